@@ -1,0 +1,22 @@
+//! The folder for derived data, which can be deleted at any time.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use etcetera::BaseStrategy;
+
+/// `CABALIER_CACHE_DIR`, or else `cabalier` in the user's cache folder.
+pub fn default_cache_dir() -> Option<PathBuf> {
+    let moved = std::env::var_os("CABALIER_CACHE_DIR").filter(|path| !path.is_empty());
+    let usual = || Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("cabalier"));
+    moved.map(PathBuf::from).or_else(usual)
+}
+
+/// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
+pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder)?;
+    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+    draft.write_all(bytes)?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}

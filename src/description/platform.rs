@@ -1,0 +1,205 @@
+//! What conditions are tested against: an operating system, an architecture and a compiler.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::syntax::Condition;
+use crate::version::{Version, split_release};
+
+pub(super) const SYSTEMS: [&str; 18] = [
+    "linux",
+    "windows",
+    "osx",
+    "freebsd",
+    "openbsd",
+    "netbsd",
+    "dragonfly",
+    "solaris",
+    "aix",
+    "hpux",
+    "irix",
+    "halvm",
+    "hurd",
+    "ios",
+    "android",
+    "ghcjs",
+    "wasi",
+    "haiku",
+];
+
+pub(super) const ARCHITECTURES: [&str; 23] = [
+    "i386",
+    "x86_64",
+    "ppc",
+    "ppc64",
+    "ppc64le",
+    "sparc",
+    "sparc64",
+    "arm",
+    "aarch64",
+    "mips",
+    "sh",
+    "ia64",
+    "s390",
+    "s390x",
+    "alpha",
+    "hppa",
+    "rs6000",
+    "m68k",
+    "vax",
+    "riscv64",
+    "loongarch64",
+    "javascript",
+    "wasm32",
+];
+
+/// Other names that `os(…)` understands.
+const CONDITION_SYSTEM_ALIASES: [(&str, &str); 7] = [
+    ("mingw32", "windows"),
+    ("win32", "windows"),
+    ("darwin", "osx"),
+    ("gnu", "hurd"),
+    ("kfreebsdgnu", "freebsd"),
+    ("solaris2", "solaris"),
+    ("linux-android", "android"),
+];
+
+/// Names that a platform may go by, but that never match in a condition.
+pub(super) const PLATFORM_ALIASES: [(&str, &str); 17] = [
+    ("cygwin32", "windows"),
+    ("macos", "osx"),
+    ("linux-androideabi", "android"),
+    ("linux-androideabihf", "android"),
+    ("amd64", "x86_64"),
+    ("x86-64", "x86_64"),
+    ("x86", "i386"),
+    ("i486", "i386"),
+    ("i586", "i386"),
+    ("i686", "i386"),
+    ("arm64", "aarch64"),
+    ("armeb", "arm"),
+    ("armel", "arm"),
+    ("mipsel", "mips"),
+    ("powerpc", "ppc"),
+    ("powerpc64", "ppc64"),
+    ("powerpc64le", "ppc64le"),
+];
+
+pub(super) fn resolve<'a>(name: &'a str, aliases: &[(&str, &'static str)]) -> &'a str {
+    let alias = aliases.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(name));
+    alias.map_or(name, |(_, canonical)| canonical)
+}
+
+/// The system that `os(name)` asks about.
+pub(super) fn system_in_condition(name: &str) -> &str {
+    resolve(name, &CONDITION_SYSTEM_ALIASES)
+}
+
+/// An operating system and an architecture, under Cabal's names for them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Platform {
+    os: String,
+    arch: String,
+}
+
+impl Platform {
+    /// Takes Cabal's names and their usual aliases, such as `darwin` and `arm64`.
+    pub fn new(os: &str, arch: &str) -> Self {
+        Self {
+            os: resolve(system_in_condition(os), &PLATFORM_ALIASES).to_lowercase(),
+            arch: resolve(arch, &PLATFORM_ALIASES).to_lowercase(),
+        }
+    }
+
+    /// The platform that this program runs on.
+    pub fn host() -> Self {
+        Self::new(std::env::consts::OS, std::env::consts::ARCH)
+    }
+
+    /// The operating system, such as `linux`, `osx` or `windows`.
+    pub fn os(&self) -> &str {
+        &self.os
+    }
+
+    /// The architecture, such as `x86_64` or `aarch64`.
+    pub fn arch(&self) -> &str {
+        &self.arch
+    }
+
+    /// Whether an `os`, `arch` or `impl` test holds here with `compiler`.
+    pub(crate) fn passes(&self, compiler: &Compiler, test: &Condition<'_>) -> bool {
+        match test {
+            Condition::Os(name) => system_in_condition(name).eq_ignore_ascii_case(&self.os),
+            Condition::Arch(name) => name.eq_ignore_ascii_case(&self.arch),
+            Condition::Compiler(name, range) => {
+                name.eq_ignore_ascii_case(&compiler.name) && range.contains(&compiler.version)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl fmt::Display for Platform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{}", self.arch, self.os)
+    }
+}
+
+/// A compiler's name and version, written `ghc-9.6.4`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Compiler {
+    name: String,
+    version: Version,
+}
+
+/// Text that does not name a compiler.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is not a compiler: expected a name and a version, such as ghc-9.6.4")]
+pub struct InvalidCompiler(String);
+
+impl Compiler {
+    /// The compiler with this name, in any letter case, and this version.
+    pub fn new(name: &str, version: Version) -> Self {
+        Self { name: name.to_lowercase(), version }
+    }
+
+    /// The name in lower case.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The version.
+    pub fn version(&self) -> &Version {
+        &self.version
+    }
+}
+
+impl FromStr for Compiler {
+    type Err = InvalidCompiler;
+
+    fn from_str(text: &str) -> Result<Self, InvalidCompiler> {
+        let (name, version) =
+            split_release(text).ok_or_else(|| InvalidCompiler(text.to_owned()))?;
+        Ok(Self::new(name, version))
+    }
+}
+
+impl fmt::Display for Compiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{}", self.name, self.version)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conditions_know_fewer_aliases_than_platforms() {
+        let (mac, ghc) = (Platform::new("Darwin", "arm64"), "ghc-9.6.4".parse().unwrap());
+        assert_eq!(mac.to_string(), "aarch64-osx");
+        assert!(mac.passes(&ghc, &Condition::Os("darwin")));
+        assert!(mac.passes(&ghc, &Condition::Arch("AArch64")));
+        assert!(!mac.passes(&ghc, &Condition::Arch("arm64")));
+    }
+}

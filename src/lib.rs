@@ -1,0 +1,10 @@
+//! Finalises Cabal packages, solves their versions and flags, and explains conflicts.
+
+pub mod cache;
+pub mod description;
+pub mod request;
+pub mod syntax;
+pub mod version;
+
+pub use request::Request;
+pub use syntax::{Source, SyntaxError};

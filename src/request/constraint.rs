@@ -1,0 +1,193 @@
+//! Constraints and preferences in cabal-install's syntax (`grammar/constraint.ebnf`).
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::FlagSettings;
+use crate::syntax::range::{optional_range, range};
+use crate::syntax::tokens::{blank, word};
+use crate::syntax::{Context, Fault, Location, Parsed, SyntaxError, names, parse_option};
+use crate::version::VersionRange;
+
+/// A hard limit on one package, such as `any.text <2` or `zlib -pkg-config`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Constraint {
+    /// Which uses of the package are limited.
+    pub scope: ConstraintScope,
+    /// The package.
+    pub package: String,
+    /// The limit.
+    pub property: Property,
+    /// Who asked, for explanations.
+    pub origin: Origin,
+}
+
+/// Which uses of a package a constraint limits.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ConstraintScope {
+    /// `pkg`: the targets and the libraries that they link.
+    TopLevel,
+    /// `any.pkg`: every use, build tools and setup scripts too.
+    Any,
+    /// `setup.pkg`: every setup script.
+    AnySetup,
+    /// `owner:setup.pkg`: the setup script of one package.
+    SetupOf(String),
+}
+
+/// What a constraint asks of a package.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Property {
+    /// A version in this range.
+    Version(VersionRange),
+    /// These flag values.
+    Flags(FlagSettings),
+    /// An installed instance.
+    Installed,
+    /// A build from source.
+    Source,
+    /// Its test suites enabled.
+    Tests,
+    /// Its benchmarks enabled.
+    Benchmarks,
+}
+
+/// Where a constraint was written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// In `--constraint`.
+    Option,
+    /// On a line of a project file.
+    Project(Box<Location>),
+    /// In the snapshot with this name.
+    Snapshot(std::sync::Arc<str>),
+    /// In a question such as `--why-not`.
+    Question,
+}
+
+impl Constraint {
+    /// A constraint as `--constraint` would give it.
+    pub fn new(scope: ConstraintScope, package: impl Into<String>, property: Property) -> Self {
+        Self { scope, package: package.into(), property, origin: Origin::Option }
+    }
+
+    /// One constraint, which ends at a comma or at the end of `input`.
+    pub(crate) fn parse<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Self> {
+        let (rest, scope) = scope(input)?;
+        let (rest, package) = names::package(rest)?;
+        let (rest, property) = property(context, blank(rest))?;
+        Ok((rest, Self::new(scope, package, property)))
+    }
+}
+
+fn scope(input: &str) -> Parsed<'_, ConstraintScope> {
+    let (rest, first) = names::package(input)?;
+    match (first, rest.strip_prefix('.'), rest.strip_prefix(":setup.")) {
+        ("any", Some(rest), _) => Ok((rest, ConstraintScope::Any)),
+        ("setup", Some(rest), _) => Ok((rest, ConstraintScope::AnySetup)),
+        (owner, _, Some(rest)) => Ok((rest, ConstraintScope::SetupOf(owner.to_owned()))),
+        _ => Ok((input, ConstraintScope::TopLevel)),
+    }
+}
+
+fn property<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Property> {
+    const PROPERTIES: &str =
+        "a version range, `+flag`, `-flag`, `installed`, `source`, `test` or `bench`";
+    let keyword = word(input, PROPERTIES, |c| c.is_alphanumeric() || c == '-' || c == '_');
+    match keyword {
+        Ok((rest, "installed")) => Ok((rest, Property::Installed)),
+        Ok((rest, "source")) => Ok((rest, Property::Source)),
+        Ok((rest, "test")) => Ok((rest, Property::Tests)),
+        Ok((rest, "bench")) => Ok((rest, Property::Benchmarks)),
+        Ok((_, "-any" | "-none")) => version_property(context, input),
+        _ if input.starts_with(['+', '-']) => signed_flags(input),
+        _ if crate::syntax::range::starts_range(input) => version_property(context, input),
+        _ => Err(Fault::expected(input, PROPERTIES)),
+    }
+}
+
+fn version_property<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Property> {
+    range(context, input).map(|(rest, range)| (rest, Property::Version(range)))
+}
+
+fn signed_flags(mut input: &str) -> Parsed<'_, Property> {
+    let mut settings = FlagSettings::default();
+    while blank(input).starts_with(['+', '-']) {
+        let (rest, (name, value)) = FlagSettings::setting(blank(input))?;
+        settings.set(name, value);
+        input = rest;
+    }
+    Ok((input, Property::Flags(settings)))
+}
+
+impl FromStr for Constraint {
+    type Err = SyntaxError;
+
+    fn from_str(text: &str) -> Result<Self, SyntaxError> {
+        parse_option(text, Self::parse)
+    }
+}
+
+impl fmt::Display for Constraint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.scope {
+            ConstraintScope::TopLevel => {}
+            ConstraintScope::Any => f.write_str("any.")?,
+            ConstraintScope::AnySetup => f.write_str("setup.")?,
+            ConstraintScope::SetupOf(owner) => write!(f, "{owner}:setup.")?,
+        }
+        write!(f, "{} ", self.package)?;
+        match &self.property {
+            Property::Version(range) => range.fmt(f),
+            Property::Flags(settings) => settings.fmt(f),
+            Property::Installed => f.write_str("installed"),
+            Property::Source => f.write_str("source"),
+            Property::Tests => f.write_str("test"),
+            Property::Benchmarks => f.write_str("bench"),
+        }
+    }
+}
+
+/// Versions of a package to try before its others, such as `text <2`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Preference {
+    /// The package.
+    pub package: String,
+    /// The versions to try first.
+    pub range: VersionRange,
+}
+
+impl Preference {
+    pub(crate) fn parse<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Self> {
+        let (rest, package) = names::package(input)?;
+        let (rest, range) = optional_range(context, rest)?;
+        Ok((rest, Self { package: package.to_owned(), range }))
+    }
+}
+
+impl FromStr for Preference {
+    type Err = SyntaxError;
+
+    fn from_str(text: &str) -> Result<Self, SyntaxError> {
+        parse_option(text, Self::parse)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_scope_and_property_reads_back() {
+        for text in
+            ["a >=1 && <2", "any.a +x -y", "setup.a installed", "b:setup.a source", "any test"]
+        {
+            assert_eq!(text.parse::<Constraint>().unwrap().to_string(), text);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Places in a text, and messages about them.
+
+use std::fmt;
+
+/// A stretch of a [`Source`](super::Source)'s text, in bytes.
+///
+/// All spans compare equal, so that values are equal wherever they were written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(start: usize, end: usize) -> Self {
+        let narrow = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        Self { start: narrow(start), end: narrow(end) }
+    }
+
+    /// Where `part`, a slice of `text`, lies.
+    pub(crate) fn within(text: &str, part: &str) -> Self {
+        let start = part.as_ptr().addr().saturating_sub(text.as_ptr().addr()).min(text.len());
+        Self::new(start, (start + part.len()).min(text.len()))
+    }
+
+    /// The offsets of the first byte and of the byte after the last.
+    pub fn bytes(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl PartialEq for Span {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Span {}
+
+/// A place in a file, with the line that it is on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The name of the source.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+    /// The text of the line, shortened around the place if it is very long.
+    pub excerpt: String,
+    /// The bytes of `excerpt` that are meant.
+    pub highlight: std::ops::Range<usize>,
+}
+
+impl Location {
+    /// How much of a line is kept on each side of the place.
+    const MARGIN: usize = 200;
+
+    pub(super) fn of(file: &str, text: &str, span: Span) -> Self {
+        let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));
+        let boundary = |at| boundary(at).unwrap_or(0);
+        let start = boundary(span.bytes().start);
+        let before = &text.as_bytes()[..start];
+        let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
+        let from = boundary(start.saturating_sub(Self::MARGIN).max(line_start));
+        let to = boundary(line_end.min(start + Self::MARGIN));
+        Self {
+            file: file.to_owned(),
+            line: memchr::memchr_iter(b'\n', before).count() + 1,
+            column: text[line_start..start].chars().count() + 1,
+            excerpt: text[from..to].to_owned(),
+            highlight: start - from..boundary(span.bytes().end).clamp(start, to) - from,
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// An error or a warning about a place in a file.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{location}: {message}")]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong.
+    pub message: String,
+    /// Where.
+    pub location: Box<Location>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>, location: Location) -> Self {
+        Self { message: message.into(), location: Box::new(location) }
+    }
+}
+
+/// Text outside a file, such as an option's value, that does not follow its grammar.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("in {text:?} at column {column}: {message}")]
+#[non_exhaustive]
+pub struct SyntaxError {
+    /// The whole text.
+    pub text: String,
+    /// The column of the fault in characters, from 1.
+    pub column: usize,
+    /// What is wrong.
+    pub message: String,
+}
+
+/// The candidate that `word` is most likely a slip for, if any is close.
+pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
+    let word = word.to_lowercase();
+    let tolerance = (word.len() / 4).clamp(1, 3);
+    let scored = known
+        .into_iter()
+        .filter(|name| word.len() <= 100 && name.as_ref().len().abs_diff(word.len()) <= tolerance)
+        .map(|name| (strsim::osa_distance(&word, &name.as_ref().to_lowercase()), name))
+        .filter(|(distance, _)| *distance <= tolerance);
+    scored.min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref()))).map(|(_, name)| name)
+}
+
+/// The end of a message that offers the [`nearest`] name; empty if there is none.
+pub(crate) fn did_you_mean<S: AsRef<str>>(
+    word: &str,
+    known: impl IntoIterator<Item = S>,
+) -> String {
+    nearest(word, known)
+        .map_or_else(String::new, |name| format!("; did you mean {}?", name.as_ref()))
+}

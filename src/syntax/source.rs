@@ -1,0 +1,181 @@
+//! Text files as people save them, decoded into one clean form.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::{Diagnostic, Location, Span};
+
+/// The largest text file that is read, in bytes.
+pub(crate) const MAX_FILE_SIZE: u64 = 16 << 20;
+
+/// A named text, with `\n` line ends and plain spaces whatever it was saved with.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    repairs: Vec<(usize, Repair)>,
+}
+
+/// Something that decoding changed, and that Cabal would refuse or warn about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repair {
+    ByteOrderMark,
+    Utf16,
+    Windows1252,
+    NonBreakingSpace,
+    Control(char),
+}
+
+/// A file that could not be read.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot read {}: {cause}", path.display())]
+#[non_exhaustive]
+pub struct ReadError {
+    /// The file.
+    pub path: PathBuf,
+    /// What went wrong.
+    pub cause: io::Error,
+}
+
+impl ReadError {
+    /// For `map_err`: blames an error on `path`.
+    pub(crate) fn at(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
+        move |cause| Self { path: path.to_owned(), cause }
+    }
+}
+
+impl Source {
+    /// Decodes UTF-8, UTF-16 or Windows-1252. Messages call the text by `name`.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        let mut repairs = Vec::new();
+        let text = decode(bytes.into(), &mut repairs);
+        let text = if is_clean(&text) { text } else { clean(&text, &mut repairs) };
+        Self { name: name.into(), text, repairs }
+    }
+
+    /// Reads and decodes a file of up to 16 MiB.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
+        let path = path.as_ref();
+        Self::from_reader(path, std::fs::File::open(path).map_err(ReadError::at(path))?)
+    }
+
+    pub(crate) fn from_reader(path: &Path, reader: impl Read) -> Result<Self, ReadError> {
+        let mut bytes = Vec::new();
+        reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes).map_err(ReadError::at(path))?;
+        if bytes.len() as u64 > MAX_FILE_SIZE {
+            let message = format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
+            return Err(ReadError::at(path)(io::Error::new(io::ErrorKind::FileTooLarge, message)));
+        }
+        Ok(Self::new(path.display().to_string(), bytes))
+    }
+
+    /// What messages call this text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The decoded text, which every [`Span`] refers to.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The first place of each kind of repair.
+    pub(crate) fn repairs(&self) -> &[(usize, Repair)] {
+        &self.repairs
+    }
+
+    /// The line and column where `span` starts.
+    pub fn locate(&self, span: Span) -> Location {
+        Location::of(&self.name, &self.text, span)
+    }
+
+    /// A message about `part`, which is a slice of [`Self::text`].
+    pub(crate) fn diagnose(&self, part: &str, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(message, self.locate(Span::within(&self.text, part)))
+    }
+}
+
+fn decode(bytes: Vec<u8>, repairs: &mut Vec<(usize, Repair)>) -> String {
+    let utf16 = match bytes[..] {
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    };
+    if let Some(encoding) = utf16 {
+        repairs.push((0, Repair::Utf16));
+        return encoding.decode_with_bom_removal(&bytes).0.into_owned();
+    }
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        repairs.push((error.utf8_error().valid_up_to(), Repair::Windows1252));
+        let mut text = String::new();
+        for chunk in error.as_bytes().utf8_chunks() {
+            text += chunk.valid();
+            text += &encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        }
+        text
+    })
+}
+
+/// Whether `byte` may start a character that [`clean`] changes.
+fn is_suspect(byte: u8) -> bool {
+    (byte < b' ') & (byte != b'\n') & (byte != b'\t')
+        | (byte == 0x7F)
+        | (byte == 0xC2)
+        | (byte == 0xEF)
+}
+
+/// Without an early exit, so that the loop is vectorised.
+fn is_clean(text: &str) -> bool {
+    !text.bytes().fold(false, |found, byte| found | is_suspect(byte))
+}
+
+fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
+    let mut cleaned = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(at) = rest.bytes().position(is_suspect) {
+        cleaned += &rest[..at];
+        let mut characters = rest[at..].chars();
+        let Some(character) = characters.next() else { break };
+        rest = characters.as_str();
+        let (replacement, repair) = match character {
+            '\r' => ((!rest.starts_with('\n')).then_some('\n'), None),
+            '\u{FEFF}' if cleaned.is_empty() => (None, Some(Repair::ByteOrderMark)),
+            '\u{A0}' => (Some(' '), Some(Repair::NonBreakingSpace)),
+            control if control.is_ascii_control() => (Some(' '), Some(Repair::Control(control))),
+            other => (Some(other), None),
+        };
+        let kind = repair.as_ref().map(std::mem::discriminant);
+        if !repairs.iter().any(|(_, seen)| Some(std::mem::discriminant(seen)) == kind) {
+            repairs.extend(repair.map(|repair| (cleaned.len(), repair)));
+        }
+        cleaned.extend(replacement);
+    }
+    cleaned + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_of_saving_gives_one_text() {
+        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        for bytes in [
+            "\u{FEFF}by: é\r\n x\r\n".as_bytes().to_vec(),
+            "by:\u{A0}é\r\u{A0}x\r".as_bytes().to_vec(),
+            b"by: \xE9\n x\n".to_vec(),
+            utf16(u16::to_le_bytes, "\u{FEFF}by: é\n x\n"),
+            utf16(u16::to_be_bytes, "by: é\n x\n"),
+        ] {
+            assert_eq!(Source::new("t", bytes).text(), "by: é\n x\n");
+        }
+    }
+
+    #[test]
+    fn an_endless_file_is_refused() {
+        let error = Source::from_reader(Path::new("big"), io::repeat(b' ')).unwrap_err();
+        assert!(error.to_string().contains("limit of 16 MiB"));
+    }
+}

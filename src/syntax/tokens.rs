@@ -1,0 +1,175 @@
+//! Blanks, words and Haskell string literals.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_while1};
+use nom::character::complete::{char, digit1, hex_digit1, oct_digit1, one_of};
+use nom::combinator::{map_opt, value};
+use nom::sequence::preceded;
+
+use super::{Fault, Parsed};
+
+/// The start of `input` that a parser went through to leave `rest`.
+pub(crate) fn consumed<'a>(input: &'a str, rest: &str) -> &'a str {
+    &input[..input.len() - rest.len()]
+}
+
+/// Skips white space and whole comment lines.
+pub(crate) fn blank(input: &str) -> &str {
+    let bytes = input.as_bytes();
+    let (mut at, mut new_line) = (0, false);
+    loop {
+        match bytes.get(at) {
+            Some(b' ' | b'\t') => at += 1,
+            Some(b'\n') => (at, new_line) = (at + 1, true),
+            Some(b'-') if new_line && bytes.get(at + 1) == Some(&b'-') => {
+                at += memchr::memchr(b'\n', &bytes[at..]).unwrap_or(bytes.len() - at);
+            }
+            Some(0x80..) => match input[at..].chars().next().filter(|c| c.is_whitespace()) {
+                Some(space) => at += space.len_utf8(),
+                None => return &input[at..],
+            },
+            _ => return &input[at..],
+        }
+    }
+}
+
+/// A non-empty run of characters that satisfy `allowed`.
+pub(crate) fn word<'a>(
+    input: &'a str,
+    what: &'static str,
+    allowed: impl Fn(char) -> bool,
+) -> Parsed<'a, &'a str> {
+    let run: Parsed<'a, &'a str> = take_while1(allowed).parse(input);
+    run.map_err(|_| Fault::expected(input, what))
+}
+
+/// The rest after `symbol`, which `what` describes.
+pub(crate) fn expect<'a>(
+    input: &'a str,
+    symbol: char,
+    what: &'static str,
+) -> Result<&'a str, nom::Err<Fault<'a>>> {
+    input.strip_prefix(symbol).ok_or_else(|| Fault::expected(input, what))
+}
+
+/// `parser`, with or without double quotes around it.
+pub(crate) fn maybe_quoted<'a, T>(
+    input: &'a str,
+    parser: impl FnOnce(&'a str) -> Parsed<'a, T>,
+) -> Parsed<'a, T> {
+    let Some(inside) = input.strip_prefix('"') else { return parser(input) };
+    let (rest, parsed) = parser(inside)?;
+    Ok((expect(rest, '"', "a closing `\"`")?, parsed))
+}
+
+/// A string literal, or a word that ends at a blank or a comma.
+pub(crate) fn token(input: &str) -> Parsed<'_, Cow<'_, str>> {
+    quoted_or(input, |c| !c.is_whitespace() && c != ',')
+}
+
+/// A string literal, or a word that ends at a blank, as in `-Wl,-rpath`.
+pub(crate) fn option(input: &str) -> Parsed<'_, Cow<'_, str>> {
+    quoted_or(input, |c| !c.is_whitespace())
+}
+
+fn quoted_or(input: &str, allowed: impl Fn(char) -> bool) -> Parsed<'_, Cow<'_, str>> {
+    if input.starts_with('"') {
+        return string_literal(input);
+    }
+    word(input, "a word", allowed).map(|(rest, text)| (rest, text.into()))
+}
+
+/// A Haskell string literal, without its quotes and escapes.
+pub(crate) fn string_literal(input: &str) -> Parsed<'_, Cow<'_, str>> {
+    let mut rest = expect(input, '"', "`\"`")?;
+    let mut text = Cow::Borrowed("");
+    loop {
+        let (plain, special) = rest.split_at(rest.find(['"', '\\', '\n']).unwrap_or(rest.len()));
+        text += plain;
+        if let Some(after) = special.strip_prefix('"') {
+            return Ok((after, text));
+        }
+        let escaped = expect(special, '\\', "a closing `\"`")?;
+        let (after, character) =
+            escape(escaped).map_err(|_| Fault::expected(escaped, "an escape"))?;
+        text.to_mut().extend(character);
+        rest = after;
+    }
+}
+
+/// What follows a backslash. `\&` and a gap between two backslashes stand for nothing.
+fn escape(input: &str) -> Parsed<'_, Option<char>> {
+    let code = |radix| move |digits| char::from_u32(u32::from_str_radix(digits, radix).ok()?);
+    let letter =
+        |letter| Some(char::from(b"\x07\x08\x0C\n\r\t\x0B\\\"'"["abfnrtv\\\"'".find(letter)?]));
+    let control = |c: char| char::from(c as u8 - b'@');
+    let character = alt((
+        map_opt(one_of("abfnrtv\\\"'"), letter),
+        map_opt(digit1, code(10)),
+        map_opt(preceded(char('x'), hex_digit1), code(16)),
+        map_opt(preceded(char('o'), oct_digit1), code(8)),
+        preceded(char('^'), one_of("@ABCDEFGHIJKLMNOPQRSTUVWXYZ")).map(control),
+        value('\x7F', tag("DEL")),
+        control_name,
+    ));
+    let gap = preceded(take_while1(char::is_whitespace), char('\\'));
+    alt((character.map(Some), value(None, char('&')), value(None, gap))).parse(input)
+}
+
+fn control_name(input: &str) -> Parsed<'_, char> {
+    const NAMES: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 \
+                         NAK SYN ETB CAN EM SUB ESC FS GS RS US SP";
+    let mut names = NAMES.split(' ').zip('\0'..);
+    let found = names.find_map(|(name, code)| Some((input.strip_prefix(name)?, code)));
+    found.ok_or_else(|| Fault::expected(input, "an escape"))
+}
+
+/// `text` as [`token`] reads it back, or as [`option`] does if `commas` may stay bare.
+pub(crate) fn quote(text: &str, commas: bool) -> Cow<'_, str> {
+    let special = |c: char| c.is_whitespace() || c.is_control() || (c == ',' && !commas);
+    if !text.is_empty()
+        && !text.starts_with(['"', '{'])
+        && !text.starts_with("--")
+        && !text.contains(special)
+    {
+        return text.into();
+    }
+    literal(text).into()
+}
+
+/// `text` as a string literal.
+pub(crate) fn literal(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => quoted.extend(['\\', character]),
+            c if c.is_control() || (c.is_whitespace() && c != ' ') => {
+                let _ = write!(quoted, "\\{}\\&", u32::from(c));
+            }
+            c => quoted.push(c),
+        }
+    }
+    quoted + "\""
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_haskell_escapes() {
+        let (rest, text) = token(r#""a\n\65\x42\o103\&1\SOH\^A\"\  \z" next"#).unwrap();
+        assert_eq!((rest, &*text), (" next", "a\nABC1\u{1}\u{1}\"z"));
+    }
+
+    #[test]
+    fn quoted_text_reads_back() {
+        for text in ["", "a b", "a,b", "--x", "{x", "\"", "a\nb: c", "\u{1b}1", "a\\b", "\u{a0}"] {
+            assert_eq!(token(&quote(text, false)).unwrap(), ("", text.into()));
+        }
+    }
+}

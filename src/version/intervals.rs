@@ -1,0 +1,131 @@
+//! Ranges as sorted intervals, where spelling no longer matters.
+
+use super::{Operator, Point, Range, Version, VersionRange};
+
+/// The versions from `low` up to but without `high`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Interval {
+    low: Version,
+    high: Option<Version>,
+}
+
+/// Disjoint, non-empty intervals in ascending order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Intervals(Vec<Interval>);
+
+fn lowest() -> Version {
+    Version::new([0])
+}
+
+impl Intervals {
+    pub(crate) fn of(range: &VersionRange) -> Self {
+        match range {
+            Range::Any => Self(vec![Interval { low: lowest(), high: None }]),
+            Range::Compare(operator, bound) => Self::union(vec![Interval::of(*operator, bound)]),
+            Range::Or(parts) => Self::union(parts.iter().flat_map(|p| Self::of(p).0).collect()),
+            // De Morgan's law keeps a long conjunction to one sort.
+            Range::And(parts) => {
+                let gaps = parts.iter().flat_map(|part| Self::of(part).complement().0);
+                Self::union(gaps.collect()).complement()
+            }
+        }
+    }
+
+    fn union(mut intervals: Vec<Interval>) -> Self {
+        intervals.retain(|each| each.high.as_ref().is_none_or(|high| each.low < *high));
+        intervals.sort_by(|a, b| a.low.cmp(&b.low));
+        intervals.dedup_by(|next, kept| {
+            let touches = kept.high.as_ref().is_none_or(|high| next.low <= *high);
+            if touches {
+                kept.high = kept.high.take().zip(next.high.take()).map(|(a, b)| a.max(b));
+            }
+            touches
+        });
+        Self(intervals)
+    }
+
+    fn complement(self) -> Self {
+        let mut gaps = Vec::new();
+        let mut start = Some(lowest());
+        for Interval { low, high } in self.0 {
+            gaps.extend(start.map(|start| Interval { low: start, high: Some(low) }));
+            start = high;
+        }
+        gaps.extend(start.map(|low| Interval { low, high: None }));
+        Self::union(gaps)
+    }
+
+    /// Each interval's first version, and the first version after it.
+    pub(crate) fn bounds(&self) -> impl Iterator<Item = (&Version, Option<&Version>)> {
+        self.0.iter().map(|interval| (&interval.low, interval.high.as_ref()))
+    }
+
+    /// With no end to the last interval, as `--allow-newer` has it.
+    pub(crate) fn without_upper_bound(mut self) -> Self {
+        if let Some(last) = self.0.last_mut() {
+            last.high = None;
+        }
+        self
+    }
+
+    /// With no start to the first interval, as `--allow-older` has it.
+    pub(crate) fn without_lower_bound(mut self) -> Self {
+        if let Some(first) = self.0.first_mut() {
+            first.low = lowest();
+        }
+        self
+    }
+
+    pub(crate) fn to_range(&self) -> VersionRange {
+        Range::any_of(self.0.iter().map(Interval::to_range).collect())
+    }
+}
+
+impl Interval {
+    fn of(operator: Operator, bound: &Version) -> Self {
+        let (low, high) = match operator {
+            Operator::Equal => (bound.clone(), Some(bound.successor())),
+            Operator::Greater => (bound.successor(), None),
+            Operator::AtLeast => (bound.clone(), None),
+            Operator::Less => (lowest(), Some(bound.clone())),
+            Operator::AtMost => (lowest(), Some(bound.successor())),
+            Operator::Wildcard => (bound.clone(), Some(bound.wildcard_end())),
+            Operator::Major => (bound.clone(), Some(bound.major_end())),
+        };
+        Self { low, high }
+    }
+
+    fn to_range(&self) -> VersionRange {
+        if self.high == Some(self.low.successor()) {
+            return Range::Compare(Operator::Equal, self.low.clone());
+        }
+        let low =
+            (self.low != lowest()).then(|| Range::Compare(Operator::AtLeast, self.low.clone()));
+        let high = self.high.clone().map(|high| Range::Compare(Operator::Less, high));
+        Range::all_of(low.into_iter().chain(high).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn intervals(text: &str) -> Intervals {
+        Intervals::of(&text.parse().unwrap())
+    }
+
+    #[test]
+    fn spellings_of_one_set_are_equal() {
+        assert_eq!(intervals("==1.2.*"), intervals("^>=1.2"));
+        assert_eq!(intervals(">1.2"), intervals(">=1.2.0"));
+        assert_eq!(intervals("<1 || >=1"), intervals(">=0"));
+        assert_eq!(intervals(">2 && <1"), intervals("<0"));
+    }
+
+    #[test]
+    fn relaxing_keeps_the_holes() {
+        let holed = intervals(">=1 && <2 || >=3 && <4");
+        assert_eq!(holed.clone().without_upper_bound().to_range().to_string(), ">=1 && <2 || >=3");
+        assert_eq!(holed.without_lower_bound().to_range().to_string(), "<2 || >=3 && <4");
+    }
+}
