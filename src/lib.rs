@@ -4,6 +4,7 @@ pub mod cache;
 pub mod description;
 pub mod request;
 pub mod syntax;
+pub mod toolchain;
 pub mod version;
 
 pub use request::Request;

@@ -1,0 +1,117 @@
+//! What a GHC says about itself.
+
+use serde::{Deserialize, Serialize};
+
+use super::ToolchainError;
+use super::units::{self, Unit};
+use crate::syntax::tokens::{blank, string_literal};
+use crate::syntax::{Diagnostic, Source};
+use crate::version::Version;
+
+/// All that is used of a GHC, whether it is real, recorded or built in.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Facts {
+    pub(super) version: Version,
+    pub(super) os: String,
+    pub(super) arch: String,
+    pub(super) supported: Vec<String>,
+    pub(super) units: Vec<Unit>,
+}
+
+impl Facts {
+    /// From the output of `ghc --info`, `ghc --supported-languages` and `ghc-pkg dump`.
+    pub(super) fn parse(
+        info: &Source,
+        languages: &Source,
+        dump: &Source,
+    ) -> Result<Self, ToolchainError> {
+        let info = Info(info);
+        let version = info.version()?;
+        let (arch, os) = info.target()?;
+        // Before 9.8 every GHC lists this extension, though only GHCJS has it. Cabal knows.
+        let overclaims = version < Version::new([9, 8]);
+        let names = languages.text().split_ascii_whitespace();
+        let supported = names.filter(|&name| !(overclaims && name == "JavaScriptFFI"));
+        let supported = supported.map(str::to_owned).collect();
+        Ok(Self { version, os, arch, supported, units: units::of_dump(dump)? })
+    }
+}
+
+/// The output of `ghc --info`: a Haskell list of pairs of strings.
+pub(super) struct Info<'a>(pub(super) &'a Source);
+
+impl<'a> Info<'a> {
+    pub(super) fn get(&self, key: &str) -> Option<String> {
+        self.entry(key).map(|(_, value)| value)
+    }
+
+    /// The value of `key`, as written and as meant.
+    fn entry(&self, key: &str) -> Option<(&'a str, String)> {
+        let (_, after) = self.0.text().split_once(&format!("(\"{key}\""))?;
+        let literal = blank(blank(after).strip_prefix(',')?);
+        let (rest, value) = string_literal(literal).ok()?;
+        Some((&literal[..literal.len() - rest.len()], value.into_owned()))
+    }
+
+    fn required<T>(&self, key: &str, read: impl Fn(&str) -> Option<T>) -> Result<T, Diagnostic> {
+        let (written, value) = self.entry(key).ok_or_else(|| {
+            let message = format!("expected the output of `ghc --info`, with a \"{key}\"");
+            self.0.diagnose(&self.0.text()[..0], message)
+        })?;
+        read(&value).ok_or_else(|| self.0.diagnose(written, format!("malformed \"{key}\"")))
+    }
+
+    pub(super) fn version(&self) -> Result<Version, Diagnostic> {
+        self.required("Project version", |text| text.parse().ok())
+    }
+
+    /// The architecture and the system of `arch-vendor-system[-abi]`.
+    fn target(&self) -> Result<(String, String), Diagnostic> {
+        self.required("Target platform", |triple| {
+            let (arch, rest) = triple.split_once('-')?;
+            let system = rest.split_once('-').map_or(rest, |(_vendor, system)| system);
+            let android = system.contains("android").then_some("android");
+            let os = android.or(system.split('-').next())?;
+            let arch = if arch.starts_with("armv") { "arm" } else { arch };
+            Some((arch.to_owned(), os.to_owned()))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn facts(version: &str, target: &str) -> Result<Facts, ToolchainError> {
+        let info = format!(
+            " [(\"Project version\",\"{version}\")\n ,(\"Target platform\",\"{target}\")\n ]"
+        );
+        let languages = Source::new("languages", "CPP\nJavaScriptFFI\n");
+        Facts::parse(&Source::new("info", info), &languages, &Source::new("dump", ""))
+    }
+
+    #[test]
+    fn reads_the_platform_from_the_target_triple() {
+        for (triple, arch, os) in [
+            ("x86_64-unknown-linux-gnu", "x86_64", "linux"),
+            ("x86_64-unknown-mingw32", "x86_64", "mingw32"),
+            ("armv7a-unknown-linux-androideabi", "arm", "android"),
+            ("wasm32-wasi", "wasm32", "wasi"),
+        ] {
+            let facts = facts("9.6.4", triple).unwrap();
+            assert_eq!((&*facts.arch, &*facts.os), (arch, os));
+        }
+    }
+
+    #[test]
+    fn only_a_recent_ghc_is_believed_about_javascript() {
+        assert_eq!(facts("9.6.4", "a-b-c").unwrap().supported, ["CPP"]);
+        assert_eq!(facts("9.8.1", "a-b-c").unwrap().supported, ["CPP", "JavaScriptFFI"]);
+    }
+
+    #[test]
+    fn a_bad_entry_is_located() {
+        let error = facts("9.6.4", "pdp11").unwrap_err();
+        assert_eq!(error.to_string(), "info:2:22: malformed \"Target platform\"");
+    }
+}

@@ -1,0 +1,188 @@
+//! A compiler on a platform: its installed packages, its extensions and the system's libraries.
+
+mod builtin;
+mod error;
+mod facts;
+mod ghc;
+mod ghc_cache;
+mod installed;
+mod instances;
+mod pkg_config;
+mod process;
+mod units;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+pub use error::ToolchainError;
+pub use installed::{Installed, InstalledDependency, InstalledLibrary, InstalledPackage};
+pub use pkg_config::PkgConfig;
+
+use crate::description::{Compiler, Platform};
+use crate::request::Stop;
+use crate::syntax::Source;
+use facts::Facts;
+
+/// What a package is configured for, and what is there before anything is built.
+///
+/// ```
+/// use cabalier::description::Platform;
+/// use cabalier::toolchain::Toolchain;
+///
+/// let toolchain = Toolchain::builtin(&"ghc-9.8.2".parse()?, Platform::new("windows", "x86_64"))?;
+/// assert_eq!(toolchain.installed().named("base")[0].version.to_string(), "4.19.1.0");
+/// assert!(toolchain.installed().named("unix").is_empty());
+/// assert!(toolchain.supports("GHC2021"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Toolchain {
+    compiler: Compiler,
+    platform: Platform,
+    /// Extensions and languages; `None` stands for all.
+    supported: Option<Arc<FxHashSet<String>>>,
+    installed: Arc<Installed>,
+    pkg_config: PkgConfig,
+}
+
+impl Toolchain {
+    /// Any compiler, with nothing installed. Every extension counts as supported.
+    pub fn bare(compiler: Compiler, platform: Platform) -> Self {
+        let pkg_config = PkgConfig::assume_present();
+        Self { compiler, platform, supported: None, installed: Arc::default(), pkg_config }
+    }
+
+    /// One of the [built-in compilers](Self::builtin_compilers), with the packages that it ships.
+    pub fn builtin(compiler: &Compiler, platform: Platform) -> Result<Self, ToolchainError> {
+        builtin::facts(compiler, &platform).map(Self::of)
+    }
+
+    /// The compilers that [`Self::builtin`] knows, oldest first.
+    pub fn builtin_compilers() -> Vec<Compiler> {
+        builtin::compilers()
+    }
+
+    /// Reads the files `info`, `supported-languages` and `dump` of `folder`, which hold the
+    /// output of `ghc --info`, `ghc --supported-languages` and `ghc-pkg dump`.
+    pub fn recorded(folder: &Path) -> Result<Self, ToolchainError> {
+        let read = |name| Source::read(folder.join(name));
+        Facts::parse(&read("info")?, &read("supported-languages")?, &read("dump")?).map(Self::of)
+    }
+
+    /// Asks a real GHC, and its `ghc-pkg` about the global package database.
+    ///
+    /// A bare name is looked up on the `PATH`. The answers are kept in `cache_dir` until one of
+    /// the programs or the database changes.
+    pub fn from_ghc(
+        program: &Path,
+        cache_dir: Option<&Path>,
+        stop: &Stop,
+    ) -> Result<Self, ToolchainError> {
+        ghc::facts(program, cache_dir, stop).map(Self::of)
+    }
+
+    fn of(facts: Facts) -> Self {
+        let compiler = Compiler::new("ghc", facts.version);
+        Self {
+            supported: Some(Arc::new(facts.supported.into_iter().collect())),
+            installed: Arc::new(Installed::of(facts.units)),
+            ..Self::bare(compiler, Platform::new(&facts.os, &facts.arch))
+        }
+    }
+
+    /// Tests conditions against another platform. The installed packages stay.
+    pub fn with_platform(self, platform: Platform) -> Self {
+        Self { platform, ..self }
+    }
+
+    /// Replaces the installed packages.
+    pub fn with_installed(self, installed: Installed) -> Self {
+        Self { installed: Arc::new(installed), ..self }
+    }
+
+    /// Adds the packages of a GHC package database, a folder of `.conf` files.
+    pub fn with_package_db(self, folder: &Path) -> Result<Self, ToolchainError> {
+        let installed = self.installed.with(units::of_database(folder)?);
+        Ok(self.with_installed(installed))
+    }
+
+    /// Replaces the system's libraries, which by default all count as present.
+    pub fn with_pkg_config(self, pkg_config: PkgConfig) -> Self {
+        Self { pkg_config, ..self }
+    }
+
+    /// The compiler that `impl(…)` is tested against.
+    pub fn compiler(&self) -> &Compiler {
+        &self.compiler
+    }
+
+    /// The platform that `os(…)` and `arch(…)` are tested against.
+    pub fn platform(&self) -> &Platform {
+        &self.platform
+    }
+
+    /// The installed packages.
+    pub fn installed(&self) -> &Installed {
+        &self.installed
+    }
+
+    /// The system's libraries.
+    pub fn pkg_config(&self) -> &PkgConfig {
+        &self.pkg_config
+    }
+
+    /// Whether the compiler knows a name such as `LambdaCase`, `NoStarIsType` or `GHC2021`.
+    pub fn supports(&self, extension_or_language: &str) -> bool {
+        self.supported.as_ref().is_none_or(|names| names.contains(extension_or_language))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    #[test]
+    fn a_bare_toolchain_supports_everything_and_can_be_shared() {
+        fn shared(toolchain: impl Send + Sync + Into<Toolchain>) -> Toolchain {
+            toolchain.into()
+        }
+        let toolchain = shared(Toolchain::bare("mhs-0.9".parse().unwrap(), Platform::host()));
+        assert!(toolchain.supports("Anything"));
+        assert_eq!(toolchain.installed().iter().count(), 0);
+    }
+
+    #[test]
+    fn reads_a_recorded_compiler() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name, text| fs::write(folder.path().join(name), text).unwrap();
+        write("info", r#"[("Project version","9.4.8"),("Target platform","arm64-apple-darwin")]"#);
+        write("supported-languages", "GHC2021\r\nCPP\r\n");
+        let error = Toolchain::recorded(folder.path()).unwrap_err();
+        assert!(matches!(error, ToolchainError::Read(error) if error.path.ends_with("dump")));
+
+        write("dump", "name: base\nversion: 4.17\nid: base-4.17\n");
+        let toolchain = Toolchain::recorded(folder.path()).unwrap();
+        assert_eq!(toolchain.compiler().to_string(), "ghc-9.4.8");
+        assert_eq!(toolchain.platform().to_string(), "aarch64-osx");
+        assert!(toolchain.supports("CPP") && !toolchain.supports("TypeData"));
+        assert_eq!(toolchain.installed().named("base").len(), 1);
+    }
+
+    #[test]
+    fn a_package_database_links_to_built_in_packages() {
+        let folder = tempfile::tempdir().unwrap();
+        let unit = "name: kit\nversion: 1\nid: kit-1-f00\ndepends: base-4.19.1.0-8c2e rts gone-1";
+        fs::write(folder.path().join("kit.conf"), unit).unwrap();
+        fs::write(folder.path().join("package.cache"), "not text").unwrap();
+        let builtin = Toolchain::builtin(&"ghc-9.8.2".parse().unwrap(), Platform::host()).unwrap();
+        let toolchain = builtin.with_package_db(folder.path()).unwrap();
+        let kit = &toolchain.installed().named("kit")[0];
+        let depends: Vec<_> = kit.depends.iter().map(|dependency| &dependency.unit).collect();
+        assert_eq!(depends, ["base-4.19.1.0", "rts-1.0.2"]);
+        assert_eq!(kit.missing, ["gone-1"]);
+    }
+}
