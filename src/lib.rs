@@ -2,6 +2,7 @@
 
 pub mod cache;
 pub mod description;
+pub mod project;
 pub mod request;
 pub mod syntax;
 pub mod toolchain;

@@ -1,0 +1,156 @@
+//! The files that make up a project.
+
+use std::path::{Path, PathBuf};
+
+use super::packages::{package_file, tidy};
+use super::reader::Reader;
+use super::setting::{Block, Setting};
+use super::{Project, ProjectError};
+use crate::description::{Compiler, Platform};
+
+const PROJECT_FILE: &str = "cabal.project";
+
+/// A project file with its `.freeze`, its `.local` and their imports, conditionals still open.
+///
+/// ```no_run
+/// use cabalier::description::Platform;
+/// use cabalier::project::ProjectFiles;
+///
+/// let files = ProjectFiles::read("cabal.project".as_ref())?;
+/// let project = files.resolve(&"ghc-9.6.4".parse()?, &Platform::host())?;
+/// let mut request = cabalier::Request::default();
+/// project.apply(&["demo"], &mut request);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ProjectFiles {
+    /// The project file, which does not exist if there is an `implicit_package`.
+    path: PathBuf,
+    implicit_package: Option<PathBuf>,
+    block: Block,
+}
+
+impl ProjectFiles {
+    /// The `cabal.project` in `folder` or the nearest folder above it; relative if `folder` is.
+    ///
+    /// Like cabal-install's, the search ends below the home folder and the root.
+    pub fn find(folder: &Path) -> Option<PathBuf> {
+        let home = etcetera::home_dir().ok().and_then(|home| home.canonicalize().ok());
+        find_below(folder, home.as_deref())
+    }
+
+    /// Reads `project_file`, and the files beside it whose names add `.freeze` and `.local`.
+    pub fn read(project_file: &Path) -> Result<Self, ProjectError> {
+        Self::of(tidy(project_file), None)
+    }
+
+    /// The project of a folder without a `cabal.project`: its one package, and its
+    /// `cabal.project.freeze` and `cabal.project.local` if it has them.
+    pub fn implicit(folder: &Path) -> Result<Self, ProjectError> {
+        Self::of(tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?))
+    }
+
+    fn of(path: PathBuf, implicit_package: Option<PathBuf>) -> Result<Self, ProjectError> {
+        let (mut reader, mut block) = (Reader::default(), Block::default());
+        if implicit_package.is_none() {
+            reader.read(&path, &mut block)?;
+        }
+        for suffix in [".freeze", ".local"] {
+            let mut companion = path.clone();
+            companion.as_mut_os_string().push(suffix);
+            if companion.is_file() {
+                reader.read(&companion, &mut block)?;
+            }
+        }
+        Ok(Self { path, implicit_package, block })
+    }
+
+    fn root(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    /// The value of `with-compiler`: a bare name for the `PATH`, or a path that leads to it.
+    pub fn with_compiler(&self) -> Option<PathBuf> {
+        self.block.entries.iter().rev().find_map(|entry| match &entry.setting {
+            Setting::Compiler(name) if name.components().count() == 1 => Some(name.clone()),
+            Setting::Compiler(path) => Some(self.root().join(path)),
+            _ => None,
+        })
+    }
+
+    /// Resolves the conditionals and finds the packages.
+    pub fn resolve(
+        &self,
+        compiler: &Compiler,
+        platform: &Platform,
+    ) -> Result<Project, ProjectError> {
+        let entries = self.block.active(compiler, platform);
+        let project = Project::of(self.root(), self.implicit_package.clone(), &entries)?;
+        let Project { packages, dependencies, extra_packages, .. } = &project;
+        if packages.is_empty() && dependencies.is_empty() && extra_packages.is_empty() {
+            return Err(ProjectError::NoPackages(self.path.clone()));
+        }
+        Ok(project)
+    }
+}
+
+fn find_below(folder: &Path, home: Option<&Path>) -> Option<PathBuf> {
+    let real = Path::new(".").join(folder).canonicalize().ok()?;
+    let is_searched = |above: &&Path| above.parent().is_some() && Some(*above) != home;
+    let above = real.ancestors().take_while(is_searched).skip(1);
+    let mut folders = std::iter::once(real.as_path()).chain(above);
+    let steps = folders.position(|folder| folder.join(PROJECT_FILE).is_file())?;
+    Some(tidy(&folder.join("../".repeat(steps)).join(PROJECT_FILE)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::fixture::Fixture;
+
+    #[test]
+    fn the_search_goes_up_as_far_as_the_home_folder() {
+        let fixture = Fixture::project("").with("a/b/b.cabal", "");
+        let (inner, file) = (fixture.path("a/b"), Some(fixture.path(PROJECT_FILE)));
+        let real = |name| fixture.path(name).canonicalize().unwrap();
+        assert_eq!(find_below(&inner, None), file);
+        assert_eq!(find_below(&inner, Some(&real("a"))), None);
+        assert_eq!(find_below(&inner, Some(&real(""))), None);
+        assert_eq!(find_below(&fixture.path(""), Some(&real(""))), file);
+    }
+
+    #[test]
+    fn local_outranks_freeze_and_a_conditional_outranks_both() {
+        let fixture =
+            Fixture::project("with-compiler: ghc-1\nstrong-flags: False\nif true\n  tests: True")
+                .with(
+                    "cabal.project.freeze",
+                    "with-compiler: ghc-2\nindex-state: @1\nstrong-flags: True",
+                )
+                .with(
+                    "cabal.project.local",
+                    "with-compiler: bin/ghc\nindex-state: HEAD\ntests: False",
+                );
+        let files = ProjectFiles::read(&fixture.path(PROJECT_FILE)).unwrap();
+        assert_eq!(files.with_compiler(), Some(fixture.path("bin/ghc")));
+        assert_eq!(fixture.resolve().unwrap().index_state, None);
+        let request = fixture.request(&["demo"]);
+        assert!(request.strong_flags && request.tests);
+    }
+
+    #[test]
+    fn a_folder_without_a_project_file_still_has_its_local_settings() {
+        let fixture =
+            Fixture::new().with("a.cabal", "").with("cabal.project.local", "with-compiler: x");
+        let files = ProjectFiles::implicit(&fixture.path("")).unwrap();
+        assert_eq!(files.with_compiler(), Some("x".into()));
+        let project = files.resolve(&"ghc-9".parse().unwrap(), &Platform::host()).unwrap();
+        assert_eq!(project.packages, [fixture.path("a.cabal")]);
+    }
+
+    #[test]
+    fn a_project_needs_a_package() {
+        let error = Fixture::new().with(PROJECT_FILE, "optional-packages: */").error();
+        assert!(error.starts_with("cabal.project has no packages"), "{error}");
+    }
+}

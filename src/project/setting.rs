@@ -1,0 +1,91 @@
+//! What project files say, with their conditionals still open.
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use super::checkout::SourceRepository;
+use crate::description::{Compiler, Platform};
+use crate::request::{Constraint, FlagSettings, Preference, Relaxation};
+use crate::syntax::{Diagnostic, Location, condition, parse_option};
+
+/// One thing that a project file says.
+#[derive(Clone, Debug)]
+pub(super) enum Setting {
+    Packages {
+        pattern: String,
+        required: bool,
+    },
+    /// `name` or `name-version`.
+    ExtraPackage(String),
+    SourceRepository(SourceRepository),
+    Constraint(Constraint),
+    Preference(Preference),
+    Flags(Subject, FlagSettings),
+    Tests(Subject, bool),
+    Benchmarks(Subject, bool),
+    AllowNewer(Vec<Relaxation>),
+    AllowOlder(Vec<Relaxation>),
+    PreferOldest(bool),
+    StrongFlags(bool),
+    IndexState(Option<SystemTime>),
+    Compiler(PathBuf),
+    /// Something that is left out of the answer.
+    Warning(String),
+    /// Something without which there is no answer, unless a conditional leaves it out.
+    Refusal(String),
+}
+
+/// The packages that a field is about.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Subject {
+    /// In `package *`.
+    All,
+    /// Outside any `package` section.
+    Local,
+    /// In `package name`.
+    Package(String),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub(super) setting: Setting,
+    pub(super) location: Location,
+}
+
+impl Entry {
+    pub(super) fn diagnose(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(message, self.location.clone())
+    }
+}
+
+/// The files of a project, or the body of a conditional, with imports put in their place.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Block {
+    pub(super) entries: Vec<Entry>,
+    /// Each `if` with its `elif`s and its `else`.
+    pub(super) conditionals: Vec<Vec<Branch>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Branch {
+    /// Text that is known to parse; `None` for `else`.
+    pub(super) condition: Option<String>,
+    pub(super) body: Block,
+}
+
+impl Block {
+    /// The entries that apply, weakest first.
+    ///
+    /// As in cabal-install, a conditional outranks all that is beside it, even in a later file.
+    pub(super) fn active(&self, compiler: &Compiler, platform: &Platform) -> Vec<&Entry> {
+        let holds = |branch: &&Branch| {
+            branch.condition.as_ref().is_none_or(|text| {
+                let parsed = parse_option(text, condition);
+                parsed.is_ok_and(|it| it.holds(&|test| platform.passes(compiler, test)))
+            })
+        };
+        let taken = self.conditionals.iter().filter_map(|branches| branches.iter().find(holds));
+        let nested = taken.flat_map(|branch| branch.body.active(compiler, platform));
+        self.entries.iter().chain(nested).collect()
+    }
+}

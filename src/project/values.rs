@@ -1,0 +1,155 @@
+//! The values of project fields, whose lists are laxer than those of a `.cabal` file.
+
+use std::borrow::Cow;
+use std::time::{Duration, SystemTime};
+
+use crate::request::Relaxation;
+use crate::syntax::tokens::{blank, consumed, string_literal};
+use crate::syntax::{Context, Fault, Parsed, text};
+
+pub(super) const HACKAGE: &str = "hackage.haskell.org";
+
+/// Whether two items need a comma between them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Commas {
+    Required,
+    Optional,
+}
+
+/// Each item with its text. Spare commas may stand anywhere.
+pub(super) fn list<'a, T>(
+    value: &'a str,
+    commas: Commas,
+    item: impl Fn(&'a str) -> Parsed<'a, T>,
+) -> Result<Vec<(&'a str, T)>, Fault<'a>> {
+    let mut items = Vec::new();
+    let mut input = blank(value);
+    while !input.is_empty() {
+        if let Some(rest) = input.strip_prefix(',') {
+            input = blank(rest);
+            continue;
+        }
+        refuse_comment(input)?;
+        let (rest, parsed) = item(input)?;
+        items.push((consumed(input, rest).trim_end(), parsed));
+        input = blank(rest);
+        if commas == Commas::Required && !input.is_empty() && !input.starts_with(',') {
+            refuse_comment(input)?;
+            return Err(Fault::expected(input, "a comma").into());
+        }
+    }
+    Ok(items)
+}
+
+fn refuse_comment(input: &str) -> Result<(), Fault<'_>> {
+    match input.strip_prefix("--") {
+        Some(rest) => Err(Fault::new(consumed(input, rest), "a comment needs a line of its own")),
+        None => Ok(()),
+    }
+}
+
+/// The stretches between commas and line ends, comment lines aside.
+pub(super) fn pieces(value: &str) -> impl Iterator<Item = &str> {
+    let pieces = text::lines(value).flat_map(|line| line.split(',')).map(str::trim);
+    pieces.filter(|piece| !piece.is_empty())
+}
+
+/// A string literal, or a word in which a comma needs braces around it.
+pub(super) fn package_location(input: &str) -> Parsed<'_, Cow<'_, str>> {
+    if input.starts_with('"') {
+        return string_literal(input);
+    }
+    let mut depth = 0usize;
+    let end = input.find(|character: char| {
+        match character {
+            '{' => depth += 1,
+            '}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        character.is_whitespace() || (character == ',' && depth == 0)
+    });
+    let (word, rest) = input.split_at(end.unwrap_or(input.len()));
+    Ok((rest, word.into()))
+}
+
+/// A value that is one piece of text, with or without quotes.
+pub(super) fn single(value: &str) -> Result<Cow<'_, str>, Fault<'_>> {
+    if let Some(second) = text::lines(value).nth(1) {
+        return Err(Fault::new(second, "this field takes one value"));
+    }
+    match string_literal(value) {
+        _ if value.is_empty() => Err(Fault::new(value, "this field needs a value")),
+        Ok(("", text)) => Ok(text),
+        _ => Ok(value.into()),
+    }
+}
+
+pub(super) fn boolean(value: &str) -> Result<bool, Fault<'_>> {
+    let expected = |_| Fault::new(value, "expected `True` or `False`");
+    value.to_ascii_lowercase().parse().map_err(expected)
+}
+
+pub(super) fn is_url(text: &str) -> bool {
+    let scheme = text.split_once("://").map_or("", |(scheme, _)| scheme);
+    scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+')
+}
+
+pub(super) fn relaxations<'a>(
+    context: &Context<'a>,
+    value: &'a str,
+) -> Result<Vec<Relaxation>, Fault<'a>> {
+    let mut all = Vec::new();
+    for piece in pieces(value) {
+        all.extend(context.all(piece, Relaxation::list)?);
+    }
+    Ok(all)
+}
+
+/// Each `[repository] time` of an `index-state`. `HEAD` is no time.
+pub(super) fn index_states(
+    value: &str,
+) -> impl Iterator<Item = Result<(Option<&str>, Option<SystemTime>), Fault<'_>>> {
+    let mut words = pieces(value).flat_map(str::split_whitespace).peekable();
+    std::iter::from_fn(move || {
+        let is_repository = |word: &&str| word.starts_with(char::is_alphabetic) && *word != "HEAD";
+        let repository = words.next_if(is_repository);
+        let written = words.next().or(repository)?;
+        Some(time(written).map(|time| (repository, time)))
+    })
+}
+
+fn time(word: &str) -> Result<Option<SystemTime>, Fault<'_>> {
+    if word.eq_ignore_ascii_case("HEAD") {
+        return Ok(None);
+    }
+    let after_epoch = |seconds| SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds));
+    let time = match word.strip_prefix('@') {
+        Some(seconds) => seconds.parse::<u32>().ok().map(u64::from).and_then(after_epoch),
+        None => humantime::parse_rfc3339(word).ok(),
+    };
+    let expected = "expected a time such as 2024-10-25T00:00:00Z or @1729814400, or HEAD";
+    time.map(Some).ok_or_else(|| Fault::new(word, expected))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn commas_split_locations_only_outside_braces() {
+        let items = list(", a,{b,c}/ \"d e\",,\n -- f\n g,", Commas::Optional, package_location);
+        let items: Vec<_> = items.unwrap().into_iter().map(|(_, item)| item).collect();
+        assert_eq!(items, ["a", "{b,c}/", "d e", "g"]);
+    }
+
+    #[test]
+    fn an_index_state_may_name_its_repository() {
+        let states = index_states("HEAD\n , one 1970-01-01T00:01:00Z, two\n @60");
+        let minute = Some(SystemTime::UNIX_EPOCH + Duration::from_secs(60));
+        let expected = [(None, None), (Some("one"), minute), (Some("two"), minute)];
+        assert_eq!(states.map(Result::unwrap).collect::<Vec<_>>(), expected);
+        for bad in ["2024-13-01T00:00:00Z", "2024-01-01", "one", "@99999999999999999999"] {
+            assert!(index_states(bad).next().unwrap().is_err(), "{bad}");
+        }
+    }
+}
