@@ -181,7 +181,8 @@ mod tests {
 
     #[test]
     fn a_description_cannot_pose_as_fields() {
-        let dump = "Name: a\ndescription:\n    id: no\n\n    ---\nversion: 1\ndepends:\n  b-1\n  c-2\n\
+        let dump = "Name: a\ndescription:\n    id: no\n\n    ---\n\
+                    version: 1\ndepends:\n  b-1\n  c-2\n\
                     ---\nname: z-a-z-inner\nversion: 1\nid: a-1-inner";
         let units = read(dump).unwrap();
         assert_eq!((&*units[0].id, units[0].depends.join(" ")), ("a-1", "b-1 c-2".into()));
