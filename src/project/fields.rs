@@ -56,6 +56,9 @@ pub(super) fn of_project<'a>(context: &Context<'a>, field: RawField<'a>) -> Sett
         "preferences" => {
             return each(value, |it| Preference::parse(context, it), Setting::Preference);
         }
+        "source-repository-package" => {
+            return Err(Fault::new(field.name, "this is a section; remove the colon"));
+        }
         "index-state" => return index_state(field),
         "allow-newer" => Setting::AllowNewer(values::relaxations(context, value)?),
         "allow-older" => Setting::AllowOlder(values::relaxations(context, value)?),
@@ -275,6 +278,7 @@ mod tests {
             ("tests: yes", "1:8: expected `True` or `False`"),
             ("constraints: a <1\n  b <2", "2:3: expected a comma, found `b`"),
             ("constraints: a <1 -- why", "1:19: a comment needs a line of its own"),
+            ("source-repository-package:", "1:1: this is a section; remove the colon"),
             ("with-compiler:", "1:15: this field needs a value"),
         ] {
             assert_eq!(Fixture::project(text).error(), format!("cabal.project:{expected}"));

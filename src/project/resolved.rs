@@ -229,7 +229,8 @@ mod tests {
     #[test]
     fn the_most_specific_flags_come_last() {
         let fixture = Fixture::project(
-            "package a\n  flags: -x\nflags: -x y\nflags: +x\nconstraints: a +x\nextra-packages: e-1",
+            "package a\n  flags: -x\nflags: -x y\nflags: +x\n\
+             constraints: a +x\nextra-packages: e-1",
         );
         assert_eq!(fixture.constraints(&["a"]), ["a +x", "a +x", "e +x", "a +y", "e +y", "a -x"]);
         let warning = "cabal.project:5:14: cabal.project:2:3 overrides the flag `x`";
