@@ -14,9 +14,13 @@ pub fn default_cache_dir() -> Option<PathBuf> {
 
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
 pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder)?;
-    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+    let mut draft = draft(path.parent().unwrap_or(Path::new(".")))?;
     draft.write_all(bytes)?;
     draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// A file in `folder` that goes away unless it is persisted.
+pub(crate) fn draft(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
+    std::fs::create_dir_all(folder)?;
+    tempfile::NamedTempFile::new_in(folder)
 }

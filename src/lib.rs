@@ -1,12 +1,53 @@
 //! Finalises Cabal packages, solves their versions and flags, and explains conflicts.
+//!
+//! ```
+//! use cabalier::{Description, Outcome, Platform, Repository, Request, Resolver};
+//! use cabalier::{Source, Target, Toolchain};
+//!
+//! let text = "cabal-version: 3.0\nname: demo\nversion: 1\nflag old-base\n\
+//!             library\n  if flag(old-base)\n    build-depends: base <4";
+//! let source = Source::new("demo.cabal", text);
+//! let toolchain = Toolchain::builtin(&"ghc-9.8.2".parse()?, Platform::host())?;
+//! let resolver = Resolver::new(toolchain, Repository::new());
+//! let problem = resolver.problem([Target::local(source.clone())], Request::default())?;
+//! match problem.solve()? {
+//!     Outcome::Solved(plan) => {
+//!         let finalised = plan.finalise(&Description::parse(&source)?);
+//!         assert_eq!(finalised.flags.get("old-base"), Some(false));
+//!     }
+//!     Outcome::Unsatisfiable(conflict) => panic!("{}", conflict.explain()?),
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The names above are all that the main job needs. The modules hold the types that they lead to.
 
-pub mod cache;
-pub mod description;
-pub mod project;
-pub mod request;
-pub mod syntax;
-pub mod toolchain;
-pub mod version;
+// In the order of the stages: each imports only those above it.
+#[rustfmt::skip] pub mod version;
+#[rustfmt::skip] pub mod syntax;
+#[rustfmt::skip] pub mod description;
+#[rustfmt::skip] pub mod request;
+#[rustfmt::skip] mod cache;
+#[rustfmt::skip] pub mod toolchain;
+#[rustfmt::skip] pub mod repository;
+#[rustfmt::skip] pub mod project;
+#[rustfmt::skip] mod solver;
+#[rustfmt::skip] mod lower;
+#[rustfmt::skip] mod problem;
+#[rustfmt::skip] pub mod plan;
+#[rustfmt::skip] mod finalise;
+#[rustfmt::skip] pub mod explain;
+#[rustfmt::skip] pub mod render;
 
-pub use request::Request;
-pub use syntax::{Source, SyntaxError};
+pub use cache::default_cache_dir;
+pub use description::{Compiler, Description, Platform};
+pub use explain::Explanation;
+pub use finalise::Finalised;
+pub use lower::Lowered;
+pub use plan::{Conflict, Outcome, Plan};
+pub use problem::{Error, Problem, Resolver, Target};
+pub use repository::{PackageSource, Repository};
+pub use request::{Availability, Request, Stop};
+pub use syntax::{Diagnostic, Source, SyntaxError};
+pub use toolchain::Toolchain;
+pub use version::{Version, VersionRange};

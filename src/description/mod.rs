@@ -1,5 +1,19 @@
 //! The generic description of a package: its fields, flags, components and conditionals.
 
+mod blocks;
+mod checks;
+mod field;
+mod model;
+mod old_format;
 mod platform;
+mod read;
+mod spec;
+pub(crate) mod table;
+mod values;
 
+pub use field::{Dependency, Field, Fields, PkgConfigDependency, Value};
+pub use model::{
+    Block, Component, ComponentKind, Conditional, Description, Flag, SourceRepository,
+};
 pub use platform::{Compiler, InvalidCompiler, Platform};
+pub(crate) use read::MAX_DESCRIPTION_SIZE;

@@ -37,6 +37,12 @@ pub enum ConstraintScope {
     SetupOf(String),
 }
 
+impl ConstraintScope {
+    pub(crate) fn has_top_level(&self) -> bool {
+        matches!(self, Self::TopLevel | Self::Any)
+    }
+}
+
 /// What a constraint asks of a package.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -25,6 +25,16 @@ pub(crate) struct Section<'a> {
     pub(crate) body: Vec<Element<'a>>,
 }
 
+impl<'a> Element<'a> {
+    pub(crate) fn as_field(&self) -> Option<RawField<'a>> {
+        if let Self::Field(field) = self { Some(*field) } else { None }
+    }
+
+    pub(crate) fn as_section(&self) -> Option<&Section<'a>> {
+        if let Self::Section(section) = self { Some(section) } else { None }
+    }
+}
+
 impl RawField<'_> {
     pub(crate) fn is(&self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name)

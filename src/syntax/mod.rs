@@ -17,5 +17,4 @@ pub use context::SpecVersion;
 pub(crate) use context::{Context, Fault, MAX_NESTING, Parsed, Strictness, parse_option};
 pub use diagnostic::{Diagnostic, Location, Span, SyntaxError};
 pub(crate) use diagnostic::{did_you_mean, nearest};
-pub(crate) use source::MAX_FILE_SIZE;
 pub use source::{ReadError, Source};

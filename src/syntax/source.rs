@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Diagnostic, Location, Span};
 
 /// The largest text file that is read, in bytes.
-pub(crate) const MAX_FILE_SIZE: u64 = 16 << 20;
+const MAX_FILE_SIZE: u64 = 16 << 20;
 
 /// A named text, with `\n` line ends and plain spaces whatever it was saved with.
 #[derive(Clone, Debug)]
@@ -14,6 +14,7 @@ pub struct Source {
     name: String,
     text: String,
     repairs: Vec<(usize, Repair)>,
+    is_published: bool,
 }
 
 /// Something that decoding changed, and that Cabal would refuse or warn about.
@@ -50,7 +51,16 @@ impl Source {
         let mut repairs = Vec::new();
         let text = decode(bytes.into(), &mut repairs);
         let text = if is_clean(&text) { text } else { clean(&text, &mut repairs) };
-        Self { name: name.into(), text, repairs }
+        Self { name: name.into(), text, repairs, is_published: false }
+    }
+
+    /// Marks the text as a repository's: its slips are forgiven, and no fix edits it.
+    pub(crate) fn published(self) -> Self {
+        Self { is_published: true, ..self }
+    }
+
+    pub(crate) fn is_published(&self) -> bool {
+        self.is_published
     }
 
     /// Reads and decodes a file of up to 16 MiB.
@@ -59,7 +69,8 @@ impl Source {
         Self::from_reader(path, std::fs::File::open(path).map_err(ReadError::at(path))?)
     }
 
-    pub(crate) fn from_reader(path: &Path, reader: impl Read) -> Result<Self, ReadError> {
+    /// The same for a stream, which messages call by `path`.
+    pub fn from_reader(path: &Path, reader: impl Read) -> Result<Self, ReadError> {
         let mut bytes = Vec::new();
         reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes).map_err(ReadError::at(path))?;
         if bytes.len() as u64 > MAX_FILE_SIZE {

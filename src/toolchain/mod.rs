@@ -9,6 +9,7 @@ mod installed;
 mod instances;
 mod pkg_config;
 mod process;
+mod tested_with;
 mod units;
 
 use std::path::Path;
@@ -19,8 +20,9 @@ use rustc_hash::FxHashSet;
 pub use error::ToolchainError;
 pub use installed::{Installed, InstalledDependency, InstalledLibrary, InstalledPackage};
 pub use pkg_config::PkgConfig;
+pub(crate) use tested_with::last_of_each_series;
 
-use crate::description::{Compiler, Platform};
+use crate::description::{Compiler, Description, Platform};
 use crate::request::Stop;
 use crate::syntax::Source;
 use facts::Facts;
@@ -62,6 +64,12 @@ impl Toolchain {
     /// The compilers that [`Self::builtin`] knows, oldest first.
     pub fn builtin_compilers() -> Vec<Compiler> {
         builtin::compilers()
+    }
+
+    /// The built-in compilers that a package's `tested-with` names, the last of each series in a
+    /// range, and then the entries that name none.
+    pub fn builtin_for_tested_with(description: &Description<'_>) -> (Vec<Compiler>, Vec<String>) {
+        tested_with::compilers(description)
     }
 
     /// Reads the files `info`, `supported-languages` and `dump` of `folder`, which hold the

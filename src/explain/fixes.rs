@@ -1,0 +1,207 @@
+//! Finds fixes by switching facts off and solving again.
+
+use std::collections::BTreeSet;
+
+use super::changes::{Change, Reach};
+use super::{Edit, edits, words};
+use crate::lower::{Search, Verdict, relaxes};
+use crate::problem::{Error, Problem};
+use crate::request::{FlagSettings, Origin, Relaxation, Request};
+use crate::solver::{Core, Tag};
+
+const MAX_FIXES: usize = 3;
+
+/// How many changes that are not about bounds are each tried on their own.
+const MAX_SINGLES: usize = 12;
+
+/// A change that gives a solution, no part of which can be left out. A solve has confirmed it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fix {
+    /// What it does, in words.
+    pub summary: String,
+    /// Options to add to the command.
+    pub args: Vec<String>,
+    /// Options to take away from it.
+    pub remove: Vec<String>,
+    /// Changes to make to the user's files.
+    pub edits: Vec<Edit>,
+}
+
+/// The families of changes that are searched when no single change will do, in order.
+const FAMILIES: [fn(&Change) -> bool; 3] = [
+    |change| change.relaxation().is_none(),
+    |change| matches!(change, Change::AllowNewer(_)),
+    |change| matches!(change, Change::AllowOlder(_)),
+];
+
+/// The same for when all else has failed.
+const LAST_RESORTS: [fn(&Change) -> bool; 2] = [|change| change.relaxation().is_some(), |_| true];
+
+pub(super) fn find(problem: &Problem, search: &Search<'_>, core: &Core) -> Result<Vec<Fix>, Error> {
+    let mut finder = Finder { problem, found: Vec::new(), fixes: Vec::new() };
+    let offered = finder.offers(search, core.tags());
+    for single in offered.iter().filter(|change| change.relaxation().is_none()).take(MAX_SINGLES) {
+        finder.accept(vec![single.clone()])?;
+    }
+    for family in &FAMILIES[usize::from(!finder.fixes.is_empty())..] {
+        finder.explore(&offered, *family)?;
+    }
+    for family in LAST_RESORTS {
+        if finder.fixes.is_empty() {
+            finder.explore(&offered, family)?;
+        }
+    }
+    finder.fixes.truncate(MAX_FIXES);
+    Ok(finder.fixes)
+}
+
+struct Finder<'p> {
+    problem: &'p Problem,
+    found: Vec<Vec<Change>>,
+    fixes: Vec<Fix>,
+}
+
+/// What solving with some changes shows.
+enum Trial {
+    /// There is a solution, which makes use of these changes.
+    Solved(Vec<Change>),
+    /// There is none, and these further changes would each strike at the proof.
+    Refuted(BTreeSet<Change>),
+}
+
+impl Finder<'_> {
+    fn offers(&self, search: &Search<'_>, tags: impl IntoIterator<Item = Tag>) -> BTreeSet<Change> {
+        let against = |tag| Change::against(&search.model, search.model.fact(tag), &self.problem.request);
+        tags.into_iter().flat_map(against).collect()
+    }
+
+    fn attempt(&self, changes: &[Change]) -> Result<Trial, Error> {
+        let request = Change::apply(changes, &self.problem.request);
+        let search = self.problem.search(&request)?;
+        Ok(match &search.verdict {
+            Verdict::Refuted(conclusion) => {
+                let facts = search.solver.given_among(search.solver.derivation(*conclusion));
+                Trial::Refuted(self.offers(&search, facts.map(|(_, tag)| tag)))
+            }
+            Verdict::Solved(_) => {
+                let is_used = |change: &&Change| change.relaxation().is_none_or(|r| allowed_by(&search, r).next().is_some());
+                Trial::Solved(changes.iter().filter(is_used).cloned().collect())
+            }
+        })
+    }
+
+    /// Strikes at each proof in turn with changes of one family, until there is no proof left.
+    fn explore(&mut self, offered: &BTreeSet<Change>, family: fn(&Change) -> bool) -> Result<(), Error> {
+        let (mut changes, mut offered) = (Vec::<Change>::new(), offered.clone());
+        while self.fixes.len() < MAX_FIXES {
+            let before = changes.len();
+            for change in offered.into_iter().filter(family) {
+                if !changes.iter().any(|made| made.overlaps(&change)) {
+                    changes.push(change);
+                }
+            }
+            if changes.len() == before {
+                break;
+            }
+            match self.attempt(&changes)? {
+                Trial::Refuted(further) => offered = further,
+                Trial::Solved(used) => return self.accept(self.minimised(used)?),
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves out each change that can go, the most intrusive first.
+    fn minimised(&self, mut changes: Vec<Change>) -> Result<Vec<Change>, Error> {
+        changes.sort();
+        let mut needed = BTreeSet::new();
+        while let Some(doubtful) = changes.iter().rposition(|change| !needed.contains(change)) {
+            let mut others = changes.clone();
+            let tested = others.remove(doubtful);
+            match self.attempt(&others)? {
+                Trial::Refuted(_) => drop(needed.insert(tested)),
+                Trial::Solved(used) => {
+                    // Only relaxing is monotone: without another change, a needed one may be idle.
+                    needed.retain(|_| tested.relaxation().is_some());
+                    changes = used;
+                }
+            }
+        }
+        Ok(changes)
+    }
+
+    /// Keeps `changes` as a fix if they are new and solve the problem.
+    fn accept(&mut self, changes: Vec<Change>) -> Result<(), Error> {
+        let is_known = self.found.iter().any(|known| known.iter().all(|change| changes.contains(change)));
+        if is_known || self.fixes.len() >= MAX_FIXES {
+            return Ok(());
+        }
+        let request = Change::apply(&changes, &self.problem.request);
+        let search = self.problem.search(&request)?;
+        if search.solution().is_some() {
+            self.fixes.push(describe(&changes, &self.problem.request, &search));
+            if changes.iter().all(|change| change.relaxation().is_some()) {
+                self.fixes.extend(edits::widening(self.problem, &search)?);
+            }
+            self.found.push(changes);
+        }
+        Ok(())
+    }
+}
+
+/// The releases, as user and used, that the solution only joins thanks to `relaxation`.
+fn allowed_by(search: &Search<'_>, relaxation: &Relaxation) -> impl Iterator<Item = [String; 2]> {
+    let broken = search.solution().into_iter().flat_map(|solution| solution.broken_bounds());
+    let meant = broken.filter(|(user, _, used)| relaxes(relaxation, &user.package.name, None, &used.package.name));
+    meant.map(|(user, _, used)| [user, used].map(|unit| format!("{}-{}", unit.package.name, unit.candidate().version)))
+}
+
+fn describe(changes: &[Change], original: &Request, solved: &Search<'_>) -> Fix {
+    let mut fix = Fix::default();
+    let mut phrases = Vec::new();
+    for change in changes {
+        let (phrase, arg) = match change {
+            Change::Flag { package, flag, value, reach } => {
+                let arg = match change.as_constraint().filter(|_| *reach != Reach::OnlyTarget) {
+                    Some(constraint) => format!("--constraint={constraint}"),
+                    None => format!("--flags={}", FlagSettings::word(flag, *value)),
+                };
+                (format!("turn {} the flag {flag} of {package}", if *value { "on" } else { "off" }), Some(arg))
+            }
+            Change::AllowTestCycles => ("let tests and benchmarks close a cycle".into(), Some("--allow-test-cycles".into())),
+            Change::DisableTests => ("leave the tests out".into(), Some("--disable-tests".into())),
+            Change::DisableBenchmarks => ("leave the benchmarks out".into(), Some("--disable-benchmarks".into())),
+            Change::DropConstraint(position) => {
+                let constraint = &original.constraints[*position];
+                fix.remove.extend((constraint.origin == Origin::Option).then(|| format!("--constraint={constraint}")));
+                fix.edits.extend(edits::lifting(constraint));
+                (format!("drop the constraint {constraint}"), None)
+            }
+            Change::AllowNewer(_) | Change::AllowOlder(_) => continue,
+        };
+        phrases.push(phrase);
+        fix.args.extend(arg);
+    }
+    for (option, is_newer) in [("--allow-newer", true), ("--allow-older", false)] {
+        let meant = changes.iter().filter(|change| matches!(change, Change::AllowNewer(_)) == is_newer);
+        let entries: Vec<_> = meant.filter_map(Change::relaxation).map(ToString::to_string).collect();
+        fix.args.extend((!entries.is_empty()).then(|| format!("{option}={}", entries.join(","))));
+    }
+    phrases.extend(permissions(changes, solved));
+    Fix { summary: words::some_of(phrases.iter().map(String::as_str).collect(), "more such changes"), ..fix }
+}
+
+/// `let a-1 and b-2 use c-3`, once for each release that is used.
+fn permissions(changes: &[Change], solved: &Search<'_>) -> Vec<String> {
+    let mut users = indexmap::IndexMap::<String, BTreeSet<String>>::new();
+    for [user, used] in changes.iter().filter_map(Change::relaxation).flat_map(|r| allowed_by(solved, r)) {
+        users.entry(used).or_default().insert(user);
+    }
+    let mut by_users = indexmap::IndexMap::<_, Vec<&str>>::new();
+    users.iter().for_each(|(used, users)| by_users.entry(users).or_default().push(used));
+    let phrase = |(users, used): (&BTreeSet<String>, Vec<&str>)| {
+        format!("let {} use {}", words::some_of(users.iter().map(String::as_str).collect(), "others"), words::some_of(used, "others"))
+    };
+    by_users.into_iter().map(phrase).collect()
+}

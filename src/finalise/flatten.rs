@@ -1,0 +1,55 @@
+//! Merges the blocks that apply, as Cabal merges them.
+
+use crate::description::table;
+use crate::description::{Block, Component, Dependency, Description, Field, Fields, Value};
+use crate::request::FlagSettings;
+use crate::syntax::Condition;
+use crate::toolchain::Toolchain;
+use crate::version::Range;
+
+pub(super) fn description<'a>(generic: &Description<'a>, flags: &FlagSettings, toolchain: &Toolchain) -> Description<'a> {
+    let passes = |test: &Condition<'a>| match test {
+        Condition::Flag(name) => flags.get(&name.to_lowercase()).unwrap_or(false),
+        _ => toolchain.platform().passes(toolchain.compiler(), test),
+    };
+    let mut description = generic.with_components(generic.components.iter().map(|c| component(c, &passes)).collect());
+    for flag in &mut description.flags {
+        (flag.default, flag.manual) = (flags.get(&flag.name).unwrap_or(flag.default), true);
+    }
+    description
+}
+
+fn component<'a>(generic: &Component<'a>, passes: &impl Fn(&Condition<'a>) -> bool) -> Component<'a> {
+    let mut applying = Vec::new();
+    collect(&generic.body, passes, &mut applying);
+    let mut fields = Fields::merged(applying);
+    if fields.field(table::HS_SOURCE_DIRS).is_none() {
+        fields.add(Field::new(table::HS_SOURCE_DIRS, Value::List(vec![".".into()]), generic.span));
+    }
+    if !fields.is_buildable() {
+        fields.remove(table::BUILD_DEPENDS);
+    }
+    if let Some(dependencies) = fields.dependencies_mut(table::BUILD_DEPENDS) {
+        dependencies.sort_by_key(|dependency| dependency.package);
+        *dependencies = dependencies.chunk_by(|a, b| a.package == b.package).map(combined).collect();
+    }
+    Component { name: generic.name.clone(), body: Block { fields, conditionals: Vec::new() }, ..*generic }
+}
+
+fn collect<'a>(block: &Block<'a>, passes: &impl Fn(&Condition<'a>) -> bool, into: &mut Vec<Fields<'a>>) {
+    into.push(block.fields.clone());
+    for conditional in &block.conditionals {
+        let branch = if conditional.condition.holds(passes) { &conditional.then } else { &conditional.otherwise };
+        collect(branch, passes, into);
+    }
+}
+
+/// Dependencies on one package as one: the ranges intersected, the libraries united.
+fn combined<'a>(all: &[Dependency<'a>]) -> Dependency<'a> {
+    let range = Range::intersection(all.iter().map(|dependency| dependency.range.clone()));
+    let mut one = Dependency { range, components: Vec::new(), ..all[0] };
+    if all.iter().any(|dependency| !dependency.components.is_empty()) {
+        one.use_libraries(all.iter().flat_map(Dependency::used_components).copied().collect());
+    }
+    one
+}

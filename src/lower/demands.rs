@@ -1,0 +1,124 @@
+//! Tells the solver what a candidate demands, for all candidates that demand the same.
+
+use smallvec::SmallVec;
+
+use super::policy::widen;
+use super::rules::Said;
+use super::{Demand, Fact, Lack, Model, Node, NodeId, Rule, Scope, Switch, Use};
+use crate::repository::RepositoryError;
+use crate::repository::digest::{Product, Stanza};
+use crate::request::Availability;
+use crate::solver::{Set, SetRef, Solver, Tag};
+
+impl<'c> Model<'c> {
+    /// Whether a statement counts for `node`.
+    pub(super) fn counts(&self, node: NodeId, said: Said<'_>) -> bool {
+        let enabled = match said.statement.stanza {
+            Stanza::Tests => self.node(node).tests,
+            Stanza::Benchmarks => self.node(node).benchmarks,
+            _ => true,
+        };
+        enabled && self.policy.heeds(said.statement)
+    }
+
+    /// Adds the rules of one candidate that the solver does not have yet.
+    pub(super) fn spell_out(&mut self, solver: &mut Solver, node: NodeId, value: usize) -> Result<(), RepositoryError> {
+        let Node { scope, package, .. } = *self.node(node);
+        self.nodes[node.index()].spelt_out.insert(value);
+        for declared in package.flags_of(self.catalog, value) {
+            if self.policy.setting(scope, package, self.flag_name(node, declared.flag)).is_some() {
+                self.switch(solver, node, Switch::Flag(declared.flag));
+            }
+        }
+        for said in package.said_by(self.catalog, value) {
+            if self.counts(node, said) && !self.node(node).stated.contains(said.number) {
+                self.nodes[node.index()].stated.insert(said.number);
+                if let Some(rule) = package.rule(self.catalog, said)? {
+                    self.add_rule(solver, node, rule);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_rule(&mut self, solver: &mut Solver, node: NodeId, rule: &'c Rule) {
+        let Node { package, variable, .. } = *self.node(node);
+        match &rule.demand {
+            Demand::Use(used) => self.add_use(solver, node, rule, used),
+            Demand::Manual { flag, default } if self.policy.is_asked_for(package, self.flag_name(node, *flag), !default) => {
+                self.switch(solver, node, Switch::Flag(*flag));
+            }
+            _ => {
+                let tag = self.record(Fact::Rule(node, rule));
+                self.forbid(solver, node, &rule.guard, &[(variable, rule.holders.view())], tag);
+            }
+        }
+    }
+
+    /// The scope in which `node` meets a dependency.
+    pub(crate) fn scope_of(&self, node: NodeId, rule: &Rule, used: &Use) -> Scope {
+        let Node { scope, package, .. } = *self.node(node);
+        match used.product {
+            Product::Executable => Scope::Tool { user: package.id, tool: used.package },
+            Product::Library if rule.stanza.is_setup() => Scope::Setup(package.id),
+            Product::Library => scope,
+        }
+    }
+
+    fn add_use(&mut self, solver: &mut Solver, node: NodeId, rule: &'c Rule, used: &'c Use) {
+        let other = self.reach(solver, self.scope_of(node, rule, used), self.catalog.get(used.package));
+        if other == node && self.policy.request.availability != Availability::Repository {
+            return;
+        }
+        let Some(variants) = self.relaxed(node, rule, used) else {
+            let tag = self.record(Fact::Rule(node, rule));
+            return self.add_dependency(solver, [node, other], rule, used, tag);
+        };
+        for variant in variants {
+            let tag = self.record(Fact::Relaxed(node, Box::new(variant.clone())));
+            self.add_dependency(solver, [node, other], &variant, used, tag);
+        }
+    }
+
+    /// `rule` may be a relaxed copy of the one that `original` belongs to.
+    fn add_dependency(&mut self, solver: &mut Solver, [node, other]: [NodeId; 2], rule: &Rule, original: &'c Use, tag: Tag) {
+        let refused = rule.as_use().map_or(&original.refused, |used| &used.refused);
+        let holders = (self.node(node).variable, rule.holders.view());
+        let variable = self.node(other).variable;
+        self.forbid(solver, node, &rule.guard, &[holders, (variable, refused.view())], tag);
+        let Some(provision) = &original.provision else { return };
+        if other == node {
+            // Within a package, a library need be neither public nor buildable.
+            for gap in provision.gaps.iter().filter(|gap| gap.lack == Lack::Missing) {
+                self.forbid(solver, node, &rule.guard, &[holders, (variable, gap.holders.view())], tag);
+            }
+        } else if !provision.doubtful.view().is_subset(refused.view()) {
+            let wanted = self.wanted(solver, other, provision);
+            self.forbid(solver, node, &rule.guard, &[holders, (wanted, SetRef::boolean(false))], tag);
+        }
+    }
+
+    /// The rule with its range widened, once for each group of holders that is relaxed alike.
+    fn relaxed(&self, node: NodeId, rule: &Rule, used: &Use) -> Option<SmallVec<[Rule; 1]>> {
+        let is_written = used.product == Product::Library && used.provision.is_some();
+        if !self.policy.relaxes_anything() || !is_written {
+            return None;
+        }
+        let (package, other) = (self.node(node).package, self.catalog.get(used.package));
+        if !self.policy.may_relax(&package.name, &other.name) {
+            return None;
+        }
+        let mut groups = std::collections::BTreeMap::new();
+        for value in rule.holders.iter() {
+            let slack = self.policy.slack(&package.name, &package.candidates[value].version, &other.name);
+            groups.entry(slack).or_insert_with(|| Set::empty(package.size())).insert(value);
+        }
+        let variant = |(slack, holders)| {
+            let range = widen(&used.range, slack);
+            let refused = other.within(&range).view().complement(other.size());
+            let demand = Demand::Use(Use { range, refused, provision: used.provision.clone(), ..*used });
+            Rule { holders, demand, guard: rule.guard.clone(), ..*rule }
+        };
+        Some(groups.into_iter().map(variant).collect())
+    }
+}

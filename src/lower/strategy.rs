@@ -1,0 +1,276 @@
+//! The order of preference: which goal comes next, and which value is tried for it.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::agenda::{Agenda, Class, Goal, Progress};
+use super::consistency::{self, Solution};
+use super::{Edge, Meaning, Model, Node, NodeId, Package, PackageId, Rule, Scope, Switch};
+use crate::repository::RepositoryError;
+use crate::request::Availability;
+use crate::solver::{IncompatibilityId, Move, Set, Solver, Strategy, Variable};
+
+/// Reading the clock costs about as much as a step.
+const STEPS_BETWEEN_CLOCK_CHECKS: usize = 64;
+
+/// Steers the solver as cabal-install steers its search.
+pub(super) struct Guide<'c> {
+    pub(super) model: Model<'c>,
+    pub(super) agenda: Agenda<'c>,
+    /// The nodes of each package that have ever been needed.
+    uses: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
+    /// Nodes with the number of conflicts that they took part in, most first.
+    troubled: Vec<(NodeId, u32)>,
+    steps: usize,
+    pub(super) solution: Option<Solution<'c>>,
+    pub(super) failure: Option<RepositoryError>,
+}
+
+/// What working on a goal leads to; `None` if the solver need not be involved.
+type Step = Result<Option<Move>, RepositoryError>;
+
+impl Strategy for Guide<'_> {
+    fn next(&mut self, solver: &mut Solver) -> Move {
+        loop {
+            if self.steps.is_multiple_of(STEPS_BETWEEN_CLOCK_CHECKS) && self.model.policy.request.stop.is_due() {
+                return Move::Abandon;
+            }
+            self.steps += 1;
+            match self.step(solver) {
+                Ok(None) => {}
+                Ok(Some(next)) => return next,
+                Err(failure) => {
+                    self.failure = Some(failure);
+                    return Move::Abandon;
+                }
+            }
+        }
+    }
+
+    fn backjumped(&mut self, solver: &Solver, level: u32, lesson: IncompatibilityId) {
+        self.agenda.backjump(level);
+        for (variable, _) in solver.terms(lesson) {
+            if let Meaning::Version(node) = self.model.meanings[variable.index()] {
+                self.blame(node);
+            }
+        }
+    }
+}
+
+impl<'c> Guide<'c> {
+    pub(super) fn new(model: Model<'c>) -> Self {
+        let (agenda, uses, troubled) = Default::default();
+        Self { model, agenda, uses, troubled, steps: 0, solution: None, failure: None }
+    }
+
+    fn blame(&mut self, node: NodeId) {
+        let known = self.troubled.iter().position(|&(other, _)| other == node);
+        let count = known.map_or(0, |at| self.troubled.remove(at).1) + 1;
+        self.troubled.insert(self.troubled.partition_point(|&(_, other)| other >= count), (node, count));
+    }
+
+    /// An open package that was in conflicts goes before the others of its class.
+    fn most_troubled(&self) -> Option<NodeId> {
+        let is_due = |node: NodeId| {
+            let waits_for = if self.model.node(node).scope == Scope::Top { Class::Urgent } else { Class::Library };
+            self.agenda.progress(node) == Progress::Open && !self.agenda.has_any(waits_for)
+        };
+        self.troubled.iter().map(|&(node, _)| node).find(|&node| is_due(node))
+    }
+
+    fn step(&mut self, solver: &mut Solver) -> Step {
+        if let Some(node) = self.most_troubled() {
+            return self.choose_version(solver, node);
+        }
+        let next = match self.agenda.peek() {
+            None => return Ok(Some(self.finish(solver))),
+            Some(Goal::Version(node)) if self.agenda.progress(node) == Progress::Open => {
+                return self.choose_version(solver, node);
+            }
+            Some(Goal::Version(_)) => None,
+            Some(Goal::Flag(node, flag, default)) => self.choose_flag(solver, node, flag, default),
+            Some(Goal::Condition(node, rule)) => return Ok(self.decide_condition(solver, node, rule)),
+        };
+        if next.is_none() {
+            self.agenda.pop();
+        }
+        Ok(next)
+    }
+
+    fn decide(&mut self, variable: Variable, value: usize) -> Move {
+        self.agenda.mark();
+        Move::Decide(variable, value)
+    }
+
+    /// Puts a package on the agenda, unless it is there already.
+    pub(super) fn need(&mut self, node: NodeId) {
+        if self.agenda.progress(node) == Progress::Unneeded {
+            let Node { scope, package, .. } = *self.model.node(node);
+            self.agenda.advance(node, Progress::Open);
+            self.agenda.push(if scope == Scope::Top { Class::Library } else { Class::Tooling }, Goal::Version(node));
+            let uses = self.uses.entry(package.id).or_default();
+            if !uses.contains(&node) {
+                uses.push(node);
+            }
+        }
+    }
+
+    /// The other nodes of the same package that are settled, with their values.
+    fn siblings(&self, node: NodeId) -> impl Iterator<Item = (NodeId, usize)> {
+        let uses = self.uses.get(&self.model.node(node).package.id).into_iter().flatten();
+        uses.filter(move |&&other| other != node).filter_map(|&other| Some((other, self.agenda.settled(other)?)))
+    }
+
+    /// A candidate's rules go in before it is chosen, so most bad choices are never made.
+    fn choose_version(&mut self, solver: &mut Solver, node: NodeId) -> Step {
+        let variable = self.model.node(node).variable;
+        let value = self.best_candidate(solver, node);
+        if !self.model.node(node).spelt_out.contains(value) {
+            self.model.spell_out(solver, node, value)?;
+            if solver.has_fresh() {
+                return Ok(Some(Move::Propagate));
+            }
+        }
+        if solver.domain(variable).len() > 1 {
+            return Ok(Some(self.decide(variable, value)));
+        }
+        self.settle(node, value).map(|()| None)
+    }
+
+    /// Already used in another scope, then preferred, then installed, then newest.
+    fn best_candidate(&self, solver: &Solver, node: NodeId) -> usize {
+        let Node { package, variable, .. } = *self.model.node(node);
+        let domain = solver.domain(variable);
+        if domain.len() == 1 {
+            return domain.first().unwrap_or_default();
+        }
+        let mut best = package.present.clone().and(domain);
+        narrow(&mut best, &Set::of(package.size(), self.siblings(node).map(|(_, value)| value)));
+        self.keep_most_preferred(&mut best, package);
+        if self.model.policy.request.prefer_oldest {
+            let oldest = &package.candidates[best.view().first().unwrap_or_default()].version;
+            best = Set::of(package.size(), best.iter().take_while(|&v| package.candidates[v].version == *oldest));
+        }
+        narrow(&mut best, &package.installed);
+        best.view().last().unwrap_or_default()
+    }
+
+    fn keep_most_preferred(&self, best: &mut Set, package: &Package) {
+        let wishes = self.model.policy.request.preferences.iter().filter(|wish| *wish.package == *package.name);
+        if wishes.clone().next().is_none() {
+            return narrow(best, &package.preferred);
+        }
+        let score = |value: usize| {
+            let met = wishes.clone().filter(|wish| wish.range.contains(&package.candidates[value].version));
+            met.count() + usize::from(package.preferred.contains(value))
+        };
+        let top = best.iter().map(score).max();
+        *best = Set::of(package.size(), best.iter().filter(|&value| Some(score(value)) == top));
+    }
+
+    /// Takes on the goals that a chosen candidate brings.
+    fn settle(&mut self, node: NodeId, value: usize) -> Result<(), RepositoryError> {
+        let (catalog, request, package) = (self.model.catalog, self.model.policy.request, self.model.node(node).package);
+        self.agenda.advance(node, Progress::Settled(value));
+        if request.strong_flags || request.availability != Availability::Repository {
+            let flags: Vec<_> = package.flags_of(catalog, value).collect();
+            for declared in flags.into_iter().rev() {
+                self.agenda.push(Class::Urgent, Goal::Flag(node, declared.flag, declared.default));
+            }
+        }
+        for said in package.said_by(catalog, value) {
+            if self.model.counts(node, said)
+                && let Some(rule) = package.rule(catalog, said)?.filter(|rule| rule.as_use().is_some())
+            {
+                match self.class_of(node, value, rule) {
+                    Some(class) => self.agenda.push(class, Goal::Condition(node, rule)),
+                    None => self.follow(node, rule),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// When to look at a rule's condition; `None` if it has none.
+    fn class_of(&self, node: NodeId, value: usize, rule: &Rule) -> Option<Class> {
+        if rule.guard.is_always() {
+            return None;
+        }
+        let Node { scope, package, .. } = *self.model.node(node);
+        let is_manual = |switch| {
+            let mut declared = package.flags_of(self.model.catalog, value);
+            declared.any(|declared| declared.manual && Switch::Flag(declared.flag) == switch)
+        };
+        let request = self.model.policy.request;
+        let is_strong = request.strong_flags || request.availability != Availability::Repository;
+        Some(match scope {
+            _ if !is_strong && !rule.guard.switches().all(is_manual) => Class::WeakFlag,
+            Scope::Top => Class::Library,
+            _ => Class::Tooling,
+        })
+    }
+
+    /// Takes on a dependency that applies.
+    fn follow(&mut self, from: NodeId, rule: &'c Rule) {
+        let reached = rule.as_use().and_then(|used| self.model.find_node(self.model.scope_of(from, rule, used), used.package));
+        if let Some(to) = reached.filter(|&to| to != from || rule.stanza.is_setup()) {
+            self.agenda.edges.push(Edge { from, to, rule });
+            self.need(to);
+        }
+    }
+
+    fn decide_condition(&mut self, solver: &Solver, node: NodeId, rule: &'c Rule) -> Option<Move> {
+        let value = |switch| self.model.value(solver, node, switch);
+        let possible = rule.guard.rows().iter().filter(|row| row.iter().all(|&(s, wanted)| value(s) != Some(!wanted)));
+        let holds = possible.clone().any(|row| row.iter().all(|&(switch, _)| value(switch).is_some()));
+        let open: SmallVec<[Switch; 4]> = possible.flatten().map(|&(switch, _)| switch).collect();
+        if !holds && !open.is_empty() {
+            // A helper is true, once all flags are set, exactly if its definition holds.
+            let needs_all = open.iter().any(|switch| matches!(switch, Switch::Helper(_)));
+            let flags = self.model.node(node).package.flags_of(self.model.catalog, self.agenda.settled(node)?);
+            for declared in flags.filter(|declared| needs_all || open.contains(&Switch::Flag(declared.flag))) {
+                if let Some(next) = self.choose_flag(solver, node, declared.flag, declared.default) {
+                    return Some(next);
+                }
+            }
+        }
+        self.agenda.pop();
+        if holds {
+            self.follow(node, rule);
+        }
+        None
+    }
+
+    /// As in another scope that has the same release, or else the default.
+    fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: u32, default: bool) -> Option<Move> {
+        let switch = Switch::Flag(flag);
+        let variable = self.model.find_switch(node, switch).filter(|&v| solver.domain(v).len() > 1)?;
+        let twins = self.siblings(node).filter(|&(_, value)| Some(value) == self.agenda.settled(node));
+        let shared = twins.filter_map(|(twin, _)| self.model.value(solver, twin, switch)).next();
+        Some(self.decide(variable, shared.unwrap_or(default).into()))
+    }
+
+    /// Sets the flags that no dependency hinged on, then checks the rules about whole plans.
+    fn finish(&mut self, solver: &mut Solver) -> Move {
+        while let Some(&meaning) = self.model.meanings.get(self.agenda.swept) {
+            if let Meaning::Switch(node, switch @ Switch::Flag(flag)) = meaning
+                && self.model.value(solver, node, switch).is_none()
+                && let Some(value) = self.agenda.settled(node)
+                && let Some(declared) = self.model.node(node).package.flags_of(self.model.catalog, value).find(|d| d.flag == flag)
+                && let Some(next) = self.choose_flag(solver, node, flag, declared.default)
+            {
+                return next;
+            }
+            self.agenda.swept += 1;
+        }
+        self.solution = consistency::check(&mut self.model, solver, &self.agenda);
+        if self.solution.is_some() { Move::Accept } else { Move::Propagate }
+    }
+}
+
+/// Keeps only the `wished` values, if there are any.
+fn narrow(values: &mut Set, wished: &Set) {
+    if !values.view().is_disjoint(wished.view()) {
+        values.intersect(wished.view());
+    }
+}

@@ -1,0 +1,61 @@
+//! Why a question got no answer.
+
+use crate::repository::RepositoryError;
+use crate::syntax::Diagnostic;
+use crate::version::Version;
+
+/// Bad input, or a stop. Having no solution is not an error but an [`Outcome`](crate::Outcome).
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A target's `.cabal` file cannot be read.
+    #[error(transparent)]
+    Description(#[from] Diagnostic),
+    /// The repository failed.
+    #[error(transparent)]
+    Repository(RepositoryError),
+    /// The repository has no package of this name.
+    #[error("there is no package called {name}{}", advice(nearest))]
+    UnknownPackage {
+        /// The name that was asked for.
+        name: String,
+        /// A known name that is close to it.
+        nearest: Option<String>,
+    },
+    /// The repository lacks this version of a package.
+    #[error("there is no {name}-{version}; the newest in the index is {newest}")]
+    UnknownVersion {
+        /// The package.
+        name: String,
+        /// The version that was asked for.
+        version: Version,
+        /// The newest that there is.
+        newest: Version,
+    },
+    /// A flag is set that is not declared.
+    #[error("no flag called {flag} is declared by {package}{}", advice(nearest))]
+    UnknownFlag {
+        /// The flag that was set.
+        flag: String,
+        /// The package or packages that were looked at.
+        package: String,
+        /// A declared flag that is close to it.
+        nearest: Option<String>,
+    },
+    /// Two different targets have this name.
+    #[error("{0} is given twice, and only one version of it can be built")]
+    DuplicateTarget(String),
+    /// The request's [`Stop`](crate::Stop) came due.
+    #[error("stopped before there was an answer")]
+    Stopped,
+}
+
+fn advice(nearest: &Option<String>) -> String {
+    nearest.as_ref().map_or_else(String::new, |name| format!("; did you mean {name}?"))
+}
+
+impl From<RepositoryError> for Error {
+    fn from(error: RepositoryError) -> Self {
+        if matches!(error, RepositoryError::Stopped) { Self::Stopped } else { Self::Repository(error) }
+    }
+}

@@ -1,0 +1,51 @@
+//! The packages that a problem is about.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::syntax::{Source, SyntaxError, names, parse_option};
+use crate::version::{Version, split_release};
+
+/// A package to build from source. Parse one from `aeson` or `aeson-2.2.3.0`.
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub(super) place: Place,
+    pub(super) is_dependency: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Place {
+    Local(Arc<Source>),
+    Published(String, Option<Version>),
+}
+
+impl Target {
+    /// A `.cabal` file. It hides the same version in the repository.
+    pub fn local(source: impl Into<Arc<Source>>) -> Self {
+        Self { place: Place::Local(source.into()), is_dependency: false }
+    }
+
+    /// A package of the repository: this version, or else the best one that can be built.
+    pub fn published(name: impl Into<String>, version: Option<Version>) -> Self {
+        Self { place: Place::Published(name.into(), version), is_dependency: false }
+    }
+
+    /// Still part of the plan, but without the request's flags, tests and benchmarks.
+    pub fn as_dependency(self) -> Self {
+        Self { is_dependency: true, ..self }
+    }
+
+    /// The name of a package of the repository.
+    pub fn published_name(&self) -> Option<&str> {
+        if let Place::Published(name, _) = &self.place { Some(name) } else { None }
+    }
+}
+
+impl FromStr for Target {
+    type Err = SyntaxError;
+
+    fn from_str(text: &str) -> Result<Self, SyntaxError> {
+        let (name, version) = split_release(text).map_or((text, None), |(name, version)| (name, Some(version)));
+        parse_option(name, |_, input| names::package(input)).map(|name| Self::published(name, version))
+    }
+}

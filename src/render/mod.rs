@@ -1,0 +1,18 @@
+//! One function per output format. All output is the same, byte for byte, on every run.
+//!
+//! JSON comes through `serde::Serialize`, which descriptions, plans and explanations implement.
+
+mod cabal;
+mod dimacs;
+mod dot;
+mod freeze;
+mod json;
+mod setup_args;
+mod text;
+
+pub use cabal::cabal;
+pub use dimacs::dimacs;
+pub use dot::dot;
+pub use freeze::freeze;
+pub use setup_args::setup_args;
+pub use text::{constraints, plan};

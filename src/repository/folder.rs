@@ -1,0 +1,82 @@
+//! A folder tree of `.cabal` files as a source of releases.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::{IndexOptions, PackageSource, RepositoryError, preferences};
+use crate::description::Description;
+use crate::syntax::{ReadError, Source, Strictness};
+use crate::version::{Version, VersionRange};
+
+#[derive(Default)]
+pub(super) struct Folder {
+    files: FxHashMap<String, BTreeMap<Version, PathBuf>>,
+    preferred: FxHashMap<String, VersionRange>,
+}
+
+impl Folder {
+    pub(super) fn open(root: &Path, options: &IndexOptions) -> Result<Self, RepositoryError> {
+        if options.state.is_some() {
+            options.warn(format!("the index state does not apply to the folder {}", root.display()));
+        }
+        let mut folder = Self::default();
+        let walk = walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+        let hidden = |entry: &walkdir::DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+        for entry in walk.filter_entry(|entry| entry.depth() == 0 || !hidden(entry)) {
+            options.go_on()?;
+            match entry {
+                Ok(entry) if entry.file_type().is_file() => folder.add(entry.path(), options)?,
+                Ok(_) => {}
+                Err(error) => options.warn(format!("skipping a part of {}: {error}", root.display())),
+            }
+        }
+        Ok(folder)
+    }
+
+    fn add(&mut self, path: &Path, options: &IndexOptions) -> Result<(), ReadError> {
+        if path.ends_with("preferred-versions") {
+            self.preferred.extend(preferences(Source::read(path)?.text()));
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cabal")) {
+            match named_by_path(path).map_or_else(|| named_by_content(path), Ok) {
+                Ok((name, version)) => drop(self.files.entry(name).or_default().insert(version, path.into())),
+                Err(reason) => options.warn(format!("skipping a release: {reason}")),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// In Hackage's layout, `name/version/name.cabal`, no file needs reading until it is reached.
+fn named_by_path(path: &Path) -> Option<(String, Version)> {
+    let (name, folder) = (path.file_stem()?.to_str()?, path.parent()?);
+    let version = folder.file_name()?.to_str()?.parse().ok()?;
+    folder.parent()?.ends_with(name).then(|| (name.to_owned(), version))
+}
+
+fn named_by_content(path: &Path) -> Result<(String, Version), String> {
+    let source = Source::read(path).map_err(|error| error.to_string())?;
+    let description = Description::read(&source, Strictness::Recover).map_err(|error| error.to_string())?;
+    Ok((description.name.to_owned(), description.version))
+}
+
+impl PackageSource for Folder {
+    fn versions(&self, package: &str) -> io::Result<Vec<Version>> {
+        Ok(self.files.get(package).into_iter().flat_map(BTreeMap::keys).cloned().collect())
+    }
+
+    fn description(&self, package: &str, version: &Version) -> io::Result<Source> {
+        let path = self.files.get(package).and_then(|files| files.get(version));
+        Source::read(path.ok_or(io::ErrorKind::NotFound)?).map_err(io::Error::other)
+    }
+
+    fn preferred_versions(&self, package: &str) -> VersionRange {
+        self.preferred.get(package).cloned().unwrap_or_default()
+    }
+
+    fn package_names(&self) -> Vec<String> {
+        self.files.keys().cloned().collect()
+    }
+}

@@ -1,0 +1,212 @@
+//! The tar archive itself: what identifies it, unpacking it, and which entries count.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use positioned_io::ReadAt;
+use serde::{Deserialize, Serialize};
+
+use super::IndexOptions;
+use crate::description::MAX_DESCRIPTION_SIZE;
+use crate::repository::digest::Extent;
+use crate::repository::{RepositoryError, preferences};
+use crate::syntax::ReadError;
+use crate::version::{Version, VersionRange};
+
+const BLOCK: u64 = 512;
+
+/// Hackage's index unpacks to about eight times its size.
+const MAX_RATIO: u64 = 100;
+const ALWAYS_UNPACKED: u64 = 64 << 20;
+const MAX_UNPACKED: u64 = 16 << 30;
+
+/// Tells one state of one archive from another. A cache is good for exactly one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Identity {
+    path: Vec<u8>,
+    size: u64,
+    modified: Option<u128>,
+    /// Catches a rewrite that kept the size and the time.
+    tail_checksum: u32,
+    state: Option<u64>,
+}
+
+/// The entries that count for one package.
+#[derive(Default)]
+pub(super) struct Listed {
+    pub(super) releases: BTreeMap<Version, Extent>,
+    pub(super) preferred: VersionRange,
+}
+
+pub(super) type Listing = BTreeMap<String, Listed>;
+
+/// An open archive. Replacing the file under its name does not disturb it.
+pub(super) struct Archive {
+    path: PathBuf,
+    file: File,
+    identity: Identity,
+    is_packed: bool,
+}
+
+impl Archive {
+    pub(super) fn open(path: &Path, state: Option<SystemTime>) -> Result<Self, ReadError> {
+        let open = || {
+            let file = File::open(path)?;
+            let seconds = |time: SystemTime| time.duration_since(UNIX_EPOCH).map_or(0, |d| d.as_secs());
+            let name = path.canonicalize()?.into_os_string().into_encoded_bytes();
+            let identity = identify(&file, name, state.map(seconds))?;
+            let mut magic = [0; 2];
+            let is_packed = file.read_at(0, &mut magic)? == 2 && magic == [0x1F, 0x8B];
+            Ok(Self { path: path.to_owned(), file, identity, is_packed })
+        };
+        open().map_err(ReadError::at(path))
+    }
+
+    pub(super) fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    pub(super) fn cache_path(&self, folder: &Path) -> PathBuf {
+        let state = self.identity.state.map_or_else(String::new, |state| format!("-{state}"));
+        folder.join(format!("index-{:08x}{state}.cache", crc32fast::hash(&self.identity.path)))
+    }
+
+    fn unpacked_path(&self, folder: &Path) -> PathBuf {
+        folder.join(format!("index-{:08x}.tar", crc32fast::hash(&self.identity.path)))
+    }
+
+    pub(super) fn require_unchanged(&self) -> Result<(), RepositoryError> {
+        let now = identify(&self.file, self.identity.path.clone(), self.identity.state);
+        if now.is_ok_and(|now| now == self.identity) { Ok(()) } else { Err(self.changed()) }
+    }
+
+    pub(super) fn changed(&self) -> RepositoryError {
+        RepositoryError::Changed(self.path.clone())
+    }
+
+    pub(super) fn unreadable(&self, cause: io::Error) -> RepositoryError {
+        ReadError::at(&self.path)(cause).into()
+    }
+
+    fn malformed(&self, reason: &str) -> RepositoryError {
+        RepositoryError::Malformed { path: self.path.clone(), reason: reason.to_owned() }
+    }
+
+    /// The plain tar archive, if it takes no unpacking.
+    pub(super) fn ready_tar(&self, cache_dir: &Path) -> Option<File> {
+        if self.is_packed { File::open(self.unpacked_path(cache_dir)) } else { self.file.try_clone() }.ok()
+    }
+
+    /// The plain tar archive, unpacked anew if need be: into the cache, or else a temporary file.
+    pub(super) fn fresh_tar(&self, options: &IndexOptions) -> Result<File, RepositoryError> {
+        if !self.is_packed {
+            return self.file.try_clone().map_err(|cause| self.unreadable(cause));
+        }
+        if let Some(folder) = &options.cache_dir
+            && let Ok(mut draft) = crate::cache::draft(folder)
+            && self.unpack(draft.as_file_mut(), options)?.is_ok()
+            && let Ok(file) = draft.persist(self.unpacked_path(folder))
+        {
+            return Ok(file);
+        }
+        let no_room = |cause| ReadError::at(&std::env::temp_dir())(cause);
+        let mut file = tempfile::tempfile().map_err(no_room)?;
+        self.unpack(&mut file, options)?.map_err(no_room)?;
+        Ok(file)
+    }
+
+    /// The inner error is the writer's.
+    fn unpack(&self, into: &mut File, options: &IndexOptions) -> Result<io::Result<()>, RepositoryError> {
+        let mut room = self.identity.size.saturating_mul(MAX_RATIO).clamp(ALWAYS_UNPACKED, MAX_UNPACKED);
+        let too_large = format!("it unpacks to more than the limit of {} MiB", room >> 20);
+        let mut packed = flate2::read::MultiGzDecoder::new(positioned_io::Cursor::new(&self.file));
+        let mut buffer = vec![0; 1 << 18];
+        loop {
+            options.go_on()?;
+            let count = packed.read(&mut buffer).map_err(|_| self.malformed("it is cut short or damaged"))?;
+            room = room.checked_sub(count as u64).ok_or_else(|| self.malformed(&too_large))?;
+            let written = into.write_all(&buffer[..count]);
+            if count == 0 || written.is_err() {
+                return Ok(written);
+            }
+        }
+    }
+
+    /// The latest revision of each release, as of the index state.
+    pub(super) fn list(&self, mut tar: &File, options: &IndexOptions) -> Result<Listing, RepositoryError> {
+        let damaged = |_| self.malformed("it is cut short, damaged, or not a tar archive");
+        let size = tar.metadata().and_then(|data| tar.rewind().map(|()| data.len())).map_err(damaged)?;
+        let mut archive = tar::Archive::new(Skipping(BufReader::with_capacity(1 << 16, tar), 0));
+        let (mut listing, mut end) = (Listing::new(), 0);
+        for entry in archive.entries_with_seek().map_err(damaged)? {
+            options.go_on()?;
+            let mut entry = entry.map_err(damaged)?;
+            end = entry.raw_file_position().saturating_add(entry.size().next_multiple_of(BLOCK));
+            let in_time = |state| entry.header().mtime().is_ok_and(|time| time <= state);
+            if entry.header().entry_type().is_file() && self.identity.state.is_none_or(in_time) {
+                record(&mut entry, &mut listing).map_err(damaged)?;
+            }
+        }
+        if end.saturating_add(BLOCK) > size {
+            return Err(self.malformed("it is cut short; fetch it again with `cabal update`"));
+        }
+        Ok(listing)
+    }
+}
+
+fn identify(file: &File, path: Vec<u8>, state: Option<u64>) -> io::Result<Identity> {
+    let metadata = file.metadata()?;
+    let mut tail = vec![0; metadata.len().min(1 << 14) as usize];
+    file.read_exact_at(metadata.len() - tail.len() as u64, &mut tail)?;
+    let modified = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+    let modified = modified.map(|age| age.as_nanos());
+    Ok(Identity { path, size: metadata.len(), modified, tail_checksum: crc32fast::hash(&tail), state })
+}
+
+/// An entry's path only ever names a release; it is never used as a file name.
+fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::Result<()> {
+    // One byte past the limit is enough for the reader to refuse the release.
+    let length = entry.size().min(MAX_DESCRIPTION_SIZE as u64 + 1);
+    let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+    let mut parts = path.rsplit(['/', '\\']);
+    match (parts.next(), parts.next().map(str::parse), parts.next()) {
+        (Some("preferred-versions"), _, _) => {
+            let mut bytes = Vec::new();
+            entry.take(length).read_to_end(&mut bytes)?;
+            if let Some(listed) = path.rsplit(['/', '\\']).nth(1).and_then(|name| listing.get_mut(name)) {
+                listed.preferred = VersionRange::Any;
+            }
+            for (package, range) in preferences(&String::from_utf8_lossy(&bytes)) {
+                listing.entry(package).or_default().preferred = range;
+            }
+        }
+        (Some(file), Some(Ok(version)), Some(package)) if file.ends_with(".cabal") => {
+            let extent = Extent { offset: entry.raw_file_position(), length: length as u32, checksum: 0 };
+            listing.entry(package.to_owned()).or_default().releases.insert(version, extent);
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// A buffered reader, with its position, that keeps its buffer when it skips forward.
+struct Skipping<'a>(BufReader<&'a File>, u64);
+
+impl Read for Skipping<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|count| self.1 += *count as u64)
+    }
+}
+
+impl Seek for Skipping<'_> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.1 = match to {
+            io::SeekFrom::Current(by) => self.0.seek_relative(by).map(|()| self.1.saturating_add_signed(by))?,
+            _ => self.0.seek(to)?,
+        };
+        Ok(self.1)
+    }
+}

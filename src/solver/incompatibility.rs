@@ -1,0 +1,104 @@
+//! Incompatibilities in flat arenas. Once stored, one is never changed or retracted.
+
+use std::num::NonZeroU32;
+
+use super::{SetRef, Variable};
+
+/// The statement that a variable takes one of these values.
+pub(crate) type Term<'a> = (Variable, SetRef<'a>);
+
+/// The caller's mark on a given incompatibility. Several can share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Tag(pub(crate) u32);
+
+/// Names terms that cannot all hold. Later ones have higher ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct IncompatibilityId(NonZeroU32);
+
+impl IncompatibilityId {
+    pub(super) fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    pub(super) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+/// Why an incompatibility is true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// It is part of the problem.
+    Given(Tag),
+    /// It follows from two others: their terms on the variable united, all others intersected.
+    Resolved(IncompatibilityId, IncompatibilityId, Variable),
+}
+
+#[derive(Clone, Copy)]
+struct StoredTerm {
+    variable: Variable,
+    start: u32,
+    width: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    first_term: u32,
+    term_count: u32,
+    cause: Cause,
+}
+
+/// No stored incompatibility has two terms on one variable, or a term that always or never holds.
+#[derive(Default)]
+pub(super) struct Store {
+    headers: Vec<Header>,
+    terms: Vec<StoredTerm>,
+    words: Vec<u64>,
+}
+
+impl Store {
+    pub(super) fn push<'a>(
+        &mut self,
+        terms: impl Iterator<Item = Term<'a>>,
+        cause: Cause,
+    ) -> IncompatibilityId {
+        let first_term = self.terms.len() as u32;
+        for (variable, values) in terms {
+            let (start, width) = (self.words.len() as u32, values.0.len() as u32);
+            self.terms.push(StoredTerm { variable, start, width });
+            self.words.extend(values.0.iter().copied());
+        }
+        self.headers.push(Header {
+            first_term,
+            term_count: self.terms.len() as u32 - first_term,
+            cause,
+        });
+        IncompatibilityId::at(self.headers.len() - 1)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.headers.len()
+    }
+
+    pub(super) fn cause(&self, id: IncompatibilityId) -> Cause {
+        self.headers[id.index()].cause
+    }
+
+    pub(super) fn term(&self, id: IncompatibilityId, position: u32) -> Term<'_> {
+        self.unpack(&self.terms[(self.headers[id.index()].first_term + position) as usize])
+    }
+
+    pub(super) fn terms(
+        &self,
+        id: IncompatibilityId,
+    ) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
+        let Header { first_term, term_count, .. } = self.headers[id.index()];
+        self.terms[first_term as usize..][..term_count as usize]
+            .iter()
+            .map(|term| self.unpack(term))
+    }
+
+    fn unpack(&self, term: &StoredTerm) -> Term<'_> {
+        (term.variable, SetRef(&self.words[term.start as usize..][..term.width as usize]))
+    }
+}

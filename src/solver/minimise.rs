@@ -1,0 +1,112 @@
+//! Shrinks a refuted problem until each remaining part is needed.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{IncompatibilityId, Move, Outcome, Solver, Strategy, Tag, Term, Variable};
+
+/// Decides the variables in the order of their creation, each at its lowest value.
+pub(super) struct InOrder<F> {
+    /// The variable of each decision in force.
+    decided: Vec<u32>,
+    should_stop: F,
+}
+
+impl<F: Fn() -> bool> InOrder<F> {
+    pub(super) fn new(should_stop: F) -> Self {
+        Self { decided: Vec::new(), should_stop }
+    }
+}
+
+impl<F: Fn() -> bool> Strategy for InOrder<F> {
+    fn next(&mut self, solver: &mut Solver) -> Move {
+        if (self.should_stop)() {
+            return Move::Abandon;
+        }
+        self.decided.truncate(solver.level() as usize);
+        let from = self.decided.last().copied().unwrap_or(0);
+        let mut rest = (from..solver.variables().len() as u32).map(Variable);
+        let Some(open) = rest.find(|&variable| solver.domain(variable).len() > 1) else {
+            return Move::Accept;
+        };
+        self.decided.push(open.0);
+        Move::Decide(open, solver.domain(open).first().unwrap_or(0))
+    }
+}
+
+/// Some of a problem's incompatibilities, refuted on their own.
+pub(crate) struct Core {
+    /// Holds the refutation, over variables of its own.
+    pub(crate) solver: Solver,
+    pub(crate) conclusion: IncompatibilityId,
+    /// The problem's variable for each of the solver's.
+    originals: IndexSet<Variable, FxBuildHasher>,
+}
+
+impl Core {
+    /// Refutes `parts` of `problem`, or gives the outcome that came instead.
+    pub(crate) fn refute(
+        problem: &Solver,
+        parts: impl IntoIterator<Item = (IncompatibilityId, Tag)>,
+        should_stop: &impl Fn() -> bool,
+    ) -> Result<Self, Outcome> {
+        let mut solver = Solver::default();
+        let mut originals = IndexSet::default();
+        let mut terms: Vec<Term<'_>> = Vec::new();
+        for (id, tag) in parts {
+            terms.clear();
+            for (variable, values) in problem.terms(id) {
+                let (index, is_new) = originals.insert_full(variable);
+                if is_new {
+                    solver.add_variable(problem.size(variable));
+                }
+                terms.push((Variable(index as u32), values));
+            }
+            solver.add(&terms, tag);
+        }
+        match solver.solve(&mut InOrder::new(should_stop)) {
+            Outcome::Refuted(conclusion) => Ok(Self { solver, conclusion, originals }),
+            other => Err(other),
+        }
+    }
+
+    /// Drops tags from the unsatisfiable `parts`, last first, until no other can go.
+    ///
+    /// Tags for which `is_definition` holds always stay. Gives `None` if told to stop.
+    pub(crate) fn minimal(
+        problem: &Solver,
+        mut parts: Vec<(IncompatibilityId, Tag)>,
+        is_definition: impl Fn(Tag) -> bool,
+        should_stop: &impl Fn() -> bool,
+    ) -> Option<Self> {
+        let mut core = Self::refute(problem, parts.iter().copied(), should_stop).ok()?;
+        let mut needed = FxHashSet::default();
+        loop {
+            let used = core.tags();
+            parts.retain(|(_, tag)| used.contains(tag) || is_definition(*tag));
+            let mut doubtful = parts.iter().map(|(_, tag)| *tag).filter(|tag| !is_definition(*tag));
+            let Some(tested) = doubtful.rfind(|tag| !needed.contains(tag)) else {
+                return Some(core);
+            };
+            let others = parts.iter().copied().filter(|(_, tag)| *tag != tested);
+            match Self::refute(problem, others, should_stop) {
+                Ok(smaller) => core = smaller,
+                Err(Outcome::Solved) => drop(needed.insert(tested)),
+                Err(_) => return None,
+            }
+        }
+    }
+
+    /// The tags that the refutation uses.
+    pub(crate) fn tags(&self) -> IndexSet<Tag, FxBuildHasher> {
+        self.solver
+            .given_among(self.solver.derivation(self.conclusion))
+            .map(|(_, tag)| tag)
+            .collect()
+    }
+
+    /// The terms of one of the core's incompatibilities, over the problem's variables.
+    pub(crate) fn terms(&self, id: IncompatibilityId) -> impl Iterator<Item = Term<'_>> {
+        self.solver.terms(id).map(|(variable, values)| (self.originals[variable.index()], values))
+    }
+}

@@ -1,0 +1,21 @@
+//! Conflict-driven search over finite domains. It knows nothing of Cabal, strings or files.
+//!
+//! The algorithm is PubGrub's: propagate, decide, and on a conflict resolve back to its root
+//! cause, learn that and jump back. A [`Strategy`] supplies the preferences and may add variables
+//! and incompatibilities at any point, so a problem is only spelt out as far as the search goes.
+
+mod analysis;
+mod incompatibility;
+mod minimise;
+mod proof;
+mod search;
+mod set;
+#[cfg(test)]
+mod tests;
+mod trail;
+
+pub(crate) use incompatibility::{Cause, IncompatibilityId, Tag, Term};
+pub(crate) use minimise::Core;
+pub(crate) use search::{Move, Outcome, Solver, Strategy};
+pub(crate) use set::{Set, SetRef};
+pub(crate) use trail::Variable;

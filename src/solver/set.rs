@@ -1,0 +1,129 @@
+//! Sets of the values of one variable, as bits.
+
+use smallvec::SmallVec;
+
+type Word = u64;
+const BITS: usize = Word::BITS as usize;
+
+/// An owned set over a domain of known size. Sets that meet have the same domain.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Set(SmallVec<[Word; 2]>);
+
+/// A set that lives in an arena or in a [`Set`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SetRef<'a>(pub(super) &'a [Word]);
+
+impl Set {
+    pub(crate) fn empty(size: usize) -> Self {
+        Self(SmallVec::from_elem(0, size.div_ceil(BITS)))
+    }
+
+    pub(crate) fn full(size: usize) -> Self {
+        let word = |start: usize| Word::MAX >> BITS.saturating_sub(size - start);
+        Self((0..size).step_by(BITS).map(word).collect())
+    }
+
+    pub(crate) fn of(size: usize, values: impl IntoIterator<Item = usize>) -> Self {
+        let mut set = Self::empty(size);
+        values.into_iter().for_each(|value| set.insert(value));
+        set
+    }
+
+    pub(crate) fn view(&self) -> SetRef<'_> {
+        SetRef(&self.0)
+    }
+
+    pub(crate) fn insert(&mut self, value: usize) {
+        self.0[value / BITS] |= 1 << (value % BITS);
+    }
+
+    pub(crate) fn unite(&mut self, other: SetRef<'_>) {
+        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
+    }
+
+    pub(crate) fn intersect(&mut self, other: SetRef<'_>) {
+        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word &= other);
+    }
+
+    pub(crate) fn and(mut self, other: SetRef<'_>) -> Self {
+        self.intersect(other);
+        self
+    }
+
+    pub(crate) fn or(mut self, other: SetRef<'_>) -> Self {
+        self.unite(other);
+        self
+    }
+
+    pub(crate) fn without(&self, other: SetRef<'_>) -> Self {
+        Self(self.0.iter().zip(other.0).map(|(word, other)| word & !other).collect())
+    }
+
+    pub(crate) fn contains(&self, value: usize) -> bool {
+        self.view().contains(value)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.view().is_empty()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        self.view().iter()
+    }
+}
+
+impl<'a> SetRef<'a> {
+    /// The set that holds just this value of a variable with two values.
+    pub(crate) fn boolean(value: bool) -> Self {
+        Self(if value { &[0b10] } else { &[0b01] })
+    }
+
+    pub(crate) fn to_set(self) -> Set {
+        Set(SmallVec::from_slice(self.0))
+    }
+
+    /// The other values of a domain of this size.
+    pub(crate) fn complement(self, size: usize) -> Set {
+        Set::full(size).without(self)
+    }
+
+    pub(crate) fn contains(self, value: usize) -> bool {
+        self.0[value / BITS] >> (value % BITS) & 1 == 1
+    }
+
+    pub(crate) fn is_empty(self) -> bool {
+        self.0.iter().all(|&word| word == 0)
+    }
+
+    pub(crate) fn len(self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub(crate) fn is_subset(self, other: SetRef<'_>) -> bool {
+        self.0.iter().zip(other.0).all(|(word, other)| word & !other == 0)
+    }
+
+    pub(crate) fn is_disjoint(self, other: SetRef<'_>) -> bool {
+        self.0.iter().zip(other.0).all(|(word, other)| word & other == 0)
+    }
+
+    pub(crate) fn first(self) -> Option<usize> {
+        let index = self.0.iter().position(|&word| word != 0)?;
+        Some(index * BITS + self.0[index].trailing_zeros() as usize)
+    }
+
+    pub(crate) fn last(self) -> Option<usize> {
+        let index = self.0.iter().rposition(|&word| word != 0)?;
+        Some(index * BITS + self.0[index].ilog2() as usize)
+    }
+
+    /// The values in ascending order.
+    pub(crate) fn iter(self) -> impl Iterator<Item = usize> + Clone + 'a {
+        self.0.iter().enumerate().flat_map(|(index, &word)| {
+            let nonzero = |word: Word| (word != 0).then_some(word);
+            let remainders =
+                std::iter::successors(nonzero(word), move |word| nonzero(word & (word - 1)));
+            remainders.map(move |word| index * BITS + word.trailing_zeros() as usize)
+        })
+    }
+}
