@@ -1,0 +1,206 @@
+//! The commands and their own options.
+
+use cabalier::request::Constraint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+
+use super::options::Options;
+
+const OVERVIEW: &str = "\
+A TARGET is a .cabal file, a folder with one or with a cabal.project, - for standard input,
+or a package of the index such as aeson or aeson-2.2.3.0. The default is the current folder.
+
+Examples:
+  cabalier finalise demo.cabal --compiler ghc-9.8.2 --os windows
+  cabalier plan pandoc --format freeze -o cabal.project.freeze
+  cabalier explain --flags=+gui
+  cabalier explain --why-not 'text >=2.1'
+  cabalier flags --tested-with --check
+
+Exit status: 0 solved, 1 unsatisfiable or a failed --check, 2 bad input, 3 time limit reached.";
+
+/// Finalises Cabal packages, solves their versions and flags, and explains conflicts.
+#[derive(Parser)]
+#[command(name = "cabalier", version, after_help = OVERVIEW, args_override_self = true, max_term_width = 100)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+#[expect(clippy::large_enum_variant, reason = "there is one per process")]
+pub(super) enum Command {
+    #[command(flatten)]
+    Task(Task),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page in roff
+    Man,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Task {
+    /// Print a package with its flags and conditionals resolved
+    #[command(
+        alias = "finalize",
+        after_help = "Example:\n  cabalier finalise demo.cabal --flags=-gui --pin -o out/demo.cabal"
+    )]
+    Finalise(Finalise),
+    /// Choose versions and flags for everything that the targets need
+    #[command(
+        after_help = "Example:\n  cabalier plan aeson --compiler ghc-9.8.2 --constraint 'text <2.1'"
+    )]
+    Plan(Plan),
+    /// Say why there is no solution and what would fix it, or why the solution is as it is
+    #[command(
+        after_help = "Examples:\n  cabalier explain --enable-tests\n  cabalier explain --why-not 'text >=2.1'"
+    )]
+    Explain(Explain),
+    /// Say for each flag whether it can be on and whether it can be off
+    #[command(after_help = "Example:\n  cabalier flags demo.cabal --tested-with --check")]
+    Flags(Flags),
+    /// Print the generic description, with its conditionals kept
+    #[command(after_help = "Example:\n  cabalier convert demo.cabal -o demo.json --check")]
+    Convert(Convert),
+    /// Print the constraints that the solver gets
+    #[command(after_help = "Example:\n  cabalier lower aeson --format dimacs -o aeson.cnf")]
+    Lower(Lower),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    Cabal,
+    SetupArgs,
+    Freeze,
+    Dot,
+    Dimacs,
+}
+
+fn formats<const N: usize>(names: [&'static str; N]) -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(names).try_map(|name| Format::from_str(&name, false))
+}
+
+#[derive(Args)]
+pub(super) struct Finalise {
+    /// A file, a folder, - or a package of the project or the index
+    target: Option<String>,
+    /// The form of the result
+    #[arg(long, default_value = "cabal", value_parser = formats(["cabal", "json", "setup-args"]))]
+    format: Format,
+    /// Write the chosen versions in place of the ranges
+    #[arg(long)]
+    pub(super) pin: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Plan {
+    /// Files, folders, - or packages of the project or the index
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "freeze", "dot"]))]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    /// Files, folders, - or packages of the project or the index
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    format: Format,
+    /// Show the chain of dependencies that brings a package in
+    #[arg(long, value_name = "PKG")]
+    pub(super) why: Option<String>,
+    /// Show what excludes a version or a flag value, written as for --constraint
+    #[arg(long, value_name = "'PKG RANGE'", conflicts_with = "why")]
+    pub(super) why_not: Option<Constraint>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Flags {
+    /// A file, a folder, - or a package of the project or the index
+    target: Option<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    format: Format,
+    /// Give a column for each compiler in the package's tested-with
+    #[arg(long)]
+    pub(super) tested_with: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    /// A file, a folder, - or a package of the project or the index
+    target: Option<String>,
+    /// The form of the result
+    #[arg(long, default_value = "json", value_parser = formats(["json", "cabal"]))]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Lower {
+    /// A file, a folder, - or a package of the project or the index
+    target: Option<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "dimacs"]))]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
+impl Task {
+    fn common(&self) -> (&[String], Format, &Options) {
+        match self {
+            Self::Plan(Plan { targets, format, options })
+            | Self::Explain(Explain { targets, format, options, .. }) => {
+                (targets, *format, options)
+            }
+            Self::Finalise(Finalise { target, format, options, .. })
+            | Self::Flags(Flags { target, format, options, .. })
+            | Self::Convert(Convert { target, format, options })
+            | Self::Lower(Lower { target, format, options }) => {
+                (target.as_slice(), *format, options)
+            }
+        }
+    }
+
+    pub(super) fn targets(&self) -> &[String] {
+        self.common().0
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.common().1
+    }
+
+    pub(super) fn options(&self) -> &Options {
+        self.common().2
+    }
+}
+
+/// One page: the overview, and then each command with its options.
+pub(super) fn manual() -> Vec<u8> {
+    let (command, mut roff) = (Cli::command().disable_help_subcommand(true), Vec::new());
+    let _ = clap_mangen::Man::new(command.clone()).render(&mut roff);
+    for task in command.get_subcommands() {
+        let (name, about) = (task.get_name().to_uppercase(), task.get_about().unwrap_or_default());
+        roff.extend(format!(".SH \"CABALIER {name}\"\n{about}\n").bytes());
+        let mut options = Vec::new();
+        let _ = clap_mangen::Man::new(task.clone()).render_options_section(&mut options);
+        roff.extend(String::from_utf8_lossy(&options).replace(".SH ", ".SS ").bytes());
+    }
+    roff
+}

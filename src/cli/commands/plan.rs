@@ -1,0 +1,53 @@
+//! `cabalier plan`
+
+use cabalier::request::FlagSettings;
+use cabalier::{Outcome, Plan, render};
+use serde::Serialize;
+
+use super::Reply;
+use crate::cli::answer::Failure;
+use crate::cli::args::Format;
+use crate::cli::job::Job;
+
+#[derive(Serialize)]
+pub(super) struct Planned<'p> {
+    #[serde(flatten)]
+    target: Option<Chosen<'p>>,
+    plan: &'p Plan,
+}
+
+/// What was chosen for the target, if there is just one.
+#[derive(Serialize)]
+struct Chosen<'p> {
+    name: &'p str,
+    version: String,
+    flags: &'p FlagSettings,
+}
+
+impl<'p> Planned<'p> {
+    pub(super) fn new(job: &Job, plan: &'p Plan) -> Self {
+        let entry = job.focus().ok().and_then(|(name, _)| plan.top_level(name));
+        let target = entry.map(|entry| Chosen {
+            name: &entry.name,
+            version: entry.version.to_string(),
+            flags: &entry.flags,
+        });
+        Self { target, plan }
+    }
+}
+
+pub(super) fn run(reply: &mut Reply<'_>, job: &Job) -> Result<(), Failure> {
+    let problem = job.problem()?;
+    let plan = match problem.solve()? {
+        Outcome::Solved(plan) => plan,
+        Outcome::Unsatisfiable(conflict) => return reply.unsatisfiable(&conflict),
+    };
+    reply.remark_on(&problem, &plan)?;
+    match reply.task.format() {
+        Format::Json => reply.json(Planned::new(job, &plan)),
+        Format::Freeze => reply.text(render::freeze(&plan)),
+        Format::Dot => reply.text(render::dot(&plan)),
+        _ => reply.text(render::plan(&plan)),
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! From arguments to an exit status, using only the library's public interface.
+
+mod answer;
+mod args;
+mod commands;
+mod each;
+mod job;
+mod options;
+mod output;
+mod prose;
+mod session;
+mod toolchain;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use answer::{Answer, Failure, Status};
+use args::{Cli, Command, Format, Task};
+use session::Session;
+
+pub(crate) fn run() -> ExitCode {
+    let status = match Cli::try_parse().map(|cli| cli.command) {
+        Ok(Command::Task(task)) => perform(&task),
+        Ok(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cabalier", &mut script);
+            output::print(&script).map(|()| Status::Solved)
+        }
+        Ok(Command::Man) => output::print(&args::manual()).map(|()| Status::Solved),
+        Err(error) => refuse_usage(&error),
+    };
+    status
+        .unwrap_or_else(|failure| {
+            output::tell(&prose::failure(&failure));
+            failure.status()
+        })
+        .into()
+}
+
+fn perform(task: &Task) -> Result<Status, Failure> {
+    let session = Session::new(task);
+    let answer = match &task.options().each {
+        Some(list) => match each::run(&session, list) {
+            Err(failure) if task.format() == Format::Json => Answer::failed(task, "", &failure),
+            done => return done,
+        },
+        None => commands::answer(&session, task.targets()),
+    };
+    // Freeing what was loaded would take longer than most answers.
+    std::mem::forget(session);
+    output::tell(&answer.remarks);
+    output::deliver(task, &answer.result, answer.status)
+}
+
+/// Even a usage error gives one JSON object where JSON was asked for.
+fn refuse_usage(error: &clap::Error) -> Result<Status, Failure> {
+    let _ = error.print();
+    if !error.use_stderr() {
+        return Ok(Status::Solved);
+    }
+    let words: Vec<_> = std::env::args_os().collect();
+    if words.iter().any(|word| word == "--format=json")
+        || words.windows(2).any(|pair| pair == ["--format", "json"])
+    {
+        let message = error.render().to_string();
+        let failure = Failure::Usage(
+            message.lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned(),
+        );
+        output::print(&answer::failure_json("", &failure))?;
+    }
+    Ok(Status::Invalid)
+}

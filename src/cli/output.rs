@@ -1,0 +1,95 @@
+//! Where results and remarks go: the standard streams, or a file.
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use super::answer::{Failure, Status};
+use super::args::{Format, Task};
+use super::prose;
+
+/// Writes to standard error, in colour only where that is wanted.
+pub(super) fn tell(remarks: &str) {
+    if !remarks.is_empty() {
+        let _ = anstream::stderr().write_all(remarks.as_bytes());
+    }
+}
+
+pub(super) fn print(bytes: &[u8]) -> Result<(), Failure> {
+    print_unless_closed(bytes).map(drop)
+}
+
+/// Breaks if the reader has gone, which is no fault.
+pub(super) fn print_unless_closed(bytes: &[u8]) -> Result<ControlFlow<()>, Failure> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Ok(()) => Ok(ControlFlow::Continue(())),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
+        Err(error) => Err(Failure::Usage(format!("cannot write the result: {error}"))),
+    }
+}
+
+/// Whether prose for standard output may be coloured.
+pub(super) fn wants_colour(task: &Task) -> bool {
+    task.options().output.is_none()
+        && anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
+}
+
+/// Prints the result, writes it, or compares it. A failed run leaves the file of `-o` alone.
+pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Status, Failure> {
+    let is_prose = matches!(task, Task::Explain(_) | Task::Flags(_));
+    let is_result = status == Status::Solved || (status == Status::Unsatisfiable && is_prose);
+    match task.options().output.as_deref().filter(|_| is_result) {
+        Some(path) if task.options().check => Ok(compare(path, result)?.max(status)),
+        Some(path) => {
+            write(path, result).map(|()| status).map_err(|error| cannot("write", path, &error))
+        }
+        None if io::stdout().is_terminal() && !(is_prose && task.format() == Format::Text) => {
+            print(prose::harmless(&String::from_utf8_lossy(result)).as_bytes()).map(|()| status)
+        }
+        None => print(result).map(|()| status),
+    }
+}
+
+fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {
+    Failure::Usage(format!("cannot {verb} {}: {error}", path.display()))
+}
+
+fn compare(path: &Path, result: &[u8]) -> Result<Status, Failure> {
+    let stored = match std::fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        read => Some(read.map_err(|error| cannot("read", path, &error))?),
+    };
+    // Git may have given the stored file other line ends.
+    let old = stored.map(|bytes| String::from_utf8_lossy(&bytes).replace("\r\n", "\n"));
+    let new = String::from_utf8_lossy(result);
+    if old.as_deref() == Some(&new) {
+        return Ok(Status::Solved);
+    }
+    let old = old.unwrap_or_default();
+    let diff = similar::TextDiff::from_lines(&*old, &*new)
+        .unified_diff()
+        .header(&path.display().to_string(), "result")
+        .to_string();
+    print(prose::harmless(&diff).as_bytes()).map(|()| Status::Unsatisfiable)
+}
+
+/// Replaces the file in one step, through any link and with its permissions, if it would change.
+fn write(path: &Path, result: &[u8]) -> io::Result<()> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let existing = std::fs::metadata(&path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return std::fs::write(path, result);
+    }
+    if std::fs::read(&path).is_ok_and(|stored| stored == result) {
+        return Ok(());
+    }
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    // Created as any new file is, and not private as temporary files are.
+    let mut draft =
+        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+    draft.write_all(result)?;
+    existing.map(|metadata| draft.as_file().set_permissions(metadata.permissions())).transpose()?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
