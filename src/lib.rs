@@ -23,21 +23,21 @@
 //! The names above are all that the main job needs. The modules hold the types that they lead to.
 
 // In the order of the stages: each imports only those above it.
-#[rustfmt::skip] pub mod version;
-#[rustfmt::skip] pub mod syntax;
-#[rustfmt::skip] pub mod description;
-#[rustfmt::skip] pub mod request;
-#[rustfmt::skip] mod cache;
-#[rustfmt::skip] pub mod toolchain;
-#[rustfmt::skip] pub mod repository;
-#[rustfmt::skip] pub mod project;
-#[rustfmt::skip] mod solver;
-#[rustfmt::skip] mod lower;
-#[rustfmt::skip] mod problem;
-#[rustfmt::skip] pub mod plan;
-#[rustfmt::skip] mod finalise;
-#[rustfmt::skip] pub mod explain;
-#[rustfmt::skip] pub mod render;
+pub mod version;
+pub mod syntax;
+pub mod description;
+pub mod request;
+mod cache;
+pub mod toolchain;
+pub mod repository;
+pub mod project;
+mod solver;
+mod lower;
+mod problem;
+pub mod plan;
+mod finalise;
+pub mod explain;
+pub mod render;
 
 pub use cache::default_cache_dir;
 pub use description::{Compiler, Description, Platform};

@@ -58,25 +58,26 @@ pub(super) fn warning(message: &str) -> String {
 pub(super) fn failure(failure: &Failure) -> String {
     match failure {
         Failure::Located(fault) => {
-            labelled(ERROR, "error", &fault.message) + &excerpt(&fault.location, Level::Error)
+            labelled(ERROR, "error", &fault.message) + &excerpt(&[&fault.location], Level::Error)
         }
         other => labelled(ERROR, "error", &other.to_string()),
     }
 }
 
 pub(super) fn located_warning(diagnostic: &Diagnostic) -> String {
-    warning(&diagnostic.message) + &excerpt(&diagnostic.location, Level::Warning)
+    warning(&diagnostic.message) + &excerpt(&[&diagnostic.location], Level::Warning)
 }
 
-/// The place and its line, with the part that is meant underlined.
-fn excerpt(location: &Location, level: Level) -> String {
+/// The line that the places share, with the parts that are meant underlined.
+fn excerpt(places: &[&Location], level: Level) -> String {
+    let Some(location) = places.first() else { return String::new() };
     // Each replacement is as long as what it replaces, so the highlight stays in place.
     let blanked = |c: char| if c.is_control() { " ".repeat(c.len_utf8()) } else { c.into() };
     let line = location.excerpt.chars().map(blanked).collect::<String>() + " ";
-    let marked = level.span(location.highlight.clone());
+    let marks = places.iter().map(|place| level.span(place.highlight.clone()));
     let message = level
         .title("")
-        .snippet(Snippet::source(&line).line_start(location.line).annotation(marked));
+        .snippet(Snippet::source(&line).line_start(location.line).annotations(marks));
     let rendered = Renderer::styled().render(message).to_string();
     let body: String =
         rendered.lines().skip(2).take(2).map(|line| format!("{}\n", line.trim_end())).collect();
@@ -96,14 +97,15 @@ pub(super) fn explanation(explanation: &Explanation, is_error: bool, verbose: bo
     parts.push(match verbose {
         true => (1..).zip(&explanation.steps).map(step).collect(),
         false => {
-            explanation.summary().iter().map(|sentence| wrapped(sentence, "  ", "    ")).collect()
+            explanation.summary.iter().map(|sentence| wrapped(sentence, "  ", "    ")).collect()
         }
     });
     let mut places: Vec<_> = explanation.causes.iter().flat_map(|cause| &cause.locations).collect();
+    places.sort_by_key(|place| (&place.file, place.line, place.column));
     places.dedup();
-    parts.push(
-        places.into_iter().take(MAX_EXCERPTS).map(|place| excerpt(place, Level::Info)).collect(),
-    );
+    let lines =
+        places.chunk_by(|a, b| (&a.file, a.line, &a.excerpt) == (&b.file, b.line, &b.excerpt));
+    parts.push(lines.take(MAX_EXCERPTS).map(|places| excerpt(places, Level::Info)).collect());
     if !explanation.fixes.is_empty() {
         let lead = if explanation.fixes.len() == 1 {
             "This gives a solution"

@@ -28,9 +28,14 @@ pub struct Edit {
 pub(super) fn lifting(constraint: &Constraint) -> Option<Edit> {
     let Origin::Project(location) = &constraint.origin else { return None };
     let old = location.excerpt.get(location.highlight.clone())?;
-    let is_whole = old.parse::<Constraint>().is_ok_and(|read| read.to_string() == constraint.to_string());
+    let is_whole =
+        old.parse::<Constraint>().is_ok_and(|read| read.to_string() == constraint.to_string());
     let lifted = Constraint { property: Property::Version(Range::Any), ..constraint.clone() };
-    is_whole.then(|| Edit { location: (**location).clone(), old: old.to_owned(), new: lifted.to_string() })
+    is_whole.then(|| Edit {
+        location: (**location).clone(),
+        old: old.to_owned(),
+        new: lifted.to_string(),
+    })
 }
 
 /// A bound as written, and the version that it has to let in.
@@ -43,38 +48,60 @@ struct Breach<'s> {
 /// The edits that make `solved` a solution without relaxing, if all broken bounds are the user's.
 pub(super) fn widening(problem: &Problem, solved: &Search<'_>) -> Result<Option<Fix>, Error> {
     let mut breaches = BTreeMap::<&str, Vec<Breach<'_>>>::new();
-    for (user, rule, used) in solved.solution().into_iter().flat_map(|solution| solution.broken_bounds()) {
-        if let Some(written) = rule.as_use().filter(|_| user.candidate().provenance == Provenance::Local) {
-            let breach = Breach { package: &used.package.name, range: &written.range, version: &used.candidate().version };
+    for (user, rule, used) in
+        solved.solution().into_iter().flat_map(|solution| solution.broken_bounds())
+    {
+        if let Some(written) =
+            rule.as_use().filter(|_| user.candidate().provenance == Provenance::Local)
+        {
+            let breach = Breach {
+                package: &used.package.name,
+                range: &written.range,
+                version: &used.candidate().version,
+            };
             breaches.entry(&user.package.name).or_default().push(breach);
         }
     }
     let (mut locals, mut edits) = (problem.catalog.locals.clone(), Vec::new());
     for (name, breaches) in breaches {
-        let Some(local) = locals.get_mut(name).filter(|local| !local.source.is_published()) else { continue };
+        let Some(local) = locals.get_mut(name).filter(|local| !local.source.is_published()) else {
+            continue;
+        };
         let source = widened(&local.source, &breaches, &mut edits)?;
         let Ok(description) = Description::parse(&source) else { return Ok(None) };
-        *local = Local { digest: Arc::new(Digest::of(&description)), source: Arc::new(source.clone()) };
+        *local =
+            Local { digest: Arc::new(Digest::of(&description)), source: Arc::new(source.clone()) };
     }
     let edited = problem.moved(&problem.resolver, locals);
     if edits.is_empty() || edited.search(&edited.request)?.solution().is_none() {
         return Ok(None);
     }
     let bounds: indexmap::IndexSet<_> = edits.iter().map(|edit: &Edit| &*edit.new).collect();
-    let summary = format!("widen your own bounds to {}", words::some_of(bounds.into_iter().collect(), "more"));
+    let summary = format!(
+        "widen your own bounds to {}",
+        words::some_of(bounds.into_iter().collect(), "more")
+    );
     Ok(Some(Fix { summary, edits, ..Fix::default() }))
 }
 
-fn widened(source: &Source, breaches: &[Breach<'_>], edits: &mut Vec<Edit>) -> Result<Source, Error> {
+fn widened(
+    source: &Source,
+    breaches: &[Breach<'_>],
+    edits: &mut Vec<Edit>,
+) -> Result<Source, Error> {
     let description = Description::parse(source)?;
     let mut written = Vec::new();
-    written.extend(description.custom_setup.iter().flat_map(|setup| setup.dependencies(table::SETUP_DEPENDS)));
+    written.extend(
+        description.custom_setup.iter().flat_map(|setup| setup.dependencies(table::SETUP_DEPENDS)),
+    );
     description.components.iter().for_each(|component| collect(&component.body, &mut written));
     written.sort_by_key(|dependency| dependency.span.bytes().start);
     written.dedup_by_key(|dependency| dependency.span.bytes().start);
     let (mut text, mut copied) = (String::new(), 0);
     for dependency in written {
-        let is_meant = |breach: &&Breach<'_>| breach.package == dependency.package && *breach.range == dependency.range;
+        let is_meant = |breach: &&Breach<'_>| {
+            breach.package == dependency.package && *breach.range == dependency.range
+        };
         let Some(breach) = breaches.iter().find(is_meant) else { continue };
         let old = &source.text()[dependency.span.bytes()];
         let name = old.split(['<', '>', '=', '^', '(']).next().unwrap_or(old).trim_end();

@@ -1,6 +1,7 @@
 //! Finds fixes by switching facts off and solving again.
 
 use std::collections::BTreeSet;
+use std::mem::discriminant;
 
 use super::changes::{Change, Reach};
 use super::{Edit, edits, words};
@@ -10,6 +11,7 @@ use crate::request::{FlagSettings, Origin, Relaxation, Request};
 use crate::solver::{Core, Tag};
 
 const MAX_FIXES: usize = 3;
+const MAX_PHRASES: usize = 4;
 
 /// How many changes that are not about bounds are each tried on their own.
 const MAX_SINGLES: usize = 12;
@@ -28,29 +30,26 @@ pub struct Fix {
     pub edits: Vec<Edit>,
 }
 
-/// The families of changes that are searched when no single change will do, in order.
-const FAMILIES: [fn(&Change) -> bool; 3] = [
-    |change| change.relaxation().is_none(),
-    |change| matches!(change, Change::AllowNewer(_)),
-    |change| matches!(change, Change::AllowOlder(_)),
-];
-
-/// The same for when all else has failed.
-const LAST_RESORTS: [fn(&Change) -> bool; 2] = [|change| change.relaxation().is_some(), |_| true];
-
 pub(super) fn find(problem: &Problem, search: &Search<'_>, core: &Core) -> Result<Vec<Fix>, Error> {
     let mut finder = Finder { problem, found: Vec::new(), fixes: Vec::new() };
     let offered = finder.offers(search, core.tags());
-    for single in offered.iter().filter(|change| change.relaxation().is_none()).take(MAX_SINGLES) {
+    let is_setting = |change: &Change| change.relaxation().is_none();
+    for single in offered.iter().filter(|change| is_setting(change)).take(MAX_SINGLES) {
         finder.accept(vec![single.clone()])?;
     }
-    for family in &FAMILIES[usize::from(!finder.fixes.is_empty())..] {
-        finder.explore(&offered, *family)?;
+    if finder.fixes.is_empty() {
+        finder.explore(&offered, &is_setting)?;
     }
-    for family in LAST_RESORTS {
-        if finder.fixes.is_empty() {
-            finder.explore(&offered, family)?;
+    // A lower bound is nearly always meant, so it only gives when no upper bound will.
+    let every = Relaxation::default;
+    let blankets = [vec![Change::AllowNewer(every())], vec![Change::AllowOlder(every())]];
+    for blanket in [&blankets[0], &blankets[1], &blankets.concat()] {
+        if finder.relax(&offered, blanket)? {
+            break;
         }
+    }
+    if finder.fixes.is_empty() {
+        finder.explore(&offered, &|_| true)?;
     }
     finder.fixes.truncate(MAX_FIXES);
     Ok(finder.fixes)
@@ -72,7 +71,8 @@ enum Trial {
 
 impl Finder<'_> {
     fn offers(&self, search: &Search<'_>, tags: impl IntoIterator<Item = Tag>) -> BTreeSet<Change> {
-        let against = |tag| Change::against(&search.model, search.model.fact(tag), &self.problem.request);
+        let against =
+            |tag| Change::against(&search.model, search.model.fact(tag), &self.problem.request);
         tags.into_iter().flat_map(against).collect()
     }
 
@@ -85,14 +85,38 @@ impl Finder<'_> {
                 Trial::Refuted(self.offers(&search, facts.map(|(_, tag)| tag)))
             }
             Verdict::Solved(_) => {
-                let is_used = |change: &&Change| change.relaxation().is_none_or(|r| allowed_by(&search, r).next().is_some());
+                let is_used = |change: &&Change| {
+                    change.relaxation().is_none_or(|r| allowed_by(&search, r).next().is_some())
+                };
                 Trial::Solved(changes.iter().filter(is_used).cloned().collect())
             }
         })
     }
 
+    /// Whether relaxing every bound helps. If so, a fix relaxes some of those that this breaks,
+    /// which leads to current releases where any other choice might revive ancient ones.
+    fn relax(&mut self, offered: &BTreeSet<Change>, blanket: &[Change]) -> Result<bool, Error> {
+        let request = Change::apply(blanket, &self.problem.request);
+        let search = self.problem.search(&request)?;
+        let Some(solution) = search.solution() else { return Ok(false) };
+        let broken = solution
+            .broken_bounds()
+            .map(|(user, _, used)| Relaxation::between(&*user.package.name, &*used.package.name));
+        let broken: BTreeSet<_> = broken.collect();
+        let is_covered =
+            |change: &Change| blanket.iter().any(|all| discriminant(all) == discriminant(change));
+        self.explore(offered, &|change| {
+            is_covered(change) && change.relaxation().is_some_and(|r| broken.contains(r))
+        })?;
+        Ok(true)
+    }
+
     /// Strikes at each proof in turn with changes of one family, until there is no proof left.
-    fn explore(&mut self, offered: &BTreeSet<Change>, family: fn(&Change) -> bool) -> Result<(), Error> {
+    fn explore(
+        &mut self,
+        offered: &BTreeSet<Change>,
+        family: &dyn Fn(&Change) -> bool,
+    ) -> Result<(), Error> {
         let (mut changes, mut offered) = (Vec::<Change>::new(), offered.clone());
         while self.fixes.len() < MAX_FIXES {
             let before = changes.len();
@@ -133,7 +157,8 @@ impl Finder<'_> {
 
     /// Keeps `changes` as a fix if they are new and solve the problem.
     fn accept(&mut self, changes: Vec<Change>) -> Result<(), Error> {
-        let is_known = self.found.iter().any(|known| known.iter().all(|change| changes.contains(change)));
+        let is_known =
+            self.found.iter().any(|known| known.iter().all(|change| changes.contains(change)));
         if is_known || self.fixes.len() >= MAX_FIXES {
             return Ok(());
         }
@@ -153,8 +178,12 @@ impl Finder<'_> {
 /// The releases, as user and used, that the solution only joins thanks to `relaxation`.
 fn allowed_by(search: &Search<'_>, relaxation: &Relaxation) -> impl Iterator<Item = [String; 2]> {
     let broken = search.solution().into_iter().flat_map(|solution| solution.broken_bounds());
-    let meant = broken.filter(|(user, _, used)| relaxes(relaxation, &user.package.name, None, &used.package.name));
-    meant.map(|(user, _, used)| [user, used].map(|unit| format!("{}-{}", unit.package.name, unit.candidate().version)))
+    let meant = broken.filter(|(user, _, used)| {
+        relaxes(relaxation, &user.package.name, None, &used.package.name)
+    });
+    meant.map(|(user, _, used)| {
+        [user, used].map(|unit| format!("{}-{}", unit.package.name, unit.candidate().version))
+    })
 }
 
 fn describe(changes: &[Change], original: &Request, solved: &Search<'_>) -> Fix {
@@ -167,14 +196,28 @@ fn describe(changes: &[Change], original: &Request, solved: &Search<'_>) -> Fix 
                     Some(constraint) => format!("--constraint={constraint}"),
                     None => format!("--flags={}", FlagSettings::word(flag, *value)),
                 };
-                (format!("turn {} the flag {flag} of {package}", if *value { "on" } else { "off" }), Some(arg))
+                (
+                    format!(
+                        "turn {} the flag {flag} of {package}",
+                        if *value { "on" } else { "off" }
+                    ),
+                    Some(arg),
+                )
             }
-            Change::AllowTestCycles => ("let tests and benchmarks close a cycle".into(), Some("--allow-test-cycles".into())),
+            Change::AllowTestCycles => (
+                "let tests and benchmarks close a cycle".into(),
+                Some("--allow-test-cycles".into()),
+            ),
             Change::DisableTests => ("leave the tests out".into(), Some("--disable-tests".into())),
-            Change::DisableBenchmarks => ("leave the benchmarks out".into(), Some("--disable-benchmarks".into())),
+            Change::DisableBenchmarks => {
+                ("leave the benchmarks out".into(), Some("--disable-benchmarks".into()))
+            }
             Change::DropConstraint(position) => {
                 let constraint = &original.constraints[*position];
-                fix.remove.extend((constraint.origin == Origin::Option).then(|| format!("--constraint={constraint}")));
+                fix.remove.extend(
+                    (constraint.origin == Origin::Option)
+                        .then(|| format!("--constraint={constraint}")),
+                );
                 fix.edits.extend(edits::lifting(constraint));
                 (format!("drop the constraint {constraint}"), None)
             }
@@ -184,24 +227,35 @@ fn describe(changes: &[Change], original: &Request, solved: &Search<'_>) -> Fix 
         fix.args.extend(arg);
     }
     for (option, is_newer) in [("--allow-newer", true), ("--allow-older", false)] {
-        let meant = changes.iter().filter(|change| matches!(change, Change::AllowNewer(_)) == is_newer);
-        let entries: Vec<_> = meant.filter_map(Change::relaxation).map(ToString::to_string).collect();
+        let meant =
+            changes.iter().filter(|change| matches!(change, Change::AllowNewer(_)) == is_newer);
+        let entries: Vec<_> =
+            meant.filter_map(Change::relaxation).map(ToString::to_string).collect();
         fix.args.extend((!entries.is_empty()).then(|| format!("{option}={}", entries.join(","))));
     }
     phrases.extend(permissions(changes, solved));
-    Fix { summary: words::some_of(phrases.iter().map(String::as_str).collect(), "more such changes"), ..fix }
+    if phrases.len() > MAX_PHRASES {
+        phrases.splice(MAX_PHRASES - 1.., ["and so on".to_owned()]);
+    }
+    Fix { summary: phrases.join("; "), ..fix }
 }
 
 /// `let a-1 and b-2 use c-3`, once for each release that is used.
 fn permissions(changes: &[Change], solved: &Search<'_>) -> Vec<String> {
     let mut users = indexmap::IndexMap::<String, BTreeSet<String>>::new();
-    for [user, used] in changes.iter().filter_map(Change::relaxation).flat_map(|r| allowed_by(solved, r)) {
+    for [user, used] in
+        changes.iter().filter_map(Change::relaxation).flat_map(|r| allowed_by(solved, r))
+    {
         users.entry(used).or_default().insert(user);
     }
     let mut by_users = indexmap::IndexMap::<_, Vec<&str>>::new();
     users.iter().for_each(|(used, users)| by_users.entry(users).or_default().push(used));
     let phrase = |(users, used): (&BTreeSet<String>, Vec<&str>)| {
-        format!("let {} use {}", words::some_of(users.iter().map(String::as_str).collect(), "others"), words::some_of(used, "others"))
+        format!(
+            "let {} use {}",
+            words::some_of(users.iter().map(String::as_str).collect(), "others"),
+            words::some_of(used, "others")
+        )
     };
     by_users.into_iter().map(phrase).collect()
 }

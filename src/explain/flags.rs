@@ -53,12 +53,20 @@ impl Problem {
         let Some(value) = root.and_then(|root| root.candidates(package).view().last()) else {
             return Err(Error::UnknownPackage { name: target.to_owned(), nearest: None });
         };
-        let mut survey = Survey { problem: self, package, witnesses: Vec::new(), telling: Vec::new() };
+        let mut survey =
+            Survey { problem: self, package, witnesses: Vec::new(), telling: Vec::new() };
         let mut flags = Vec::new();
         for declared in package.flags_of(&self.catalog, value) {
-            let (on, off) = (survey.alone((declared.flag, true))?, survey.alone((declared.flag, false))?);
+            let (on, off) =
+                (survey.alone((declared.flag, true))?, survey.alone((declared.flag, false))?);
             let name = survey.name(declared.flag).to_owned();
-            flags.push(FlagRow { name, default: declared.default, manual: declared.manual, on, off });
+            flags.push(FlagRow {
+                name,
+                default: declared.default,
+                manual: declared.manual,
+                on,
+                off,
+            });
         }
         Ok(FlagReport { flags, clashes: survey.clashes()? })
     }
@@ -83,7 +91,11 @@ impl<'p> Survey<'p> {
     }
 
     fn question(&self, settings: &[Setting]) -> Problem {
-        let wish = Constraint::new(ConstraintScope::TopLevel, &*self.package.name, Property::Flags(self.named(settings)));
+        let wish = Constraint::new(
+            ConstraintScope::TopLevel,
+            &*self.package.name,
+            Property::Flags(self.named(settings)),
+        );
         Problem { request: self.problem.supposing([wish]), ..self.problem.clone() }
     }
 
@@ -103,19 +115,29 @@ impl<'p> Survey<'p> {
 
     fn witness(&mut self, search: &Search<'_>) {
         let node = search.model.find_node(Scope::Top, self.package.id);
-        let mut units = search.solution().into_iter().flat_map(|solution| solution.graph.node_weights());
+        let mut units =
+            search.solution().into_iter().flat_map(|solution| solution.graph.node_weights());
         if let Some(unit) = units.find(|unit| node.is_some_and(|node| unit.nodes.contains(&node))) {
             let declared = self.package.flags_of(&self.problem.catalog, unit.value);
-            self.witnesses.push(declared.zip(search.flags(unit)).map(|(each, (_, value, _))| (each.flag, value)).collect());
+            self.witnesses.push(
+                declared
+                    .zip(search.flags(unit))
+                    .map(|(each, (_, value, _))| (each.flag, value))
+                    .collect(),
+            );
         }
     }
 
     fn pulled_in(&self, search: &Search<'_>, (flag, value): Setting) -> Vec<String> {
         let node = search.model.find_node(Scope::Top, self.package.id);
-        let edges = search.solution().into_iter().flat_map(|solution| solution.graph.edge_weights());
+        let edges =
+            search.solution().into_iter().flat_map(|solution| solution.graph.edge_weights());
         let own = edges.filter(|edge| Some(edge.from) == node);
-        let guarded = own.filter(|edge| edge.rule.guard.rows().iter().any(|row| row.contains(&(Switch::Flag(flag), value))));
-        let names: BTreeSet<_> = guarded.map(|edge| search.model.node(edge.to).package.name.to_string()).collect();
+        let guarded = own.filter(|edge| {
+            edge.rule.guard.rows().iter().any(|row| row.contains(&(Switch::Flag(flag), value)))
+        });
+        let names: BTreeSet<_> =
+            guarded.map(|edge| search.model.node(edge.to).package.name.to_string()).collect();
         names.into_iter().collect()
     }
 
@@ -124,7 +146,8 @@ impl<'p> Survey<'p> {
         let mut clashes = Vec::new();
         for (position, &first) in settings.iter().enumerate() {
             for &second in settings[position + 1..].iter().filter(|second| second.0 != first.0) {
-                if self.witnesses.iter().any(|seen| seen.contains(&first) && seen.contains(&second)) {
+                if self.witnesses.iter().any(|seen| seen.contains(&first) && seen.contains(&second))
+                {
                     continue;
                 }
                 let question = self.question(&[first, second]);

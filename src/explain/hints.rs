@@ -18,14 +18,19 @@ pub enum Hint {
     UpdateIndex,
     /// Only installed packages were looked at.
     UseIndex,
+    /// The search for fixes and hints was cut short.
+    Stopped,
 }
 
 impl fmt::Display for Hint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::OtherCompiler(compiler) => write!(f, "There is a solution with {compiler}."),
+            Self::Stopped => f.write_str("There was no time to finish looking for fixes."),
             Self::UpdateIndex => f.write_str("The index may be old; `cabal update` refreshes it."),
-            Self::UseIndex => f.write_str("Only installed packages were considered; an index may offer others."),
+            Self::UseIndex => {
+                f.write_str("Only installed packages were considered; an index may offer others.")
+            }
         }
     }
 }
@@ -35,8 +40,10 @@ pub(super) fn find(problem: &Problem, causes: &[Cause]) -> Result<Vec<Hint>, Err
         let is_about_supply = causes.iter().any(|cause| cause.kind == CauseKind::Installed);
         return Ok(is_about_supply.then_some(Hint::UseIndex).into_iter().collect());
     }
-    let is_unheard_of = |cause: &Cause| cause.kind == CauseKind::UnknownPackage || cause.text.contains("; the newest is");
-    let mut hints: Vec<_> = causes.iter().any(is_unheard_of).then_some(Hint::UpdateIndex).into_iter().collect();
+    let is_unheard_of =
+        |cause: &Cause| matches!(cause.kind, CauseKind::UnknownPackage | CauseKind::NoVersion);
+    let mut hints: Vec<_> =
+        causes.iter().any(is_unheard_of).then_some(Hint::UpdateIndex).into_iter().collect();
     hints.extend(other_compiler(problem)?.map(Hint::OtherCompiler));
     Ok(hints)
 }
@@ -45,7 +52,9 @@ fn other_compiler(problem: &Problem) -> Result<Option<Compiler>, Error> {
     let current = problem.toolchain();
     let compilers = last_of_each_series(Toolchain::builtin_compilers());
     for compiler in compilers.into_iter().filter(|compiler| compiler != current.compiler()) {
-        let Ok(toolchain) = Toolchain::builtin(&compiler, current.platform().clone()) else { continue };
+        let Ok(toolchain) = Toolchain::builtin(&compiler, current.platform().clone()) else {
+            continue;
+        };
         let toolchain = toolchain.with_pkg_config(current.pkg_config().clone());
         let resolver = Resolver::new(toolchain, problem.resolver.repository().clone());
         let other = problem.moved(&resolver, problem.catalog.locals.clone());

@@ -8,7 +8,9 @@ mod hints;
 mod narrative;
 mod needs;
 mod obstacles;
+mod outline;
 mod questions;
+mod supply;
 mod steps;
 mod words;
 
@@ -25,16 +27,14 @@ pub use flags::{FlagReport, FlagRow, Possibility};
 pub use hints::Hint;
 pub use questions::{Flip, WhyNot};
 
-/// With more causes than this, the text gives the first and the last and counts the others.
-const MAX_SENTENCES: usize = 10;
-const CLOSING_SENTENCES: usize = 3;
-
 /// Why there is no solution. Displaying it gives the headline and the summary.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Explanation {
     /// What cannot be done.
     pub headline: String,
+    /// The causes as sentences: all of a few, or of many those that rule out the best versions.
+    pub summary: Vec<String>,
     /// Facts that cannot all hold, though any fewer can, from the targets downwards.
     pub causes: Vec<Cause>,
     /// The same facts one by one, with every inference from them.
@@ -74,8 +74,10 @@ pub enum CauseKind {
     Flag,
     /// No package has this name.
     UnknownPackage,
-    /// No version meets what is asked.
+    /// No release lies in a range.
     NoVersion,
+    /// No release lies in several ranges at once.
+    Clash,
     /// Only what is installed can be used.
     Installed,
     /// A library or executable is missing, private or unbuildable.
@@ -105,27 +107,14 @@ pub struct Step {
 }
 
 impl Explanation {
-    /// The causes as sentences: all of them, or both ends of a long list and what lies between.
-    pub fn summary(&self) -> Vec<String> {
-        let text = |cause: &Cause| cause.text.clone();
-        if self.causes.len() <= MAX_SENTENCES {
-            return self.causes.iter().map(text).collect();
-        }
-        let (opening, rest) = self.causes.split_at(MAX_SENTENCES - CLOSING_SENTENCES - 1);
-        let (middle, closing) = rest.split_at(rest.len() - CLOSING_SENTENCES);
-        let packages: indexmap::IndexSet<_> = middle.iter().map(|cause| &*cause.package).collect();
-        let about = words::some_of(packages.into_iter().collect(), "other packages");
-        let gap = format!("[{} more facts about {about} close the other routes; --verbose lists them.]", middle.len());
-        opening.iter().map(text).chain([gap]).chain(closing.iter().map(text)).collect()
-    }
-
     /// The summary on one line, cut short if it is long.
     pub fn in_brief(&self) -> String {
-        let sentences: Vec<_> = self.causes.iter().map(|cause| &*cause.text).collect();
-        match sentences[..] {
+        match &self.summary[..] {
             [] => format!("{}.", self.headline),
-            [first, _, _, _, .., last] => format!("{first} [{} more facts.] {last}", sentences.len() - 2),
-            _ => sentences.join(" "),
+            [first, _, _, _, _, ..] => {
+                format!("{first} That leads to a conflict, which `explain` spells out.")
+            }
+            all => all.join(" "),
         }
     }
 }
@@ -133,18 +122,24 @@ impl Explanation {
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}.", self.headline)?;
-        self.summary().iter().try_for_each(|sentence| write!(f, "\n{sentence}"))
+        self.summary.iter().try_for_each(|sentence| write!(f, "\n{sentence}"))
     }
 }
 
 impl Conflict<'_> {
-    /// The causes, the steps, tested fixes and hints.
+    /// The causes, the steps, tested fixes and hints. A stop during the last two is a hint itself.
     pub fn explain(&self) -> Result<Explanation, Error> {
         let core = self.core()?;
         let mut explanation = narrative::explanation(&self.search, &core);
         explanation.steps = steps::of(&self.search, &core);
-        explanation.fixes = fixes::find(self.problem, &self.search, &core)?;
-        explanation.hints = hints::find(self.problem, &explanation.causes)?;
+        let advice = fixes::find(self.problem, &self.search, &core).and_then(|fixes| {
+            explanation.fixes = fixes;
+            hints::find(self.problem, &explanation.causes)
+        });
+        explanation.hints = match advice {
+            Err(Error::Stopped) => vec![Hint::Stopped],
+            hints => hints?,
+        };
         Ok(explanation)
     }
 
@@ -157,6 +152,7 @@ impl Conflict<'_> {
         let Search { model, solver, .. } = &*self.search;
         let parts = solver.given_among(solver.derivation(self.conclusion)).collect();
         let is_definition = |tag| matches!(model.fact(tag), Fact::Definition);
-        Core::minimal(solver, parts, is_definition, &|| model.policy.request.stop.is_due()).ok_or(Error::Stopped)
+        Core::minimal(solver, parts, is_definition, &|| model.policy.request.stop.is_due())
+            .ok_or(Error::Stopped)
     }
 }

@@ -10,7 +10,9 @@ use crate::syntax::{Location, Span};
 pub(super) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
     let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} {conjunction} {last}", others.join(", ")),
+        Some((last, others)) if !others.is_empty() => {
+            format!("{} {conjunction} {last}", others.join(", "))
+        }
         _ => items.concat(),
     }
 }
@@ -36,16 +38,25 @@ impl Subject {
     /// `values` by real releases. `in_play` are those that the other facts leave to choose from.
     pub(super) fn of(package: &Package, values: SetRef<'_>, in_play: Option<&Set>) -> Self {
         let name = &package.name;
-        let shown = in_play.map(|in_play| in_play.clone().and(values)).filter(|shown| !shown.is_empty());
+        let shown =
+            in_play.map(|in_play| in_play.clone().and(values)).filter(|shown| !shown.is_empty());
         let shown = shown.unwrap_or_else(|| package.present.clone().and(values));
         let singular = |text| Self { text, is_plural: false };
         let version = |value: usize| &package.candidates[value].version;
         match (shown.view().len(), shown.view().first()) {
-            (1, Some(only)) if package.installed.contains(only) => singular(format!("the installed {name}-{}", version(only))),
+            (1, Some(only)) if package.installed.contains(only) => {
+                singular(format!("the installed {name}-{}", version(only)))
+            }
             (1, Some(only)) => singular(format!("{name}-{}", version(only))),
             _ if shown == package.present => singular(format!("every version of {name}")),
-            _ if Some(&shown) == in_play => singular(format!("every fitting version of {name} ({})", versions(package, shown.view()))),
-            _ => Self { text: format!("{name} {}", versions(package, shown.view())), is_plural: true },
+            _ if Some(&shown) == in_play => singular(format!(
+                "every fitting version of {name} ({})",
+                versions(package, shown.view(), "and")
+            )),
+            _ => Self {
+                text: format!("{name} {}", versions(package, shown.view(), "and")),
+                is_plural: true,
+            },
         }
     }
 
@@ -55,12 +66,25 @@ impl Subject {
     }
 }
 
+/// Any one of `values`.
+pub(super) fn one_of(package: &Package, values: &Set) -> String {
+    match values.view().len() {
+        _ if *values == package.present => package.name.to_string(),
+        1 => Subject::of(package, values.view(), None).text,
+        _ => format!("{} {}", package.name, versions(package, values.view(), "or")),
+    }
+}
+
 /// `1.0 to 1.4 and 2.0`, where a run holds every release between its ends.
-pub(super) fn versions(package: &Package, values: SetRef<'_>) -> String {
+pub(super) fn versions(package: &Package, values: SetRef<'_>, conjunction: &str) -> String {
     const MAX_RUNS: usize = 3;
     let version = |value: usize| &package.candidates[value].version;
     let runs = package.source_runs(values);
-    let run = |&(first, last): &(usize, usize)| match values.iter().filter(|v| (first..=last).contains(v)).count() {
+    let run = |&(first, last): &(usize, usize)| match values
+        .iter()
+        .filter(|v| (first..=last).contains(v))
+        .count()
+    {
         1 => vec![version(first).to_string()],
         2 => vec![version(first).to_string(), version(last).to_string()],
         _ => vec![format!("{} to {}", version(first), version(last))],
@@ -74,7 +98,7 @@ pub(super) fn versions(package: &Package, values: SetRef<'_>) -> String {
     };
     let installed = package.installed.iter().filter(|&value| values.contains(value));
     parts.extend(installed.map(|value| format!("the installed {}", version(value))));
-    list(&parts, "and")
+    list(&parts, conjunction)
 }
 
 /// `with +a -b`, or nothing for a guard that always holds.
@@ -101,7 +125,9 @@ pub(super) fn purpose(model: &Model<'_>, node: NodeId) -> String {
     match model.node(node).scope {
         Scope::Top => String::new(),
         Scope::Setup(owner) => format!("for the setup script of {}", name(owner)),
-        Scope::Tool { user, tool } => format!("for {} as a build tool of {}", name(tool), name(user)),
+        Scope::Tool { user, tool } => {
+            format!("for {} as a build tool of {}", name(tool), name(user))
+        }
     }
 }
 
@@ -109,7 +135,9 @@ pub(super) fn purpose(model: &Model<'_>, node: NodeId) -> String {
 pub(super) fn author(constraint: &Constraint) -> (String, Vec<Location>) {
     match &constraint.origin {
         Origin::Option => ("--constraint".to_owned(), Vec::new()),
-        Origin::Project(location) => (format!("{}:{}", location.file, location.line), vec![(**location).clone()]),
+        Origin::Project(location) => {
+            (format!("{}:{}", location.file, location.line), vec![(**location).clone()])
+        }
         Origin::Snapshot(name) => (format!("the snapshot {name}"), Vec::new()),
         Origin::Question => ("the question".to_owned(), Vec::new()),
     }
@@ -123,18 +151,27 @@ pub(super) fn locate(model: &Model<'_>, node: NodeId, span: Option<Span>) -> Opt
 
 /// ` (file:line)`, or nothing.
 pub(super) fn cite(locations: &[Location]) -> String {
-    let lines: indexmap::IndexSet<_> = locations.iter().map(|location| location.line.to_string()).collect();
+    let lines: indexmap::IndexSet<_> =
+        locations.iter().map(|location| location.line.to_string()).collect();
     let lines: Vec<_> = lines.into_iter().collect();
-    locations.first().map_or_else(String::new, |first| format!(" ({}:{})", first.file, lines.join(", ")))
+    locations
+        .first()
+        .map_or_else(String::new, |first| format!(" ({}:{})", first.file, lines.join(", ")))
 }
 
 /// A cause about `node`, from clauses that have commas between them unless they are empty.
-pub(super) fn sentence(model: &Model<'_>, node: NodeId, kind: CauseKind, clauses: &[&str], locations: Vec<Location>) -> Cause {
+pub(super) fn sentence(
+    model: &Model<'_>,
+    node: NodeId,
+    kind: CauseKind,
+    clauses: &[&str],
+    locations: Vec<Location>,
+) -> Cause {
     let package = model.node(node).package.name.to_string();
     let clauses: Vec<_> = clauses.iter().copied().filter(|clause| !clause.is_empty()).collect();
     let mut text = clauses.join(", ");
     // The names of packages and files keep their case.
-    let openers = ["the ", "every ", "with ", "for ", "no ", "there ", "only ", "but "];
+    let openers = ["the ", "every ", "with ", "for ", "no ", "there ", "only ", "each "];
     if openers.iter().any(|opener| text.starts_with(opener) && opener.trim_end() != package) {
         text[..1].make_ascii_uppercase();
     }

@@ -7,19 +7,27 @@ use crate::syntax::Condition;
 use crate::toolchain::Toolchain;
 use crate::version::Range;
 
-pub(super) fn description<'a>(generic: &Description<'a>, flags: &FlagSettings, toolchain: &Toolchain) -> Description<'a> {
+pub(super) fn description<'a>(
+    generic: &Description<'a>,
+    flags: &FlagSettings,
+    toolchain: &Toolchain,
+) -> Description<'a> {
     let passes = |test: &Condition<'a>| match test {
         Condition::Flag(name) => flags.get(&name.to_lowercase()).unwrap_or(false),
         _ => toolchain.platform().passes(toolchain.compiler(), test),
     };
-    let mut description = generic.with_components(generic.components.iter().map(|c| component(c, &passes)).collect());
+    let mut description =
+        generic.with_components(generic.components.iter().map(|c| component(c, &passes)).collect());
     for flag in &mut description.flags {
         (flag.default, flag.manual) = (flags.get(&flag.name).unwrap_or(flag.default), true);
     }
     description
 }
 
-fn component<'a>(generic: &Component<'a>, passes: &impl Fn(&Condition<'a>) -> bool) -> Component<'a> {
+fn component<'a>(
+    generic: &Component<'a>,
+    passes: &impl Fn(&Condition<'a>) -> bool,
+) -> Component<'a> {
     let mut applying = Vec::new();
     collect(&generic.body, passes, &mut applying);
     let mut fields = Fields::merged(applying);
@@ -31,15 +39,28 @@ fn component<'a>(generic: &Component<'a>, passes: &impl Fn(&Condition<'a>) -> bo
     }
     if let Some(dependencies) = fields.dependencies_mut(table::BUILD_DEPENDS) {
         dependencies.sort_by_key(|dependency| dependency.package);
-        *dependencies = dependencies.chunk_by(|a, b| a.package == b.package).map(combined).collect();
+        *dependencies =
+            dependencies.chunk_by(|a, b| a.package == b.package).map(combined).collect();
     }
-    Component { name: generic.name.clone(), body: Block { fields, conditionals: Vec::new() }, ..*generic }
+    Component {
+        name: generic.name.clone(),
+        body: Block { fields, conditionals: Vec::new() },
+        ..*generic
+    }
 }
 
-fn collect<'a>(block: &Block<'a>, passes: &impl Fn(&Condition<'a>) -> bool, into: &mut Vec<Fields<'a>>) {
+fn collect<'a>(
+    block: &Block<'a>,
+    passes: &impl Fn(&Condition<'a>) -> bool,
+    into: &mut Vec<Fields<'a>>,
+) {
     into.push(block.fields.clone());
     for conditional in &block.conditionals {
-        let branch = if conditional.condition.holds(passes) { &conditional.then } else { &conditional.otherwise };
+        let branch = if conditional.condition.holds(passes) {
+            &conditional.then
+        } else {
+            &conditional.otherwise
+        };
         collect(branch, passes, into);
     }
 }

@@ -30,12 +30,17 @@ impl Plan {
     /// Finalises a package of this plan. One that is not in it keeps its default flags.
     pub fn finalise<'a>(&self, description: &Description<'a>) -> Finalised<'a> {
         let mut entries = self.entries.iter().filter(|entry| entry.unit.is_none());
-        let entry = entries.find(|entry| entry.name == description.name && entry.version == description.version);
+        let entry = entries
+            .find(|entry| entry.name == description.name && entry.version == description.version);
         let value = |name: &str| entry.and_then(|entry| entry.flags.get(name));
-        let flags = description.flags.iter().map(|flag| (&*flag.name, value(&flag.name).unwrap_or(flag.default)));
+        let flags = description
+            .flags
+            .iter()
+            .map(|flag| (&*flag.name, value(&flag.name).unwrap_or(flag.default)));
         let flags = flags.collect();
         let versions = |edges: Option<&Vec<usize>>| {
-            let used = edges.into_iter().flatten().filter_map(|&position| self.entries.get(position));
+            let used =
+                edges.into_iter().flatten().filter_map(|&position| self.entries.get(position));
             used.map(|entry| (entry.name.clone(), entry.version.clone())).collect()
         };
         Finalised {

@@ -51,7 +51,9 @@ impl Catalog {
         let package = Package::load(self, name)?;
         let mut ids = self.ids.write().unwrap_or_else(PoisonError::into_inner);
         let store = |index: usize| package.with_id(PackageId(index as u32));
-        let id = *ids.entry(name.into()).or_insert_with(|| PackageId(self.packages.push_with(store) as u32));
+        let id = *ids
+            .entry(name.into())
+            .or_insert_with(|| PackageId(self.packages.push_with(store) as u32));
         Ok(self.get(id))
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::agenda::Agenda;
-use super::{Candidate, Fact, Model, NodeId, Package, Rule, Switch};
+use super::{Candidate, Disputed, Fact, Model, NodeId, Package, Rule, Switch};
 use crate::request::Availability;
 use crate::solver::{Set, SetRef, Solver, Variable};
 
@@ -46,15 +46,23 @@ impl<'c> Solution<'c> {
     /// The dependencies whose range, as written, the solution lies outside of.
     pub(crate) fn broken_bounds(&self) -> impl Iterator<Item = (&Unit<'c>, &'c Rule, &Unit<'c>)> {
         let edges = self.graph.edge_references();
-        let edges = edges.map(|edge| (&self.graph[edge.source()], edge.weight().rule, &self.graph[edge.target()]));
-        edges.filter(|(_, rule, used)| rule.as_use().is_some_and(|written| written.refused.contains(used.value)))
+        let edges = edges.map(|edge| {
+            (&self.graph[edge.source()], edge.weight().rule, &self.graph[edge.target()])
+        });
+        edges.filter(|(_, rule, used)| {
+            rule.as_use().is_some_and(|written| written.refused.contains(used.value))
+        })
     }
 }
 
 type Terms = Vec<(Variable, Set)>;
 
 /// The solution, or `None` after telling the solver what is wrong with this assignment.
-pub(super) fn check<'c>(model: &mut Model<'c>, solver: &mut Solver, agenda: &Agenda<'c>) -> Option<Solution<'c>> {
+pub(super) fn check<'c>(
+    model: &mut Model<'c>,
+    solver: &mut Solver,
+    agenda: &Agenda<'c>,
+) -> Option<Solution<'c>> {
     let (graph, units) = merge(model, agenda);
     let mut checker = Checker { model, solver, agenda };
     checker.separate_flags(&graph);
@@ -64,9 +72,11 @@ pub(super) fn check<'c>(model: &mut Model<'c>, solver: &mut Solver, agenda: &Age
     }
     let request = checker.model.policy.request;
     let binds = |edge: &Edge<'_>| {
-        request.availability == Availability::Repository && !(request.allow_test_cycles && edge.rule.stanza.is_optional())
+        request.availability == Availability::Repository
+            && !(request.allow_test_cycles && edge.rule.stanza.is_optional())
     };
-    let sorted = petgraph::algo::toposort(&EdgeFiltered::from_fn(&graph, |edge| binds(edge.weight())), None);
+    let sorted =
+        petgraph::algo::toposort(&EdgeFiltered::from_fn(&graph, |edge| binds(edge.weight())), None);
     match sorted {
         Ok(order) => Some(Solution { graph, order }),
         Err(_) => {
@@ -78,7 +88,10 @@ pub(super) fn check<'c>(model: &mut Model<'c>, solver: &mut Solver, agenda: &Age
 }
 
 /// The graph of units, and the unit of each settled node.
-fn merge<'c>(model: &Model<'c>, agenda: &Agenda<'c>) -> (DiGraph<Unit<'c>, Edge<'c>>, Vec<NodeIndex>) {
+fn merge<'c>(
+    model: &Model<'c>,
+    agenda: &Agenda<'c>,
+) -> (DiGraph<Unit<'c>, Edge<'c>>, Vec<NodeIndex>) {
     let mut graph = DiGraph::with_capacity(model.nodes.len(), agenda.edges.len());
     let mut units = vec![NodeIndex::end(); model.nodes.len()];
     let mut known = FxHashMap::with_capacity_and_hasher(model.nodes.len(), Default::default());
@@ -113,7 +126,8 @@ fn shortest_cycle<'c>(graph: &DiGraph<(), Edge<'c>>, start: NodeIndex) -> Option
         }
     }
     let back = |&(from, _): &(NodeIndex, EdgeIndex)| (from != start).then(|| arrivals[&from]);
-    let mut cycle: Vec<_> = std::iter::successors(Some(arrivals[&start]), back).map(|(_, edge)| graph[edge]).collect();
+    let mut cycle: Vec<_> =
+        std::iter::successors(Some(arrivals[&start]), back).map(|(_, edge)| graph[edge]).collect();
     cycle.reverse();
     Some(cycle)
 }
@@ -126,7 +140,8 @@ struct Checker<'s, 'c> {
 
 impl<'c> Checker<'_, 'c> {
     fn forbid(&mut self, terms: &Terms, fact: Fact<'c>) {
-        let terms: Vec<_> = terms.iter().map(|(variable, values)| (*variable, values.view())).collect();
+        let terms: Vec<_> =
+            terms.iter().map(|(variable, values)| (*variable, values.view())).collect();
         self.solver.add(&terms, self.model.record(fact));
     }
 
@@ -138,7 +153,9 @@ impl<'c> Checker<'_, 'c> {
 
     /// The terms under which an edge applies.
     fn reasons(&self, edge: &Edge<'_>) -> Terms {
-        let holds = |&(switch, value): &(Switch, bool)| self.model.value(self.solver, edge.from, switch) == Some(value);
+        let holds = |&(switch, value): &(Switch, bool)| {
+            self.model.value(self.solver, edge.from, switch) == Some(value)
+        };
         let row = edge.rule.guard.rows().iter().find(|row| row.iter().all(holds));
         let settings = row.into_iter().flatten().filter_map(|&(switch, value)| {
             Some((self.model.find_switch(edge.from, switch)?, SetRef::boolean(value).to_set()))
@@ -152,12 +169,17 @@ impl<'c> Checker<'_, 'c> {
             for declared in unit.package.flags_of(self.model.catalog, unit.value) {
                 let switch = Switch::Flag(declared.flag);
                 let with = |value| {
-                    let node = *unit.nodes.iter().find(|&&node| self.model.value(self.solver, node, switch) == Some(value))?;
-                    Some((node, (self.model.find_switch(node, switch)?, SetRef::boolean(value).to_set())))
+                    let node = *unit.nodes.iter().find(|&&node| {
+                        self.model.value(self.solver, node, switch) == Some(value)
+                    })?;
+                    Some((
+                        node,
+                        (self.model.find_switch(node, switch)?, SetRef::boolean(value).to_set()),
+                    ))
                 };
                 if let Some(((on, on_term), (off, off_term))) = with(true).zip(with(false)) {
                     let terms = vec![self.as_it_is(on), self.as_it_is(off), on_term, off_term];
-                    self.forbid(&terms, Fact::Shared(on, off));
+                    self.forbid(&terms, Fact::Shared([on, off], Disputed::Flag(declared.flag)));
                 }
             }
         }
@@ -175,10 +197,15 @@ impl<'c> Checker<'_, 'c> {
             if units[first.to.index()] != units[edge.to.index()] {
                 let (_, linked) = self.as_it_is(first.to);
                 let other = self.model.node(edge.to);
-                let mut terms = vec![self.as_it_is(first.from), self.as_it_is(edge.from), self.as_it_is(first.to)];
+                let mut terms = vec![
+                    self.as_it_is(first.from),
+                    self.as_it_is(edge.from),
+                    self.as_it_is(first.to),
+                ];
                 terms.push((other.variable, linked.view().complement(other.package.size())));
                 terms.extend(self.reasons(first));
-                self.forbid(&terms, Fact::Shared(first.from, edge.from));
+                let library = Disputed::Library(self.model.node(edge.to).package.id);
+                self.forbid(&terms, Fact::Shared([first.from, edge.from], library));
             }
         }
     }

@@ -1,10 +1,12 @@
 //! Tells the solver what a candidate demands, for all candidates that demand the same.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::policy::widen;
 use super::rules::Said;
-use super::{Demand, Fact, Lack, Model, Node, NodeId, Rule, Scope, Switch, Use};
+use super::{Demand, Fact, Model, Node, NodeId, Provision, Rule, Scope, Switch, Use};
 use crate::repository::RepositoryError;
 use crate::repository::digest::{Product, Stanza};
 use crate::request::Availability;
@@ -22,7 +24,12 @@ impl<'c> Model<'c> {
     }
 
     /// Adds the rules of one candidate that the solver does not have yet.
-    pub(super) fn spell_out(&mut self, solver: &mut Solver, node: NodeId, value: usize) -> Result<(), RepositoryError> {
+    pub(super) fn spell_out(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        value: usize,
+    ) -> Result<(), RepositoryError> {
         let Node { scope, package, .. } = *self.node(node);
         self.nodes[node.index()].spelt_out.insert(value);
         for declared in package.flags_of(self.catalog, value) {
@@ -45,7 +52,9 @@ impl<'c> Model<'c> {
         let Node { package, variable, .. } = *self.node(node);
         match &rule.demand {
             Demand::Use(used) => self.add_use(solver, node, rule, used),
-            Demand::Manual { flag, default } if self.policy.is_asked_for(package, self.flag_name(node, *flag), !default) => {
+            Demand::Manual { flag, default }
+                if self.policy.is_asked_for(package, self.flag_name(node, *flag), !default) =>
+            {
                 self.switch(solver, node, Switch::Flag(*flag));
             }
             _ => {
@@ -66,8 +75,9 @@ impl<'c> Model<'c> {
     }
 
     fn add_use(&mut self, solver: &mut Solver, node: NodeId, rule: &'c Rule, used: &'c Use) {
-        let other = self.reach(solver, self.scope_of(node, rule, used), self.catalog.get(used.package));
-        if other == node && self.policy.request.availability != Availability::Repository {
+        let other =
+            self.reach(solver, self.scope_of(node, rule, used), self.catalog.get(used.package));
+        if other == node && self.is_met_within(node, rule, used) {
             return;
         }
         let Some(variants) = self.relaxed(node, rule, used) else {
@@ -80,21 +90,38 @@ impl<'c> Model<'c> {
         }
     }
 
+    /// `Setup configure` takes a package's own library whatever the range, or else an installed one.
+    fn is_met_within(&self, node: NodeId, rule: &Rule, used: &Use) -> bool {
+        let has_library =
+            |provision: &Arc<Provision>| rule.holders.view().is_disjoint(provision.doubtful.view());
+        let is_installed = !self.node(node).package.installed.view().is_subset(used.refused.view());
+        self.policy.request.availability != Availability::Repository
+            && (is_installed || used.provision.as_ref().is_some_and(has_library))
+    }
+
     /// `rule` may be a relaxed copy of the one that `original` belongs to.
-    fn add_dependency(&mut self, solver: &mut Solver, [node, other]: [NodeId; 2], rule: &Rule, original: &'c Use, tag: Tag) {
+    fn add_dependency(
+        &mut self,
+        solver: &mut Solver,
+        [node, other]: [NodeId; 2],
+        rule: &Rule,
+        original: &'c Use,
+        tag: Tag,
+    ) {
         let refused = rule.as_use().map_or(&original.refused, |used| &used.refused);
         let holders = (self.node(node).variable, rule.holders.view());
         let variable = self.node(other).variable;
         self.forbid(solver, node, &rule.guard, &[holders, (variable, refused.view())], tag);
         let Some(provision) = &original.provision else { return };
-        if other == node {
-            // Within a package, a library need be neither public nor buildable.
-            for gap in provision.gaps.iter().filter(|gap| gap.lack == Lack::Missing) {
-                self.forbid(solver, node, &rule.guard, &[holders, (variable, gap.holders.view())], tag);
-            }
-        } else if !provision.doubtful.view().is_subset(refused.view()) {
+        if !provision.doubtful.view().is_subset(refused.view()) {
             let wanted = self.wanted(solver, other, provision);
-            self.forbid(solver, node, &rule.guard, &[holders, (wanted, SetRef::boolean(false))], tag);
+            self.forbid(
+                solver,
+                node,
+                &rule.guard,
+                &[holders, (wanted, SetRef::boolean(false))],
+                tag,
+            );
         }
     }
 
@@ -110,13 +137,15 @@ impl<'c> Model<'c> {
         }
         let mut groups = std::collections::BTreeMap::new();
         for value in rule.holders.iter() {
-            let slack = self.policy.slack(&package.name, &package.candidates[value].version, &other.name);
+            let slack =
+                self.policy.slack(&package.name, &package.candidates[value].version, &other.name);
             groups.entry(slack).or_insert_with(|| Set::empty(package.size())).insert(value);
         }
         let variant = |(slack, holders)| {
             let range = widen(&used.range, slack);
             let refused = other.within(&range).view().complement(other.size());
-            let demand = Demand::Use(Use { range, refused, provision: used.provision.clone(), ..*used });
+            let demand =
+                Demand::Use(Use { range, refused, provision: used.provision.clone(), ..*used });
             Rule { holders, demand, guard: rule.guard.clone(), ..*rule }
         };
         Some(groups.into_iter().map(variant).collect())

@@ -58,6 +58,13 @@ pub(crate) enum Setter<'c> {
     Constraint(&'c Constraint),
 }
 
+/// What two uses of one release would differ in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Disputed {
+    Flag(u32),
+    Library(PackageId),
+}
+
 /// The reason for some incompatibilities.
 pub(crate) enum Fact<'c> {
     /// The package is a target, to be built from source.
@@ -69,11 +76,16 @@ pub(crate) enum Fact<'c> {
     Relaxed(NodeId, Box<Rule>),
     Gap(NodeId, &'c Provision, &'c Gap),
     Constraint(NodeId, &'c Constraint),
-    Setting { node: NodeId, flag: u32, value: bool, setter: Setter<'c> },
+    Setting {
+        node: NodeId,
+        flag: u32,
+        value: bool,
+        setter: Setter<'c>,
+    },
     /// A setup script needs at least this Cabal to drive the compiler.
     SetupCabal(NodeId, Version),
     /// Two scopes that use one release must configure it alike.
-    Shared(NodeId, NodeId),
+    Shared([NodeId; 2], Disputed),
     /// Each of these would depend on the next, and the last on the first.
     Cycle(Vec<(NodeId, &'c Rule)>),
     /// What a helper variable means.

@@ -62,7 +62,8 @@ pub(crate) struct Switches {
 
 impl Switches {
     pub(super) fn flag(&mut self, name: &str) -> u32 {
-        self.flags.get_index_of(name).unwrap_or_else(|| self.flags.insert_full(name.into()).0) as u32
+        self.flags.get_index_of(name).unwrap_or_else(|| self.flags.insert_full(name.into()).0)
+            as u32
     }
 
     /// For each formula of `digest`, the guards for it being false and for it being true.
@@ -74,7 +75,10 @@ impl Switches {
         };
         for formula in &digest.formulas {
             let side = |operands: &[FormulaId], value: bool| -> SmallVec<[&Guard; 4]> {
-                operands.iter().map(|operand| &guards[operand.index()][usize::from(value)]).collect()
+                operands
+                    .iter()
+                    .map(|operand| &guards[operand.index()][usize::from(value)])
+                    .collect()
             };
             let folded = match formula {
                 Formula::Flag(name) => {
@@ -83,12 +87,17 @@ impl Switches {
                 }
                 Formula::Os(name) => test(Condition::Os(digest.text(*name))),
                 Formula::Arch(name) => test(Condition::Arch(digest.text(*name))),
-                Formula::Compiler { name, range } => {
-                    test(Condition::Compiler(digest.text(*name), digest.text(*range).parse().unwrap_or_default()))
-                }
+                Formula::Compiler { name, range } => test(Condition::Compiler(
+                    digest.text(*name),
+                    digest.text(*range).parse().unwrap_or_default(),
+                )),
                 Formula::Not(operand) => [1, 0].map(|value| guards[operand.index()][value].clone()),
-                Formula::And(operands) => [self.any(&side(operands, false)), self.all(&side(operands, true))],
-                Formula::Or(operands) => [self.all(&side(operands, false)), self.any(&side(operands, true))],
+                Formula::And(operands) => {
+                    [self.any(&side(operands, false)), self.all(&side(operands, true))]
+                }
+                Formula::Or(operands) => {
+                    [self.all(&side(operands, false)), self.any(&side(operands, true))]
+                }
             };
             guards.push(folded);
         }
@@ -112,7 +121,11 @@ impl Switches {
                 product.0.iter_mut().for_each(|row| row.push((helper, true)));
             } else {
                 let joined = |left: &Row| -> Vec<Row> {
-                    operand.0.iter().map(|right| left.iter().chain(right).copied().collect()).collect()
+                    operand
+                        .0
+                        .iter()
+                        .map(|right| left.iter().chain(right).copied().collect())
+                        .collect()
                 };
                 product = Guard(product.0.iter().flat_map(joined).collect());
             }
@@ -133,7 +146,8 @@ impl Switches {
             guard.0.sort_by_key(Row::len);
             let mut kept = Guard::default();
             for row in guard.0 {
-                if !kept.0.iter().any(|shorter| shorter.iter().all(|setting| row.contains(setting))) {
+                if !kept.0.iter().any(|shorter| shorter.iter().all(|setting| row.contains(setting)))
+                {
                     kept.0.push(row);
                 }
             }

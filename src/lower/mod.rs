@@ -21,9 +21,9 @@ mod strategy;
 
 pub(crate) use catalog::{Catalog, Local, PackageId};
 pub(crate) use consistency::{Edge, Solution, Unit};
-pub use export::Lowered;
 pub(crate) use export::Domain;
-pub(crate) use fact::{Fact, Meaning, Node, NodeId, Scope, Setter};
+pub use export::Lowered;
+pub(crate) use fact::{Disputed, Fact, Meaning, Node, NodeId, Scope, Setter};
 pub(crate) use guard::{Guard, Switch};
 pub(crate) use model::Model;
 pub(crate) use package::{Candidate, Package, Provenance};

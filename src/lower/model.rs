@@ -65,7 +65,12 @@ impl<'c> Model<'c> {
     }
 
     /// The node for `package` in `scope`. A new one comes with the constraints on it.
-    pub(super) fn reach(&mut self, solver: &mut Solver, scope: Scope, package: &'c Package) -> NodeId {
+    pub(super) fn reach(
+        &mut self,
+        solver: &mut Solver,
+        scope: Scope,
+        package: &'c Package,
+    ) -> NodeId {
         let new = NodeId(self.nodes.len() as u32);
         let id = *self.node_ids.entry((scope, package.id)).or_insert(new);
         if id == new {
@@ -109,13 +114,25 @@ impl<'c> Model<'c> {
     /// If the package is used at all, it is one of `allowed`.
     fn confine(&mut self, solver: &mut Solver, id: NodeId, allowed: &Set, fact: Fact<'c>) {
         let node = self.node(id);
-        solver.add(&[(node.variable, node.package.present.without(allowed.view()).view())], self.record(fact));
+        solver.add(
+            &[(node.variable, node.package.present.without(allowed.view()).view())],
+            self.record(fact),
+        );
     }
 
     /// The package is used, and is one of `allowed`.
-    pub(super) fn require(&mut self, solver: &mut Solver, id: NodeId, allowed: &Set, fact: Fact<'c>) {
+    pub(super) fn require(
+        &mut self,
+        solver: &mut Solver,
+        id: NodeId,
+        allowed: &Set,
+        fact: Fact<'c>,
+    ) {
         let node = self.node(id);
-        solver.add(&[(node.variable, allowed.view().complement(node.package.size()).view())], self.record(fact));
+        solver.add(
+            &[(node.variable, allowed.view().complement(node.package.size()).view())],
+            self.record(fact),
+        );
     }
 
     /// The variable for a flag or helper. A new one comes with its setting or definition.
@@ -128,7 +145,9 @@ impl<'c> Model<'c> {
         let Node { scope, package, .. } = *self.node(node);
         match switch {
             Switch::Flag(flag) => {
-                if let Some((value, setter)) = self.policy.setting(scope, package, self.flag_name(node, flag)) {
+                if let Some((value, setter)) =
+                    self.policy.setting(scope, package, self.flag_name(node, flag))
+                {
                     let tag = self.record(Fact::Setting { node, flag, value, setter });
                     solver.add(&[(variable, SetRef::boolean(!value))], tag);
                 }
@@ -143,15 +162,24 @@ impl<'c> Model<'c> {
     }
 
     /// The variable that says whether a component is used. A new one comes with its gaps.
-    pub(super) fn wanted(&mut self, solver: &mut Solver, node: NodeId, provision: &'c Provision) -> Variable {
-        let same = |known: &Provision| known.product == provision.product && known.component == provision.component;
+    pub(super) fn wanted(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        provision: &'c Provision,
+    ) -> Variable {
+        let same = |known: &Provision| {
+            (known.product, &known.component, known.is_internal)
+                == (provision.product, &provision.component, provision.is_internal)
+        };
         if let Some(&(_, variable)) = self.node(node).wanted.iter().find(|(known, _)| same(known)) {
             return variable;
         }
         let variable = self.add_variable(solver, 2, Meaning::Wanted(node, provision));
         self.nodes[node.index()].wanted.push((provision, variable));
         for gap in &provision.gaps {
-            let terms = [(self.node(node).variable, gap.holders.view()), (variable, SetRef::boolean(true))];
+            let terms =
+                [(self.node(node).variable, gap.holders.view()), (variable, SetRef::boolean(true))];
             let tag = self.record(Fact::Gap(node, provision, gap));
             self.forbid(solver, node, &gap.guard, &terms, tag);
         }
@@ -159,14 +187,23 @@ impl<'c> Model<'c> {
     }
 
     /// While the guard holds for `node`, the `terms` cannot all hold.
-    pub(super) fn forbid(&mut self, solver: &mut Solver, node: NodeId, guard: &Guard, terms: &[Term<'_>], tag: Tag) {
+    pub(super) fn forbid(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        guard: &Guard,
+        terms: &[Term<'_>],
+        tag: Tag,
+    ) {
         for row in guard.rows() {
             if row.is_empty() {
                 solver.add(terms, tag);
                 continue;
             }
             let mut all = SmallVec::<[Term<'_>; 4]>::from_slice(terms);
-            all.extend(row.iter().map(|&(switch, value)| (self.switch(solver, node, switch), SetRef::boolean(value))));
+            all.extend(row.iter().map(|&(switch, value)| {
+                (self.switch(solver, node, switch), SetRef::boolean(value))
+            }));
             solver.add(&all, tag);
         }
     }

@@ -11,7 +11,13 @@ use crate::version::{Operator, Point, Range, Version, VersionRange};
 
 /// The packages that are wired into GHC.
 const NEVER_REINSTALLED: [&str; 8] = [
-    "base", "ghc", "ghc-bignum", "ghc-internal", "ghc-prim", "integer-gmp", "integer-simple",
+    "base",
+    "ghc",
+    "ghc-bignum",
+    "ghc-internal",
+    "ghc-prim",
+    "integer-gmp",
+    "integer-simple",
     "template-haskell",
 ];
 
@@ -52,7 +58,8 @@ impl Package {
         let digests = digests(catalog, name)?;
         let candidates = candidates(&digests);
         let size = candidates.len() + 1;
-        let installed = (0..size - 1).filter(|&at| candidates[at].provenance == Provenance::Installed);
+        let installed =
+            (0..size - 1).filter(|&at| candidates[at].provenance == Provenance::Installed);
         let mut package = Self {
             id: PackageId(0),
             name: name.into(),
@@ -106,8 +113,12 @@ impl Package {
         match range {
             Range::Any => self.present.clone(),
             Range::Compare(operator, bound) => Set::of(self.size(), self.stretch(*operator, bound)),
-            Range::And(parts) => parts.iter().fold(self.present.clone(), |all, part| all.and(self.within(part).view())),
-            Range::Or(parts) => parts.iter().fold(Set::empty(self.size()), |any, part| any.or(self.within(part).view())),
+            Range::And(parts) => parts
+                .iter()
+                .fold(self.present.clone(), |all, part| all.and(self.within(part).view())),
+            Range::Or(parts) => parts
+                .iter()
+                .fold(Set::empty(self.size()), |any, part| any.or(self.within(part).view())),
         }
     }
 
@@ -131,13 +142,25 @@ impl Package {
 }
 
 /// In order of precedence.
-fn digests(catalog: &Catalog, name: &str) -> Result<Vec<(Provenance, Arc<Digest>)>, RepositoryError> {
+fn digests(
+    catalog: &Catalog,
+    name: &str,
+) -> Result<Vec<(Provenance, Arc<Digest>)>, RepositoryError> {
     let mut digests = Vec::new();
     let fixed = catalog.repository.is_some() && NEVER_REINSTALLED.contains(&name);
     if !fixed {
-        digests.extend(catalog.locals.get(name).map(|local| (Provenance::Local, local.digest.clone())));
-        let published = catalog.repository.as_ref().map(|repository| repository.digests(name)).transpose()?;
-        digests.extend(published.into_iter().flatten().rev().map(|(_, digest)| (Provenance::Published, digest)));
+        digests.extend(
+            catalog.locals.get(name).map(|local| (Provenance::Local, local.digest.clone())),
+        );
+        let published =
+            catalog.repository.as_ref().map(|repository| repository.digests(name)).transpose()?;
+        digests.extend(
+            published
+                .into_iter()
+                .flatten()
+                .rev()
+                .map(|(_, digest)| (Provenance::Published, digest)),
+        );
     }
     let instances = catalog.toolchain.installed().named(name);
     if !instances.is_empty() {
@@ -157,6 +180,8 @@ fn candidates(digests: &[(Provenance, Arc<Digest>)]) -> Vec<Candidate> {
         }));
     }
     candidates.sort_by(|a, b| a.version.cmp(&b.version));
-    candidates.dedup_by(|later, kept| later.version == kept.version && later.provenance != Provenance::Installed);
+    candidates.dedup_by(|later, kept| {
+        later.version == kept.version && later.provenance != Provenance::Installed
+    });
     candidates
 }

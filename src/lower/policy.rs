@@ -54,7 +54,12 @@ impl<'c> Policy<'c> {
         for constraint in &request.constraints {
             constraints.entry(&*constraint.package).or_default().push(constraint);
         }
-        Self { catalog, request, constraints, roots: roots.iter().map(|root| (&*root.name, root)).collect() }
+        Self {
+            catalog,
+            request,
+            constraints,
+            roots: roots.iter().map(|root| (&*root.name, root)).collect(),
+        }
     }
 
     pub(crate) fn is_target(&self, scope: Scope, package: &Package) -> bool {
@@ -67,9 +72,15 @@ impl<'c> Policy<'c> {
     }
 
     /// The constraints that reach `package` in `scope`, in their order.
-    pub(crate) fn constraints(&self, scope: Scope, package: &Package) -> impl DoubleEndedIterator<Item = &'c Constraint> {
+    pub(crate) fn constraints(
+        &self,
+        scope: Scope,
+        package: &Package,
+    ) -> impl DoubleEndedIterator<Item = &'c Constraint> {
         self.on(package).filter(move |constraint| match (&constraint.scope, scope) {
-            (ConstraintScope::SetupOf(owner), Scope::Setup(id)) => **owner == *self.catalog.get(id).name,
+            (ConstraintScope::SetupOf(owner), Scope::Setup(id)) => {
+                **owner == *self.catalog.get(id).name
+            }
             (ConstraintScope::Any, _)
             | (ConstraintScope::TopLevel, Scope::Top)
             | (ConstraintScope::AnySetup, Scope::Setup(_)) => true,
@@ -78,7 +89,12 @@ impl<'c> Policy<'c> {
     }
 
     /// The value that the user last gave a flag.
-    pub(crate) fn setting(&self, scope: Scope, package: &Package, flag: &str) -> Option<(bool, Setter<'c>)> {
+    pub(crate) fn setting(
+        &self,
+        scope: Scope,
+        package: &Package,
+        flag: &str,
+    ) -> Option<(bool, Setter<'c>)> {
         let direct = self.request.flags.get(flag).filter(|_| self.is_target(scope, package));
         direct.map(|value| (value, Setter::Flags)).or_else(|| {
             let mut latest_first = self.constraints(scope, package).rev();
@@ -106,8 +122,15 @@ impl<'c> Policy<'c> {
 
     pub(super) fn oldest_setup_cabal(&self) -> Version {
         let compiler = self.catalog.toolchain.compiler();
-        let applies = |ghc: &[u32; 2]| compiler.name().starts_with("ghc") && compiler.version().parts() >= &ghc[..];
-        Version::new(OLDEST_SETUP_CABAL.iter().find(|(ghc, _)| applies(ghc)).map_or([1, 20], |(_, cabal)| *cabal))
+        let applies = |ghc: &[u32; 2]| {
+            compiler.name().starts_with("ghc") && compiler.version().parts() >= &ghc[..]
+        };
+        Version::new(
+            OLDEST_SETUP_CABAL
+                .iter()
+                .find(|(ghc, _)| applies(ghc))
+                .map_or([1, 20], |(_, cabal)| *cabal),
+        )
     }
 
     pub(super) fn relaxes_anything(&self) -> bool {
@@ -123,8 +146,12 @@ impl<'c> Policy<'c> {
     /// How far the bounds of a release on `dependency` give: below, and above.
     pub(super) fn slack(&self, package: &str, version: &Version, dependency: &str) -> [Slack; 2] {
         [&self.request.allow_older, &self.request.allow_newer].map(|relaxations| {
-            let applying = relaxations.iter().filter(|r| relaxes(r, package, Some(version), dependency));
-            applying.map(|r| if r.caret_only { Slack::Caret } else { Slack::Full }).max().unwrap_or(Slack::None)
+            let applying =
+                relaxations.iter().filter(|r| relaxes(r, package, Some(version), dependency));
+            applying
+                .map(|r| if r.caret_only { Slack::Caret } else { Slack::Full })
+                .max()
+                .unwrap_or(Slack::None)
         })
     }
 }
@@ -134,7 +161,12 @@ fn flag_value(constraint: &Constraint, flag: &str) -> Option<bool> {
 }
 
 /// Whether `relaxation` is about the bounds of this release, or of any release, on `dependency`.
-pub(crate) fn relaxes(relaxation: &Relaxation, package: &str, version: Option<&Version>, dependency: &str) -> bool {
+pub(crate) fn relaxes(
+    relaxation: &Relaxation,
+    package: &str,
+    version: Option<&Version>,
+    dependency: &str,
+) -> bool {
     relaxation.dependency.as_deref().is_none_or(|name| name == dependency)
         && relaxation.package.as_deref().is_none_or(|name| name == package)
         && relaxation.version.as_ref().zip(version).is_none_or(|(only, version)| only == version)
@@ -156,7 +188,9 @@ pub(super) fn widen(range: &VersionRange, [below, above]: [Slack; 2]) -> Version
         _ => Range::Compare(operator, bound.clone()),
     });
     match (below, above) {
-        (Slack::Full, Slack::Full) => Intervals::of(&range).without_lower_bound().without_upper_bound().to_range(),
+        (Slack::Full, Slack::Full) => {
+            Intervals::of(&range).without_lower_bound().without_upper_bound().to_range()
+        }
         (Slack::Full, _) => Intervals::of(&range).without_lower_bound().to_range(),
         (_, Slack::Full) => Intervals::of(&range).without_upper_bound().to_range(),
         _ => range,

@@ -29,21 +29,35 @@ pub(crate) struct Gap {
 pub(crate) struct Provision {
     pub(crate) product: Product,
     pub(crate) component: Box<str>,
+    /// Whether the package itself is the user, to which any library that exists will do.
+    pub(super) is_internal: bool,
     pub(crate) gaps: Vec<Gap>,
     /// The holders of all gaps.
     pub(super) doubtful: Set,
 }
 
 impl Package {
-    pub(super) fn provision(&self, catalog: &Catalog, product: Product, component: &str) -> Arc<Provision> {
-        let survey = || Arc::new(self.survey(catalog, product, component));
-        if product == Product::Library && component == &*self.name {
+    pub(super) fn provision(
+        &self,
+        catalog: &Catalog,
+        product: Product,
+        component: &str,
+        is_internal: bool,
+    ) -> Arc<Provision> {
+        let survey = || Arc::new(self.survey(catalog, product, component, is_internal));
+        if !is_internal && product == Product::Library && component == &*self.name {
             return self.rules(catalog).main_library.get_or_init(survey).clone();
         }
         survey()
     }
 
-    fn survey(&self, catalog: &Catalog, product: Product, component: &str) -> Provision {
+    fn survey(
+        &self,
+        catalog: &Catalog,
+        product: Product,
+        component: &str,
+        is_internal: bool,
+    ) -> Provision {
         let mut gaps: Vec<Gap> = Vec::new();
         let mut missing = self.present.clone();
         for said in self.said(catalog) {
@@ -52,9 +66,19 @@ impl Package {
                 Claim::Offers { product: kind, component: name, public }
                     if kind == product && said.digest.text(name) == component =>
                 {
-                    for (lack, formula) in [(Lack::Private, public), (Lack::Unbuildable, said.statement.when)] {
+                    for (lack, formula) in
+                        [(Lack::Private, public), (Lack::Unbuildable, said.statement.when)]
+                    {
                         let guard = said.guards[formula.index()][0].clone();
-                        add(&mut gaps, Gap { lack, holders: holders.clone(), guard, span: self.span(said, holders) });
+                        add(
+                            &mut gaps,
+                            Gap {
+                                lack,
+                                holders: holders.clone(),
+                                guard,
+                                span: self.span(said, holders),
+                            },
+                        );
                     }
                 }
                 Claim::OffersAnyLibrary if product == Product::Library => {}
@@ -63,9 +87,14 @@ impl Package {
             }
             missing = missing.without(holders.view());
         }
-        add(&mut gaps, Gap { lack: Lack::Missing, holders: missing, guard: Guard::constant(true), span: None });
-        let doubtful = gaps.iter().fold(Set::empty(self.size()), |all, gap| all.or(gap.holders.view()));
-        Provision { product, component: component.into(), gaps, doubtful }
+        gaps.retain(|_| !is_internal);
+        add(
+            &mut gaps,
+            Gap { lack: Lack::Missing, holders: missing, guard: Guard::constant(true), span: None },
+        );
+        let doubtful =
+            gaps.iter().fold(Set::empty(self.size()), |all, gap| all.or(gap.holders.view()));
+        Provision { product, component: component.into(), is_internal, gaps, doubtful }
     }
 }
 

@@ -26,11 +26,17 @@ pub(crate) struct Rule {
 pub(crate) enum Demand {
     Use(Use),
     /// That a manual flag stays at its default. The guard is the other value.
-    Manual { flag: u32, default: bool },
+    Manual {
+        flag: u32,
+        default: bool,
+    },
     /// An extension or language that the compiler lacks.
     Feature(Box<str>),
     /// A system library that `pkg-config` lacks.
-    PkgConfig { name: Box<str>, range: Box<str> },
+    PkgConfig {
+        name: Box<str>,
+        range: Box<str>,
+    },
     Unreadable(Box<str>),
     /// A unit that is not installed.
     Broken(Box<str>),
@@ -96,10 +102,18 @@ impl Rules {
         }
         let mut holders = vec![Set::empty(package.size()); count];
         for (value, candidate) in package.candidates.iter().enumerate() {
-            let (digest, holders) = (&package.digests[candidate.digest], &mut holders[offsets[candidate.digest]..]);
-            digest.said_by(&digest.releases[candidate.release]).iter().for_each(|&at| holders[at as usize].insert(value));
+            let (digest, holders) =
+                (&package.digests[candidate.digest], &mut holders[offsets[candidate.digest]..]);
+            digest
+                .said_by(&digest.releases[candidate.release])
+                .iter()
+                .for_each(|&at| holders[at as usize].insert(value));
         }
-        let guards = package.digests.iter().map(|digest| switches.fold(digest, &catalog.toolchain)).collect();
+        let guards = package
+            .digests
+            .iter()
+            .map(|digest| switches.fold(digest, &catalog.toolchain))
+            .collect();
         let lowered = std::iter::repeat_with(OnceLock::new).take(count).collect();
         Self { switches, offsets, guards, holders, lowered, main_library: OnceLock::new() }
     }
@@ -124,14 +138,23 @@ impl Package {
         self.rules.get_or_init(|| Rules::new(self, catalog))
     }
 
-    fn reader<'c>(&'c self, catalog: &Catalog, digest: usize) -> impl Fn(usize) -> Said<'c> + use<'c> {
+    fn reader<'c>(
+        &'c self,
+        catalog: &Catalog,
+        digest: usize,
+    ) -> impl Fn(usize) -> Said<'c> + use<'c> {
         let rules = self.rules(catalog);
-        let (offset, guards, digest) = (rules.offsets[digest], &rules.guards[digest], &*self.digests[digest]);
+        let (offset, guards, digest) =
+            (rules.offsets[digest], &rules.guards[digest], &*self.digests[digest]);
         move |at| Said { number: offset + at, statement: &digest.statements[at], digest, guards }
     }
 
     /// What one candidate says, in order.
-    pub(super) fn said_by<'c>(&'c self, catalog: &Catalog, value: usize) -> impl Iterator<Item = Said<'c>> + use<'c> {
+    pub(super) fn said_by<'c>(
+        &'c self,
+        catalog: &Catalog,
+        value: usize,
+    ) -> impl Iterator<Item = Said<'c>> + use<'c> {
         let candidate = &self.candidates[value];
         let digest = &self.digests[candidate.digest];
         let positions = digest.said_by(&digest.releases[candidate.release]).iter();
@@ -140,21 +163,36 @@ impl Package {
 
     /// What any candidate says.
     pub(super) fn said<'c>(&'c self, catalog: &'c Catalog) -> impl Iterator<Item = Said<'c>> {
-        let of = move |at: usize| (0..self.digests[at].statements.len()).map(self.reader(catalog, at));
+        let of =
+            move |at: usize| (0..self.digests[at].statements.len()).map(self.reader(catalog, at));
         (0..self.digests.len()).flat_map(of)
     }
 
     /// The flags of one candidate, in the order of their declaration.
-    pub(crate) fn flags_of<'c>(&'c self, catalog: &Catalog, value: usize) -> impl Iterator<Item = Declared> + use<'c> {
+    pub(crate) fn flags_of<'c>(
+        &'c self,
+        catalog: &Catalog,
+        value: usize,
+    ) -> impl Iterator<Item = Declared> + use<'c> {
         let switches = &self.rules(catalog).switches;
         self.said_by(catalog, value).map_while(|said| {
-            let Claim::Declares { flag, default, manual } = said.statement.claim else { return None };
-            Some(Declared { flag: switches.flags.get_index_of(said.digest.text(flag))? as u32, default, manual })
+            let Claim::Declares { flag, default, manual } = said.statement.claim else {
+                return None;
+            };
+            Some(Declared {
+                flag: switches.flags.get_index_of(said.digest.text(flag))? as u32,
+                default,
+                manual,
+            })
         })
     }
 
     /// The rule for a statement, unless nothing can ever break it.
-    pub(super) fn rule<'c>(&'c self, catalog: &Catalog, said: Said<'_>) -> Result<Option<&'c Rule>, RepositoryError> {
+    pub(super) fn rule<'c>(
+        &'c self,
+        catalog: &Catalog,
+        said: Said<'_>,
+    ) -> Result<Option<&'c Rule>, RepositoryError> {
         let slot = &self.rules(catalog).lowered[said.number];
         if let Some(rule) = slot.get() {
             return Ok(rule.as_deref());
@@ -181,25 +219,38 @@ impl Package {
         said.digest.spans.get(said.number).copied().filter(|_| is_local)
     }
 
-    fn demand(&self, catalog: &Catalog, Said { statement, digest, .. }: Said<'_>) -> Result<Option<Demand>, RepositoryError> {
+    fn demand(
+        &self,
+        catalog: &Catalog,
+        Said { statement, digest, .. }: Said<'_>,
+    ) -> Result<Option<Demand>, RepositoryError> {
         let text = |text| digest.text(text);
         let toolchain = &catalog.toolchain;
         Ok(match statement.claim {
             Claim::Uses { product, package, component, range } => {
-                let (used, range) = (catalog.named(text(package))?, text(range).parse().unwrap_or_default());
+                let (used, range) =
+                    (catalog.named(text(package))?, text(range).parse().unwrap_or_default());
                 let refused = used.within(&range).view().complement(used.size());
-                let provision = Some(used.provision(catalog, product, text(component)));
+                let is_internal = used.id == self.id && !statement.stanza.is_setup();
+                let provision =
+                    Some(used.provision(catalog, product, text(component), is_internal));
                 Some(Demand::Use(Use { package: used.id, range, refused, product, provision }))
             }
-            Claim::LinksUnit { package, unit } => Some(Demand::Use(link(catalog, text(package), text(unit))?)),
+            Claim::LinksUnit { package, unit } => {
+                Some(Demand::Use(link(catalog, text(package), text(unit))?))
+            }
             Claim::UsesFeatures(features) => {
-                let unsupported = text(features).split_ascii_whitespace().find(|name| !toolchain.supports(name));
+                let unsupported =
+                    text(features).split_ascii_whitespace().find(|name| !toolchain.supports(name));
                 unsupported.map(|name| Demand::Feature(name.into()))
             }
             Claim::UsesPkgConfig { name, range } => {
                 let parsed = parse_option(text(range), pkg_config_range).unwrap_or_default();
                 let met = toolchain.pkg_config().satisfies(text(name), &parsed);
-                (!met).then(|| Demand::PkgConfig { name: text(name).into(), range: text(range).into() })
+                (!met).then(|| Demand::PkgConfig {
+                    name: text(name).into(),
+                    range: text(range).into(),
+                })
             }
             Claim::Declares { flag, default, manual: true } => {
                 let flag = self.rules(catalog).switches.flags.get_index_of(text(flag));
@@ -214,8 +265,16 @@ impl Package {
 
 fn link(catalog: &Catalog, name: &str, unit: &str) -> Result<Use, RepositoryError> {
     let (used, instances) = (catalog.named(name)?, catalog.toolchain.installed().named(name));
-    let linked = used.installed.iter().find(|&value| instances[used.candidates[value].release].unit == unit);
-    let version = linked.map(|value| Range::Compare(Operator::Equal, used.candidates[value].version.clone()));
+    let linked =
+        used.installed.iter().find(|&value| instances[used.candidates[value].release].unit == unit);
+    let version =
+        linked.map(|value| Range::Compare(Operator::Equal, used.candidates[value].version.clone()));
     let refused = Set::of(used.size(), linked).view().complement(used.size());
-    Ok(Use { package: used.id, range: version.unwrap_or_default(), refused, product: Product::Library, provision: None })
+    Ok(Use {
+        package: used.id,
+        range: version.unwrap_or_default(),
+        refused,
+        product: Product::Library,
+        provision: None,
+    })
 }

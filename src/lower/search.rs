@@ -72,7 +72,8 @@ impl<'c> Search<'c> {
         loop {
             for (node, values) in self.model.admissions(&mut seen_facts) {
                 admitted.resize(self.model.nodes.len(), None);
-                let known = admitted[node.index()].get_or_insert_with(|| self.model.node(node).spelt_out.clone());
+                let known = admitted[node.index()]
+                    .get_or_insert_with(|| self.model.node(node).spelt_out.clone());
                 pending.extend(values.without(known.view()).iter().map(|value| (node, value)));
                 known.unite(values.view());
             }

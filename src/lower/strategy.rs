@@ -32,7 +32,9 @@ type Step = Result<Option<Move>, RepositoryError>;
 impl Strategy for Guide<'_> {
     fn next(&mut self, solver: &mut Solver) -> Move {
         loop {
-            if self.steps.is_multiple_of(STEPS_BETWEEN_CLOCK_CHECKS) && self.model.policy.request.stop.is_due() {
+            if self.steps.is_multiple_of(STEPS_BETWEEN_CLOCK_CHECKS)
+                && self.model.policy.request.stop.is_due()
+            {
                 return Move::Abandon;
             }
             self.steps += 1;
@@ -66,13 +68,18 @@ impl<'c> Guide<'c> {
     fn blame(&mut self, node: NodeId) {
         let known = self.troubled.iter().position(|&(other, _)| other == node);
         let count = known.map_or(0, |at| self.troubled.remove(at).1) + 1;
-        self.troubled.insert(self.troubled.partition_point(|&(_, other)| other >= count), (node, count));
+        self.troubled
+            .insert(self.troubled.partition_point(|&(_, other)| other >= count), (node, count));
     }
 
     /// An open package that was in conflicts goes before the others of its class.
     fn most_troubled(&self) -> Option<NodeId> {
         let is_due = |node: NodeId| {
-            let waits_for = if self.model.node(node).scope == Scope::Top { Class::Urgent } else { Class::Library };
+            let waits_for = if self.model.node(node).scope == Scope::Top {
+                Class::Urgent
+            } else {
+                Class::Library
+            };
             self.agenda.progress(node) == Progress::Open && !self.agenda.has_any(waits_for)
         };
         self.troubled.iter().map(|&(node, _)| node).find(|&node| is_due(node))
@@ -89,7 +96,9 @@ impl<'c> Guide<'c> {
             }
             Some(Goal::Version(_)) => None,
             Some(Goal::Flag(node, flag, default)) => self.choose_flag(solver, node, flag, default),
-            Some(Goal::Condition(node, rule)) => return Ok(self.decide_condition(solver, node, rule)),
+            Some(Goal::Condition(node, rule)) => {
+                return Ok(self.decide_condition(solver, node, rule));
+            }
         };
         if next.is_none() {
             self.agenda.pop();
@@ -107,7 +116,10 @@ impl<'c> Guide<'c> {
         if self.agenda.progress(node) == Progress::Unneeded {
             let Node { scope, package, .. } = *self.model.node(node);
             self.agenda.advance(node, Progress::Open);
-            self.agenda.push(if scope == Scope::Top { Class::Library } else { Class::Tooling }, Goal::Version(node));
+            self.agenda.push(
+                if scope == Scope::Top { Class::Library } else { Class::Tooling },
+                Goal::Version(node),
+            );
             let uses = self.uses.entry(package.id).or_default();
             if !uses.contains(&node) {
                 uses.push(node);
@@ -118,7 +130,8 @@ impl<'c> Guide<'c> {
     /// The other nodes of the same package that are settled, with their values.
     fn siblings(&self, node: NodeId) -> impl Iterator<Item = (NodeId, usize)> {
         let uses = self.uses.get(&self.model.node(node).package.id).into_iter().flatten();
-        uses.filter(move |&&other| other != node).filter_map(|&other| Some((other, self.agenda.settled(other)?)))
+        uses.filter(move |&&other| other != node)
+            .filter_map(|&other| Some((other, self.agenda.settled(other)?)))
     }
 
     /// A candidate's rules go in before it is chosen, so most bad choices are never made.
@@ -149,19 +162,30 @@ impl<'c> Guide<'c> {
         self.keep_most_preferred(&mut best, package);
         if self.model.policy.request.prefer_oldest {
             let oldest = &package.candidates[best.view().first().unwrap_or_default()].version;
-            best = Set::of(package.size(), best.iter().take_while(|&v| package.candidates[v].version == *oldest));
+            best = Set::of(
+                package.size(),
+                best.iter().take_while(|&v| package.candidates[v].version == *oldest),
+            );
         }
         narrow(&mut best, &package.installed);
         best.view().last().unwrap_or_default()
     }
 
     fn keep_most_preferred(&self, best: &mut Set, package: &Package) {
-        let wishes = self.model.policy.request.preferences.iter().filter(|wish| *wish.package == *package.name);
+        let wishes = self
+            .model
+            .policy
+            .request
+            .preferences
+            .iter()
+            .filter(|wish| *wish.package == *package.name);
         if wishes.clone().next().is_none() {
             return narrow(best, &package.preferred);
         }
         let score = |value: usize| {
-            let met = wishes.clone().filter(|wish| wish.range.contains(&package.candidates[value].version));
+            let met = wishes
+                .clone()
+                .filter(|wish| wish.range.contains(&package.candidates[value].version));
             met.count() + usize::from(package.preferred.contains(value))
         };
         let top = best.iter().map(score).max();
@@ -170,7 +194,8 @@ impl<'c> Guide<'c> {
 
     /// Takes on the goals that a chosen candidate brings.
     fn settle(&mut self, node: NodeId, value: usize) -> Result<(), RepositoryError> {
-        let (catalog, request, package) = (self.model.catalog, self.model.policy.request, self.model.node(node).package);
+        let (catalog, request, package) =
+            (self.model.catalog, self.model.policy.request, self.model.node(node).package);
         self.agenda.advance(node, Progress::Settled(value));
         if request.strong_flags || request.availability != Availability::Repository {
             let flags: Vec<_> = package.flags_of(catalog, value).collect();
@@ -180,7 +205,8 @@ impl<'c> Guide<'c> {
         }
         for said in package.said_by(catalog, value) {
             if self.model.counts(node, said)
-                && let Some(rule) = package.rule(catalog, said)?.filter(|rule| rule.as_use().is_some())
+                && let Some(rule) =
+                    package.rule(catalog, said)?.filter(|rule| rule.as_use().is_some())
             {
                 match self.class_of(node, value, rule) {
                     Some(class) => self.agenda.push(class, Goal::Condition(node, rule)),
@@ -212,7 +238,9 @@ impl<'c> Guide<'c> {
 
     /// Takes on a dependency that applies.
     fn follow(&mut self, from: NodeId, rule: &'c Rule) {
-        let reached = rule.as_use().and_then(|used| self.model.find_node(self.model.scope_of(from, rule, used), used.package));
+        let reached = rule.as_use().and_then(|used| {
+            self.model.find_node(self.model.scope_of(from, rule, used), used.package)
+        });
         if let Some(to) = reached.filter(|&to| to != from || rule.stanza.is_setup()) {
             self.agenda.edges.push(Edge { from, to, rule });
             self.need(to);
@@ -221,15 +249,27 @@ impl<'c> Guide<'c> {
 
     fn decide_condition(&mut self, solver: &Solver, node: NodeId, rule: &'c Rule) -> Option<Move> {
         let value = |switch| self.model.value(solver, node, switch);
-        let possible = rule.guard.rows().iter().filter(|row| row.iter().all(|&(s, wanted)| value(s) != Some(!wanted)));
-        let holds = possible.clone().any(|row| row.iter().all(|&(switch, _)| value(switch).is_some()));
+        let possible = rule
+            .guard
+            .rows()
+            .iter()
+            .filter(|row| row.iter().all(|&(s, wanted)| value(s) != Some(!wanted)));
+        let holds =
+            possible.clone().any(|row| row.iter().all(|&(switch, _)| value(switch).is_some()));
         let open: SmallVec<[Switch; 4]> = possible.flatten().map(|&(switch, _)| switch).collect();
         if !holds && !open.is_empty() {
             // A helper is true, once all flags are set, exactly if its definition holds.
             let needs_all = open.iter().any(|switch| matches!(switch, Switch::Helper(_)));
-            let flags = self.model.node(node).package.flags_of(self.model.catalog, self.agenda.settled(node)?);
-            for declared in flags.filter(|declared| needs_all || open.contains(&Switch::Flag(declared.flag))) {
-                if let Some(next) = self.choose_flag(solver, node, declared.flag, declared.default) {
+            let flags = self
+                .model
+                .node(node)
+                .package
+                .flags_of(self.model.catalog, self.agenda.settled(node)?);
+            for declared in
+                flags.filter(|declared| needs_all || open.contains(&Switch::Flag(declared.flag)))
+            {
+                if let Some(next) = self.choose_flag(solver, node, declared.flag, declared.default)
+                {
                     return Some(next);
                 }
             }
@@ -242,10 +282,18 @@ impl<'c> Guide<'c> {
     }
 
     /// As in another scope that has the same release, or else the default.
-    fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: u32, default: bool) -> Option<Move> {
+    fn choose_flag(
+        &mut self,
+        solver: &Solver,
+        node: NodeId,
+        flag: u32,
+        default: bool,
+    ) -> Option<Move> {
         let switch = Switch::Flag(flag);
-        let variable = self.model.find_switch(node, switch).filter(|&v| solver.domain(v).len() > 1)?;
-        let twins = self.siblings(node).filter(|&(_, value)| Some(value) == self.agenda.settled(node));
+        let variable =
+            self.model.find_switch(node, switch).filter(|&v| solver.domain(v).len() > 1)?;
+        let twins =
+            self.siblings(node).filter(|&(_, value)| Some(value) == self.agenda.settled(node));
         let shared = twins.filter_map(|(twin, _)| self.model.value(solver, twin, switch)).next();
         Some(self.decide(variable, shared.unwrap_or(default).into()))
     }
@@ -256,7 +304,12 @@ impl<'c> Guide<'c> {
             if let Meaning::Switch(node, switch @ Switch::Flag(flag)) = meaning
                 && self.model.value(solver, node, switch).is_none()
                 && let Some(value) = self.agenda.settled(node)
-                && let Some(declared) = self.model.node(node).package.flags_of(self.model.catalog, value).find(|d| d.flag == flag)
+                && let Some(declared) = self
+                    .model
+                    .node(node)
+                    .package
+                    .flags_of(self.model.catalog, value)
+                    .find(|d| d.flag == flag)
                 && let Some(next) = self.choose_flag(solver, node, flag, declared.default)
             {
                 return next;

@@ -90,9 +90,11 @@ impl Problem {
     pub(crate) fn outcome<'p>(&'p self, search: Search<'p>) -> Outcome<'p> {
         match search.verdict {
             Verdict::Solved(ref solution) => Outcome::Solved(build::plan(&search, solution)),
-            Verdict::Refuted(conclusion) => {
-                Outcome::Unsatisfiable(Conflict { problem: self, search: Box::new(search), conclusion })
-            }
+            Verdict::Refuted(conclusion) => Outcome::Unsatisfiable(Conflict {
+                problem: self,
+                search: Box::new(search),
+                conclusion,
+            }),
         }
     }
 }

@@ -56,6 +56,10 @@ fn advice(nearest: &Option<String>) -> String {
 
 impl From<RepositoryError> for Error {
     fn from(error: RepositoryError) -> Self {
-        if matches!(error, RepositoryError::Stopped) { Self::Stopped } else { Self::Repository(error) }
+        if matches!(error, RepositoryError::Stopped) {
+            Self::Stopped
+        } else {
+            Self::Repository(error)
+        }
     }
 }

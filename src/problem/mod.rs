@@ -41,7 +41,12 @@ impl Problem {
 
     /// The `.cabal` file of a local package or of a release, such as one in the plan.
     pub fn description(&self, package: &str, version: &Version) -> Result<Arc<Source>, Error> {
-        match self.catalog.locals.get(package).filter(|local| local.digest.release(version).is_some()) {
+        match self
+            .catalog
+            .locals
+            .get(package)
+            .filter(|local| local.digest.release(version).is_some())
+        {
             Some(local) => Ok(local.source.clone()),
             None => self.resolver.description(package, Some(version)).map(Arc::new),
         }
@@ -55,17 +60,24 @@ impl Problem {
 
     /// The same question about other local packages, or for another resolver.
     pub(crate) fn moved(&self, resolver: &Resolver, locals: FxHashMap<String, Local>) -> Self {
-        Self { assumed: self.assumed.clone(), ..resolver.assemble(self.roots.clone(), locals, self.request.clone()) }
+        Self {
+            assumed: self.assumed.clone(),
+            ..resolver.assemble(self.roots.clone(), locals, self.request.clone())
+        }
     }
 
     /// Solves for the targets under `request`, which may differ from the problem's own.
     pub(crate) fn search<'p>(&'p self, request: &'p Request) -> Result<Search<'p>, Error> {
-        Search::run(&self.catalog, request, &self.roots, self.assumed.as_deref())?.ok_or(Error::Stopped)
+        Search::run(&self.catalog, request, &self.roots, self.assumed.as_deref())?
+            .ok_or(Error::Stopped)
     }
 }
 
 impl std::fmt::Debug for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Problem").field("roots", &self.roots).field("request", &self.request).finish_non_exhaustive()
+        f.debug_struct("Problem")
+            .field("roots", &self.roots)
+            .field("request", &self.request)
+            .finish_non_exhaustive()
     }
 }

@@ -28,7 +28,8 @@ impl Resolver {
     /// A resolver for this toolchain. Several can share one repository through an [`Arc`].
     pub fn new(toolchain: Toolchain, repository: impl Into<Arc<Repository>>) -> Self {
         let repository = repository.into();
-        let shared = Catalog::new(Arc::new(toolchain), Some(repository.clone()), FxHashMap::default());
+        let shared =
+            Catalog::new(Arc::new(toolchain), Some(repository.clone()), FxHashMap::default());
         Self { repository, shared: Arc::new(shared) }
     }
 
@@ -43,7 +44,11 @@ impl Resolver {
     }
 
     /// Reads and checks the targets, which are to be solved together.
-    pub fn problem(&self, targets: impl IntoIterator<Item = Target>, request: Request) -> Result<Problem, Error> {
+    pub fn problem(
+        &self,
+        targets: impl IntoIterator<Item = Target>,
+        request: Request,
+    ) -> Result<Problem, Error> {
         let mut roots = IndexMap::<String, Root, FxBuildHasher>::default();
         let mut locals = FxHashMap::default();
         for target in targets {
@@ -59,8 +64,14 @@ impl Resolver {
         Ok(problem)
     }
 
-    pub(super) fn assemble(&self, roots: Vec<Root>, locals: FxHashMap<String, Local>, request: Request) -> Problem {
-        let repository = (request.availability == Availability::Repository).then(|| self.repository.clone());
+    pub(super) fn assemble(
+        &self,
+        roots: Vec<Root>,
+        locals: FxHashMap<String, Local>,
+        request: Request,
+    ) -> Problem {
+        let repository =
+            (request.availability == Availability::Repository).then(|| self.repository.clone());
         let catalog = match repository {
             Some(_) if locals.is_empty() => self.shared.clone(),
             _ => Arc::new(Catalog::new(self.shared.toolchain.clone(), repository, locals)),
@@ -74,8 +85,14 @@ impl Resolver {
             Place::Local(source) => return Ok(source.clone()),
             Place::Published(name, Some(version)) => (name, Some(version.clone())),
             Place::Published(name, None) => {
-                let ranges = request.constraints.iter().filter_map(|constraint| match &constraint.property {
-                    Property::Version(range) if constraint.package == *name && constraint.scope.has_top_level() => Some(range.clone()),
+                let ranges = request.constraints.iter().filter_map(|constraint| match &constraint
+                    .property
+                {
+                    Property::Version(range)
+                        if constraint.package == *name && constraint.scope.has_top_level() =>
+                    {
+                        Some(range.clone())
+                    }
                     _ => None,
                 });
                 (name, self.repository.best_version(name, &Range::And(ranges.collect()))?)
@@ -84,25 +101,45 @@ impl Resolver {
         self.description(name, version.as_ref()).map(Arc::new)
     }
 
-    pub(super) fn description(&self, name: &str, version: Option<&Version>) -> Result<Source, Error> {
-        let best = if version.is_none() { self.repository.best_version(name, &Range::Any)? } else { None };
-        let found = version.or(best.as_ref()).map(|version| self.repository.description(name, version));
-        found.transpose()?.flatten().ok_or_else(|| self.unknown(name, version).unwrap_or_else(Error::from))
+    pub(super) fn description(
+        &self,
+        name: &str,
+        version: Option<&Version>,
+    ) -> Result<Source, Error> {
+        let best =
+            if version.is_none() { self.repository.best_version(name, &Range::Any)? } else { None };
+        let found =
+            version.or(best.as_ref()).map(|version| self.repository.description(name, version));
+        found
+            .transpose()?
+            .flatten()
+            .ok_or_else(|| self.unknown(name, version).unwrap_or_else(Error::from))
     }
 
-    fn unknown(&self, name: &str, version: Option<&Version>) -> Result<Error, crate::repository::RepositoryError> {
+    fn unknown(
+        &self,
+        name: &str,
+        version: Option<&Version>,
+    ) -> Result<Error, crate::repository::RepositoryError> {
         let name = name.to_owned();
         Ok(match self.repository.versions(&name)?.pop().zip(version.cloned()) {
             Some((newest, version)) => Error::UnknownVersion { name, version, newest },
-            None => Error::UnknownPackage { nearest: nearest(&name, self.repository.package_names()?), name },
+            None => Error::UnknownPackage {
+                nearest: nearest(&name, self.repository.package_names()?),
+                name,
+            },
         })
     }
 
     /// With a repository to solve against, a published target needs no reading: it is in the cache.
     fn root(&self, target: Target, request: &Request) -> Result<(Root, Option<Local>), Error> {
         let is_target = !target.is_dependency;
-        if let (Place::Published(name, version), Availability::Repository) = (&target.place, request.availability) {
-            let has = |digest: &Digest| version.as_ref().is_none_or(|version| digest.release(version).is_some());
+        if let (Place::Published(name, version), Availability::Repository) =
+            (&target.place, request.availability)
+        {
+            let has = |digest: &Digest| {
+                version.as_ref().is_none_or(|version| digest.release(version).is_some())
+            };
             if !self.repository.digests(name)?.iter().any(|(_, digest)| has(digest)) {
                 return Err(self.unknown(name, version.as_ref())?);
             }
@@ -110,7 +147,11 @@ impl Resolver {
         }
         let source = self.source(&target, request)?;
         let description = Description::parse(&source)?;
-        let root = Root { name: description.name.to_owned(), version: Some(description.version.clone()), is_target };
+        let root = Root {
+            name: description.name.to_owned(),
+            version: Some(description.version.clone()),
+            is_target,
+        };
         let digest = Arc::new(Digest::of(&description));
         Ok((root, Some(Local { source: source.clone(), digest })))
     }
@@ -131,17 +172,27 @@ impl Problem {
             let package = self.catalog.named(&owner.name)?;
             let names = &package.rules(&self.catalog).switches.flags;
             for value in owner.candidates(package).iter() {
-                declared.extend(package.flags_of(&self.catalog, value).map(|each| &*names[each.flag as usize]));
+                declared.extend(
+                    package.flags_of(&self.catalog, value).map(|each| &*names[each.flag as usize]),
+                );
             }
         }
-        let Some((flag, _)) = settings.find(|(flag, _)| !declared.contains(flag)) else { return Ok(()) };
+        let Some((flag, _)) = settings.find(|(flag, _)| !declared.contains(flag)) else {
+            return Ok(());
+        };
         let package = owners.iter().map(|owner| &*owner.name).collect::<Vec<_>>().join(" or ");
-        Err(Error::UnknownFlag { flag: flag.into(), package, nearest: nearest(flag, declared).map(Into::into) })
+        Err(Error::UnknownFlag {
+            flag: flag.into(),
+            package,
+            nearest: nearest(flag, declared).map(Into::into),
+        })
     }
 }
 
 impl std::fmt::Debug for Resolver {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Resolver").field("compiler", self.toolchain().compiler()).finish_non_exhaustive()
+        f.debug_struct("Resolver")
+            .field("compiler", self.toolchain().compiler())
+            .finish_non_exhaustive()
     }
 }

@@ -45,7 +45,9 @@ impl FromStr for Target {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        let (name, version) = split_release(text).map_or((text, None), |(name, version)| (name, Some(version)));
-        parse_option(name, |_, input| names::package(input)).map(|name| Self::published(name, version))
+        let (name, version) =
+            split_release(text).map_or((text, None), |(name, version)| (name, Some(version)));
+        parse_option(name, |_, input| names::package(input))
+            .map(|name| Self::published(name, version))
     }
 }

@@ -13,7 +13,9 @@ pub fn dimacs(lowered: &Lowered) -> String {
     let mut formula = Formula::default();
     let firsts: Vec<_> = lowered.variables.iter().map(|domain| formula.declare(domain)).collect();
     for incompatibility in &lowered.incompatibilities {
-        let negated = |(variable, values): &(usize, Set)| negation(&lowered.variables[*variable], firsts[*variable], values);
+        let negated = |(variable, values): &(usize, Set)| {
+            negation(&lowered.variables[*variable], firsts[*variable], values)
+        };
         formula.clause(incompatibility.terms.iter().flat_map(negated));
     }
     format!("{}p cnf {} {}\n{}", formula.legend, formula.variables, formula.count, formula.clauses)
@@ -24,7 +26,9 @@ fn negation(domain: &Domain, first: i64, values: &Set) -> Vec<i64> {
     match (&domain.values, values.view().first()) {
         (None, _) => vec![if values.contains(1) { -first } else { first }],
         (_, Some(only)) if values.view().len() == 1 => vec![-(first + only as i64)],
-        (Some(all), _) => values.view().complement(all.len()).iter().map(|value| first + value as i64).collect(),
+        (Some(all), _) => {
+            values.view().complement(all.len()).iter().map(|value| first + value as i64).collect()
+        }
     }
 }
 

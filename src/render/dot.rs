@@ -4,7 +4,10 @@ use crate::plan::{Entry, Plan};
 
 /// A `digraph` with the flags on the nodes. Setup and tool edges are dashed and dotted.
 pub fn dot(plan: &Plan) -> String {
-    let mut lines = vec!["digraph plan {".to_owned(), "  node [shape=box, fontname=\"sans-serif\"];".to_owned()];
+    let mut lines = vec![
+        "digraph plan {".to_owned(),
+        "  node [shape=box, fontname=\"sans-serif\"];".to_owned(),
+    ];
     lines.extend(plan.entries.iter().map(node));
     for entry in &plan.entries {
         let kinds = [
@@ -14,20 +17,31 @@ pub fn dot(plan: &Plan) -> String {
         ];
         for (edges, style) in kinds {
             let used = edges.iter().filter_map(|&position| plan.entries.get(position));
-            lines.extend(used.map(|used| format!("  \"{}\" -> \"{}\"{style};", escaped(&entry.id), escaped(&used.id))));
+            lines.extend(used.map(|used| {
+                format!("  \"{}\" -> \"{}\"{style};", escaped(&entry.id), escaped(&used.id))
+            }));
         }
     }
     lines.join("\n") + "\n}\n"
 }
 
 fn node(entry: &Entry) -> String {
-    let flags = if entry.flags.is_empty() { String::new() } else { format!("\\n{}", escaped(&entry.flags.to_string())) };
+    let flags = if entry.flags.is_empty() {
+        String::new()
+    } else {
+        format!("\\n{}", escaped(&entry.flags.to_string()))
+    };
     let style = match entry {
         Entry { is_target: true, .. } => ", penwidth=2",
         Entry { unit: Some(_), .. } => ", color=gray, fontcolor=gray40",
         _ => "",
     };
-    format!("  \"{}\" [label=\"{}-{}{flags}\"{style}];", escaped(&entry.id), escaped(&entry.name), entry.version)
+    format!(
+        "  \"{}\" [label=\"{}-{}{flags}\"{style}];",
+        escaped(&entry.id),
+        escaped(&entry.name),
+        entry.version
+    )
 }
 
 fn escaped(text: &str) -> String {

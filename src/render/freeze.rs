@@ -8,8 +8,13 @@ use crate::plan::{Entry, Plan};
 pub fn freeze(plan: &Plan) -> String {
     let mut by_name = BTreeMap::<&str, Vec<&Entry>>::new();
     plan.entries.iter().for_each(|entry| by_name.entry(&entry.name).or_default().push(entry));
-    let constraints: Vec<_> = by_name.iter().flat_map(|(name, entries)| constraints(name, entries)).collect();
-    if constraints.is_empty() { String::new() } else { format!("constraints: {}\n", constraints.join(",\n             ")) }
+    let constraints: Vec<_> =
+        by_name.iter().flat_map(|(name, entries)| constraints(name, entries)).collect();
+    if constraints.is_empty() {
+        String::new()
+    } else {
+        format!("constraints: {}\n", constraints.join(",\n             "))
+    }
 }
 
 /// Cabal's syntax cannot name a build tool's scope, so several versions are frozen as a set.
@@ -25,8 +30,12 @@ fn constraints(name: &str, entries: &[&Entry]) -> Vec<String> {
         lines.push(format!("{name} =={}", entry.version));
     }
     match (top_level, entries) {
-        (Some(entry), _) if !entry.flags.is_empty() => lines.push(format!("{name} {}", entry.flags)),
-        (None, [entry]) if !entry.flags.is_empty() => lines.push(format!("any.{name} {}", entry.flags)),
+        (Some(entry), _) if !entry.flags.is_empty() => {
+            lines.push(format!("{name} {}", entry.flags))
+        }
+        (None, [entry]) if !entry.flags.is_empty() => {
+            lines.push(format!("any.{name} {}", entry.flags))
+        }
         _ => {}
     }
     lines

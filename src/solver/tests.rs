@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::minimise::InOrder;
-use super::{Cause, Core, IncompatibilityId, Move, Outcome, Set, SetRef, Solver, Strategy as _};
+use super::{Cause, Core, IncompatibilityId, Move, Outcome, Set, SetRef, Solver};
 use super::{Tag, Variable, trail};
 
 /// Each term is a variable and a mask of values.
@@ -52,7 +52,9 @@ impl Problem {
 
     fn solver(&self) -> Solver {
         let mut solver = Solver::default();
-        self.sizes.iter().for_each(|size| drop(solver.add_variable(size * self.stride)));
+        for size in &self.sizes {
+            solver.add_variable(size * self.stride);
+        }
         solver
     }
 

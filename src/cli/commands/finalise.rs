@@ -19,7 +19,7 @@ pub(super) fn run(reply: &mut Reply<'_>, job: &Job, arguments: &Finalise) -> Res
     let source = problem.description(name, &entry.version)?;
     let description = Description::parse(&source)?;
     reply.warn_about_release(job, &description);
-    reply.remark_on(&problem, &plan)?;
+    reply.remark_on(&problem, &plan);
     let mut finalised = plan.finalise(&description);
     if arguments.pin {
         finalised.pin();

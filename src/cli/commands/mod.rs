@@ -105,18 +105,18 @@ impl Reply<'_> {
     }
 
     /// The plan's warnings, and a line for each flag of a target that the solver flipped.
-    fn remark_on(&mut self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
+    fn remark_on(&mut self, problem: &Problem, plan: &Plan) {
         self.warn_about_plan(plan);
         for entry in plan
             .entries
             .iter()
             .filter(|entry| entry.is_target && self.task.options().each.is_none())
         {
-            for flip in problem.flips(plan, entry)? {
+            // The plan stands even if there is no time left to account for it.
+            for flip in problem.flips(plan, entry).unwrap_or_default() {
                 self.answer.remarks += &prose::note(&explain::flip_line(&flip));
             }
         }
-        Ok(())
     }
 
     fn unsatisfiable(&mut self, conflict: &Conflict<'_>) -> Result<(), Failure> {

@@ -42,7 +42,7 @@ pub(super) fn run(reply: &mut Reply<'_>, job: &Job) -> Result<(), Failure> {
         Outcome::Solved(plan) => plan,
         Outcome::Unsatisfiable(conflict) => return reply.unsatisfiable(&conflict),
     };
-    reply.remark_on(&problem, &plan)?;
+    reply.remark_on(&problem, &plan);
     match reply.task.format() {
         Format::Json => reply.json(Planned::new(job, &plan)),
         Format::Freeze => reply.text(render::freeze(&plan)),

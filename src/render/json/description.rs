@@ -45,7 +45,10 @@ impl Serialize for Part<'_, Description<'_>> {
             Some(finalised) => map.serialize_entry("flags", &finalised.flags)?,
             None => map.serialize_entry("flag-declarations", &description.flags)?,
         }
-        map.serialize_entry("components", &Each(description.components.iter().map(|each| Part(each, finalised))))?;
+        map.serialize_entry(
+            "components",
+            &Each(description.components.iter().map(|each| Part(each, finalised))),
+        )?;
         map.end()
     }
 }
@@ -116,7 +119,11 @@ impl Serialize for Conditional<'_> {
 
 fn block_entries<M: SerializeMap>(map: &mut M, block: &Block<'_>) -> Result<(), M::Error> {
     entries(map, &block.fields, None, None)?;
-    if block.conditionals.is_empty() { Ok(()) } else { map.serialize_entry("conditionals", &block.conditionals) }
+    if block.conditionals.is_empty() {
+        Ok(())
+    } else {
+        map.serialize_entry("conditionals", &block.conditionals)
+    }
 }
 
 fn entries<M: SerializeMap>(
@@ -132,7 +139,9 @@ fn entries<M: SerializeMap>(
             Value::Text(text) => map.serialize_value(text),
             Value::List(items) => map.serialize_value(items),
             Value::PkgConfig(libraries) => map.serialize_value(libraries),
-            Value::Dependencies(all) => map.serialize_value(&Each(all.iter().map(|each| Listed(field.id, Part(each, finalised))))),
+            Value::Dependencies(all) => map.serialize_value(&Each(
+                all.iter().map(|each| Listed(field.id, Part(each, finalised))),
+            )),
         }?;
     }
     Ok(())
@@ -145,14 +154,19 @@ impl Serialize for Listed<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(id, Part(dependency, finalised)) = *self;
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry(if id.syntax() == Syntax::Compilers { "compiler" } else { "package" }, dependency.package)?;
+        map.serialize_entry(
+            if id.syntax() == Syntax::Compilers { "compiler" } else { "package" },
+            dependency.package,
+        )?;
         match (&dependency.components[..], id.syntax()) {
             ([], _) => {}
             ([executable], Syntax::Tools) => map.serialize_entry("executable", executable)?,
             (libraries, _) => map.serialize_entry("libraries", libraries)?,
         }
         map.serialize_entry("range", &Shown(&dependency.range))?;
-        if let Some(version) = finalised.and_then(|finalised| finalised.chosen(id, dependency.package)) {
+        if let Some(version) =
+            finalised.and_then(|finalised| finalised.chosen(id, dependency.package))
+        {
             map.serialize_entry("version", &Shown(version))?;
         }
         map.end()

@@ -26,7 +26,11 @@ impl Serialize for Placed<'_> {
             Some(unit) => map.serialize_entry("unit", unit)?,
             None => map.serialize_entry("flags", &entry.flags)?,
         }
-        let edges = [("depends", &entry.depends), ("setup-depends", &entry.setup_depends), ("exe-depends", &entry.exe_depends)];
+        let edges = [
+            ("depends", &entry.depends),
+            ("setup-depends", &entry.setup_depends),
+            ("exe-depends", &entry.exe_depends),
+        ];
         for (key, positions) in &edges[..if entry.unit.is_some() { 1 } else { 3 }] {
             let used = positions.iter().filter_map(|&position| plan.entries.get(position));
             map.serialize_entry(key, &Each(used.map(|used| &used.id)))?;

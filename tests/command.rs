@@ -1,0 +1,158 @@
+//! What the command does with files, pipes and exit statuses.
+#![cfg(feature = "cli")]
+
+mod support;
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::SystemTime;
+
+use pretty_assertions::assert_eq;
+use support::{cabalier, outcome, write};
+use tempfile::TempDir;
+
+const APP: &str = "cabal-version: 3.0\nname: app\nversion: 1\nflag gui\n default: False\n\
+                   library\n if flag(gui)\n  build-depends: gone\n";
+
+fn package() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    write(&folder.path().join("app.cabal"), APP);
+    folder
+}
+
+fn command(folder: &TempDir, words: &str) -> Command {
+    let mut command = cabalier(folder.path());
+    command.args(words.split(' ')).args(["--compiler", "ghc-9.6.4", "--no-index"]);
+    command
+}
+
+fn run(folder: &TempDir, words: &str) -> (i32, String, String) {
+    outcome(&mut command(folder, words))
+}
+
+#[test]
+fn an_output_file_is_only_touched_when_it_changes() {
+    let folder = package();
+    let path = folder.path().join("out.txt");
+    let modified = || fs::metadata(&path).unwrap().modified().unwrap();
+    assert_eq!(run(&folder, "plan -o out.txt"), (0, String::new(), String::new()));
+    File::options().write(true).open(&path).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    assert_eq!((run(&folder, "plan -o out.txt").0, modified()), (0, SystemTime::UNIX_EPOCH));
+    assert_eq!((run(&folder, "plan -o out.txt -f gui").0, modified()), (1, SystemTime::UNIX_EPOCH));
+    assert_eq!(fs::read_to_string(&path).unwrap(), "app-1 (target)\n");
+    run(&folder, "plan -o out.txt --format dot");
+    assert!(fs::read_to_string(&path).unwrap().starts_with("digraph"));
+}
+
+#[test]
+fn check_prints_a_diff_and_writes_nothing() {
+    let folder = package();
+    let path = folder.path().join("out.txt");
+    assert_eq!((run(&folder, "plan -o out.txt --check").0, path.exists()), (1, false));
+    write(&path, "app-0 (target)\n");
+    let (status, diff, _) = run(&folder, "plan -o out.txt --check");
+    assert_eq!(
+        (status, &*diff),
+        (1, "--- out.txt\n+++ result\n@@ -1 +1 @@\n-app-0 (target)\n+app-1 (target)\n")
+    );
+    write(&path, "app-1 (target)\r\n");
+    assert_eq!(run(&folder, "plan -o out.txt --check").0, 0);
+    assert_eq!(run(&folder, "plan --check").0, 2);
+}
+
+#[test]
+fn a_later_option_overrides_an_earlier_one() {
+    let folder = package();
+    assert_eq!(run(&folder, "plan -f +gui -f -gui").0, 0);
+    assert_eq!(run(&folder, "plan --flags -gui --flags gui").0, 1);
+    assert_eq!(run(&folder, "plan --constraint app+gui --flags=-gui").0, 0);
+}
+
+#[test]
+fn json_is_one_object_whatever_the_outcome() {
+    let folder = package();
+    let cases = [
+        ("-f gui", 1, "unsatisfiable"),
+        ("none.cabal", 2, "invalid"),
+        ("--nonsense", 2, "invalid"),
+        ("--time-limit 0", 3, "time-limit"),
+    ];
+    for (words, code, status) in cases {
+        let (exit, stdout, _) = run(&folder, &format!("plan --format json {words}"));
+        let answer: serde_json::Value = serde_json::from_str(&stdout).unwrap();
+        assert_eq!((exit, answer["status"].as_str()), (code, Some(status)));
+    }
+}
+
+#[test]
+fn a_description_can_come_on_standard_input() {
+    let folder = package();
+    let (status, stdout, _) = outcome(
+        command(&folder, "plan -").stdin(File::open(folder.path().join("app.cabal")).unwrap()),
+    );
+    assert_eq!((status, &*stdout), (0, "app-1 (target)\n"));
+}
+
+#[test]
+fn a_closed_pipe_draws_no_complaint() {
+    let folder = package();
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let (status, _, stderr) = outcome(command(&folder, "finalise").stdout(Stdio::from(writer)));
+    assert_eq!((status, &*stderr), (0, ""));
+}
+
+#[test]
+fn colour_is_for_those_who_want_it() {
+    let folder = package();
+    let forced = outcome(
+        command(&folder, "explain -f gui").env_remove("NO_COLOR").env("CLICOLOR_FORCE", "1"),
+    );
+    assert!(forced.1.contains('\x1b'));
+    assert!(
+        !outcome(command(&folder, "explain -f gui").env("CLICOLOR_FORCE", "1")).1.contains('\x1b')
+    );
+    assert!(!outcome(command(&folder, "explain -f gui").env_remove("NO_COLOR")).1.contains('\x1b'));
+}
+
+#[test]
+fn without_a_compiler_or_an_index_it_says_what_it_uses() {
+    let (status, _, notes) = outcome(cabalier(package().path()).arg("plan"));
+    assert_eq!(status, 0);
+    assert!(
+        notes.contains("using the built-in ghc-9.12") && notes.contains("`cabal update`"),
+        "{notes}"
+    );
+}
+
+#[test]
+fn there_are_completions_and_a_manual() {
+    let text = |words: &[&str]| outcome(cabalier(Path::new(".")).args(words)).1;
+    assert!(text(&["completions", "bash"]).contains("--why-not"));
+    assert!(text(&["man"]).contains(".SH \"CABALIER EXPLAIN\""));
+    assert!(text(&["--help"]).contains("Examples:"));
+}
+
+/// Each `$ cargo run … -- ARGUMENTS` or `$ cabalier ARGUMENTS` in the README shows its true output.
+#[test]
+fn the_readme_shows_real_output() {
+    let readme = include_str!("../README.md").replace("\r\n", "\n");
+    let blocks: Vec<_> = readme
+        .split("```console\n$ ")
+        .skip(1)
+        .filter_map(|rest| rest.split("```").next())
+        .collect();
+    assert!(!blocks.is_empty());
+    for block in blocks {
+        let block = block.replace("\\\n", "");
+        let (line, shown) = block.split_once('\n').unwrap();
+        let arguments = line
+            .split_once(" -- ")
+            .map_or_else(|| line.trim_start_matches("cabalier "), |(_, rest)| rest);
+        let (_, stdout, stderr) = outcome(
+            cabalier(Path::new(env!("CARGO_MANIFEST_DIR"))).args(shlex::split(arguments).unwrap()),
+        );
+        assert_eq!((stderr + &stdout).replace("viewer\\", "viewer/"), shown);
+    }
+}
