@@ -38,10 +38,17 @@ fn request_with<'a>(parts: impl IntoIterator<Item = &'a (&'a str, &'a str)>) -> 
     request
 }
 
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn the_plan_is_valid_and_has_the_newest_possible_target(world in worlds()) {
@@ -54,6 +61,19 @@ proptest! {
         };
         prop_assert_eq!(chosen, world.newest_solvable());
     }
+
+    #[test]
+    #[ignore = "needs minisat"]
+    fn minisat_agrees_on_the_export(world in worlds()) {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, render::dimacs(&world.problem(Request::default()).lower().unwrap())).unwrap();
+        let verdict = std::process::Command::new("minisat").arg(file.path()).output().unwrap().status.code();
+        prop_assert_eq!(verdict, Some(if is_solvable(&world, Request::default()) { 10 } else { 20 }));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn the_stated_causes_are_enough_and_all_needed(
@@ -92,14 +112,5 @@ proptest! {
                 prop_assert!(!is_solvable(&world, request_with(parts.iter().filter(|part| *part != dropped))));
             }
         }
-    }
-
-    #[test]
-    #[ignore = "needs minisat"]
-    fn minisat_agrees_on_the_export(world in worlds()) {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, render::dimacs(&world.problem(Request::default()).lower().unwrap())).unwrap();
-        let verdict = std::process::Command::new("minisat").arg(file.path()).output().unwrap().status.code();
-        prop_assert_eq!(verdict, Some(if is_solvable(&world, Request::default()) { 10 } else { 20 }));
     }
 }

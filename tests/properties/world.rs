@@ -90,15 +90,16 @@ pub(crate) fn worlds() -> impl Strategy<Value = World> {
     let package = (any::<[bool; FLAGS]>(), [manual(), manual()], unbuildable)
         .prop_map(|(defaults, manual, unbuildable)| Package { defaults, manual, unbuildable });
     let role = prop_oneof![6 => Just(Role::Library), 1 => Just(Role::Tool), 1 => Just(Role::Setup)];
-    let versions = prop_oneof![Just(7), 1..8u32];
+    let versions = prop_oneof![2 => Just(7), 1 => 1..8u32];
+    let allowed = prop_oneof![(0..VERSIONS).prop_map(|only| 1 << only), 1..8u32];
     let dependency = (
-        0..4usize,
+        prop_oneof![1 => Just(0), 4 => 0..4usize],
         versions,
         conditions(),
         role,
         prop_oneof![4 => Just(0), 1 => 0..4usize],
         1..4usize,
-        1..8u32,
+        allowed,
     );
     let dependency =
         dependency.prop_map(|(user, in_versions, when, role, back, ahead, allowed)| {
@@ -106,7 +107,7 @@ pub(crate) fn worlds() -> impl Strategy<Value = World> {
             let when = if role == Role::Setup { Condition::Always } else { when };
             Dependency { user, in_versions, when, role, used, allowed }
         });
-    (prop::collection::vec(package, 5), prop::collection::vec(dependency, 4..22))
+    (prop::collection::vec(package, 5), prop::collection::vec(dependency, 6..22))
         .prop_map(|(packages, dependencies)| World { packages, dependencies })
 }
 
