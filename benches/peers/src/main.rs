@@ -27,11 +27,11 @@ use with_resolvo::{Resolvo, Solvables, Tuning};
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
-/// The fastest on Hackage comes first.
+/// The hinted ones are slower on Hackage, so they only run on request.
 const TUNINGS: [(&str, Tuning); 4] = [
-    ("resolvo", Tuning { hint: false, reuse: true }),
+    ("resolvo, one solver", Tuning { hint: false, reuse: true }),
     ("resolvo, a new solver each time", Tuning { hint: false, reuse: false }),
-    ("resolvo, hinted", Tuning { hint: true, reuse: true }),
+    ("resolvo, hinted, one solver", Tuning { hint: true, reuse: true }),
     ("resolvo, hinted, a new solver each time", Tuning { hint: true, reuse: false }),
 ];
 
@@ -50,9 +50,9 @@ struct Options {
     /// The milliseconds after which a solver is stopped on one problem.
     #[arg(long, default_value = "2000")]
     cap: u64,
-    /// Run resolvo with its slower settings too.
+    /// Also run resolvo with the hint that all dependencies are at hand.
     #[arg(long)]
-    all_tunings: bool,
+    hinted: bool,
 }
 
 fn main() -> Fallible<()> {
@@ -91,7 +91,7 @@ fn compare(
     report.print_row("cabalier", &ours);
     let mut agreed = report.print_row("pubgrub", &race::run(PubGrub::new(universe), roots, cap));
     let solvables = Solvables::new(universe);
-    for &(name, tuning) in if options.all_tunings { &TUNINGS[..] } else { &TUNINGS[..1] } {
+    for (name, tuning) in TUNINGS.into_iter().filter(|(_, tuning)| options.hinted || !tuning.hint) {
         let resolvo = Resolvo::new(universe, &solvables, tuning);
         agreed &= report.print_row(name, &race::run(resolvo, roots, cap));
     }
