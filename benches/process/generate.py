@@ -86,5 +86,6 @@ def releases(count: int) -> Problem:
     index = list(problem.index)
     for number in range(count - len(index)):
         package, version = divmod(number, VERSIONS_IN_A_PACKAGE)
-        index.append(Release(f"other{package}", version + 1, needs(f"p{package % 100} >={version}")))
+        library = needs(f"p{package % 100} >={version}")
+        index.append(Release(f"other{package}", version + 1, library))
     return Problem(problem.root, index)

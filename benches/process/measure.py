@@ -35,7 +35,7 @@ class Cost:
 def option_parser(description: str | None) -> argparse.ArgumentParser:
     """A parser with the option that every benchmark has."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--cabalier", type=absolute, default=CABALIER, help="the command to measure")
+    parser.add_argument("--cabalier", type=absolute, default=CABALIER, help="the binary to time")
     return parser
 
 
