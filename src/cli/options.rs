@@ -177,6 +177,10 @@ impl Supply {
 }
 
 impl Demand {
+    pub(super) fn has_relaxation(&self, relaxation: &Relaxation) -> bool {
+        self.allow_newer.iter().chain(&self.allow_older).any(|list| list.0.contains(relaxation))
+    }
+
     /// Adds the options to what a snapshot and a project asked for.
     pub(super) fn apply(&self, request: &mut Request) {
         request.flags.extend(self.flags.iter().flat_map(FlagSettings::iter));

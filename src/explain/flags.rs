@@ -54,7 +54,7 @@ impl Problem {
             return Err(Error::UnknownPackage { name: target.to_owned(), nearest: None });
         };
         let mut survey =
-            Survey { problem: self, package, witnesses: Vec::new(), telling: Vec::new() };
+            Survey { problem: self, package, witnesses: Vec::new(), possible: Vec::new() };
         let mut flags = Vec::new();
         for declared in package.flags_of(&self.catalog, value) {
             let (on, off) =
@@ -77,13 +77,13 @@ struct Survey<'p> {
     package: &'p Package,
     /// The settings of each solution so far, which prove many pairs possible at no cost.
     witnesses: Vec<BTreeSet<Setting>>,
-    /// The possible settings of flags that a rule depends on.
-    telling: Vec<Setting>,
+    /// The settings that are possible alone.
+    possible: Vec<Setting>,
 }
 
 impl<'p> Survey<'p> {
     fn name(&self, flag: u32) -> &'p str {
-        &self.package.rules(&self.problem.catalog).switches.flags[flag as usize]
+        &self.package.statements(&self.problem.catalog).switches.flags[flag as usize]
     }
 
     fn named(&self, settings: &[Setting]) -> FlagSettings {
@@ -107,9 +107,7 @@ impl<'p> Survey<'p> {
         if let Outcome::Unsatisfiable(conflict) = question.outcome(search) {
             return Ok(Possibility::Impossible(conflict.causes()?.in_brief()));
         }
-        if self.package.rules(&self.problem.catalog).depends_on(setting.0) {
-            self.telling.push(setting);
-        }
+        self.possible.push(setting);
         Ok(Possibility::Possible(pulled_in))
     }
 
@@ -142,7 +140,10 @@ impl<'p> Survey<'p> {
     }
 
     fn clashes(&mut self) -> Result<Vec<FlagSettings>, Error> {
-        let settings = std::mem::take(&mut self.telling);
+        let tested: BTreeSet<_> =
+            self.package.statements(&self.problem.catalog).tested_flags().collect();
+        let settings: Vec<_> =
+            self.possible.iter().copied().filter(|(flag, _)| tested.contains(flag)).collect();
         let mut clashes = Vec::new();
         for (position, &first) in settings.iter().enumerate() {
             for &second in settings[position + 1..].iter().filter(|second| second.0 != first.0) {

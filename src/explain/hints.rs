@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Cause, CauseKind};
 use crate::description::Compiler;
-use crate::problem::{Error, Problem, Resolver};
+use crate::problem::{Error, Problem};
 use crate::request::Availability;
 use crate::toolchain::{Toolchain, last_of_each_series};
 
@@ -52,11 +52,7 @@ fn other_compiler(problem: &Problem) -> Result<Option<Compiler>, Error> {
     let current = problem.toolchain();
     let compilers = last_of_each_series(Toolchain::builtin_compilers());
     for compiler in compilers.into_iter().filter(|compiler| compiler != current.compiler()) {
-        let Ok(toolchain) = Toolchain::builtin(&compiler, current.platform().clone()) else {
-            continue;
-        };
-        let toolchain = toolchain.with_pkg_config(current.pkg_config().clone());
-        let resolver = Resolver::new(toolchain, problem.resolver.repository().clone());
+        let Ok(resolver) = problem.resolver.with_builtin(&compiler) else { continue };
         let other = problem.moved(&resolver, problem.catalog.locals.clone());
         if other.search(&other.request)?.solution().is_some() {
             return Ok(Some(compiler));

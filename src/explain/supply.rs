@@ -94,8 +94,7 @@ fn clash(model: &Model<'_>, asks: &[Ask<'_>]) -> String {
 
 fn correction(model: &Model<'_>, name: &str) -> String {
     let catalog = model.catalog;
-    let published =
-        catalog.repository.as_ref().and_then(|repository| repository.package_names().ok());
+    let published = catalog.repository().and_then(|repository| repository.package_names().ok());
     let installed = catalog.toolchain.installed().iter().map(|instance| &instance.name);
     did_you_mean(name, published.iter().flatten().chain(installed).chain(catalog.locals.keys()))
 }

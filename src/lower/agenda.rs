@@ -6,8 +6,8 @@ use super::{Edge, NodeId, Rule};
 pub(super) enum Goal<'c> {
     /// Choose a version.
     Version(NodeId),
-    /// Give a flag its value, by default this one.
-    Flag(NodeId, u32, bool),
+    /// Give a flag its value.
+    Flag(NodeId, u32),
     /// Set flags until it is known whether the rule applies.
     Condition(NodeId, &'c Rule),
 }

@@ -5,8 +5,9 @@ use std::sync::{Arc, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 
 use super::Package;
-use crate::repository::digest::Digest;
+use crate::repository::digest::{Claim, Digest, Product, Statement};
 use crate::repository::{Repository, RepositoryError};
+use crate::request::Availability;
 use crate::syntax::Source;
 use crate::toolchain::Toolchain;
 
@@ -23,8 +24,8 @@ pub(crate) struct Local {
 
 pub(crate) struct Catalog {
     pub(crate) toolchain: Arc<Toolchain>,
-    /// Absent when only installed and local packages count.
-    pub(crate) repository: Option<Arc<Repository>>,
+    repository: Arc<Repository>,
+    pub(crate) availability: Availability,
     pub(crate) locals: FxHashMap<String, Local>,
     ids: RwLock<FxHashMap<Box<str>, PackageId>>,
     packages: boxcar::Vec<Package>,
@@ -33,10 +34,34 @@ pub(crate) struct Catalog {
 impl Catalog {
     pub(crate) fn new(
         toolchain: Arc<Toolchain>,
-        repository: Option<Arc<Repository>>,
+        repository: Arc<Repository>,
+        availability: Availability,
         locals: FxHashMap<String, Local>,
     ) -> Self {
-        Self { toolchain, repository, locals, ids: RwLock::default(), packages: boxcar::Vec::new() }
+        Self {
+            toolchain,
+            repository,
+            availability,
+            locals,
+            ids: RwLock::default(),
+            packages: boxcar::Vec::new(),
+        }
+    }
+
+    /// The repository, unless only installed and local packages count.
+    pub(crate) fn repository(&self) -> Option<&Repository> {
+        (self.availability == Availability::Repository).then_some(&self.repository)
+    }
+
+    /// Whether a statement plays a part in solving.
+    pub(super) fn heeds(&self, statement: &Statement) -> bool {
+        match (self.availability, statement.claim) {
+            (Availability::Repository, _) | (_, Claim::Declares { .. }) => true,
+            (Availability::InstalledOnly, Claim::Uses { product: Product::Library, .. }) => {
+                !statement.stanza.is_setup()
+            }
+            _ => false,
+        }
     }
 
     pub(crate) fn get(&self, id: PackageId) -> &Package {

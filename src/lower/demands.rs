@@ -5,24 +5,14 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::policy::widen;
-use super::rules::Said;
+
 use super::{Demand, Fact, Model, Node, NodeId, Provision, Rule, Scope, Switch, Use};
 use crate::repository::RepositoryError;
-use crate::repository::digest::{Product, Stanza};
+use crate::repository::digest::Product;
 use crate::request::Availability;
 use crate::solver::{Set, SetRef, Solver, Tag};
 
 impl<'c> Model<'c> {
-    /// Whether a statement counts for `node`.
-    pub(super) fn counts(&self, node: NodeId, said: Said<'_>) -> bool {
-        let enabled = match said.statement.stanza {
-            Stanza::Tests => self.node(node).tests,
-            Stanza::Benchmarks => self.node(node).benchmarks,
-            _ => true,
-        };
-        enabled && self.policy.heeds(said.statement)
-    }
-
     /// Adds the rules of one candidate that the solver does not have yet.
     pub(super) fn spell_out(
         &mut self,
@@ -37,12 +27,10 @@ impl<'c> Model<'c> {
                 self.switch(solver, node, Switch::Flag(declared.flag));
             }
         }
-        for said in package.said_by(self.catalog, value) {
-            if self.counts(node, said) && !self.node(node).stated.contains(said.number) {
-                self.nodes[node.index()].stated.insert(said.number);
-                if let Some(rule) = package.rule(self.catalog, said)? {
-                    self.add_rule(solver, node, rule);
-                }
+        for rule in package.rules_of(self.catalog, value, &self.node(node).enabled)? {
+            if !self.node(node).stated.contains(rule.number) {
+                self.nodes[node.index()].stated.insert(rule.number);
+                self.add_rule(solver, node, rule);
             }
         }
         Ok(())

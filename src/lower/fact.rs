@@ -2,6 +2,7 @@
 
 use super::provision::{Gap, Provision};
 use super::{Package, PackageId, Rule, Switch};
+use crate::repository::digest::Stanza;
 use crate::request::Constraint;
 use crate::solver::{Set, Variable};
 use crate::version::Version;
@@ -37,8 +38,8 @@ pub(crate) struct Node<'c> {
     /// The candidates, and the statements, that the solver has been told about.
     pub(super) spelt_out: Set,
     pub(super) stated: Set,
-    pub(super) tests: bool,
-    pub(super) benchmarks: bool,
+    /// The optional stanzas that are enabled.
+    pub(super) enabled: Vec<Stanza>,
 }
 
 /// What a variable stands for.

@@ -1,7 +1,7 @@
 //! Conditions with the toolchain folded away, as a few rows of flag values.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::repository::digest::{Digest, Formula, FormulaId};
@@ -18,6 +18,12 @@ pub(crate) enum Switch {
     Flag(u32),
     /// Must be true when its definition holds. It only ever appears as true in a guard.
     Helper(u32),
+}
+
+impl Switch {
+    pub(crate) fn as_flag(self) -> Option<u32> {
+        if let Self::Flag(flag) = self { Some(flag) } else { None }
+    }
 }
 
 /// Switches that all have these values.
@@ -64,6 +70,20 @@ impl Switches {
     pub(super) fn flag(&mut self, name: &str) -> u32 {
         self.flags.get_index_of(name).unwrap_or_else(|| self.flags.insert_full(name.into()).0)
             as u32
+    }
+
+    /// Adds the switches that helpers among `switches` are defined by, and sorts them all.
+    pub(super) fn expand(&self, switches: &mut SmallVec<[Switch; 4]>) {
+        let (mut seen, mut next) = (FxHashSet::default(), 0);
+        while let Some(&switch) = switches.get(next) {
+            if let Switch::Helper(helper) = switch
+                && seen.insert(helper)
+            {
+                switches.extend(self.helpers[helper as usize].switches());
+            }
+            next += 1;
+        }
+        switches.sort_unstable();
     }
 
     /// For each formula of `digest`, the guards for it being false and for it being true.

@@ -17,6 +17,7 @@ mod policy;
 mod provision;
 mod rules;
 mod search;
+mod statements;
 mod strategy;
 
 pub(crate) use catalog::{Catalog, Local, PackageId};

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::policy::Policy;
 use super::provision::Provision;
 use super::{Catalog, Fact, Guard, Meaning, Node, NodeId, Package, PackageId, Root, Scope, Switch};
+use crate::repository::digest::Stanza;
 use crate::request::{Property, Request};
 use crate::solver::{Set, SetRef, Solver, Tag, Term, Variable};
 
@@ -43,7 +44,7 @@ impl<'c> Model<'c> {
     }
 
     pub(crate) fn flag_name(&self, node: NodeId, flag: u32) -> &'c str {
-        &self.node(node).package.rules(self.catalog).switches.flags[flag as usize]
+        &self.node(node).package.statements(self.catalog).switches.flags[flag as usize]
     }
 
     pub(crate) fn find_node(&self, scope: Scope, package: PackageId) -> Option<NodeId> {
@@ -74,7 +75,6 @@ impl<'c> Model<'c> {
         let new = NodeId(self.nodes.len() as u32);
         let id = *self.node_ids.entry((scope, package.id)).or_insert(new);
         if id == new {
-            let is_target = self.policy.is_target(scope, package);
             let variable = self.add_variable(solver, package.size(), Meaning::Version(id));
             self.nodes.push(Node {
                 scope,
@@ -82,9 +82,8 @@ impl<'c> Model<'c> {
                 variable,
                 wanted: Vec::new(),
                 spelt_out: Set::empty(package.size()),
-                stated: Set::empty(package.rules(self.catalog).len()),
-                tests: is_target && self.policy.request.tests,
-                benchmarks: is_target && self.policy.request.benchmarks,
+                stated: Set::empty(package.statements(self.catalog).len()),
+                enabled: self.policy.asked_stanzas(scope, package),
             });
             self.constrain(solver, id);
         }
@@ -100,8 +99,8 @@ impl<'c> Model<'c> {
                 Property::Version(range) => self.confine(solver, id, &package.within(range), fact),
                 Property::Installed => self.confine(solver, id, &package.installed, fact),
                 Property::Source => self.confine(solver, id, &package.sources(), fact),
-                Property::Tests => self.nodes[id.index()].tests = true,
-                Property::Benchmarks => self.nodes[id.index()].benchmarks = true,
+                Property::Tests => self.nodes[id.index()].enabled.push(Stanza::Tests),
+                Property::Benchmarks => self.nodes[id.index()].enabled.push(Stanza::Benchmarks),
                 Property::Flags(_) => {}
             }
         }
@@ -153,7 +152,8 @@ impl<'c> Model<'c> {
                 }
             }
             Switch::Helper(helper) => {
-                let definition = &package.rules(self.catalog).switches.helpers[helper as usize];
+                let definition =
+                    &package.statements(self.catalog).switches.helpers[helper as usize];
                 let tag = self.record(Fact::Definition);
                 self.forbid(solver, node, definition, &[(variable, SetRef::boolean(false))], tag);
             }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::rules::Rules;
+use super::statements::Statements;
 use super::{Catalog, PackageId};
 use crate::repository::RepositoryError;
 use crate::repository::digest::Digest;
@@ -50,7 +50,7 @@ pub(crate) struct Package {
     pub(crate) installed: Set,
     /// The candidates that are not deprecated.
     pub(crate) preferred: Set,
-    pub(super) rules: OnceLock<Rules>,
+    pub(super) statements: OnceLock<Statements>,
 }
 
 impl Package {
@@ -68,7 +68,7 @@ impl Package {
             preferred: Set::of(size, 0..size - 1),
             candidates,
             digests: digests.into_iter().map(|(_, digest)| digest).collect(),
-            rules: OnceLock::new(),
+            statements: OnceLock::new(),
         };
         for digest in &package.digests {
             let preferred = package.within(&digest.preferred());
@@ -147,13 +147,13 @@ fn digests(
     name: &str,
 ) -> Result<Vec<(Provenance, Arc<Digest>)>, RepositoryError> {
     let mut digests = Vec::new();
-    let fixed = catalog.repository.is_some() && NEVER_REINSTALLED.contains(&name);
+    let fixed = catalog.repository().is_some() && NEVER_REINSTALLED.contains(&name);
     if !fixed {
         digests.extend(
             catalog.locals.get(name).map(|local| (Provenance::Local, local.digest.clone())),
         );
         let published =
-            catalog.repository.as_ref().map(|repository| repository.digests(name)).transpose()?;
+            catalog.repository().map(|repository| repository.digests(name)).transpose()?;
         digests.extend(
             published
                 .into_iter()

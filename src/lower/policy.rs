@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{Catalog, Package, Scope, Setter};
-use crate::repository::digest::{Claim, Product, Stanza, Statement};
-use crate::request::{Availability, Constraint, ConstraintScope, Property, Relaxation, Request};
+
+use crate::repository::digest::Stanza;
+use crate::request::{Constraint, ConstraintScope, Property, Relaxation, Request};
 use crate::solver::Set;
 use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange};
 
@@ -66,6 +67,17 @@ impl<'c> Policy<'c> {
         scope == Scope::Top && self.roots.get(&*package.name).is_some_and(|root| root.is_target)
     }
 
+    /// The optional stanzas that the request enables for its targets.
+    pub(super) fn asked_stanzas(&self, scope: Scope, package: &Package) -> Vec<Stanza> {
+        let asked =
+            [(self.request.tests, Stanza::Tests), (self.request.benchmarks, Stanza::Benchmarks)];
+        asked
+            .into_iter()
+            .filter(|(is_asked, _)| *is_asked && self.is_target(scope, package))
+            .map(|(_, stanza)| stanza)
+            .collect()
+    }
+
     fn on(&self, package: &Package) -> impl DoubleEndedIterator<Item = &'c Constraint> {
         let listed = (!self.constraints.is_empty()).then(|| self.constraints.get(&*package.name));
         listed.flatten().into_iter().flatten().copied()
@@ -106,18 +118,6 @@ impl<'c> Policy<'c> {
     pub(super) fn is_asked_for(&self, package: &Package, flag: &str, value: bool) -> bool {
         (self.request.flags.get(flag) == Some(value) && self.is_target(Scope::Top, package))
             || self.on(package).any(|constraint| flag_value(constraint, flag) == Some(value))
-    }
-
-    /// Whether a statement of an enabled stanza plays a part.
-    pub(super) fn heeds(&self, statement: &Statement) -> bool {
-        match (self.request.availability, statement.claim) {
-            (_, Claim::Offers { .. } | Claim::OffersAnyLibrary) => false,
-            (Availability::Repository, _) | (_, Claim::Declares { .. }) => true,
-            (Availability::InstalledOnly, Claim::Uses { product: Product::Library, .. }) => {
-                !Stanza::is_setup(statement.stanza)
-            }
-            _ => false,
-        }
     }
 
     pub(super) fn oldest_setup_cabal(&self) -> Version {

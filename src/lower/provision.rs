@@ -46,7 +46,7 @@ impl Package {
     ) -> Arc<Provision> {
         let survey = || Arc::new(self.survey(catalog, product, component, is_internal));
         if !is_internal && product == Product::Library && component == &*self.name {
-            return self.rules(catalog).main_library.get_or_init(survey).clone();
+            return self.statements(catalog).main_library.get_or_init(survey).clone();
         }
         survey()
     }
@@ -61,7 +61,7 @@ impl Package {
         let mut gaps: Vec<Gap> = Vec::new();
         let mut missing = self.present.clone();
         for said in self.said(catalog) {
-            let holders = self.rules(catalog).holders(said);
+            let holders = self.statements(catalog).holders(said);
             match said.statement.claim {
                 Claim::Offers { product: kind, component: name, public }
                     if kind == product && said.digest.text(name) == component =>

@@ -1,12 +1,14 @@
 //! A package's statements as rules over sets of candidates, each lowered on first use.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::guard::Switches;
+use smallvec::SmallVec;
+
 use super::provision::Provision;
+use super::statements::Said;
 use super::{Catalog, Guard, Package, PackageId, Provenance, Switch};
 use crate::repository::RepositoryError;
-use crate::repository::digest::{Claim, Digest, Product, Stanza, Statement};
+use crate::repository::digest::{Claim, Product, Stanza, Statement};
 use crate::solver::Set;
 use crate::syntax::{Span, parse_option, range::pkg_config_range};
 use crate::version::{Operator, Range, VersionRange};
@@ -14,6 +16,8 @@ use crate::version::{Operator, Range, VersionRange};
 /// What the `holders` among a package's candidates demand while the `guard` holds.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
+    /// The number of its statement in the package.
+    pub(super) number: usize,
     pub(crate) stanza: Stanza,
     pub(crate) holders: Set,
     pub(crate) guard: Guard,
@@ -54,151 +58,50 @@ pub(crate) struct Use {
     pub(crate) provision: Option<Arc<Provision>>,
 }
 
+pub(super) type RuleList<'c> = SmallVec<[&'c Rule; 32]>;
+
 impl Rule {
     pub(crate) fn as_use(&self) -> Option<&Use> {
         if let Demand::Use(used) = &self.demand { Some(used) } else { None }
     }
 }
 
-/// A flag as one release declares it.
-#[derive(Clone, Copy)]
-pub(crate) struct Declared {
-    pub(crate) flag: u32,
-    pub(crate) default: bool,
-    pub(crate) manual: bool,
-}
-
-/// The statements of all digests of a package, numbered through.
-pub(crate) struct Rules {
-    pub(crate) switches: Switches,
-    /// The number of each digest's first statement.
-    offsets: Vec<usize>,
-    guards: Vec<Vec<[Guard; 2]>>,
-    holders: Vec<Set>,
-    lowered: Vec<OnceLock<Option<Box<Rule>>>>,
-    pub(super) main_library: OnceLock<Arc<Provision>>,
-}
-
-/// A statement with all that is needed to read it.
-#[derive(Clone, Copy)]
-pub(super) struct Said<'c> {
-    pub(super) number: usize,
-    pub(super) statement: &'c Statement,
-    pub(super) digest: &'c Digest,
-    pub(super) guards: &'c [[Guard; 2]],
-}
-
-impl Rules {
-    fn new(package: &Package, catalog: &Catalog) -> Self {
-        let (mut switches, mut offsets, mut count) = (Switches::default(), Vec::new(), 0);
-        for digest in &package.digests {
-            offsets.push(count);
-            count += digest.statements.len();
-            for statement in &digest.statements {
-                if let Claim::Declares { flag, .. } = statement.claim {
-                    switches.flag(digest.text(flag));
-                }
+impl Package {
+    /// The rules of one candidate, with those of the optional stanzas that are `enabled`.
+    pub(super) fn rules_of<'c>(
+        &'c self,
+        catalog: &Catalog,
+        value: usize,
+        enabled: &[Stanza],
+    ) -> Result<RuleList<'c>, RepositoryError> {
+        let memo = &self.statements(catalog).usual_rules[value];
+        if let Some(rules) = memo.get().filter(|_| enabled.is_empty()) {
+            return Ok(rules.iter().map(Arc::as_ref).collect());
+        }
+        let mut rules = Vec::new();
+        for said in self.said_by(catalog, value).filter(|said| catalog.heeds(said.statement)) {
+            if !said.statement.stanza.is_optional() || enabled.contains(&said.statement.stanza) {
+                rules.extend(self.rule(catalog, said)?);
             }
         }
-        let mut holders = vec![Set::empty(package.size()); count];
-        for (value, candidate) in package.candidates.iter().enumerate() {
-            let (digest, holders) =
-                (&package.digests[candidate.digest], &mut holders[offsets[candidate.digest]..]);
-            digest
-                .said_by(&digest.releases[candidate.release])
-                .iter()
-                .for_each(|&at| holders[at as usize].insert(value));
+        if enabled.is_empty() {
+            memo.get_or_init(|| rules.iter().copied().cloned().collect());
         }
-        let guards = package
-            .digests
-            .iter()
-            .map(|digest| switches.fold(digest, &catalog.toolchain))
-            .collect();
-        let lowered = std::iter::repeat_with(OnceLock::new).take(count).collect();
-        Self { switches, offsets, guards, holders, lowered, main_library: OnceLock::new() }
-    }
-
-    /// Whether any condition that matters to solving tests the flag.
-    pub(crate) fn depends_on(&self, flag: u32) -> bool {
-        let guards = self.guards.iter().flatten().flatten().chain(&self.switches.helpers);
-        guards.flat_map(Guard::switches).any(|switch| switch == Switch::Flag(flag))
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.holders.len()
-    }
-
-    pub(super) fn holders(&self, said: Said<'_>) -> &Set {
-        &self.holders[said.number]
-    }
-}
-
-impl Package {
-    pub(crate) fn rules(&self, catalog: &Catalog) -> &Rules {
-        self.rules.get_or_init(|| Rules::new(self, catalog))
-    }
-
-    fn reader<'c>(
-        &'c self,
-        catalog: &Catalog,
-        digest: usize,
-    ) -> impl Fn(usize) -> Said<'c> + use<'c> {
-        let rules = self.rules(catalog);
-        let (offset, guards, digest) =
-            (rules.offsets[digest], &rules.guards[digest], &*self.digests[digest]);
-        move |at| Said { number: offset + at, statement: &digest.statements[at], digest, guards }
-    }
-
-    /// What one candidate says, in order.
-    pub(super) fn said_by<'c>(
-        &'c self,
-        catalog: &Catalog,
-        value: usize,
-    ) -> impl Iterator<Item = Said<'c>> + use<'c> {
-        let candidate = &self.candidates[value];
-        let digest = &self.digests[candidate.digest];
-        let positions = digest.said_by(&digest.releases[candidate.release]).iter();
-        positions.map(|&at| at as usize).map(self.reader(catalog, candidate.digest))
-    }
-
-    /// What any candidate says.
-    pub(super) fn said<'c>(&'c self, catalog: &'c Catalog) -> impl Iterator<Item = Said<'c>> {
-        let of =
-            move |at: usize| (0..self.digests[at].statements.len()).map(self.reader(catalog, at));
-        (0..self.digests.len()).flat_map(of)
-    }
-
-    /// The flags of one candidate, in the order of their declaration.
-    pub(crate) fn flags_of<'c>(
-        &'c self,
-        catalog: &Catalog,
-        value: usize,
-    ) -> impl Iterator<Item = Declared> + use<'c> {
-        let switches = &self.rules(catalog).switches;
-        self.said_by(catalog, value).map_while(|said| {
-            let Claim::Declares { flag, default, manual } = said.statement.claim else {
-                return None;
-            };
-            Some(Declared {
-                flag: switches.flags.get_index_of(said.digest.text(flag))? as u32,
-                default,
-                manual,
-            })
-        })
+        Ok(rules.into_iter().map(Arc::as_ref).collect())
     }
 
     /// The rule for a statement, unless nothing can ever break it.
-    pub(super) fn rule<'c>(
+    fn rule<'c>(
         &'c self,
         catalog: &Catalog,
         said: Said<'_>,
-    ) -> Result<Option<&'c Rule>, RepositoryError> {
-        let slot = &self.rules(catalog).lowered[said.number];
+    ) -> Result<Option<&'c Arc<Rule>>, RepositoryError> {
+        let slot = &self.statements(catalog).lowered[said.number];
         if let Some(rule) = slot.get() {
-            return Ok(rule.as_deref());
+            return Ok(rule.as_ref());
         }
-        let rule = self.lower(catalog, said)?.map(Box::new);
-        Ok(slot.get_or_init(|| rule).as_deref())
+        let rule = self.lower(catalog, said)?.map(Arc::new);
+        Ok(slot.get_or_init(|| rule).as_ref())
     }
 
     fn lower(&self, catalog: &Catalog, said: Said<'_>) -> Result<Option<Rule>, RepositoryError> {
@@ -209,8 +112,15 @@ impl Package {
         if let Demand::Manual { flag, default } = demand {
             guard = Guard::when(Switch::Flag(flag), !default);
         }
-        let holders = self.rules(catalog).holders(said).clone();
-        Ok(Some(Rule { stanza, span: self.span(said, &holders), holders, guard, demand }))
+        let holders = self.statements(catalog).holders(said).clone();
+        Ok(Some(Rule {
+            number: said.number,
+            stanza,
+            span: self.span(said, &holders),
+            holders,
+            guard,
+            demand,
+        }))
     }
 
     pub(super) fn span(&self, said: Said<'_>, holders: &Set) -> Option<Span> {
@@ -253,7 +163,7 @@ impl Package {
                 })
             }
             Claim::Declares { flag, default, manual: true } => {
-                let flag = self.rules(catalog).switches.flags.get_index_of(text(flag));
+                let flag = self.statements(catalog).switches.flags.get_index_of(text(flag));
                 flag.map(|flag| Demand::Manual { flag: flag as u32, default })
             }
             Claim::Unreadable(reason) => Some(Demand::Unreadable(text(reason).into())),

@@ -95,7 +95,7 @@ impl<'c> Guide<'c> {
                 return self.choose_version(solver, node);
             }
             Some(Goal::Version(_)) => None,
-            Some(Goal::Flag(node, flag, default)) => self.choose_flag(solver, node, flag, default),
+            Some(Goal::Flag(node, flag)) => self.choose_flag(solver, node, flag),
             Some(Goal::Condition(node, rule)) => {
                 return Ok(self.decide_condition(solver, node, rule));
             }
@@ -200,18 +200,14 @@ impl<'c> Guide<'c> {
         if request.strong_flags || request.availability != Availability::Repository {
             let flags: Vec<_> = package.flags_of(catalog, value).collect();
             for declared in flags.into_iter().rev() {
-                self.agenda.push(Class::Urgent, Goal::Flag(node, declared.flag, declared.default));
+                self.agenda.push(Class::Urgent, Goal::Flag(node, declared.flag));
             }
         }
-        for said in package.said_by(catalog, value) {
-            if self.model.counts(node, said)
-                && let Some(rule) =
-                    package.rule(catalog, said)?.filter(|rule| rule.as_use().is_some())
-            {
-                match self.class_of(node, value, rule) {
-                    Some(class) => self.agenda.push(class, Goal::Condition(node, rule)),
-                    None => self.follow(node, rule),
-                }
+        let rules = package.rules_of(catalog, value, &self.model.node(node).enabled)?;
+        for rule in rules.into_iter().filter(|rule| rule.as_use().is_some()) {
+            match self.class_of(node, value, rule) {
+                Some(class) => self.agenda.push(class, Goal::Condition(node, rule)),
+                None => self.follow(node, rule),
             }
         }
         Ok(())
@@ -223,10 +219,9 @@ impl<'c> Guide<'c> {
             return None;
         }
         let Node { scope, package, .. } = *self.model.node(node);
-        let is_manual = |switch| {
-            let mut declared = package.flags_of(self.model.catalog, value);
-            declared.any(|declared| declared.manual && Switch::Flag(declared.flag) == switch)
-        };
+        let declaration = |flag| package.statements(self.model.catalog).declaration(value, flag);
+        let is_manual =
+            |switch: Switch| switch.as_flag().and_then(declaration).is_some_and(|flag| flag.manual);
         let request = self.model.policy.request;
         let is_strong = request.strong_flags || request.availability != Availability::Repository;
         Some(match scope {
@@ -256,23 +251,15 @@ impl<'c> Guide<'c> {
             .filter(|row| row.iter().all(|&(s, wanted)| value(s) != Some(!wanted)));
         let holds =
             possible.clone().any(|row| row.iter().all(|&(switch, _)| value(switch).is_some()));
-        let open: SmallVec<[Switch; 4]> = possible.flatten().map(|&(switch, _)| switch).collect();
-        if !holds && !open.is_empty() {
-            // A helper is true, once all flags are set, exactly if its definition holds.
-            let needs_all = open.iter().any(|switch| matches!(switch, Switch::Helper(_)));
-            let flags = self
-                .model
-                .node(node)
-                .package
-                .flags_of(self.model.catalog, self.agenda.settled(node)?);
-            for declared in
-                flags.filter(|declared| needs_all || open.contains(&Switch::Flag(declared.flag)))
-            {
-                if let Some(next) = self.choose_flag(solver, node, declared.flag, declared.default)
-                {
-                    return Some(next);
-                }
-            }
+        let mut open: SmallVec<[Switch; 4]> =
+            possible.flatten().map(|&(switch, _)| switch).filter(|_| !holds).collect();
+        // A helper is true, once the flags in its definition are set, exactly if that holds.
+        let helpers = &self.model.node(node).package.statements(self.model.catalog).switches;
+        helpers.expand(&mut open);
+        if let Some(next) =
+            open.into_iter().find_map(|switch| self.choose_flag(solver, node, switch.as_flag()?))
+        {
+            return Some(next);
         }
         self.agenda.pop();
         if holds {
@@ -282,18 +269,19 @@ impl<'c> Guide<'c> {
     }
 
     /// As in another scope that has the same release, or else the default.
-    fn choose_flag(
-        &mut self,
-        solver: &Solver,
-        node: NodeId,
-        flag: u32,
-        default: bool,
-    ) -> Option<Move> {
+    fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: u32) -> Option<Move> {
         let switch = Switch::Flag(flag);
         let variable =
             self.model.find_switch(node, switch).filter(|&v| solver.domain(v).len() > 1)?;
-        let twins =
-            self.siblings(node).filter(|&(_, value)| Some(value) == self.agenda.settled(node));
+        let chosen = self.agenda.settled(node)?;
+        let default = self
+            .model
+            .node(node)
+            .package
+            .statements(self.model.catalog)
+            .declaration(chosen, flag)?
+            .default;
+        let twins = self.siblings(node).filter(|&(_, value)| value == chosen);
         let shared = twins.filter_map(|(twin, _)| self.model.value(solver, twin, switch)).next();
         Some(self.decide(variable, shared.unwrap_or(default).into()))
     }
@@ -301,16 +289,8 @@ impl<'c> Guide<'c> {
     /// Sets the flags that no dependency hinged on, then checks the rules about whole plans.
     fn finish(&mut self, solver: &mut Solver) -> Move {
         while let Some(&meaning) = self.model.meanings.get(self.agenda.swept) {
-            if let Meaning::Switch(node, switch @ Switch::Flag(flag)) = meaning
-                && self.model.value(solver, node, switch).is_none()
-                && let Some(value) = self.agenda.settled(node)
-                && let Some(declared) = self
-                    .model
-                    .node(node)
-                    .package
-                    .flags_of(self.model.catalog, value)
-                    .find(|d| d.flag == flag)
-                && let Some(next) = self.choose_flag(solver, node, flag, declared.default)
+            if let Meaning::Switch(node, Switch::Flag(flag)) = meaning
+                && let Some(next) = self.choose_flag(solver, node, flag)
             {
                 return next;
             }

@@ -1,19 +1,19 @@
 //! Makes problems, and shares the work of loading packages between them.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::target::Place;
 use super::{Error, Problem, Target};
-use crate::description::Description;
+use crate::description::{Compiler, Description};
 use crate::lower::{Catalog, Local, Root};
 use crate::repository::Repository;
 use crate::repository::digest::Digest;
 use crate::request::{Availability, Property, Request};
 use crate::syntax::{Source, nearest};
-use crate::toolchain::Toolchain;
+use crate::toolchain::{Toolchain, ToolchainError};
 use crate::version::{Range, Version};
 
 /// A toolchain and a repository. Share one between threads: each package is only loaded once.
@@ -22,15 +22,34 @@ pub struct Resolver {
     repository: Arc<Repository>,
     /// Serves every problem that has no local package.
     shared: Arc<Catalog>,
+    relatives: Arc<Mutex<FxHashMap<Compiler, Resolver>>>,
 }
 
 impl Resolver {
     /// A resolver for this toolchain. Several can share one repository through an [`Arc`].
     pub fn new(toolchain: Toolchain, repository: impl Into<Arc<Repository>>) -> Self {
         let repository = repository.into();
-        let shared =
-            Catalog::new(Arc::new(toolchain), Some(repository.clone()), FxHashMap::default());
-        Self { repository, shared: Arc::new(shared) }
+        let shared = Catalog::new(
+            Arc::new(toolchain),
+            repository.clone(),
+            Availability::Repository,
+            FxHashMap::default(),
+        );
+        Self { repository, shared: Arc::new(shared), relatives: Arc::default() }
+    }
+
+    /// A resolver for a built-in compiler, with this one's platform, system and repository.
+    pub fn with_builtin(&self, compiler: &Compiler) -> Result<Self, ToolchainError> {
+        let mut relatives = self.relatives.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = relatives.get(compiler) {
+            return Ok(known.clone());
+        }
+        let toolchain = Toolchain::builtin(compiler, self.toolchain().platform().clone())?;
+        let toolchain = toolchain.with_pkg_config(self.toolchain().pkg_config().clone());
+        Ok(relatives
+            .entry(compiler.clone())
+            .or_insert(Self::new(toolchain, self.repository.clone()))
+            .clone())
     }
 
     /// The toolchain.
@@ -70,11 +89,14 @@ impl Resolver {
         locals: FxHashMap<String, Local>,
         request: Request,
     ) -> Problem {
-        let repository =
-            (request.availability == Availability::Repository).then(|| self.repository.clone());
-        let catalog = match repository {
-            Some(_) if locals.is_empty() => self.shared.clone(),
-            _ => Arc::new(Catalog::new(self.shared.toolchain.clone(), repository, locals)),
+        let catalog = match request.availability {
+            Availability::Repository if locals.is_empty() => self.shared.clone(),
+            availability => Arc::new(Catalog::new(
+                self.shared.toolchain.clone(),
+                self.repository.clone(),
+                availability,
+                locals,
+            )),
         };
         Problem { resolver: self.clone(), catalog, roots, request, assumed: None }
     }
@@ -170,7 +192,7 @@ impl Problem {
         let mut declared = std::collections::BTreeSet::new();
         for owner in owners {
             let package = self.catalog.named(&owner.name)?;
-            let names = &package.rules(&self.catalog).switches.flags;
+            let names = &package.statements(&self.catalog).switches.flags;
             for value in owner.candidates(package).iter() {
                 declared.extend(
                     package.flags_of(&self.catalog, value).map(|each| &*names[each.flag as usize]),

@@ -47,6 +47,8 @@ struct Watch {
     incompatibility: IncompatibilityId,
     term: u32,
     next: u32,
+    /// A value outside the term. While the variable can take it, the term does not hold.
+    witness: u32,
 }
 
 /// An implication that was drawn at a higher level than the one from which it is true.
@@ -198,8 +200,8 @@ impl Solver {
         let Some((_, term)) = best else { return Err(id) };
         let Some((since, other)) = second else { return self.imply_from(id, term, 0) };
         for term in [term, other] {
-            self.watches.push(Watch { incompatibility: id, term, next: END });
-            self.link(self.watches.len() as u32 - 1, self.store.term(id, term).0);
+            self.watches.push(Watch { incompatibility: id, term, next: END, witness: 0 });
+            self.link(self.watches.len() as u32 - 1, term);
         }
         match since {
             OPEN => Ok(()),
@@ -235,44 +237,58 @@ impl Solver {
         Ok(())
     }
 
-    fn link(&mut self, watch: u32, variable: Variable) {
-        self.watches[watch as usize].next =
-            std::mem::replace(&mut self.first_watch[variable.index()], watch);
+    /// Points a watch at one of its incompatibility's terms.
+    fn link(&mut self, at: u32, term: u32) {
+        let watch = &mut self.watches[at as usize];
+        let (variable, values) = self.store.term(watch.incompatibility, term);
+        let next = std::mem::replace(&mut self.first_watch[variable.index()], at);
+        *watch = Watch { term, next, witness: values.first_missing() as u32, ..*watch };
     }
 
     fn visit_watches(&mut self, variable: Variable) -> Propagation {
         let (mut previous, mut at) = (END, self.first_watch[variable.index()]);
         while at != END {
-            let Watch { incompatibility: id, term, next } = self.watches[at as usize];
-            let other = self.watches[at as usize ^ 1].term;
-            if !self.holds(self.store.term(id, term))
-                || self.is_contradicted(self.store.term(id, other))
-            {
+            let Watch { next, witness, .. } = self.watches[at as usize];
+            if self.domain(variable).contains(witness as usize) || self.keeps_watching(at)? {
                 previous = at;
-            } else if let Some((position, target)) = self.open_term(id, other) {
-                match previous {
-                    END => self.first_watch[variable.index()] = next,
-                    _ => self.watches[previous as usize].next = next,
-                }
-                self.watches[at as usize].term = position;
-                self.link(at, target);
+            } else if previous == END {
+                self.first_watch[variable.index()] = next;
             } else {
-                self.imply(id, other)?;
-                previous = at;
+                self.watches[previous as usize].next = next;
             }
             at = next;
         }
         Ok(())
     }
 
+    /// Deals with a watch whose witness is gone, and says whether it stays in its list.
+    fn keeps_watching(&mut self, at: u32) -> Result<bool, IncompatibilityId> {
+        let Watch { incompatibility: id, term, .. } = self.watches[at as usize];
+        let (variable, values) = self.store.term(id, term);
+        if let Some(witness) = self.domain(variable).first_outside(values) {
+            self.watches[at as usize].witness = witness as u32;
+            return Ok(true);
+        }
+        let other = self.watches[at as usize ^ 1].term;
+        if self.is_contradicted(self.store.term(id, other)) {
+            // What is so without any decision stays so.
+            return Ok(self.level() > 0);
+        }
+        match self.open_term(id, other) {
+            Some(position) => self.link(at, position),
+            None => return self.imply(id, other).map(|()| true),
+        }
+        Ok(false)
+    }
+
     /// A term other than `watched` that does not hold.
-    fn open_term(&self, id: IncompatibilityId, watched: u32) -> Option<(u32, Variable)> {
+    fn open_term(&self, id: IncompatibilityId, watched: u32) -> Option<u32> {
         let terms = self.store.terms(id);
         if terms.len() == 2 {
             return None;
         }
         let mut others = (0..).zip(terms).filter(|(position, _)| *position != watched);
-        others.find(|(_, term)| !self.holds(*term)).map(|(position, term)| (position, term.0))
+        others.find(|(_, term)| !self.holds(*term)).map(|(position, _)| position)
     }
 }
 

@@ -112,6 +112,20 @@ impl<'a> SetRef<'a> {
         Some(index * BITS + self.0[index].trailing_zeros() as usize)
     }
 
+    /// The first value that is not in the set, which must not be full.
+    pub(super) fn first_missing(self) -> usize {
+        let index = self.0.iter().position(|&word| word != Word::MAX).unwrap_or(0);
+        index * BITS + self.0[index].trailing_ones() as usize
+    }
+
+    /// The first value of this set that is not in `other`.
+    pub(super) fn first_outside(self, other: SetRef<'_>) -> Option<usize> {
+        let mut words = self.0.iter().zip(other.0).map(|(word, other)| word & !other).enumerate();
+        words
+            .find(|&(_, word)| word != 0)
+            .map(|(index, word)| index * BITS + word.trailing_zeros() as usize)
+    }
+
     pub(crate) fn last(self) -> Option<usize> {
         let index = self.0.iter().rposition(|&word| word != 0)?;
         Some(index * BITS + self.0[index].ilog2() as usize)

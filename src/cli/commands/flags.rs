@@ -50,7 +50,6 @@ fn tested_with(
     job: &Job,
     description: &Description<'_>,
 ) -> Result<Vec<Resolver>, Failure> {
-    let current = job.resolver.toolchain();
     let (compilers, unknown) = Toolchain::builtin_for_tested_with(description);
     reply.answer.remarks.extend(
         unknown
@@ -63,12 +62,7 @@ fn tested_with(
             description.name
         )));
     }
-    let resolver = |compiler| {
-        let toolchain = Toolchain::builtin(compiler, current.platform().clone())?
-            .with_pkg_config(current.pkg_config().clone());
-        Ok(Resolver::new(toolchain, job.resolver.repository().clone()))
-    };
-    compilers.iter().map(resolver).collect()
+    compilers.iter().map(|compiler| Ok(job.resolver.with_builtin(compiler)?)).collect()
 }
 
 /// Each setting, written `+flag` or `-flag`, with its flag and its possibility in each column.

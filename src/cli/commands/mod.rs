@@ -7,6 +7,7 @@ mod flags;
 mod lower;
 mod plan;
 
+use cabalier::plan::Warning;
 use cabalier::{Conflict, Description, Diagnostic, Explanation, Plan, Problem};
 use serde::Serialize;
 
@@ -98,9 +99,19 @@ impl Reply<'_> {
     }
 
     fn warn_about_plan(&mut self, plan: &Plan) {
+        // A project's relaxations often serve other compilers.
+        let is_news = |warning: &&Warning| match warning {
+            Warning::UnusedAllowNewer(entry) | Warning::UnusedAllowOlder(entry) => {
+                self.task.options().demand.has_relaxation(entry)
+            }
+            _ => true,
+        };
         let about = if self.is_bulk() { format!("{}: ", self.target) } else { String::new() };
         self.answer.remarks.extend(
-            plan.warnings.iter().map(|warning| prose::warning(&format!("{about}{warning}"))),
+            plan.warnings
+                .iter()
+                .filter(is_news)
+                .map(|warning| prose::warning(&format!("{about}{warning}"))),
         );
     }
 
