@@ -56,6 +56,18 @@ pub(super) struct Agenda<'c> {
 }
 
 impl<'c> Agenda<'c> {
+    /// With room for this many packages.
+    pub(super) fn with_room(room: usize) -> Self {
+        Self {
+            cells: Vec::with_capacity(2 * room),
+            progress: Vec::with_capacity(room),
+            changes: Vec::with_capacity(2 * room),
+            edges: Vec::with_capacity(4 * room),
+            marks: Vec::with_capacity(room),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn push(&mut self, class: Class, goal: Goal<'c>) {
         self.cells.push((goal, self.tops[class as usize]));
         self.tops[class as usize] = self.cells.len() as u32;

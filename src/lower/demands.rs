@@ -22,21 +22,52 @@ impl<'c> Model<'c> {
     ) -> Result<(), RepositoryError> {
         let Node { scope, package, .. } = *self.node(node);
         self.nodes[node.index()].spelt_out.insert(value);
-        for declared in package.flags_of(self.catalog, value) {
+        let flags =
+            self.policy.may_set_flags(package).then(|| package.flags_of(self.catalog, value));
+        for declared in flags.into_iter().flatten() {
             if self.policy.setting(scope, package, self.flag_name(node, declared.flag)).is_some() {
                 self.switch(solver, node, Switch::Flag(declared.flag));
             }
         }
-        for rule in package.rules_of(self.catalog, value, &self.node(node).enabled)? {
-            if !self.node(node).stated.contains(rule.number) {
-                self.nodes[node.index()].stated.insert(rule.number);
-                self.add_rule(solver, node, rule);
-            }
+        for rule in package.rules_of(self.catalog, value, self.node(node).enabled)? {
+            self.add_rule(solver, node, rule);
+        }
+        Ok(())
+    }
+
+    /// Adds just the one rule, if any, that is broken already and so rules out the most candidates
+    /// along with this one. Their other rules are then never needed.
+    pub(super) fn rule_out(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        value: usize,
+    ) -> Result<(), RepositoryError> {
+        let Node { package, enabled, ref stated, .. } = *self.node(node);
+        let is_broken = |rule: &&Rule| {
+            let Some(used) = rule.as_use() else { return true };
+            let other = self.find_node(self.scope_of(node, rule, used), used.package);
+            used.is_hopeless
+                || other.is_some_and(|other| {
+                    solver.holds((self.node(other).variable, used.refused.view()))
+                })
+        };
+        let rules = package.rules_of(self.catalog, value, enabled)?.iter().map(Arc::as_ref);
+        let broken = rules
+            .filter(|rule| !stated.contains(rule.number) && rule.guard.is_always())
+            .filter(is_broken);
+        let is_final = |rule: &Rule| rule.as_use().is_none_or(|used| used.is_hopeless);
+        if let Some(rule) = broken.max_by_key(|rule| (is_final(rule), rule.holders.view().len())) {
+            self.add_rule(solver, node, rule);
         }
         Ok(())
     }
 
     fn add_rule(&mut self, solver: &mut Solver, node: NodeId, rule: &'c Rule) {
+        if self.node(node).stated.contains(rule.number) {
+            return;
+        }
+        self.nodes[node.index()].stated.insert(rule.number);
         let Node { package, variable, .. } = *self.node(node);
         match &rule.demand {
             Demand::Use(used) => self.add_use(solver, node, rule, used),
@@ -131,9 +162,8 @@ impl<'c> Model<'c> {
         }
         let variant = |(slack, holders)| {
             let range = widen(&used.range, slack);
-            let refused = other.within(&range).view().complement(other.size());
-            let demand =
-                Demand::Use(Use { range, refused, provision: used.provision.clone(), ..*used });
+
+            let demand = Demand::Use(Use::new(other, range, used.product, used.provision.clone()));
             Rule { holders, demand, guard: rule.guard.clone(), ..*rule }
         };
         Some(groups.into_iter().map(variant).collect())

@@ -1,8 +1,9 @@
 //! What each variable stands for, and where each incompatibility comes from.
 
 use super::provision::{Gap, Provision};
+use super::statements::Enabled;
 use super::{Package, PackageId, Rule, Switch};
-use crate::repository::digest::Stanza;
+
 use crate::request::Constraint;
 use crate::solver::{Set, Variable};
 use crate::version::Version;
@@ -38,8 +39,7 @@ pub(crate) struct Node<'c> {
     /// The candidates, and the statements, that the solver has been told about.
     pub(super) spelt_out: Set,
     pub(super) stated: Set,
-    /// The optional stanzas that are enabled.
-    pub(super) enabled: Vec<Stanza>,
+    pub(super) enabled: Enabled,
 }
 
 /// What a variable stands for.

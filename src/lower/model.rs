@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::policy::Policy;
 use super::provision::Provision;
 use super::{Catalog, Fact, Guard, Meaning, Node, NodeId, Package, PackageId, Root, Scope, Switch};
-use crate::repository::digest::Stanza;
+
 use crate::request::{Property, Request};
 use crate::solver::{Set, SetRef, Solver, Tag, Term, Variable};
 
@@ -23,15 +23,20 @@ pub(crate) struct Model<'c> {
 }
 
 impl<'c> Model<'c> {
-    pub(super) fn new(catalog: &'c Catalog, request: &'c Request, roots: &'c [Root]) -> Self {
+    pub(super) fn new(
+        catalog: &'c Catalog,
+        request: &'c Request,
+        roots: &'c [Root],
+        room: usize,
+    ) -> Self {
         Self {
             catalog,
             policy: Policy::new(catalog, request, roots),
-            nodes: Vec::new(),
-            node_ids: FxHashMap::default(),
+            nodes: Vec::with_capacity(room),
+            node_ids: FxHashMap::with_capacity_and_hasher(room, Default::default()),
             switches: FxHashMap::default(),
-            meanings: Vec::new(),
-            facts: Vec::new(),
+            meanings: Vec::with_capacity(room),
+            facts: Vec::with_capacity(4 * room),
         }
     }
 
@@ -99,8 +104,8 @@ impl<'c> Model<'c> {
                 Property::Version(range) => self.confine(solver, id, &package.within(range), fact),
                 Property::Installed => self.confine(solver, id, &package.installed, fact),
                 Property::Source => self.confine(solver, id, &package.sources(), fact),
-                Property::Tests => self.nodes[id.index()].enabled.push(Stanza::Tests),
-                Property::Benchmarks => self.nodes[id.index()].enabled.push(Stanza::Benchmarks),
+                Property::Tests => self.nodes[id.index()].enabled.tests = true,
+                Property::Benchmarks => self.nodes[id.index()].enabled.benchmarks = true,
                 Property::Flags(_) => {}
             }
         }
@@ -234,6 +239,6 @@ impl<'c> Model<'c> {
     /// The value of a switch, if it has a variable and that is fixed.
     pub(super) fn value(&self, solver: &Solver, node: NodeId, switch: Switch) -> Option<bool> {
         let domain = solver.domain(self.find_switch(node, switch)?);
-        (domain.len() == 1).then(|| domain.contains(1))
+        domain.only().map(|value| value == 1)
     }
 }

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::statements::Enabled;
 use super::{Catalog, Package, Scope, Setter};
 
-use crate::repository::digest::Stanza;
 use crate::request::{Constraint, ConstraintScope, Property, Relaxation, Request};
 use crate::solver::Set;
 use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange};
@@ -68,14 +68,12 @@ impl<'c> Policy<'c> {
     }
 
     /// The optional stanzas that the request enables for its targets.
-    pub(super) fn asked_stanzas(&self, scope: Scope, package: &Package) -> Vec<Stanza> {
-        let asked =
-            [(self.request.tests, Stanza::Tests), (self.request.benchmarks, Stanza::Benchmarks)];
-        asked
-            .into_iter()
-            .filter(|(is_asked, _)| *is_asked && self.is_target(scope, package))
-            .map(|(_, stanza)| stanza)
-            .collect()
+    pub(super) fn asked_stanzas(&self, scope: Scope, package: &Package) -> Enabled {
+        let for_target = |is_asked: bool| is_asked && self.is_target(scope, package);
+        Enabled {
+            tests: for_target(self.request.tests),
+            benchmarks: for_target(self.request.benchmarks),
+        }
     }
 
     fn on(&self, package: &Package) -> impl DoubleEndedIterator<Item = &'c Constraint> {
@@ -98,6 +96,11 @@ impl<'c> Policy<'c> {
             | (ConstraintScope::AnySetup, Scope::Setup(_)) => true,
             _ => false,
         })
+    }
+
+    /// Whether any flag of `package` might have a [`Self::setting`].
+    pub(super) fn may_set_flags(&self, package: &Package) -> bool {
+        !self.request.flags.is_empty() || self.on(package).next().is_some()
     }
 
     /// The value that the user last gave a flag.

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::provision::Provision;
-use super::statements::Said;
+use super::statements::{Enabled, Said};
 use super::{Catalog, Guard, Package, PackageId, Provenance, Switch};
 use crate::repository::RepositoryError;
 use crate::repository::digest::{Claim, Product, Stanza, Statement};
 use crate::solver::Set;
 use crate::syntax::{Span, parse_option, range::pkg_config_range};
-use crate::version::{Operator, Range, VersionRange};
+use crate::version::{Range, VersionRange};
 
 /// What the `holders` among a package's candidates demand while the `guard` holds.
 #[derive(Clone, Debug)]
@@ -53,12 +51,37 @@ pub(crate) struct Use {
     pub(crate) range: VersionRange,
     /// The values of that package's variable that break the dependency, "absent" among them.
     pub(crate) refused: Set,
+    /// Whether no value is left.
+    pub(super) is_hopeless: bool,
     pub(crate) product: Product,
     /// Absent where an installed package links one very unit.
     pub(crate) provision: Option<Arc<Provision>>,
 }
 
-pub(super) type RuleList<'c> = SmallVec<[&'c Rule; 32]>;
+impl Use {
+    pub(super) fn new(
+        package: &Package,
+        range: VersionRange,
+        product: Product,
+        provision: Option<Arc<Provision>>,
+    ) -> Self {
+        let admitted = package.within(&range);
+        Self { range, product, provision, ..Self::of_any(package, &admitted) }
+    }
+
+    fn of_any(package: &Package, admitted: &Set) -> Self {
+        let (refused, is_hopeless) =
+            (admitted.view().complement(package.size()), admitted.is_empty());
+        Self {
+            package: package.id,
+            range: Range::Any,
+            refused,
+            is_hopeless,
+            product: Product::Library,
+            provision: None,
+        }
+    }
+}
 
 impl Rule {
     pub(crate) fn as_use(&self) -> Option<&Use> {
@@ -68,26 +91,23 @@ impl Rule {
 
 impl Package {
     /// The rules of one candidate, with those of the optional stanzas that are `enabled`.
-    pub(super) fn rules_of<'c>(
-        &'c self,
+    pub(super) fn rules_of(
+        &self,
         catalog: &Catalog,
         value: usize,
-        enabled: &[Stanza],
-    ) -> Result<RuleList<'c>, RepositoryError> {
-        let memo = &self.statements(catalog).usual_rules[value];
-        if let Some(rules) = memo.get().filter(|_| enabled.is_empty()) {
-            return Ok(rules.iter().map(Arc::as_ref).collect());
+        enabled: Enabled,
+    ) -> Result<&[Arc<Rule>], RepositoryError> {
+        let slot = self.statements(catalog).rule_list(value, enabled);
+        if let Some(rules) = slot.get() {
+            return Ok(rules);
         }
         let mut rules = Vec::new();
-        for said in self.said_by(catalog, value).filter(|said| catalog.heeds(said.statement)) {
-            if !said.statement.stanza.is_optional() || enabled.contains(&said.statement.stanza) {
-                rules.extend(self.rule(catalog, said)?);
+        for said in self.said_by(catalog, value) {
+            if enabled.includes(said.statement.stanza) && catalog.heeds(said.statement) {
+                rules.extend(self.rule(catalog, said)?.cloned());
             }
         }
-        if enabled.is_empty() {
-            memo.get_or_init(|| rules.iter().copied().cloned().collect());
-        }
-        Ok(rules.into_iter().map(Arc::as_ref).collect())
+        Ok(slot.get_or_init(|| rules.into()))
     }
 
     /// The rule for a statement, unless nothing can ever break it.
@@ -140,11 +160,11 @@ impl Package {
             Claim::Uses { product, package, component, range } => {
                 let (used, range) =
                     (catalog.named(text(package))?, text(range).parse().unwrap_or_default());
-                let refused = used.within(&range).view().complement(used.size());
+
                 let is_internal = used.id == self.id && !statement.stanza.is_setup();
                 let provision =
                     Some(used.provision(catalog, product, text(component), is_internal));
-                Some(Demand::Use(Use { package: used.id, range, refused, product, provision }))
+                Some(Demand::Use(Use::new(used, range, product, provision)))
             }
             Claim::LinksUnit { package, unit } => {
                 Some(Demand::Use(link(catalog, text(package), text(unit))?))
@@ -177,14 +197,5 @@ fn link(catalog: &Catalog, name: &str, unit: &str) -> Result<Use, RepositoryErro
     let (used, instances) = (catalog.named(name)?, catalog.toolchain.installed().named(name));
     let linked =
         used.installed.iter().find(|&value| instances[used.candidates[value].release].unit == unit);
-    let version =
-        linked.map(|value| Range::Compare(Operator::Equal, used.candidates[value].version.clone()));
-    let refused = Set::of(used.size(), linked).view().complement(used.size());
-    Ok(Use {
-        package: used.id,
-        range: version.unwrap_or_default(),
-        refused,
-        product: Product::Library,
-        provision: None,
-    })
+    Ok(Use::of_any(used, &Set::of(used.size(), linked)))
 }

@@ -6,6 +6,9 @@ use crate::repository::RepositoryError;
 use crate::request::Request;
 use crate::solver::{IncompatibilityId, Outcome, Solver};
 
+/// Most searches reach fewer packages, and so never move a table to make it larger.
+const USUAL_PACKAGES: usize = 96;
+
 pub(crate) enum Verdict<'c> {
     Solved(Solution<'c>),
     Refuted(IncompatibilityId),
@@ -28,8 +31,9 @@ impl<'c> Search<'c> {
         roots: &'c [Root],
         assumed: Option<&str>,
     ) -> Result<Option<Self>, RepositoryError> {
-        let mut solver = Solver::default();
-        let mut guide = Guide::new(Model::new(catalog, request, roots));
+        let mut solver = Solver::with_room(USUAL_PACKAGES);
+        let mut guide =
+            Guide::new(Model::new(catalog, request, roots, USUAL_PACKAGES), USUAL_PACKAGES);
         if let Some(package) = assumed.map(|name| catalog.named(name)).transpose()? {
             let node = guide.model.reach(&mut solver, Scope::Top, package);
             guide.model.require(&mut solver, node, &package.present, Fact::Assumed(node));

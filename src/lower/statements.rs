@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::guard::Switches;
 use super::{Catalog, Guard, Package, Provision, Rule, Switch};
-use crate::repository::digest::{Claim, Digest, Statement};
+use crate::repository::digest::{Claim, Digest, Stanza, Statement};
 use crate::solver::Set;
 
 /// A flag as one release declares it.
@@ -14,6 +14,25 @@ pub(crate) struct Declared {
     pub(crate) default: bool,
     pub(crate) manual: bool,
 }
+
+/// Which of a package's optional stanzas count.
+#[derive(Clone, Copy)]
+pub(super) struct Enabled {
+    pub(super) tests: bool,
+    pub(super) benchmarks: bool,
+}
+
+impl Enabled {
+    pub(super) fn includes(self, stanza: Stanza) -> bool {
+        match stanza {
+            Stanza::Tests => self.tests,
+            Stanza::Benchmarks => self.benchmarks,
+            _ => true,
+        }
+    }
+}
+
+type RuleList = OnceLock<Box<[Arc<Rule>]>>;
 
 /// Statements are numbered through the digests.
 pub(crate) struct Statements {
@@ -25,8 +44,9 @@ pub(crate) struct Statements {
     declarers: Vec<Vec<usize>>,
     declared: Vec<Option<Declared>>,
     pub(super) lowered: Vec<OnceLock<Option<Arc<Rule>>>>,
-    /// By candidate: its rules when no optional stanza is enabled.
-    pub(super) usual_rules: Vec<OnceLock<Box<[Arc<Rule>]>>>,
+    /// By the optional stanzas that are enabled, and then by candidate.
+    rule_lists: [OnceLock<Vec<RuleList>>; 4],
+    candidates: usize,
     pub(super) main_library: OnceLock<Arc<Provision>>,
 }
 
@@ -61,7 +81,8 @@ impl Statements {
             let holders = &mut holders[parts[candidate.digest].0..];
             package.positions(value).iter().for_each(|&at| holders[at as usize].insert(value));
         }
-        let (lowered, usual_rules) = (unset(declared.len()), unset(package.candidates.len()));
+        let (lowered, candidates) = (unset(declared.len()), package.candidates.len());
+        let (rule_lists, main_library) = Default::default();
         Self {
             switches,
             parts,
@@ -69,8 +90,9 @@ impl Statements {
             declarers,
             declared,
             lowered,
-            usual_rules,
-            main_library: OnceLock::new(),
+            rule_lists,
+            candidates,
+            main_library,
         }
     }
 
@@ -89,6 +111,12 @@ impl Statements {
     pub(super) fn declaration(&self, value: usize, flag: u32) -> Option<Declared> {
         let mut declarers = self.declarers[flag as usize].iter();
         self.declared[*declarers.find(|&&number| self.holders[number].contains(value))?]
+    }
+
+    pub(super) fn rule_list(&self, value: usize, enabled: Enabled) -> &RuleList {
+        let lists =
+            &self.rule_lists[usize::from(enabled.tests) + 2 * usize::from(enabled.benchmarks)];
+        &lists.get_or_init(|| unset(self.candidates))[value]
     }
 
     pub(super) fn len(&self) -> usize {

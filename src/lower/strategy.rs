@@ -60,8 +60,9 @@ impl Strategy for Guide<'_> {
 }
 
 impl<'c> Guide<'c> {
-    pub(super) fn new(model: Model<'c>) -> Self {
-        let (agenda, uses, troubled) = Default::default();
+    pub(super) fn new(model: Model<'c>, room: usize) -> Self {
+        let (agenda, troubled) = (Agenda::with_room(room), Vec::new());
+        let uses = FxHashMap::with_capacity_and_hasher(room, Default::default());
         Self { model, agenda, uses, troubled, steps: 0, solution: None, failure: None }
     }
 
@@ -139,12 +140,18 @@ impl<'c> Guide<'c> {
         let variable = self.model.node(node).variable;
         let value = self.best_candidate(solver, node);
         if !self.model.node(node).spelt_out.contains(value) {
-            self.model.spell_out(solver, node, value)?;
+            // The first choice mostly works, and looking ahead would cost more than it saves.
+            if !self.model.node(node).spelt_out.is_empty() {
+                self.model.rule_out(solver, node, value)?;
+            }
+            if !solver.has_fresh() {
+                self.model.spell_out(solver, node, value)?;
+            }
             if solver.has_fresh() {
                 return Ok(Some(Move::Propagate));
             }
         }
-        if solver.domain(variable).len() > 1 {
+        if solver.domain(variable).only().is_none() {
             return Ok(Some(self.decide(variable, value)));
         }
         self.settle(node, value).map(|()| None)
@@ -154,8 +161,8 @@ impl<'c> Guide<'c> {
     fn best_candidate(&self, solver: &Solver, node: NodeId) -> usize {
         let Node { package, variable, .. } = *self.model.node(node);
         let domain = solver.domain(variable);
-        if domain.len() == 1 {
-            return domain.first().unwrap_or_default();
+        if let Some(only) = domain.only() {
+            return only;
         }
         let mut best = package.present.clone().and(domain);
         narrow(&mut best, &Set::of(package.size(), self.siblings(node).map(|(_, value)| value)));
@@ -203,8 +210,8 @@ impl<'c> Guide<'c> {
                 self.agenda.push(Class::Urgent, Goal::Flag(node, declared.flag));
             }
         }
-        let rules = package.rules_of(catalog, value, &self.model.node(node).enabled)?;
-        for rule in rules.into_iter().filter(|rule| rule.as_use().is_some()) {
+        let rules = package.rules_of(catalog, value, self.model.node(node).enabled)?;
+        for rule in rules.iter().filter(|rule| rule.as_use().is_some()) {
             match self.class_of(node, value, rule) {
                 Some(class) => self.agenda.push(class, Goal::Condition(node, rule)),
                 None => self.follow(node, rule),
@@ -272,7 +279,7 @@ impl<'c> Guide<'c> {
     fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: u32) -> Option<Move> {
         let switch = Switch::Flag(flag);
         let variable =
-            self.model.find_switch(node, switch).filter(|&v| solver.domain(v).len() > 1)?;
+            self.model.find_switch(node, switch).filter(|&v| solver.domain(v).only().is_none())?;
         let chosen = self.agenda.settled(node)?;
         let default = self
             .model

@@ -1,17 +1,20 @@
 //! From the solver's solution to a plan that stands on its own.
 
+use std::fmt::Write;
+
 use petgraph::visit::EdgeRef;
 
 use super::{Entry, Plan, warnings};
 use crate::lower::{Provenance, Scope, Search, Solution, Unit};
 use crate::repository::digest::Product;
+use crate::request::FlagSettings;
 
 pub(super) fn plan<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Plan {
     let mut positions = vec![0; solution.graph.node_count()];
     let mut entries = Vec::with_capacity(positions.len());
     for &unit in solution.order.iter().rev() {
         positions[unit.index()] = entries.len();
-        entries.push(entry(search, &solution.graph[unit]));
+        entries.push(entry(search, &solution.graph[unit], solution.graph.edges(unit).count()));
     }
     for edge in solution.graph.edge_references() {
         let (user, rule) = (&mut entries[positions[edge.source().index()]], edge.weight().rule);
@@ -32,10 +35,11 @@ pub(super) fn plan<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Plan {
     Plan { entries, warnings: warnings::about(search, solution), toolchain }
 }
 
-fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>) -> Entry {
+fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry {
     let (name, candidate) = (&*unit.package.name, unit.candidate());
     let is_top_level = unit.nodes.iter().any(|&node| search.model.node(node).scope == Scope::Top);
-    let mut id = format!("{name}-{}", candidate.version);
+    let mut id = String::with_capacity(name.len() + 32);
+    let _ = write!(id, "{name}-{}", candidate.version);
     let mut unit_id = None;
     if candidate.provenance == Provenance::Installed {
         let instances = search.model.catalog.toolchain.installed().named(name);
@@ -46,7 +50,11 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>) -> Entry {
         }
         unit_id = Some(instance.unit.clone());
     }
-    let changed = search.flags(unit).filter(|(_, value, default)| value != default);
+    let (mut flags, mut changed_flags) = (FlagSettings::default(), FlagSettings::default());
+    for (flag, value, default) in search.flags(unit) {
+        flags.set(flag, value);
+        changed_flags.extend((value != default).then_some((flag, value)));
+    }
     Entry {
         id,
         name: name.to_owned(),
@@ -54,9 +62,9 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>) -> Entry {
         unit: unit_id,
         is_target: is_top_level && search.model.policy.is_target(Scope::Top, unit.package),
         is_top_level,
-        flags: search.flags(unit).map(|(flag, value, _)| (flag, value)).collect(),
-        changed_flags: changed.map(|(flag, value, _)| (flag, value)).collect(),
-        depends: Vec::new(),
+        flags,
+        changed_flags,
+        depends: Vec::with_capacity(dependencies),
         setup_depends: Vec::new(),
         exe_depends: Vec::new(),
     }

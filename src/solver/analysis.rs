@@ -58,7 +58,7 @@ impl Solver {
                 terms.push(self.satisfied((variable, values)));
             }
         }
-        if pivot.values.view().len() < self.size(pivot.variable) {
+        if !pivot.values.view().is_full(self.size(pivot.variable)) {
             terms.push(self.satisfied((pivot.variable, pivot.values.view())));
         }
     }

@@ -57,6 +57,14 @@ pub(super) struct Store {
 }
 
 impl Store {
+    pub(super) fn with_room(count: usize) -> Self {
+        Self {
+            headers: Vec::with_capacity(count),
+            terms: Vec::with_capacity(2 * count),
+            words: Vec::with_capacity(4 * count),
+        }
+    }
+
     pub(super) fn push<'a>(
         &mut self,
         terms: impl Iterator<Item = Term<'a>>,

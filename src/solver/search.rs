@@ -51,6 +51,9 @@ struct Watch {
     witness: u32,
 }
 
+/// In place of a witness: the incompatibility can never apply again.
+const RETIRED: u32 = u32::MAX;
+
 /// An implication that was drawn at a higher level than the one from which it is true.
 #[derive(Clone, Copy)]
 struct Late {
@@ -80,6 +83,18 @@ pub(crate) struct Solver {
 type Propagation = Result<(), IncompatibilityId>;
 
 impl Solver {
+    /// With room for this many variables, and a few incompatibilities for each.
+    pub(crate) fn with_room(room: usize) -> Self {
+        Self {
+            trail: Trail::with_room(room),
+            store: Store::with_room(4 * room),
+            watches: Vec::with_capacity(8 * room),
+            first_watch: Vec::with_capacity(room),
+            fresh: Vec::with_capacity(room),
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn add_variable(&mut self, size: usize) -> Variable {
         self.first_watch.push(END);
         self.trail.add_variable(size)
@@ -103,7 +118,7 @@ impl Solver {
     fn add_distinct<'a>(&mut self, terms: impl Iterator<Item = Term<'a>> + Clone, tag: Tag) {
         if terms.clone().all(|(_, values)| !values.is_empty()) {
             let informative =
-                terms.filter(|(variable, values)| values.len() < self.trail.size(*variable));
+                terms.filter(|(variable, values)| !values.is_full(self.trail.size(*variable)));
             self.fresh.push(self.store.push(informative, Cause::Given(tag)));
         }
     }
@@ -249,7 +264,8 @@ impl Solver {
         let (mut previous, mut at) = (END, self.first_watch[variable.index()]);
         while at != END {
             let Watch { next, witness, .. } = self.watches[at as usize];
-            if self.domain(variable).contains(witness as usize) || self.keeps_watching(at)? {
+            let is_idle = |solver: &Self| solver.domain(variable).contains(witness as usize);
+            if witness != RETIRED && (is_idle(self) || self.keeps_watching(at)?) {
                 previous = at;
             } else if previous == END {
                 self.first_watch[variable.index()] = next;
@@ -270,15 +286,18 @@ impl Solver {
             return Ok(true);
         }
         let other = self.watches[at as usize ^ 1].term;
-        if self.is_contradicted(self.store.term(id, other)) {
-            // What is so without any decision stays so.
-            return Ok(self.level() > 0);
+        if !self.is_contradicted(self.store.term(id, other)) {
+            if let Some(position) = self.open_term(id, other) {
+                self.link(at, position);
+                return Ok(false);
+            }
+            self.imply(id, other)?;
         }
-        match self.open_term(id, other) {
-            Some(position) => self.link(at, position),
-            None => return self.imply(id, other).map(|()| true),
+        // What is contradicted without any decision stays so.
+        if self.level() == 0 {
+            self.watches[at as usize ^ 1].witness = RETIRED;
         }
-        Ok(false)
+        Ok(self.level() > 0)
     }
 
     /// A term other than `watched` that does not hold.

@@ -13,14 +13,17 @@ pub(crate) struct Set(SmallVec<[Word; 2]>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SetRef<'a>(pub(super) &'a [Word]);
 
+pub(super) fn full_words(size: usize) -> impl ExactSizeIterator<Item = Word> {
+    (0..size.div_ceil(BITS)).map(move |index| Word::MAX >> BITS.saturating_sub(size - index * BITS))
+}
+
 impl Set {
     pub(crate) fn empty(size: usize) -> Self {
         Self(SmallVec::from_elem(0, size.div_ceil(BITS)))
     }
 
     pub(crate) fn full(size: usize) -> Self {
-        let word = |start: usize| Word::MAX >> BITS.saturating_sub(size - start);
-        Self((0..size).step_by(BITS).map(word).collect())
+        Self(full_words(size).collect())
     }
 
     pub(crate) fn of(size: usize, values: impl IntoIterator<Item = usize>) -> Self {
@@ -97,6 +100,15 @@ impl<'a> SetRef<'a> {
 
     pub(crate) fn len(self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The one value, if there is exactly one. Cheaper than counting.
+    pub(crate) fn only(self) -> Option<usize> {
+        self.first().filter(|&first| Some(first) == self.last())
+    }
+
+    pub(super) fn is_full(self, size: usize) -> bool {
+        self.0.iter().copied().eq(full_words(size))
     }
 
     pub(crate) fn is_subset(self, other: SetRef<'_>) -> bool {

@@ -1,6 +1,7 @@
 //! The partial solution: what each variable can still be, and the steps that led there.
 
-use super::{IncompatibilityId, Set, SetRef};
+use super::set::full_words;
+use super::{IncompatibilityId, SetRef};
 
 /// A variable whose values are the numbers below its size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,10 +49,19 @@ pub(super) struct Trail {
 }
 
 impl Trail {
+    pub(super) fn with_room(variables: usize) -> Self {
+        Self {
+            slots: Vec::with_capacity(variables),
+            domains: Vec::with_capacity(2 * variables),
+            history: Vec::with_capacity(6 * variables),
+            steps: Vec::with_capacity(4 * variables),
+            decisions: Vec::with_capacity(variables),
+        }
+    }
+
     pub(super) fn add_variable(&mut self, size: usize) -> Variable {
-        let full = Set::full(size);
-        let (start, width) = (self.domains.len() as u32, full.view().0.len() as u32);
-        self.domains.extend_from_slice(full.view().0);
+        let (start, width) = (self.domains.len() as u32, full_words(size).len() as u32);
+        self.domains.extend(full_words(size));
         self.slots.push(Slot { start, width, size: size as u32, latest: NONE });
         Variable(self.slots.len() as u32 - 1)
     }
