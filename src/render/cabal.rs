@@ -17,7 +17,8 @@ pub fn cabal(description: &Description<'_>) -> String {
     printer.line(&["version: ", &description.version.to_string()]);
     printer.fields(&description.fields);
     for repository in &description.repositories {
-        printer.section(&["source-repository ", &repository.kind], |p| p.fields(&repository.fields));
+        printer
+            .section(&["source-repository ", &repository.kind], |p| p.fields(&repository.fields));
     }
     if let Some(setup) = &description.custom_setup {
         printer.section(&["custom-setup"], |p| p.fields(setup));
@@ -26,7 +27,10 @@ pub fn cabal(description: &Description<'_>) -> String {
         printer.section(&["flag ", &flag.name], |p| p.flag(flag));
     }
     for component in &description.components {
-        let name = component.name.as_deref().map_or_else(String::new, |name| format!(" {}", section_name(name)));
+        let name = component
+            .name
+            .as_deref()
+            .map_or_else(String::new, |name| format!(" {}", section_name(name)));
         printer.section(&[component.kind.keyword(), &name], |p| p.block(&component.body));
     }
     printer.text
@@ -34,7 +38,11 @@ pub fn cabal(description: &Description<'_>) -> String {
 
 fn section_name(name: &str) -> Cow<'_, str> {
     let is_plain = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_' | '.');
-    if name.starts_with(char::is_alphanumeric) && name.chars().all(is_plain) { name.into() } else { literal(name).into() }
+    if name.starts_with(char::is_alphanumeric) && name.chars().all(is_plain) {
+        name.into()
+    } else {
+        literal(name).into()
+    }
 }
 
 struct Printer<'p> {
@@ -82,7 +90,9 @@ impl Printer<'_> {
         self.nested(&[keyword, &conditional.condition.to_string()], |p| p.block(&conditional.then));
         let otherwise = &conditional.otherwise;
         match &otherwise.conditionals[..] {
-            [only] if otherwise.fields.is_empty() && self.description.spec >= SpecVersion(2, 2) => self.conditional("elif ", only),
+            [only] if otherwise.fields.is_empty() && self.description.spec >= SpecVersion(2, 2) => {
+                self.conditional("elif ", only)
+            }
             _ if otherwise.is_empty() => {}
             _ => self.nested(&["else"], |p| p.block(otherwise)),
         }
@@ -103,9 +113,15 @@ impl Printer<'_> {
                 self.list(name, &entries.collect::<Vec<_>>(), ",");
             }
             (Value::PkgConfig(all), _) => {
-                self.list(name, &all.iter().map(|each| ranged(each.package, &each.range)).collect::<Vec<_>>(), ",");
+                self.list(
+                    name,
+                    &all.iter().map(|each| ranged(each.package, &each.range)).collect::<Vec<_>>(),
+                    ",",
+                );
             }
-            (_, Syntax::Options) => self.line(&[name, ": ", &items().collect::<Vec<_>>().join(" ")]),
+            (_, Syntax::Options) => {
+                self.line(&[name, ": ", &items().collect::<Vec<_>>().join(" ")])
+            }
             (_, Syntax::CommaList(_)) => self.list(name, &items().collect::<Vec<_>>(), ","),
             _ => self.list(name, &items().collect::<Vec<_>>(), ""),
         }
@@ -127,7 +143,9 @@ impl Printer<'_> {
         let Dependency { package, components, range, .. } = dependency;
         match &components[..] {
             [] => vec![ranged(package, range)],
-            all if field.id == table::BUILD_DEPENDS && self.description.spec < SpecVersion(3, 0) => {
+            all if field.id == table::BUILD_DEPENDS
+                && self.description.spec < SpecVersion(3, 0) =>
+            {
                 all.iter().map(|library| ranged(library, range)).collect()
             }
             [only] => vec![ranged(&format!("{package}:{only}"), range)],
@@ -138,7 +156,8 @@ impl Printer<'_> {
     /// Lines stand under the field's name, unless the first would be a comment there.
     fn prose(&mut self, name: &str, text: &str, syntax: Syntax) {
         let needs_dots = syntax == Syntax::FreeText && self.description.spec < SpecVersion(3, 0);
-        let mut lines = text.split('\n').map(|line| if line.is_empty() && needs_dots { "." } else { line });
+        let mut lines =
+            text.split('\n').map(|line| if line.is_empty() && needs_dots { "." } else { line });
         if text.is_empty() {
             self.line(&[name, ":"]);
         } else if !text.contains('\n') || text.starts_with("--") {
@@ -159,7 +178,11 @@ fn item(word: &str, syntax: Syntax) -> Cow<'_, str> {
     match syntax {
         Syntax::CommaList(Item::Mixin | Item::Reexport) => word.into(),
         // A long option is only mistaken for a comment at the start of a line.
-        Syntax::Options if word.starts_with("--") && matches!(quote(&word[1..], true), Cow::Borrowed(_)) => word.into(),
+        Syntax::Options
+            if word.starts_with("--") && matches!(quote(&word[1..], true), Cow::Borrowed(_)) =>
+        {
+            word.into()
+        }
         _ => quote(word, syntax == Syntax::Options),
     }
 }

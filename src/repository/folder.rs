@@ -20,17 +20,21 @@ pub(super) struct Folder {
 impl Folder {
     pub(super) fn open(root: &Path, options: &IndexOptions) -> Result<Self, RepositoryError> {
         if options.state.is_some() {
-            options.warn(format!("the index state does not apply to the folder {}", root.display()));
+            options
+                .warn(format!("the index state does not apply to the folder {}", root.display()));
         }
         let mut folder = Self::default();
         let walk = walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
-        let hidden = |entry: &walkdir::DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+        let hidden =
+            |entry: &walkdir::DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
         for entry in walk.filter_entry(|entry| entry.depth() == 0 || !hidden(entry)) {
             options.go_on()?;
             match entry {
                 Ok(entry) if entry.file_type().is_file() => folder.add(entry.path(), options)?,
                 Ok(_) => {}
-                Err(error) => options.warn(format!("skipping a part of {}: {error}", root.display())),
+                Err(error) => {
+                    options.warn(format!("skipping a part of {}: {error}", root.display()))
+                }
             }
         }
         Ok(folder)
@@ -39,9 +43,12 @@ impl Folder {
     fn add(&mut self, path: &Path, options: &IndexOptions) -> Result<(), ReadError> {
         if path.ends_with("preferred-versions") {
             self.preferred.extend(preferences(Source::read(path)?.text()));
-        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cabal")) {
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cabal"))
+        {
             match named_by_path(path).map_or_else(|| named_by_content(path), Ok) {
-                Ok((name, version)) => drop(self.files.entry(name).or_default().insert(version, path.into())),
+                Ok((name, version)) => {
+                    drop(self.files.entry(name).or_default().insert(version, path.into()))
+                }
                 Err(reason) => options.warn(format!("skipping a release: {reason}")),
             }
         }
@@ -58,7 +65,8 @@ fn named_by_path(path: &Path) -> Option<(String, Version)> {
 
 fn named_by_content(path: &Path) -> Result<(String, Version), String> {
     let source = Source::read(path).map_err(|error| error.to_string())?;
-    let description = Description::read(&source, Strictness::Recover).map_err(|error| error.to_string())?;
+    let description =
+        Description::read(&source, Strictness::Recover).map_err(|error| error.to_string())?;
     Ok((description.name.to_owned(), description.version))
 }
 

@@ -12,12 +12,17 @@ pub fn default_index() -> Option<PathBuf> {
 fn find(variable: &impl Fn(&str) -> Option<OsString>, home: Option<&Path>) -> Option<PathBuf> {
     let folders = download_folders(variable, home);
     let files = ["01-index.tar", "01-index.tar.gz"];
-    let mut paths = folders.iter().flat_map(|folder| files.map(|file| folder.join("hackage.haskell.org").join(file)));
+    let mut paths = folders
+        .iter()
+        .flat_map(|folder| files.map(|file| folder.join("hackage.haskell.org").join(file)));
     paths.find(|path| path.is_file())
 }
 
 /// The places where `remote-repo-cache` may point, likeliest first.
-fn download_folders(variable: &impl Fn(&str) -> Option<OsString>, home: Option<&Path>) -> Vec<PathBuf> {
+fn download_folders(
+    variable: &impl Fn(&str) -> Option<OsString>,
+    home: Option<&Path>,
+) -> Vec<PathBuf> {
     let path = |name| variable(name).map(PathBuf::from);
     let xdg = |name, usual| Some(path(name).or_else(|| Some(home?.join(usual)))?.join("cabal"));
     let roots: Vec<_> = match path("CABAL_DIR") {
@@ -33,14 +38,16 @@ fn download_folders(variable: &impl Fn(&str) -> Option<OsString>, home: Option<&
         .flatten()
         .collect(),
     };
-    let configs = path("CABAL_CONFIG").into_iter().chain(roots.iter().map(|root| root.join("config")));
+    let configs =
+        path("CABAL_CONFIG").into_iter().chain(roots.iter().map(|root| root.join("config")));
     let configured = configs.filter_map(|config| configured_folder(&config));
     configured.chain(roots.iter().map(|root| root.join("packages"))).collect()
 }
 
 fn configured_folder(config: &Path) -> Option<PathBuf> {
     let config = crate::syntax::Source::read(config).ok()?;
-    let mut values = config.text().lines().filter_map(|line| line.strip_prefix("remote-repo-cache:"));
+    let mut values =
+        config.text().lines().filter_map(|line| line.strip_prefix("remote-repo-cache:"));
     values.next_back().map(|value| value.trim().into())
 }
 
@@ -59,7 +66,9 @@ mod tests {
     fn looks_where_cabal_install_does() {
         let home = tempfile::tempdir().unwrap();
         let home = home.path();
-        let only = |name: &'static str, folder| move |asked: &str| (asked == name).then(|| home.join(folder).into());
+        let only = |name: &'static str, folder| {
+            move |asked: &str| (asked == name).then(|| home.join(folder).into())
+        };
         assert_eq!(find(&|_| None, Some(home)), None);
         let roaming = index_in(home.join("Roaming/cabal/packages"));
         assert_eq!(find(&only("APPDATA", "Roaming"), Some(home)), Some(roaming));

@@ -119,7 +119,11 @@ impl Repository {
     /// Adds a `01-index.tar`, a `01-index.tar.gz` or a folder tree of `.cabal` files.
     ///
     /// The first use of an archive reads all of it and leaves a cache for later ones.
-    pub fn with_index(self, path: impl AsRef<Path>, options: &IndexOptions) -> Result<Self, RepositoryError> {
+    pub fn with_index(
+        self,
+        path: impl AsRef<Path>,
+        options: &IndexOptions,
+    ) -> Result<Self, RepositoryError> {
         let path = path.as_ref();
         if path.is_dir() {
             return Ok(self.with_source(Folder::open(path, options)?));
@@ -167,12 +171,18 @@ impl Repository {
     }
 
     /// The latest revision of a release's `.cabal` file, if the release exists.
-    pub fn description(&self, package: &str, version: &Version) -> Result<Option<Source>, RepositoryError> {
+    pub fn description(
+        &self,
+        package: &str,
+        version: &Version,
+    ) -> Result<Option<Source>, RepositoryError> {
         for (supplier, digest) in self.digests(package)?.iter().rev() {
             let Some(release) = digest.release(version) else { continue };
             let source = match &self.suppliers[*supplier] {
                 Supplier::Index(index) => index.description(package, release)?,
-                Supplier::Custom(source) => source.description(package, version).map_err(blame(package))?,
+                Supplier::Custom(source) => {
+                    source.description(package, version).map_err(blame(package))?
+                }
             };
             return Ok(Some(source.published()));
         }
@@ -180,7 +190,11 @@ impl Repository {
     }
 
     /// The newest version in `range`, a deprecated one only if there is no other.
-    pub fn best_version(&self, package: &str, range: &VersionRange) -> Result<Option<Version>, RepositoryError> {
+    pub fn best_version(
+        &self,
+        package: &str,
+        range: &VersionRange,
+    ) -> Result<Option<Version>, RepositoryError> {
         let digests = self.digests(package)?;
         let preferred: Vec<_> = digests.iter().map(|(_, digest)| digest.preferred()).collect();
         let fitting = self.versions(package)?.into_iter().filter(|version| range.contains(version));
@@ -196,7 +210,9 @@ impl Repository {
         for (position, supplier) in self.suppliers.iter().enumerate() {
             let digest = match supplier {
                 Supplier::Index(index) => index.digest(package)?,
-                Supplier::Custom(source) => digest_of(&**source, package).map_err(blame(package))?,
+                Supplier::Custom(source) => {
+                    digest_of(&**source, package).map_err(blame(package))?
+                }
             };
             digests.extend(digest.map(|digest| (position, Arc::new(digest))));
         }

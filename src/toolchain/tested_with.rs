@@ -13,10 +13,14 @@ pub(super) fn compilers(description: &Description<'_>) -> (Vec<Compiler>, Vec<St
         for range in alternatives(&entry.range) {
             // Authors write `==9.4` for the series.
             let meant = range.map(&|operator, version| match operator {
-                Operator::Equal if version.parts().len() < 3 => Range::Compare(Operator::Wildcard, version.clone()),
+                Operator::Equal if version.parts().len() < 3 => {
+                    Range::Compare(Operator::Wildcard, version.clone())
+                }
                 _ => Range::Compare(operator, version.clone()),
             });
-            let is_meant = |c: &&Compiler| c.name().eq_ignore_ascii_case(entry.package) && meant.contains(c.version());
+            let is_meant = |c: &&Compiler| {
+                c.name().eq_ignore_ascii_case(entry.package) && meant.contains(c.version())
+            };
             let series = last_of_each_series(known.iter().filter(is_meant).cloned().collect());
             unknown.extend(series.is_empty().then(|| format!("{} {range}", entry.package)));
             found.extend(series);

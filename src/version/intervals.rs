@@ -79,7 +79,11 @@ impl Intervals {
     /// With the gaps between the intervals filled.
     pub(crate) fn hull(&self) -> Self {
         let ends = self.0.first().zip(self.0.last());
-        Self(ends.map(|(first, last)| Interval { low: first.low.clone(), high: last.high.clone() }).into_iter().collect())
+        Self(
+            ends.map(|(first, last)| Interval { low: first.low.clone(), high: last.high.clone() })
+                .into_iter()
+                .collect(),
+        )
     }
 
     pub(crate) fn to_range(&self) -> VersionRange {

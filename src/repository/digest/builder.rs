@@ -135,10 +135,16 @@ impl DigestBuilder {
             Condition::Flag(flag) => Formula::Flag(name(flag)),
             Condition::Os(os) => Formula::Os(name(os)),
             Condition::Arch(arch) => Formula::Arch(name(arch)),
-            Condition::Compiler(compiler, range) => Formula::Compiler { name: name(compiler), range: self.range(range) },
+            Condition::Compiler(compiler, range) => {
+                Formula::Compiler { name: name(compiler), range: self.range(range) }
+            }
             Condition::Not(inner) => Formula::Not(self.condition(inner)),
-            Condition::And(parts) => Formula::And(parts.iter().map(|part| self.condition(part)).collect()),
-            Condition::Or(parts) => Formula::Or(parts.iter().map(|part| self.condition(part)).collect()),
+            Condition::And(parts) => {
+                Formula::And(parts.iter().map(|part| self.condition(part)).collect())
+            }
+            Condition::Or(parts) => {
+                Formula::Or(parts.iter().map(|part| self.condition(part)).collect())
+            }
         };
         self.formula(formula)
     }

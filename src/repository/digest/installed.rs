@@ -20,10 +20,17 @@ impl DigestBuilder {
         claims.extend(instance.libraries.is_none().then_some(Claim::OffersAnyLibrary));
         for library in instance.libraries.iter().flatten() {
             let public = if library.public { FormulaId::TRUE } else { FormulaId::FALSE };
-            claims.push(Claim::Offers { product: Product::Library, component: self.text(&library.name), public });
+            claims.push(Claim::Offers {
+                product: Product::Library,
+                component: self.text(&library.name),
+                public,
+            });
         }
         for dependency in &instance.depends {
-            claims.push(Claim::LinksUnit { package: self.text(&dependency.name), unit: self.text(&dependency.unit) });
+            claims.push(Claim::LinksUnit {
+                package: self.text(&dependency.name),
+                unit: self.text(&dependency.unit),
+            });
         }
         claims.extend(instance.missing.first().map(|unit| Claim::Broken(self.text(unit))));
         claims.into_iter().for_each(|claim| self.state_always(claim, Span::default()));

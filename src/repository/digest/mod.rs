@@ -81,15 +81,34 @@ pub(crate) struct Statement {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Claim {
     /// Needs a component of a package. The main library goes by the package's name.
-    Uses { product: Product, package: Text, component: Text, range: Text },
+    Uses {
+        product: Product,
+        package: Text,
+        component: Text,
+        range: Text,
+    },
     /// Was built against this very unit of an installed package.
-    LinksUnit { package: Text, unit: Text },
+    LinksUnit {
+        package: Text,
+        unit: Text,
+    },
     /// Needs these extensions and languages, which have spaces between them.
     UsesFeatures(Text),
-    UsesPkgConfig { name: Text, range: Text },
-    Declares { flag: Text, default: bool, manual: bool },
+    UsesPkgConfig {
+        name: Text,
+        range: Text,
+    },
+    Declares {
+        flag: Text,
+        default: bool,
+        manual: bool,
+    },
     /// Has a component, which is buildable under the statement's condition.
-    Offers { product: Product, component: Text, public: FormulaId },
+    Offers {
+        product: Product,
+        component: Text,
+        public: FormulaId,
+    },
     /// Is installed, and nothing is known of its libraries.
     OffersAnyLibrary,
     /// Cannot be read, for this reason.
@@ -158,12 +177,15 @@ impl Digest {
         };
         let operands_precede = |(at, formula): (usize, &Formula)| match formula {
             Formula::Not(operand) => operand.index() < at,
-            Formula::And(operands) | Formula::Or(operands) => operands.iter().all(|o| o.index() < at),
+            Formula::And(operands) | Formula::Or(operands) => {
+                operands.iter().all(|o| o.index() < at)
+            }
             _ => true,
         };
         let known = |formula: FormulaId| formula.index() < self.formulas.len();
         let formulas_exist = |statement: &Statement| {
-            known(statement.when) && !matches!(statement.claim, Claim::Offers { public, .. } if !known(public))
+            known(statement.when)
+                && !matches!(statement.claim, Claim::Offers { public, .. } if !known(public))
         };
         self.releases.iter().all(list_fits)
             && self.formulas.iter().enumerate().all(operands_precede)

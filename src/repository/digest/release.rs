@@ -12,8 +12,20 @@ const PACKAGED_TOOLS: [&str; 8] =
 
 /// What a setup script gets without `custom-setup`, besides Cabal and the system's package.
 const IMPLICIT_SETUP: [&str; 14] = [
-    "array", "base", "binary", "bytestring", "containers", "deepseq", "directory", "filepath",
-    "ghc-prim", "pretty", "process", "template-haskell", "time", "transformers",
+    "array",
+    "base",
+    "binary",
+    "bytestring",
+    "containers",
+    "deepseq",
+    "directory",
+    "filepath",
+    "ghc-prim",
+    "pretty",
+    "process",
+    "template-haskell",
+    "time",
+    "transformers",
 ];
 
 const FEATURE_FIELDS: [FieldId; 5] = [
@@ -64,7 +76,11 @@ impl Release<'_, '_> {
         components.sort_by_key(|component| (component.kind, component.name.is_some()));
         components.into_iter().for_each(|component| self.component(component));
         match &self.description.custom_setup {
-            Some(setup) => self.libraries(Stanza::Setup, FormulaId::TRUE, setup.dependencies(table::SETUP_DEPENDS)),
+            Some(setup) => self.libraries(
+                Stanza::Setup,
+                FormulaId::TRUE,
+                setup.dependencies(table::SETUP_DEPENDS),
+            ),
             None if self.description.build_type() == "Custom" => self.implicit_setup(),
             None => {}
         }
@@ -81,11 +97,23 @@ impl Release<'_, '_> {
             ComponentKind::Benchmark => (Stanza::Benchmarks, None),
         };
         if let Some(product) = product {
-            let is_public = |fields: &Fields<'_>| fields.value(table::VISIBILITY).and_then(Value::as_text) == Some("public");
+            let is_public = |fields: &Fields<'_>| {
+                fields.value(table::VISIBILITY).and_then(Value::as_text) == Some("public")
+            };
             let is_sub_library = product == Product::Library && component.name.is_some();
-            let public = if is_sub_library { self.somewhere(&component.body, &is_public) } else { FormulaId::TRUE };
-            let name = self.builder.text(component.name.as_deref().unwrap_or(self.description.name));
-            self.builder.state(stanza, buildable, Claim::Offers { product, component: name, public }, component.span);
+            let public = if is_sub_library {
+                self.somewhere(&component.body, &is_public)
+            } else {
+                FormulaId::TRUE
+            };
+            let name =
+                self.builder.text(component.name.as_deref().unwrap_or(self.description.name));
+            self.builder.state(
+                stanza,
+                buildable,
+                Claim::Offers { product, component: name, public },
+                component.span,
+            );
         }
         self.block(stanza, buildable, &component.body);
     }
@@ -97,7 +125,8 @@ impl Release<'_, '_> {
         }
         let mut ways = Vec::new();
         for conditional in &block.conditionals {
-            let branches = [&conditional.then, &conditional.otherwise].map(|branch| self.somewhere(branch, test));
+            let branches = [&conditional.then, &conditional.otherwise]
+                .map(|branch| self.somewhere(branch, test));
             if branches != [FormulaId::FALSE; 2] {
                 let sides = self.sides(&conditional.condition);
                 ways.extend([0, 1].map(|side| self.builder.and(&[sides[side], branches[side]])));
@@ -117,9 +146,12 @@ impl Release<'_, '_> {
         }
         self.libraries(stanza, when, block.fields.dependencies(table::BUILD_DEPENDS));
         self.environment(stanza, when, &block.fields);
-        for conditional in block.conditionals.iter().filter(|c| has_needs(&c.then) || has_needs(&c.otherwise)) {
+        for conditional in
+            block.conditionals.iter().filter(|c| has_needs(&c.then) || has_needs(&c.otherwise))
+        {
             let sides = self.sides(&conditional.condition);
-            for (side, branch) in sides.into_iter().zip([&conditional.then, &conditional.otherwise]) {
+            for (side, branch) in sides.into_iter().zip([&conditional.then, &conditional.otherwise])
+            {
                 if has_needs(branch) {
                     let when = self.builder.and(&[when, side]);
                     self.block(stanza, when, branch);
@@ -133,17 +165,21 @@ impl Release<'_, '_> {
     fn libraries(&mut self, stanza: Stanza, when: FormulaId, dependencies: &[Dependency<'_>]) {
         let mut sorted: Vec<_> = dependencies.iter().collect();
         sorted.sort_by_key(|dependency| dependency.package);
-        sorted.into_iter().for_each(|dependency| self.uses(stanza, when, Product::Library, dependency));
+        sorted
+            .into_iter()
+            .for_each(|dependency| self.uses(stanza, when, Product::Library, dependency));
     }
 
     fn tools(&mut self, stanza: Stanza, when: FormulaId, fields: &Fields<'_>) {
         let description = self.description;
         let is_own = |tool: &str| {
             let mut components = description.components.iter();
-            components.any(|c| c.kind == ComponentKind::Executable && c.name.as_deref() == Some(tool))
+            components
+                .any(|c| c.kind == ComponentKind::Executable && c.name.as_deref() == Some(tool))
         };
         let legacy = fields.dependencies(table::BUILD_TOOLS).iter();
-        let legacy = legacy.filter(|tool| PACKAGED_TOOLS.contains(&tool.package) && !is_own(tool.package));
+        let legacy =
+            legacy.filter(|tool| PACKAGED_TOOLS.contains(&tool.package) && !is_own(tool.package));
         for tool in fields.dependencies(table::BUILD_TOOL_DEPENDS).iter().chain(legacy) {
             if tool.package != description.name {
                 self.uses(stanza, when, Product::Executable, tool);
@@ -151,11 +187,24 @@ impl Release<'_, '_> {
         }
     }
 
-    fn uses(&mut self, stanza: Stanza, when: FormulaId, product: Product, dependency: &Dependency<'_>) {
-        let (package, range) = (self.builder.text(dependency.package), self.builder.range(&dependency.range));
+    fn uses(
+        &mut self,
+        stanza: Stanza,
+        when: FormulaId,
+        product: Product,
+        dependency: &Dependency<'_>,
+    ) {
+        let (package, range) =
+            (self.builder.text(dependency.package), self.builder.range(&dependency.range));
         for &name in dependency.used_components() {
-            let component = if name == dependency.package { package } else { self.builder.text(name) };
-            self.builder.state(stanza, when, Claim::Uses { product, package, component, range }, dependency.span);
+            let component =
+                if name == dependency.package { package } else { self.builder.text(name) };
+            self.builder.state(
+                stanza,
+                when,
+                Claim::Uses { product, package, component, range },
+                dependency.span,
+            );
         }
     }
 
@@ -168,8 +217,16 @@ impl Release<'_, '_> {
         }
         if let Some(Value::PkgConfig(libraries)) = fields.value(table::PKGCONFIG_DEPENDS) {
             for library in libraries {
-                let (name, range) = (self.builder.text(library.package), self.builder.range(&library.range.atomic()));
-                self.builder.state(stanza, when, Claim::UsesPkgConfig { name, range }, library.span);
+                let (name, range) = (
+                    self.builder.text(library.package),
+                    self.builder.range(&library.range.atomic()),
+                );
+                self.builder.state(
+                    stanza,
+                    when,
+                    Claim::UsesPkgConfig { name, range },
+                    library.span,
+                );
             }
         }
     }
@@ -177,10 +234,12 @@ impl Release<'_, '_> {
     fn implicit_setup(&mut self) {
         let Description { name, spec, fields, .. } = self.description;
         let span = fields.field(table::BUILD_TYPE).map_or_else(Span::default, |field| field.span);
-        let oldest = Range::Compare(Operator::AtLeast, Version::new([spec.0.into(), spec.1.into()]));
+        let oldest =
+            Range::Compare(Operator::AtLeast, Version::new([spec.0.into(), spec.1.into()]));
         let cabal = Range::And(vec![oldest, Range::Compare(Operator::Less, Version::new([1, 25]))]);
         let [windows, others] = self.sides(&Condition::Os("windows"));
-        let mut needs = IMPLICIT_SETUP.map(|package| (package, FormulaId::TRUE, Range::Any)).to_vec();
+        let mut needs =
+            IMPLICIT_SETUP.map(|package| (package, FormulaId::TRUE, Range::Any)).to_vec();
         needs.extend([("Win32", windows, Range::Any), ("unix", others, Range::Any)]);
         needs.extend((*name != "Cabal").then_some(("Cabal", FormulaId::TRUE, cabal)));
         for (package, when, range) in needs {
@@ -192,7 +251,15 @@ impl Release<'_, '_> {
 
 /// Whether a block asks for anything, so that its condition matters to solving.
 fn has_needs(block: &Block<'_>) -> bool {
-    let dependencies = [table::BUILD_DEPENDS, table::BUILD_TOOL_DEPENDS, table::BUILD_TOOLS, table::PKGCONFIG_DEPENDS];
-    block.fields.iter().any(|field| dependencies.contains(&field.id) || FEATURE_FIELDS.contains(&field.id))
+    let dependencies = [
+        table::BUILD_DEPENDS,
+        table::BUILD_TOOL_DEPENDS,
+        table::BUILD_TOOLS,
+        table::PKGCONFIG_DEPENDS,
+    ];
+    block
+        .fields
+        .iter()
+        .any(|field| dependencies.contains(&field.id) || FEATURE_FIELDS.contains(&field.id))
         || block.conditionals.iter().any(|c| has_needs(&c.then) || has_needs(&c.otherwise))
 }

@@ -55,7 +55,8 @@ impl Archive {
     pub(super) fn open(path: &Path, state: Option<SystemTime>) -> Result<Self, ReadError> {
         let open = || {
             let file = File::open(path)?;
-            let seconds = |time: SystemTime| time.duration_since(UNIX_EPOCH).map_or(0, |d| d.as_secs());
+            let seconds =
+                |time: SystemTime| time.duration_since(UNIX_EPOCH).map_or(0, |d| d.as_secs());
             let name = path.canonicalize()?.into_os_string().into_encoded_bytes();
             let identity = identify(&file, name, state.map(seconds))?;
             let mut magic = [0; 2];
@@ -97,7 +98,12 @@ impl Archive {
 
     /// The plain tar archive, if it takes no unpacking.
     pub(super) fn ready_tar(&self, cache_dir: &Path) -> Option<File> {
-        if self.is_packed { File::open(self.unpacked_path(cache_dir)) } else { self.file.try_clone() }.ok()
+        if self.is_packed {
+            File::open(self.unpacked_path(cache_dir))
+        } else {
+            self.file.try_clone()
+        }
+        .ok()
     }
 
     /// The plain tar archive, unpacked anew if need be: into the cache, or else a temporary file.
@@ -119,14 +125,21 @@ impl Archive {
     }
 
     /// The inner error is the writer's.
-    fn unpack(&self, into: &mut File, options: &IndexOptions) -> Result<io::Result<()>, RepositoryError> {
-        let mut room = self.identity.size.saturating_mul(MAX_RATIO).clamp(ALWAYS_UNPACKED, MAX_UNPACKED);
+    fn unpack(
+        &self,
+        into: &mut File,
+        options: &IndexOptions,
+    ) -> Result<io::Result<()>, RepositoryError> {
+        let mut room =
+            self.identity.size.saturating_mul(MAX_RATIO).clamp(ALWAYS_UNPACKED, MAX_UNPACKED);
         let too_large = format!("it unpacks to more than the limit of {} MiB", room >> 20);
         let mut packed = flate2::read::MultiGzDecoder::new(positioned_io::Cursor::new(&self.file));
         let mut buffer = vec![0; 1 << 18];
         loop {
             options.go_on()?;
-            let count = packed.read(&mut buffer).map_err(|_| self.malformed("it is cut short or damaged"))?;
+            let count = packed
+                .read(&mut buffer)
+                .map_err(|_| self.malformed("it is cut short or damaged"))?;
             room = room.checked_sub(count as u64).ok_or_else(|| self.malformed(&too_large))?;
             let written = into.write_all(&buffer[..count]);
             if count == 0 || written.is_err() {
@@ -136,9 +149,14 @@ impl Archive {
     }
 
     /// The latest revision of each release, as of the index state.
-    pub(super) fn list(&self, mut tar: &File, options: &IndexOptions) -> Result<Listing, RepositoryError> {
+    pub(super) fn list(
+        &self,
+        mut tar: &File,
+        options: &IndexOptions,
+    ) -> Result<Listing, RepositoryError> {
         let damaged = |_| self.malformed("it is cut short, damaged, or not a tar archive");
-        let size = tar.metadata().and_then(|data| tar.rewind().map(|()| data.len())).map_err(damaged)?;
+        let size =
+            tar.metadata().and_then(|data| tar.rewind().map(|()| data.len())).map_err(damaged)?;
         let mut archive = tar::Archive::new(Skipping(BufReader::with_capacity(1 << 16, tar), 0));
         let (mut listing, mut end) = (Listing::new(), 0);
         for entry in archive.entries_with_seek().map_err(damaged)? {
@@ -163,7 +181,13 @@ fn identify(file: &File, path: Vec<u8>, state: Option<u64>) -> io::Result<Identi
     file.read_exact_at(metadata.len() - tail.len() as u64, &mut tail)?;
     let modified = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
     let modified = modified.map(|age| age.as_nanos());
-    Ok(Identity { path, size: metadata.len(), modified, tail_checksum: crc32fast::hash(&tail), state })
+    Ok(Identity {
+        path,
+        size: metadata.len(),
+        modified,
+        tail_checksum: crc32fast::hash(&tail),
+        state,
+    })
 }
 
 /// An entry's path only ever names a release; it is never used as a file name.
@@ -176,7 +200,9 @@ fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::R
         (Some("preferred-versions"), _, _) => {
             let mut bytes = Vec::new();
             entry.take(length).read_to_end(&mut bytes)?;
-            if let Some(listed) = path.rsplit(['/', '\\']).nth(1).and_then(|name| listing.get_mut(name)) {
+            if let Some(listed) =
+                path.rsplit(['/', '\\']).nth(1).and_then(|name| listing.get_mut(name))
+            {
                 listed.preferred = VersionRange::Any;
             }
             for (package, range) in preferences(&String::from_utf8_lossy(&bytes)) {
@@ -184,7 +210,8 @@ fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::R
             }
         }
         (Some(file), Some(Ok(version)), Some(package)) if file.ends_with(".cabal") => {
-            let extent = Extent { offset: entry.raw_file_position(), length: length as u32, checksum: 0 };
+            let extent =
+                Extent { offset: entry.raw_file_position(), length: length as u32, checksum: 0 };
             listing.entry(package.to_owned()).or_default().releases.insert(version, extent);
         }
         _ => {}
@@ -204,7 +231,9 @@ impl Read for Skipping<'_> {
 impl Seek for Skipping<'_> {
     fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
         self.1 = match to {
-            io::SeekFrom::Current(by) => self.0.seek_relative(by).map(|()| self.1.saturating_add_signed(by))?,
+            io::SeekFrom::Current(by) => {
+                self.0.seek_relative(by).map(|()| self.1.saturating_add_signed(by))?
+            }
             _ => self.0.seek(to)?,
         };
         Ok(self.1)

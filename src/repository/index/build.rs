@@ -30,10 +30,14 @@ pub(super) fn digests(
             let extent = Extent { checksum: crc32fast::hash(&bytes), ..extent };
             builder.add_published(version, extent, &Source::new("", bytes));
         }
-        (options.observer)(IndexEvent::Progress { done: done.fetch_add(1, Ordering::Relaxed) + 1, total });
+        (options.observer)(IndexEvent::Progress {
+            done: done.fetch_add(1, Ordering::Relaxed) + 1,
+            total,
+        });
         Ok((name, store::encode(&builder.finish(&listed.preferred))))
     };
-    apart(|| listing.into_par_iter().map(one).collect()).map_err(|cause| archive.unreadable(cause))?
+    apart(|| listing.into_par_iter().map(one).collect())
+        .map_err(|cause| archive.unreadable(cause))?
 }
 
 /// Runs `work` on threads of its own. A caller's pool could otherwise, while it waits here, pick

@@ -58,7 +58,10 @@ impl Default for IndexOptions {
 impl fmt::Debug for IndexOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("IndexOptions");
-        fields.field("state", &self.state).field("cache_dir", &self.cache_dir).finish_non_exhaustive()
+        fields
+            .field("state", &self.state)
+            .field("cache_dir", &self.cache_dir)
+            .finish_non_exhaustive()
     }
 }
 
@@ -104,7 +107,11 @@ impl Index {
         self.read(|opened| opened.store.package_names())
     }
 
-    pub(super) fn description(&self, package: &str, release: &Release) -> Result<Source, RepositoryError> {
+    pub(super) fn description(
+        &self,
+        package: &str,
+        release: &Release,
+    ) -> Result<Source, RepositoryError> {
         let bytes = self.read(|opened| store::read_extent(&opened.texts, release.extent))?;
         Ok(Source::new(format!("{package}-{}.cabal", release.version), bytes))
     }
@@ -139,8 +146,12 @@ fn rebuild(archive: &Archive, options: &IndexOptions) -> Result<Opened, Reposito
     if let Some(folder) = &options.cache_dir
         && let Err(cause) = crate::cache::store(&archive.cache_path(folder), &bytes)
     {
-        options.warn(format!("cannot keep a cache in {}, so each run is slow: {cause}", folder.display()));
+        options.warn(format!(
+            "cannot keep a cache in {}, so each run is slow: {cause}",
+            folder.display()
+        ));
     }
-    let store = Store::open(Box::new(bytes), archive.identity()).map_err(|Damaged| archive.changed())?;
+    let store =
+        Store::open(Box::new(bytes), archive.identity()).map_err(|Damaged| archive.changed())?;
     Ok(Opened { store, texts })
 }

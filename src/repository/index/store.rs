@@ -43,7 +43,10 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub(super) fn open(bytes: Box<dyn ReadAt + Send + Sync>, identity: &Identity) -> Result<Self, Damaged> {
+    pub(super) fn open(
+        bytes: Box<dyn ReadAt + Send + Sync>,
+        identity: &Identity,
+    ) -> Result<Self, Damaged> {
         let store = Self { bytes, buckets: 0 };
         let header: Header = store.decode(store.slot(0)?)?;
         let usable = header.buckets > 0 && header == Header::new(identity, header.buckets);
@@ -52,7 +55,9 @@ impl Store {
 
     pub(super) fn digest(&self, package: &str) -> Result<Option<Digest>, Damaged> {
         let bucket = self.bucket(bucket_of(package, self.buckets))?;
-        let Some((_, extent)) = bucket.iter().find(|(name, _)| name == package) else { return Ok(None) };
+        let Some((_, extent)) = bucket.iter().find(|(name, _)| name == package) else {
+            return Ok(None);
+        };
         let digest: Digest = self.decode(*extent)?;
         digest.is_sound().then_some(Some(digest)).ok_or(Damaged)
     }
@@ -76,7 +81,11 @@ impl Store {
         let offset = u64::from(position) * EXTENT_WIDTH as u64;
         self.bytes.read_exact_at(offset, &mut bytes).map_err(|_| Damaged)?;
         let bits = u128::from_le_bytes(bytes);
-        Ok(Extent { offset: bits as u64, length: (bits >> 64) as u32, checksum: (bits >> 96) as u32 })
+        Ok(Extent {
+            offset: bits as u64,
+            length: (bits >> 64) as u32,
+            checksum: (bits >> 96) as u32,
+        })
     }
 
     fn decode<T: DeserializeOwned>(&self, extent: Extent) -> Result<T, Damaged> {

@@ -10,7 +10,9 @@ pub fn apply(edits: &[u8], bytes: &mut Vec<u8>) {
             0 => bytes.truncate(at),
             1..16 => drop(bytes.remove(at)),
             16..32 => bytes.insert(at, value),
-            32..48 => bytes[at..].iter_mut().take(usize::from(kind - 30)).for_each(|it| *it = value),
+            32..48 => {
+                bytes[at..].iter_mut().take(usize::from(kind - 30)).for_each(|it| *it = value)
+            }
             _ => bytes[at] = value,
         }
     }

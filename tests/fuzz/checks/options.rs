@@ -27,7 +27,11 @@ pub fn check(bytes: &[u8]) {
 
 fn round_trip<T: FromStr + Display + Debug + PartialEq>(text: &str) -> Option<T> {
     let value: T = text.parse().ok()?;
-    assert_eq!(value.to_string().parse().ok().as_ref(), Some(&value), "{text:?} printed as {value}");
+    assert_eq!(
+        value.to_string().parse().ok().as_ref(),
+        Some(&value),
+        "{text:?} printed as {value}"
+    );
     Some(value)
 }
 

@@ -25,7 +25,8 @@ fn recorded(info: &Source) -> Option<Toolchain> {
     // Files are slow, and without this word the answer is always the same error.
     info.text().contains("Project").then_some(())?;
     let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("info", info.text()), ("supported-languages", info.text()), ("dump", "")] {
+    for (name, text) in [("info", info.text()), ("supported-languages", info.text()), ("dump", "")]
+    {
         fs::write(folder.path().join(name), text).unwrap();
     }
     Toolchain::recorded(folder.path()).ok()
