@@ -1,9 +1,12 @@
 //! The folder for derived data, which can be deleted at any time.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
+
+const DRAFT_PREFIX: &str = "cabalier-draft-";
 
 /// `CABALIER_CACHE_DIR`, or else `cabalier` in the user's cache folder.
 pub fn default_cache_dir() -> Option<PathBuf> {
@@ -14,13 +17,59 @@ pub fn default_cache_dir() -> Option<PathBuf> {
 
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
 pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut draft = draft(path.parent().unwrap_or(Path::new(".")))?;
-    draft.write_all(bytes)?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+    let draft = Draft::new(path.parent().unwrap_or(Path::new(".")))?;
+    draft.file().write_all(bytes)?;
+    draft.keep(path).map(drop)
 }
 
-/// A file in `folder` that goes away unless it is persisted.
-pub(crate) fn draft(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
-    std::fs::create_dir_all(folder)?;
-    tempfile::NamedTempFile::new_in(folder)
+/// A file that goes away unless it is kept. It is locked while its writer lives.
+pub(crate) struct Draft(tempfile::NamedTempFile);
+
+impl Draft {
+    pub(crate) fn new(folder: &Path) -> io::Result<Self> {
+        std::fs::create_dir_all(folder)?;
+        remove_abandoned_drafts(folder);
+        let draft = tempfile::NamedTempFile::with_prefix_in(DRAFT_PREFIX, folder)?;
+        // Where there are no locks, no draft is ever taken for abandoned.
+        let _ = draft.as_file().lock();
+        Ok(Self(draft))
+    }
+
+    pub(crate) fn file(&self) -> &File {
+        self.0.as_file()
+    }
+
+    pub(crate) fn keep(self, path: &Path) -> io::Result<File> {
+        let file = self.0.persist(path).map_err(|failure| failure.error)?;
+        let _ = file.unlock();
+        Ok(file)
+    }
+}
+
+/// A killed process cannot remove its draft, but it does lose its lock.
+fn remove_abandoned_drafts(folder: &Path) {
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        // An empty draft may be so new that it is not locked yet.
+        if entry.file_name().as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
+            && entry.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+            && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
+        {
+            let _ = std::fs::remove_file(entry.path());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_draft_in_use_outlasts_another_writer() {
+        let folder = tempfile::tempdir().unwrap();
+        let draft = Draft::new(folder.path()).unwrap();
+        draft.file().write_all(b"first").unwrap();
+        store(&folder.path().join("b"), b"second").unwrap();
+        draft.keep(&folder.path().join("a")).unwrap();
+        assert_eq!(std::fs::read(folder.path().join("a")).unwrap(), b"first");
+    }
 }

@@ -17,6 +17,7 @@ struct Common<'a> {
     body: Block<'a>,
     /// Bytes of text, its own imports included.
     size: usize,
+    entries: usize,
     depth: usize,
 }
 
@@ -41,11 +42,12 @@ impl<'c, 'a> BlockReader<'c, 'a> {
         name: Cow<'a, str>,
         section: &Section<'a>,
     ) -> Result<(), Fault<'a>> {
-        let imported_before = self.imported;
+        let (imported_before, entries_before) = (self.imported, self.context.tally.total());
         self.deepest = 0;
         let body = self.block(Place::COMMON, &section.body, 0)?;
         let size = text_size(&section.body) + self.imported - imported_before;
-        match self.commons.insert(name, Common { body, size, depth: self.deepest }) {
+        let entries = self.context.tally.total() - entries_before;
+        match self.commons.insert(name, Common { body, size, entries, depth: self.deepest }) {
             Some(_) => Err(Fault::new(section.arguments, "this common stanza is defined twice")),
             None => Ok(()),
         }
@@ -116,6 +118,7 @@ impl<'c, 'a> BlockReader<'c, 'a> {
                     format!("imports expand to more than the limit of {limit} MiB"),
                 ));
             }
+            self.context.tally.add(at, 1 + common.entries)?;
             into.push(common.body.clone());
             self.reach(at, depth + common.depth)?;
         }
@@ -172,6 +175,7 @@ impl<'c, 'a> BlockReader<'c, 'a> {
         'a: 'e,
     {
         self.reach(section.name, depth)?;
+        self.context.tally.add(section.name, 1)?;
         let condition = self.context.all(section.arguments, condition)?;
         let then = self.block(place, &section.body, depth)?;
         let has_elif = self.context.spec() >= SpecVersion(2, 2);

@@ -1,5 +1,7 @@
 //! The rules that span several fields or sections.
 
+use std::fmt;
+
 use rustc_hash::FxHashSet;
 
 use super::platform::{ARCHITECTURES, PLATFORM_ALIASES, SYSTEMS, resolve, system_in_condition};
@@ -127,7 +129,8 @@ fn conditions<'a>(
     let mut outcome = Ok(());
     let mut check = |test: &mut Condition<'a>| match *test {
         Condition::Flag(name) if outcome.is_ok() && !declared.contains(&*lower_case(name)) => {
-            let advice = did_you_mean(name, declared.iter().take(1000));
+            let advice =
+                fmt::from_fn(|f| f.write_str(&did_you_mean(name, declared.iter().take(1000))));
             outcome = context.slip(name, format_args!("the flag `{name}` is not declared{advice}"));
             *test = Condition::Literal(false);
         }
@@ -147,7 +150,8 @@ fn conditions<'a>(
 
 fn warn_unless_known(context: &Context<'_>, written: &str, meant: &str, known: &[&str]) {
     if !known.iter().any(|name| name.eq_ignore_ascii_case(meant)) {
-        let advice = did_you_mean(resolve(meant, &PLATFORM_ALIASES), known);
+        let advice =
+            fmt::from_fn(|f| f.write_str(&did_you_mean(resolve(meant, &PLATFORM_ALIASES), known)));
         context.warn(
             written,
             format_args!("Cabal calls no platform `{written}`, so this never holds{advice}"),

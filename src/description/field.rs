@@ -104,6 +104,18 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// The items or lines that count against the limit; at least one.
+    pub(super) fn entries(&self) -> usize {
+        match self {
+            Self::Boolean(_) => 1,
+            Self::Text(text) => 1 + memchr::memchr_iter(b'\n', text.as_bytes()).count(),
+            Self::List(items) => items.len(),
+            Self::Dependencies(items) => items.iter().map(|it| it.used_components().len()).sum(),
+            Self::PkgConfig(items) => items.len(),
+        }
+        .max(1)
+    }
+
     fn combine(&mut self, later: Self, rule: Merge) {
         match (self, later, rule) {
             (Self::Boolean(kept), Self::Boolean(later), Merge::All) => *kept &= later,

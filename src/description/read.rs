@@ -1,6 +1,7 @@
 //! The top level of a `.cabal` file.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use super::blocks::BlockReader;
 use super::model::Notes;
@@ -110,6 +111,7 @@ fn add_section<'a>(
     description: &mut Description<'a>,
     section: &Section<'a>,
 ) -> Result<(), Fault<'a>> {
+    context.tally.add(section.name, 1)?;
     if let Some(&kind) = ComponentKind::ALL.iter().find(|kind| section.is(kind.keyword())) {
         let component = component(context, blocks, kind, section)?;
         if component.name.is_none()
@@ -133,10 +135,9 @@ fn add_section<'a>(
         context.warn(section.name, "`common` is ignored before `cabal-version: 2.2`");
     } else {
         let others = ["flag", "source-repository", "custom-setup", "common"];
-        let advice = did_you_mean(
-            section.name,
-            ComponentKind::ALL.map(ComponentKind::keyword).iter().chain(&others),
-        );
+        let known = ComponentKind::ALL.map(ComponentKind::keyword);
+        let advice =
+            fmt::from_fn(|f| f.write_str(&did_you_mean(section.name, known.iter().chain(&others))));
         context.warn(section.name, format_args!("unknown section `{}`{advice}", section.name));
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! Reads the fields of a section as the table says.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use super::table::{self, FieldId, Item, Merge, Place, Syntax};
 use super::{Dependency, Field, Fields, PkgConfigDependency, Value};
@@ -26,6 +27,7 @@ pub(super) fn fields<'a>(
         }
         let mut field =
             Field::new(id, value(context, id.syntax(), raw.value)?, context.span(raw.name));
+        context.tally.add(raw.name, field.value.entries())?;
         if id == table::CUSTOM {
             field.name = lower_case(raw.name);
         }
@@ -39,7 +41,8 @@ pub(super) fn fields<'a>(
 }
 
 pub(super) fn lower_case(name: &str) -> Cow<'_, str> {
-    if name.chars().any(char::is_uppercase) { name.to_lowercase().into() } else { name.into() }
+    let may_change = |byte: u8| byte.is_ascii_uppercase() || !byte.is_ascii();
+    if name.bytes().any(may_change) { name.to_lowercase().into() } else { name.into() }
 }
 
 fn identify<'a>(
@@ -54,7 +57,7 @@ fn identify<'a>(
     };
     let found = if name.as_bytes().contains(&b' ') { hyphenated() } else { FieldId::find(name) };
     let Some((id, row)) = found.map(|id| (id, id.row())) else {
-        let advice = did_you_mean(name, table::names(place));
+        let advice = fmt::from_fn(|f| f.write_str(&did_you_mean(name, table::names(place))));
         context.warn(name, format_args!("unknown field `{name}`{advice}"));
         return Ok(None);
     };
@@ -84,9 +87,11 @@ fn value<'a>(
     let with_commas = |input, one: fn(&Context<'a>, &'a str) -> Parsed<'a, Dependency<'a>>| {
         lists::with_commas(context, input, |text| one(context, text)).map(dependencies)
     };
+    // Prose keeps a wide space at its start: a `{` after it would else be printed as a brace.
+    let prose = input;
     context.all(input, |_, input| match syntax {
-        Syntax::FreeText => Ok(("", Value::Text(text::free(context, input)))),
-        Syntax::Lines => Ok(("", Value::Text(text::plain(input)))),
+        Syntax::FreeText => Ok(("", Value::Text(text::free(context, prose)))),
+        Syntax::Lines => Ok(("", Value::Text(text::plain(prose)))),
         Syntax::Boolean | Syntax::Choice(_) | Syntax::One(_) if input.is_empty() => {
             Ok((input, Value::Text("".into())))
         }

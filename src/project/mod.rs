@@ -7,7 +7,6 @@ mod files;
 mod glob_braces;
 mod packages;
 mod pattern;
-mod places;
 mod reader;
 mod resolved;
 mod setting;

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::checkout::SourceRepository;
 use super::packages::tidy;
-use super::places::Places;
 use super::setting::{Block, Branch, Entry, Setting, Subject};
 use super::{ProjectError, fields, glob_braces, values};
 use crate::syntax::layout::{Element, RawField, Section};
@@ -62,7 +61,7 @@ impl Reader {
         }
         let context = Context::of(source, Strictness::Refuse).map_err(|it| it.diagnose(source))?;
         self.open.push(real);
-        let mut file = File { reader: self, path, source, context, places: Places::new(source) };
+        let mut file = File { reader: self, path, source, context };
         file.elements(&glob_braces::layout(source)?, nesting, block)?;
         for (span, message) in file.context.take_warnings() {
             block
@@ -80,7 +79,6 @@ struct File<'a> {
     path: &'a Path,
     source: &'a Source,
     context: Context<'a>,
-    places: Places<'a>,
 }
 
 impl<'a> File<'a> {
@@ -141,7 +139,7 @@ impl<'a> File<'a> {
             let message = format!("the project has more than {MAX_ENTRIES} settings");
             return Err(self.source.diagnose(at, message));
         }
-        Ok(Entry { setting, location: self.places.locate(at) })
+        Ok(Entry { setting, location: self.source.locate(self.context.span(at)) })
     }
 
     fn deeper(&self, at: &str, nesting: Nesting) -> Result<Nesting, Diagnostic> {

@@ -10,11 +10,8 @@ use super::checkout::Checkouts;
 use super::packages::Finder;
 use super::setting::{Entry, Setting, Subject};
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Request};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, MAX_WARNINGS};
 use crate::version::split_release;
-
-/// Warnings past this number add nothing but noise.
-const MAX_WARNINGS: usize = 100;
 
 /// Top-level flags times packages, each of which becomes a constraint.
 const MAX_FLAG_CONSTRAINTS: usize = 100_000;

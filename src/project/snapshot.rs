@@ -79,10 +79,11 @@ impl Draft {
         const ELSEWHERE: &str = "only packages from Hackage can be read; \
                                  remove this one, and list a copy of it in cabal.project";
         let compiler = || value.parse::<Compiler>().map_err(|error| error.to_string());
-        match path.iter().map(Step::name).collect::<Vec<_>>()[..] {
+        let keys: Vec<_> = path.iter().map(|step| step.name().to_ascii_lowercase()).collect();
+        match keys.iter().map(String::as_str).collect::<Vec<_>>()[..] {
             ["compiler"] => self.compiler = Some(compiler()?),
             ["resolver" | "snapshot", "compiler"] => self.inherited = Some(compiler()?),
-            ["resolver" | "snapshot"] if value.starts_with("ghc") => {
+            ["resolver" | "snapshot"] if value.to_ascii_lowercase().starts_with("ghc") => {
                 self.inherited = Some(compiler()?)
             }
             ["resolver" | "snapshot", ..] => return Err(EXTENDS.into()),
@@ -91,7 +92,7 @@ impl Draft {
             }
             ["packages" | "extra-deps", "-", "pantry-tree", ..] => {}
             ["packages" | "extra-deps", "-", ..] => return Err(ELSEWHERE.into()),
-            ["flags", package, flag] => self.add_flag(package, flag, value)?,
+            ["flags", _, flag] => self.add_flag(path[1].name(), flag, value)?,
             ["packages" | "flags", ..] if !value.is_empty() && value != "~" => {
                 return Err(format!("this is not how a snapshot lists its {}", path[0].name()));
             }
@@ -103,14 +104,14 @@ impl Draft {
     /// `name-version`, and after an `@` the revision, which is not followed.
     fn add_release(&mut self, text: &str) -> Result<(), String> {
         let release = split_release(text.split_once('@').map_or(text, |(release, _)| release));
-        let release = release.filter(|(name, _)| matches!(names::package(name), Ok(("", _))));
+        let release = release.filter(|(name, _)| names::is_package(name));
         let (name, version) = release.ok_or("expected a name and a version, such as text-2.1")?;
         self.versions.insert(name.to_owned(), version);
         Ok(())
     }
 
     fn add_flag(&mut self, package: &str, flag: &str, value: &str) -> Result<(), String> {
-        if !matches!((names::package(package), names::flag(flag)), (Ok(("", _)), Ok(("", _)))) {
+        if !names::is_package(package) || !matches!(names::flag(flag), Ok(("", _))) {
             return Err("this is not under the names of a package and of a flag".into());
         }
         let value = value.to_ascii_lowercase().parse().map_err(|_| "expected `true` or `false`")?;

@@ -30,7 +30,7 @@ pub(super) fn scalars(
     source: &Source,
     mut visit: impl FnMut(&[Step], &str) -> Result<(), String>,
 ) -> Result<(), Diagnostic> {
-    let mut parser = Parser::new_from_str(source.text());
+    let mut parser = source.parse(|text| Ok(Parser::new_from_str(text)))?;
     let mut path = Vec::new();
     loop {
         let next = parser.next_token();
@@ -86,8 +86,7 @@ fn diagnose(source: &Source, marker: &Marker, message: &str) -> Diagnostic {
     let text = source.text();
     let line = text.split('\n').nth(marker.line().saturating_sub(1)).unwrap_or(&text[text.len()..]);
     let start = line.char_indices().nth(marker.col()).map_or(line.len(), |(at, _)| at);
-    let is_conflict = line.starts_with("<<<<<<<");
-    source.diagnose(&line[start..], if is_conflict { "unresolved merge conflict" } else { message })
+    source.diagnose(&line[start..], message)
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::description::table::{self, Item, Syntax};
 use crate::description::{Block, Conditional, Dependency, Description, Field, Fields, Flag, Value};
 use crate::syntax::SpecVersion;
+use crate::syntax::text::is_comment;
 use crate::syntax::tokens::{literal, quote};
 use crate::version::{Point, Range};
 
@@ -75,7 +76,7 @@ impl Printer<'_> {
 
     fn flag(&mut self, flag: &Flag<'_>) {
         if let Some(text) = &flag.description {
-            self.prose("description", text, Syntax::FreeText);
+            self.prose("description", text);
         }
         self.line(&["default: ", boolean(flag.default)]);
         self.line(&["manual: ", boolean(flag.manual)]);
@@ -107,7 +108,8 @@ impl Printer<'_> {
         let items = || field.value.words().iter().map(|word| item(word, syntax));
         match (&field.value, syntax) {
             (Value::Boolean(value), _) => self.line(&[name, ": ", boolean(*value)]),
-            (Value::Text(text), Syntax::FreeText | Syntax::Lines) => self.prose(name, text, syntax),
+            (Value::Text(text), Syntax::FreeText) => self.prose(name, text),
+            (Value::Text(text), Syntax::Lines) => self.lines(name, text),
             (Value::Dependencies(all), _) => {
                 let entries = all.iter().flat_map(|dependency| self.dependency(field, dependency));
                 self.list(name, &entries.collect::<Vec<_>>(), ",");
@@ -127,13 +129,17 @@ impl Printer<'_> {
         }
     }
 
+    /// One item a line, except that an item that would be a comment there joins the line before.
     fn list(&mut self, name: &str, items: &[impl AsRef<str>], separator: &str) {
-        if let [only] = items {
-            return self.line(&[name, ": ", only.as_ref()]);
-        }
         self.nested(&[name, ":"], |p| {
-            for (position, item) in items.iter().enumerate() {
-                p.line(&[item.as_ref(), if position + 1 < items.len() { separator } else { "" }]);
+            for (position, item) in items.iter().map(AsRef::as_ref).enumerate() {
+                let end = if position + 1 < items.len() { separator } else { "" };
+                if items.len() > 1 && !is_comment(item) {
+                    p.line(&[item, end]);
+                } else if !item.is_empty() {
+                    p.text.pop();
+                    p.text.extend([" ", item, end, "\n"]);
+                }
             }
         });
     }
@@ -154,18 +160,26 @@ impl Printer<'_> {
     }
 
     /// Lines stand under the field's name, unless the first would be a comment there.
-    fn prose(&mut self, name: &str, text: &str, syntax: Syntax) {
-        let needs_dots = syntax == Syntax::FreeText && self.description.spec < SpecVersion(3, 0);
+    fn prose(&mut self, name: &str, text: &str) {
+        let needs_dots = self.description.spec < SpecVersion(3, 0);
         let mut lines =
             text.split('\n').map(|line| if line.is_empty() && needs_dots { "." } else { line });
         if text.is_empty() {
             self.line(&[name, ":"]);
-        } else if !text.contains('\n') || text.starts_with("--") {
+        } else if !text.contains('\n') || is_comment(text) {
             self.line(&[name, ": ", lines.next().unwrap_or_default()]);
             let margin = " ".repeat(name.len() + 2);
             lines.for_each(|line| self.line(&[if line.is_empty() { "" } else { &margin }, line]));
         } else {
             self.nested(&[name, ":"], |p| lines.for_each(|line| p.line(&[line])));
+        }
+    }
+
+    /// A line that would be a comment starts the field anew; it can only stem from a repeat of it.
+    fn lines(&mut self, name: &str, text: &str) {
+        let lines: Vec<_> = text.split('\n').collect();
+        for run in lines.chunk_by(|_, next| !is_comment(next)) {
+            self.list(name, run, "");
         }
     }
 }

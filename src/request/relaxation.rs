@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::syntax::tokens::{blank, word};
-use crate::syntax::{Context, Parsed, SyntaxError, lists, names, parse_option};
+use crate::syntax::{Context, Fault, Parsed, SyntaxError, lists, names, parse_option};
 use crate::version::{Version, split_release};
 
 /// Bounds to ignore, written `[package[-version]:][^]dependency`. The default is all of them.
@@ -36,10 +36,9 @@ impl Relaxation {
     }
 
     pub(crate) fn list<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Vec<Self>> {
-        match input.trim_end().to_ascii_lowercase().as_str() {
-            "none" | "false" => Ok((&input[input.len()..], Vec::new())),
-            "true" => Ok((&input[input.len()..], vec![Self::default()])),
-            _ => lists::with_optional_commas(context, input, Self::parse),
+        match switch(input.trim_end()) {
+            Some(all) => Ok((&input[input.len()..], all.then(Self::default).into_iter().collect())),
+            None => lists::with_optional_commas(context, input, Self::parse),
         }
     }
 
@@ -51,14 +50,28 @@ impl Relaxation {
             && let Some(after) = after.strip_prefix(':')
         {
             let release = split_release(owner);
-            relaxation.package = subject(release.as_ref().map_or(owner, |(name, _)| name))?.1;
-            relaxation.version = release.map(|(_, version)| version);
+            let (stray, package) = subject(release.as_ref().map_or(owner, |(name, _)| name))?;
+            if !stray.is_empty() || (package.is_none() && release.is_some()) {
+                return Err(Fault::new(
+                    owner,
+                    "expected `*`, a package, or a package and its version",
+                )
+                .into());
+            }
+            (relaxation.package, relaxation.version) =
+                (package, release.map(|(_, version)| version));
             rest = blank(after);
         }
         relaxation.caret_only = rest.starts_with('^');
         (rest, relaxation.dependency) = subject(rest.strip_prefix('^').unwrap_or(rest))?;
         Ok((rest, relaxation))
     }
+}
+
+/// The meaning of a word that, on its own, stands for all bounds or for none.
+fn switch(word: &str) -> Option<bool> {
+    let mut switches = [("true", true), ("false", false), ("none", false)].into_iter();
+    switches.find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, all)| all)
 }
 
 /// A package name, or `None` for `*` and `all`.
@@ -74,6 +87,9 @@ impl fmt::Display for Relaxation {
         match (&self.package, &self.version) {
             (Some(package), Some(version)) => write!(f, "{package}-{version}:")?,
             (Some(package), None) => write!(f, "{package}:")?,
+            (None, _) if self.dependency.as_deref().and_then(switch).is_some() => {
+                f.write_str("*:")?
+            }
             (None, _) => {}
         }
         let caret = if self.caret_only { "^" } else { "" };

@@ -116,7 +116,9 @@ impl<'a> Condition<'a> {
     fn write_operand(&self, f: &mut fmt::Formatter<'_>, of: &Self) -> fmt::Result {
         match (of, self) {
             (Self::Or(_), Self::And(_)) => write!(f, "{self}"),
-            (_, Self::And(_) | Self::Or(_)) | (Self::Not(_), Self::Not(_)) => write!(f, "({self})"),
+            (_, Self::And(_) | Self::Or(_)) => write!(f, "({self})"),
+            // Cabal takes `!!` for one operator.
+            (Self::Not(_), Self::Not(_)) => write!(f, " {self}"),
             _ => write!(f, "{self}"),
         }
     }

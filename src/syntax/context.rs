@@ -6,13 +6,7 @@ use std::fmt;
 
 use super::source::Repair;
 use super::tokens::blank;
-use super::{Diagnostic, Source, Span, SyntaxError};
-
-/// How deep sections, and parentheses within a value, may nest.
-pub(crate) const MAX_NESTING: usize = 100;
-
-/// Warnings past this number add nothing but noise.
-const MAX_WARNINGS: usize = 100;
+use super::{Diagnostic, MAX_WARNINGS, Source, Span, SyntaxError, Tally};
 
 /// A version of the `.cabal` format, as `cabal-version` declares it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,18 +87,27 @@ fn first_word(text: &str) -> &str {
 /// Describes the start of `rest`, naming the slips that word processors and merges leave.
 fn found(rest: &str) -> String {
     let word = first_word(rest);
-    let plain = match word.chars().next() {
-        None if rest.trim().is_empty() => return "nothing more".to_owned(),
-        None if rest.starts_with('\n') => return "the end of the line".to_owned(),
-        None => return "a space".to_owned(),
-        Some('≥') => ">=",
-        Some('≤') => "<=",
-        Some('‐' | '‑' | '–' | '—' | '−') => "-",
-        Some('“' | '”' | '„') => "\"",
-        Some('，') => ",",
-        Some(_) => return format!("`{}`", word.escape_debug().to_string().replace("\\\"", "\"")),
+    match word {
+        "" if rest.trim().is_empty() => "nothing more".to_owned(),
+        "" if rest.starts_with('\n') => "the end of the line".to_owned(),
+        "" => "a space".to_owned(),
+        _ => {
+            let shown = word.escape_debug().to_string().replace("\\\"", "\"");
+            format!("`{shown}`{}", word.chars().find_map(plain_spelling).unwrap_or_default())
+        }
+    }
+}
+
+fn plain_spelling(character: char) -> Option<String> {
+    let plain = match character {
+        '≥' => ">=",
+        '≤' => "<=",
+        '‐' | '‑' | '–' | '—' | '−' => "-",
+        '“' | '”' | '„' => "\"",
+        '，' => ",",
+        _ => return None,
     };
-    format!("`{word}`, which starts with a typographic character; write `{plain}`")
+    Some(format!(", in which `{character}` is typographic; write `{plain}`"))
 }
 
 impl<'a> nom::error::ParseError<&'a str> for Fault<'a> {
@@ -138,16 +141,18 @@ pub(crate) struct Context<'a> {
     spec: Cell<SpecVersion>,
     strictness: Strictness,
     warnings: RefCell<Vec<(Span, String)>>,
+    pub(crate) tally: Tally,
 }
 
 impl<'a> Context<'a> {
     pub(crate) fn new(text: &'a str, strictness: Strictness) -> Self {
         let spec = Cell::new(SpecVersion::PERMISSIVE);
-        Self { text, spec, strictness, warnings: RefCell::default() }
+        Self { text, spec, strictness, warnings: RefCell::default(), tally: Tally::default() }
     }
 
     /// A context for `source`, which has reported what decoding repaired.
     pub(crate) fn of(source: &'a Source, strictness: Strictness) -> Result<Self, Fault<'a>> {
+        source.refuse_merge_conflict()?;
         let context = Self::new(source.text(), strictness);
         for &(offset, repair) in source.repairs() {
             let at = source.text().get(offset..offset).unwrap_or(&source.text()[..0]);
@@ -180,6 +185,7 @@ impl<'a> Context<'a> {
         Span::within(self.text, part)
     }
 
+    /// `message` is only spelt out if the warning is kept, so costly advice should be lazy.
     pub(crate) fn warn(&self, at: &str, message: impl fmt::Display) {
         let mut warnings = self.warnings.borrow_mut();
         if warnings.len() < MAX_WARNINGS {

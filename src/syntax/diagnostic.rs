@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::positions::Positions;
+
 /// A stretch of a [`Source`](super::Source)'s text, in bytes.
 ///
 /// All spans compare equal, so that values are equal wherever they were written.
@@ -57,19 +59,18 @@ impl Location {
     /// How much of a line is kept on each side of the place.
     const MARGIN: usize = 200;
 
-    pub(super) fn of(file: &str, text: &str, span: Span) -> Self {
-        let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));
-        let boundary = |at| boundary(at).unwrap_or(0);
+    pub(super) fn of(file: &str, text: &str, positions: &Positions, span: Span) -> Self {
+        let boundary = |at| text.floor_char_boundary(at);
         let start = boundary(span.bytes().start);
-        let before = &text.as_bytes()[..start];
-        let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
-        let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
-        let from = boundary(start.saturating_sub(Self::MARGIN).max(line_start));
-        let to = boundary(line_end.min(start + Self::MARGIN));
+        let (from, to) =
+            (boundary(start.saturating_sub(Self::MARGIN)), boundary(start + Self::MARGIN));
+        let from = text[from..start].rfind('\n').map_or(from, |at| from + at + 1);
+        let to = text[start..to].find('\n').map_or(to, |at| start + at);
+        let (line, column) = positions.get(text, start);
         Self {
             file: file.to_owned(),
-            line: memchr::memchr_iter(b'\n', before).count() + 1,
-            column: text[line_start..start].chars().count() + 1,
+            line,
+            column,
             excerpt: text[from..to].to_owned(),
             highlight: start - from..boundary(span.bytes().end).clamp(start, to) - from,
         }

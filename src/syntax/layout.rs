@@ -49,22 +49,12 @@ impl Section<'_> {
 
 /// Reads the context's whole text.
 pub(crate) fn parse<'a>(context: &Context<'a>) -> Result<Vec<Element<'a>>, Fault<'a>> {
-    refuse_merge_conflict(context.text())?;
     let mut reader = Reader { context, rest: context.text(), indent: None, seen_tab: false };
     reader.start_line();
     let elements = reader.elements(0, 0)?;
     match reader.rest {
         "" => Ok(elements),
         rest => Err(Fault::expected(rest, "a field or a section").into()),
-    }
-}
-
-fn refuse_merge_conflict(text: &str) -> Result<(), Fault<'_>> {
-    const MARKER: &str = "<<<<<<<";
-    let mut markers = memchr::memmem::find_iter(text.as_bytes(), MARKER);
-    match markers.find(|&at| at == 0 || text.as_bytes()[at - 1] == b'\n') {
-        Some(at) => Err(Fault::new(&text[at..at + MARKER.len()], "unresolved merge conflict")),
-        None => Ok(()),
     }
 }
 

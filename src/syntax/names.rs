@@ -1,5 +1,6 @@
 //! The names of packages, flags and modules, and the values made of names alone.
 
+use super::limits::MAX_NAME_LENGTH;
 use super::lists::bracketed;
 use super::tokens::{blank, consumed, expect, word};
 use super::{Context, Fault, Parsed, SpecVersion};
@@ -11,7 +12,17 @@ pub(crate) fn package(input: &str) -> Parsed<'_, &str> {
         let message = "each part of a name needs a letter; a version follows as in `name ==1.0`";
         return Err(Fault::new(name, message).into());
     }
+    if name.len() > MAX_NAME_LENGTH {
+        return Err(
+            Fault::new(name, format!("this name is longer than {MAX_NAME_LENGTH} bytes")).into()
+        );
+    }
     Ok((rest, name))
+}
+
+/// Whether all of `text` is a [`package`] name.
+pub(crate) fn is_package(text: &str) -> bool {
+    matches!(package(text), Ok(("", _)))
 }
 
 /// A flag's name as written; flags are compared in lower case.
@@ -19,7 +30,8 @@ pub(crate) fn flag(input: &str) -> Parsed<'_, &str> {
     if input.starts_with('-') {
         return Err(Fault::expected(input, "a flag name"));
     }
-    word(input, "a flag name", |c| c.is_alphanumeric() || c == '_' || c == '-')
+    // The last is the dot above that `İ` keeps in lower case.
+    word(input, "a flag name", |c| c.is_alphanumeric() || matches!(c, '_' | '-' | '\u{307}'))
 }
 
 /// Capitalised words joined by dots.

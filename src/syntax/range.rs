@@ -142,11 +142,11 @@ impl<'a, V: Point, P: Fn(&Context<'a>, &'a str) -> Parsed<'a, V>> Grammar<'_, 'a
 
     fn comparison(&self, operator: Operator, input: &'a str) -> Parsed<'a, Range<V>> {
         let (rest, bound) = (self.point)(self.context, input)?;
+        let is_lowest =
+            || input.starts_with('0') && !input.starts_with("0.") && bound.to_string() == "0";
         match (rest.strip_prefix(".*"), operator) {
-            (None, Operator::AtLeast) if consumed(input, rest) == "0" => Ok((rest, Range::Any)),
-            (None, Operator::Less) if consumed(input, rest) == "0" => {
-                Ok((rest, Range::Or(Vec::new())))
-            }
+            (None, Operator::AtLeast) if is_lowest() => Ok((rest, Range::Any)),
+            (None, Operator::Less) if is_lowest() => Ok((rest, Range::Or(Vec::new()))),
             (None, _) => Ok((rest, Range::Compare(operator, bound))),
             (Some(rest), Operator::Equal) => Ok((rest, Range::Compare(Operator::Wildcard, bound))),
             (Some(after), _) => {

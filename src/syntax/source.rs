@@ -2,8 +2,10 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use super::{Diagnostic, Location, Span};
+use super::positions::Positions;
+use super::{Diagnostic, Fault, Location, Span};
 
 /// The largest text file that is read, in bytes.
 const MAX_FILE_SIZE: u64 = 16 << 20;
@@ -15,6 +17,7 @@ pub struct Source {
     text: String,
     repairs: Vec<(usize, Repair)>,
     is_published: bool,
+    positions: OnceLock<Positions>,
 }
 
 /// Something that decoding changed, and that Cabal would refuse or warn about.
@@ -51,7 +54,7 @@ impl Source {
         let mut repairs = Vec::new();
         let text = decode(bytes.into(), &mut repairs);
         let text = if is_clean(&text) { text } else { clean(&text, &mut repairs) };
-        Self { name: name.into(), text, repairs, is_published: false }
+        Self { name: name.into(), text, repairs, is_published: false, positions: OnceLock::new() }
     }
 
     /// Marks the text as a repository's: its slips are forgiven, and no fix edits it.
@@ -97,7 +100,29 @@ impl Source {
 
     /// The line and column where `span` starts.
     pub fn locate(&self, span: Span) -> Location {
-        Location::of(&self.name, &self.text, span)
+        let positions = self.positions.get_or_init(|| Positions::of(&self.text));
+        Location::of(&self.name, &self.text, positions, span)
+    }
+
+    /// Any other complaint about a file in mid-merge would hide the cause.
+    pub(crate) fn refuse_merge_conflict(&self) -> Result<(), Fault<'_>> {
+        const MARKER: &str = "<<<<<<<";
+        let text = self.text();
+        let mut markers = memchr::memmem::find_iter(text.as_bytes(), MARKER);
+        match markers.find(|&at| at == 0 || text.as_bytes()[at - 1] == b'\n') {
+            Some(at) => Err(Fault::new(&text[at..at + MARKER.len()], "unresolved merge conflict")),
+            None => Ok(()),
+        }
+    }
+
+    /// Runs a reader of the whole text, unless that holds a merge conflict.
+    pub(crate) fn parse<'a, T>(
+        &'a self,
+        read: impl FnOnce(&'a str) -> Result<T, Fault<'a>>,
+    ) -> Result<T, Diagnostic> {
+        self.refuse_merge_conflict()
+            .and_then(|()| read(&self.text))
+            .map_err(|fault| fault.diagnose(self))
     }
 
     /// A message about `part`, which is a slice of [`Self::text`].

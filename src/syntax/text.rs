@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::{Context, SpecVersion};
 
-fn is_comment(line: &str) -> bool {
+/// Whether this is a comment where it starts a line.
+pub(crate) fn is_comment(line: &str) -> bool {
     line.trim_ascii_start().starts_with("--")
 }
 

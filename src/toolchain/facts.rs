@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::ToolchainError;
 use super::units::{self, Unit};
 use crate::syntax::tokens::{blank, string_literal};
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::{Diagnostic, Fault, Source, Tally};
 use crate::version::Version;
 
 /// All that is used of a GHC, whether it is real, recorded or built in.
@@ -30,11 +30,15 @@ impl Facts {
         let (arch, os) = info.target()?;
         // Before 9.8 every GHC lists this extension, though only GHCJS has it. Cabal knows.
         let overclaims = version < Version::new([9, 8]);
-        let names = languages.text().split_ascii_whitespace();
-        let supported = names.filter(|&name| !(overclaims && name == "JavaScriptFFI"));
-        let supported = supported.map(str::to_owned).collect();
-        Ok(Self { version, os, arch, supported, units: units::of_dump(dump)? })
+        let mut supported = languages.parse(words)?;
+        supported.retain(|name| !(overclaims && name == "JavaScriptFFI"));
+        Ok(Self { version, os, arch, supported, units: dump.parse(units::of_dump)? })
     }
+}
+
+fn words(text: &str) -> Result<Vec<String>, Fault<'_>> {
+    let tally = Tally::default();
+    text.split_ascii_whitespace().map(|word| tally.add(word, 1).map(|()| word.to_owned())).collect()
 }
 
 /// The output of `ghc --info`: a Haskell list of pairs of strings.

@@ -10,7 +10,7 @@ use super::ToolchainError;
 use super::process::Question;
 use super::units::unexpected;
 use crate::request::Stop;
-use crate::syntax::Source;
+use crate::syntax::{Fault, Source, Tally};
 use crate::version::{PkgConfigRange, PkgConfigVersion};
 
 const TIME_LIMIT: Duration = Duration::from_secs(10);
@@ -48,20 +48,7 @@ impl PkgConfig {
 
     /// Reads `name version` lines, with `#` or `--` comments. A name alone fits every range.
     pub fn parse(source: &Source) -> Result<Self, ToolchainError> {
-        let mut libraries = FxHashMap::default();
-        for line in source.text().lines() {
-            let is_comment = |word: &str| word.starts_with('#') || word.starts_with("--");
-            let mut words = line.split_whitespace().take_while(|word| !is_comment(word)).fuse();
-            let Some(name) = words.next() else { continue };
-            if !name.starts_with(|c: char| c.is_alphanumeric() || c == '_') {
-                return Err(unexpected(source, name, "the name of a library").into());
-            }
-            libraries.insert(name.to_owned(), Presence::of(words.next()));
-            if let Some(extra) = words.next() {
-                return Err(unexpected(source, extra, "one name and one version a line").into());
-            }
-        }
-        Ok(Self(Arc::new(Libraries::Listed(libraries))))
+        Ok(Self(Arc::new(Libraries::Listed(source.parse(listed)?))))
     }
 
     /// Asks the `pkg-config` program about each library when it first matters.
@@ -95,6 +82,24 @@ impl PkgConfig {
             Libraries::System(system) => system.presence(name),
         }
     }
+}
+
+fn listed(text: &str) -> Result<FxHashMap<String, Presence>, Fault<'_>> {
+    let (mut libraries, tally) = (FxHashMap::default(), Tally::default());
+    for line in text.lines() {
+        let is_comment = |word: &str| word.starts_with('#') || word.starts_with("--");
+        let mut words = line.split_whitespace().take_while(|word| !is_comment(word)).fuse();
+        let Some(name) = words.next() else { continue };
+        if !name.starts_with(|c: char| c.is_alphanumeric() || c == '_') {
+            return Err(unexpected(name, "the name of a library"));
+        }
+        tally.add(name, 1)?;
+        libraries.insert(name.to_owned(), Presence::of(words.next()));
+        if let Some(extra) = words.next() {
+            return Err(unexpected(extra, "one name and one version a line"));
+        }
+    }
+    Ok(libraries)
 }
 
 #[derive(Debug, Default)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::ToolchainError;
-use crate::syntax::{Diagnostic, ReadError, Source, names};
+use crate::syntax::{Diagnostic, Fault, ReadError, Source, Tally, names};
 use crate::version::{Version, split_release};
 
 /// One built library: an entry of a package database.
@@ -44,8 +44,8 @@ impl Unit {
 pub(super) fn of_dump_or_list(source: &Source) -> Result<Vec<Unit>, Diagnostic> {
     let mut lines = source.text().lines().map(uncommented);
     match lines.find(|line| !line.trim().is_empty()) {
-        Some(line) if line.contains(':') => of_dump(source),
-        _ => of_list(source),
+        Some(line) if line.contains(':') => source.parse(of_dump),
+        _ => source.parse(of_list),
     }
 }
 
@@ -60,25 +60,19 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// An error about `part`, which is not `expected`.
-pub(super) fn unexpected(source: &Source, part: &str, expected: &str) -> Diagnostic {
-    if part.starts_with("<<<<<<<") {
-        return source.diagnose(part, "unresolved merge conflict");
-    }
-    source.diagnose(part, format!("expected {expected}"))
+pub(super) fn unexpected<'a>(part: &'a str, expected: &str) -> Fault<'a> {
+    Fault::new(part, format!("expected {expected}"))
 }
 
-fn is_package_name(text: &str) -> bool {
-    matches!(names::package(text), Ok(("", _)))
-}
-
-fn of_list(source: &Source) -> Result<Vec<Unit>, Diagnostic> {
+fn of_list(text: &str) -> Result<Vec<Unit>, Fault<'_>> {
+    let tally = Tally::default();
     let unit = |word| match split_release(word) {
-        Some((name, version)) if is_package_name(name) => {
-            Ok(Unit::assumed(name, version, Evidence::Listed))
+        Some((name, version)) if names::is_package(name) => {
+            tally.add(word, 1).map(|()| Unit::assumed(name, version, Evidence::Listed))
         }
-        _ => Err(unexpected(source, word, "a name and a version, such as base-4.18.2.0")),
+        _ => Err(Fault::expected(word, "a name and a version, such as base-4.18.2.0").into()),
     };
-    source.text().lines().map(uncommented).flat_map(words).map(unit).collect()
+    text.lines().map(uncommented).flat_map(words).map(unit).collect()
 }
 
 /// The units of the `.conf` files in `folder`.
@@ -90,23 +84,23 @@ pub(super) fn of_database(folder: &Path) -> Result<Vec<Unit>, ToolchainError> {
     paths.sort();
     let mut units = Vec::new();
     for path in paths {
-        units.extend(of_dump(&Source::read(path)?)?);
+        units.extend(Source::read(path)?.parse(of_dump)?);
     }
     Ok(units)
 }
 
 /// The units of records with `---` lines between them.
-pub(super) fn of_dump(source: &Source) -> Result<Vec<Unit>, Diagnostic> {
-    let mut units = Vec::new();
+pub(super) fn of_dump(text: &str) -> Result<Vec<Unit>, Fault<'_>> {
+    let (mut units, tally) = (Vec::new(), Tally::default());
     let mut record = Vec::new();
-    for entry in entries(source.text()).chain(["---"]) {
+    for entry in entries(text).chain(["---"]) {
         let line = entry.lines().next().unwrap_or(entry).trim_ascii();
         if line == "---" && !record.is_empty() {
-            units.push(Record { source, fields: &record }.unit()?);
+            units.push(Record { fields: &record }.unit(&tally)?);
             record.clear();
         } else if !line.is_empty() && !line.starts_with('#') && !line.starts_with("--") {
             let colon = line.contains(':').then(|| entry.split_once(':')).flatten();
-            let (name, value) = colon.ok_or_else(|| unexpected(source, line, "`field: value`"))?;
+            let (name, value) = colon.ok_or_else(|| unexpected(line, "`field: value`"))?;
             record.push((name.trim_ascii(), value.trim_ascii()));
         }
     }
@@ -125,47 +119,49 @@ fn entries(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The fields of one unit; there is at least one.
-struct Record<'a> {
-    source: &'a Source,
-    fields: &'a [(&'a str, &'a str)],
+struct Record<'r, 'a> {
+    fields: &'r [(&'a str, &'a str)],
 }
 
-impl<'a> Record<'a> {
+impl<'a> Record<'_, 'a> {
     fn get(&self, name: &str) -> Option<&'a str> {
         let field = self.fields.iter().find(|(written, _)| written.eq_ignore_ascii_case(name));
         field.map(|(_, value)| value.trim_matches('"')).filter(|value| !value.is_empty())
     }
 
-    fn required(&self, name: &str) -> Result<&'a str, Diagnostic> {
+    fn required(&self, name: &str) -> Result<&'a str, Fault<'a>> {
         let message = || format!("this package has no `{name}` field");
-        self.get(name).ok_or_else(|| self.source.diagnose(self.fields[0].0, message()))
+        self.get(name).ok_or_else(|| Fault::new(self.fields[0].0, message()))
     }
 
     /// The package, and the sub-library if this is one.
-    fn names(&self) -> Result<(&'a str, Option<&'a str>), Diagnostic> {
+    fn names(&self) -> Result<(&'a str, Option<&'a str>), Fault<'a>> {
         let name = self.required("name")?;
         let encoded = name.strip_prefix("z-").and_then(|rest| rest.split_once("-z-"));
         let package = self.get("package-name").or(encoded.map(|(package, _)| package));
         let package = package.unwrap_or(name);
-        if !is_package_name(package) {
-            return Err(unexpected(self.source, package, "a package name"));
+        if !names::is_package(package) {
+            return Err(unexpected(package, "a package name"));
         }
         Ok((package, self.get("lib-name").or(encoded.map(|(_, library)| library))))
     }
 
-    fn unit(&self) -> Result<Unit, Diagnostic> {
+    fn unit(&self, tally: &Tally) -> Result<Unit, Fault<'a>> {
         let (package, library) = self.names()?;
         let written = self.required("version")?;
-        let version = written.parse().map_err(|_| unexpected(self.source, written, "a version"))?;
+        let version = written.parse().map_err(|_| unexpected(written, "a version"))?;
         let visible = self.get("visibility").is_some_and(|v| v.eq_ignore_ascii_case("public"));
         let assumed_id = || format!("{}-{written}", self.get("name").unwrap_or(package));
+        let depends = words(self.get("depends").unwrap_or(""));
+        let depends = depends.map(|id| tally.add(id, 1).map(|()| id.to_owned()));
+        tally.add(package, 1)?;
         Ok(Unit {
             id: self.get("id").map_or_else(assumed_id, str::to_owned),
             package: package.to_owned(),
             version,
             library: library.map(str::to_owned),
             public: library.is_none() || visible,
-            depends: words(self.get("depends").unwrap_or("")).map(str::to_owned).collect(),
+            depends: depends.collect::<Result<_, _>>()?,
             evidence: Evidence::Registered,
         })
     }
@@ -200,7 +196,10 @@ mod tests {
     #[test]
     fn errors_name_their_place() {
         for (text, expected) in [
-            ("a-1\nb-1 base", "db:2:5: expected a name and a version, such as base-4.18.2.0"),
+            (
+                "a-1\nb-1 base",
+                "db:2:5: expected a name and a version, such as base-4.18.2.0, found `base`",
+            ),
             ("a-1\n<<<<<<< HEAD", "db:2:1: unresolved merge conflict"),
             ("name: a\nversion: one", "db:2:10: expected a version"),
             ("name: a\nversion: 1\n---\nid: b", "db:4:1: this package has no `name` field"),

@@ -1,5 +1,7 @@
 //! Turns one description into statements.
 
+use std::cell::OnceCell;
+
 use super::{Claim, Digest, DigestBuilder, Extent, FormulaId, Product, Stanza};
 use crate::description::table::{self, FieldId};
 use crate::description::{Block, Component, ComponentKind, Dependency, Description, Fields, Value};
@@ -40,7 +42,7 @@ impl Digest {
     /// The digest of a single release.
     pub(crate) fn of(description: &Description<'_>) -> Self {
         let mut builder = DigestBuilder::default();
-        Release { builder: &mut builder, description }.state_all();
+        Release::new(&mut builder, description).state_all();
         builder.end_release(description.version.clone(), Extent::default());
         builder.finish(&VersionRange::Any)
     }
@@ -50,7 +52,7 @@ impl DigestBuilder {
     /// Adds a release of a repository. One that cannot be read says so, and nothing else.
     pub(crate) fn add_published(&mut self, version: Version, extent: Extent, source: &Source) {
         match &Description::read(source, Strictness::Recover) {
-            Ok(description) => Release { builder: self, description }.state_all(),
+            Ok(description) => Release::new(self, description).state_all(),
             Err(error) => {
                 let reason = self.text(&format!("line {}: {}", error.location.line, error.message));
                 self.state_always(Claim::Unreadable(reason), Span::default());
@@ -63,9 +65,15 @@ impl DigestBuilder {
 struct Release<'r, 'a> {
     builder: &'r mut DigestBuilder,
     description: &'r Description<'a>,
+    /// The [`PACKAGED_TOOLS`] that are not executables of the package itself.
+    foreign_tools: OnceCell<Vec<&'static str>>,
 }
 
-impl Release<'_, '_> {
+impl<'r, 'a> Release<'r, 'a> {
+    fn new(builder: &'r mut DigestBuilder, description: &'r Description<'a>) -> Self {
+        Self { builder, description, foreign_tools: OnceCell::new() }
+    }
+
     fn state_all(&mut self) {
         for flag in &self.description.flags {
             let name = self.builder.text(&flag.name);
@@ -171,20 +179,24 @@ impl Release<'_, '_> {
     }
 
     fn tools(&mut self, stanza: Stanza, when: FormulaId, fields: &Fields<'_>) {
-        let description = self.description;
-        let is_own = |tool: &str| {
-            let mut components = description.components.iter();
-            components
-                .any(|c| c.kind == ComponentKind::Executable && c.name.as_deref() == Some(tool))
-        };
+        let mut tools: Vec<_> = fields.dependencies(table::BUILD_TOOL_DEPENDS).iter().collect();
         let legacy = fields.dependencies(table::BUILD_TOOLS).iter();
-        let legacy =
-            legacy.filter(|tool| PACKAGED_TOOLS.contains(&tool.package) && !is_own(tool.package));
-        for tool in fields.dependencies(table::BUILD_TOOL_DEPENDS).iter().chain(legacy) {
-            if tool.package != description.name {
+        tools.extend(legacy.filter(|tool| self.foreign_tools().contains(&tool.package)));
+        for tool in tools {
+            if tool.package != self.description.name {
                 self.uses(stanza, when, Product::Executable, tool);
             }
         }
+    }
+
+    fn foreign_tools(&self) -> &[&'static str] {
+        let is_own = |tool: &str| {
+            let mut components = self.description.components.iter();
+            components
+                .any(|c| c.kind == ComponentKind::Executable && c.name.as_deref() == Some(tool))
+        };
+        self.foreign_tools
+            .get_or_init(|| PACKAGED_TOOLS.into_iter().filter(|tool| !is_own(tool)).collect())
     }
 
     fn uses(

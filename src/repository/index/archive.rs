@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -10,10 +10,12 @@ use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
 use super::IndexOptions;
+use super::skipping::Skipping;
+use crate::cache::Draft;
 use crate::description::MAX_DESCRIPTION_SIZE;
 use crate::repository::digest::Extent;
 use crate::repository::{RepositoryError, preferences};
-use crate::syntax::ReadError;
+use crate::syntax::{ReadError, names};
 use crate::version::{Version, VersionRange};
 
 const BLOCK: u64 = 512;
@@ -112,22 +114,22 @@ impl Archive {
             return self.file.try_clone().map_err(|cause| self.unreadable(cause));
         }
         if let Some(folder) = &options.cache_dir
-            && let Ok(mut draft) = crate::cache::draft(folder)
-            && self.unpack(draft.as_file_mut(), options)?.is_ok()
-            && let Ok(file) = draft.persist(self.unpacked_path(folder))
+            && let Ok(draft) = Draft::new(folder)
+            && self.unpack(draft.file(), options)?.is_ok()
+            && let Ok(file) = draft.keep(&self.unpacked_path(folder))
         {
             return Ok(file);
         }
         let no_room = |cause| ReadError::at(&std::env::temp_dir())(cause);
-        let mut file = tempfile::tempfile().map_err(no_room)?;
-        self.unpack(&mut file, options)?.map_err(no_room)?;
+        let file = tempfile::tempfile().map_err(no_room)?;
+        self.unpack(&file, options)?.map_err(no_room)?;
         Ok(file)
     }
 
     /// The inner error is the writer's.
     fn unpack(
         &self,
-        into: &mut File,
+        mut into: &File,
         options: &IndexOptions,
     ) -> Result<io::Result<()>, RepositoryError> {
         let mut room =
@@ -157,12 +159,14 @@ impl Archive {
         let damaged = |_| self.malformed("it is cut short, damaged, or not a tar archive");
         let size =
             tar.metadata().and_then(|data| tar.rewind().map(|()| data.len())).map_err(damaged)?;
-        let mut archive = tar::Archive::new(Skipping(BufReader::with_capacity(1 << 16, tar), 0));
+        let mut archive = tar::Archive::new(Skipping::new(tar));
         let (mut listing, mut end) = (Listing::new(), 0);
         for entry in archive.entries_with_seek().map_err(damaged)? {
             options.go_on()?;
             let mut entry = entry.map_err(damaged)?;
-            end = entry.raw_file_position().saturating_add(entry.size().next_multiple_of(BLOCK));
+            end = entry
+                .raw_file_position()
+                .saturating_add(entry.size().div_ceil(BLOCK).saturating_mul(BLOCK));
             let in_time = |state| entry.header().mtime().is_ok_and(|time| time <= state);
             if entry.header().entry_type().is_file() && self.identity.state.is_none_or(in_time) {
                 record(&mut entry, &mut listing).map_err(damaged)?;
@@ -209,7 +213,9 @@ fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::R
                 listing.entry(package).or_default().preferred = range;
             }
         }
-        (Some(file), Some(Ok(version)), Some(package)) if file.ends_with(".cabal") => {
+        (Some(file), Some(Ok(version)), Some(package))
+            if file.ends_with(".cabal") && names::is_package(package) =>
+        {
             let extent =
                 Extent { offset: entry.raw_file_position(), length: length as u32, checksum: 0 };
             listing.entry(package.to_owned()).or_default().releases.insert(version, extent);
@@ -217,25 +223,4 @@ fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::R
         _ => {}
     }
     Ok(())
-}
-
-/// A buffered reader, with its position, that keeps its buffer when it skips forward.
-struct Skipping<'a>(BufReader<&'a File>, u64);
-
-impl Read for Skipping<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|count| self.1 += *count as u64)
-    }
-}
-
-impl Seek for Skipping<'_> {
-    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
-        self.1 = match to {
-            io::SeekFrom::Current(by) => {
-                self.0.seek_relative(by).map(|()| self.1.saturating_add_signed(by))?
-            }
-            _ => self.0.seek(to)?,
-        };
-        Ok(self.1)
-    }
 }

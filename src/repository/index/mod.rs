@@ -2,6 +2,7 @@
 
 mod archive;
 mod build;
+mod skipping;
 mod store;
 
 use std::fmt;

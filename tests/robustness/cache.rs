@@ -1,0 +1,132 @@
+//! Whatever happens to a cache, the answer is right.
+
+use std::fs;
+
+use cabalier::Version;
+
+use crate::checks::archive::{gzip, sample, tar};
+use crate::checks::cache::{answer, cache_file, forge, open};
+use crate::index::{best, kit};
+use crate::sandbox::Sandbox;
+
+/// An index whose cache takes several blocks.
+fn releases() -> Vec<u8> {
+    tar((1..=200).map(|version| kit(&version.to_string(), "whole")))
+}
+
+/// Each damaged cache must give the plan of the whole one.
+#[track_caller]
+fn survives(damage: impl Fn(&[u8], usize) -> Vec<u8>) {
+    let sandbox = Sandbox::new().with("index.tar", sample());
+    let index = sandbox.path("index.tar");
+    let expected = answer(open(&index));
+    let whole = fs::read(cache_file(&index)).unwrap();
+    for at in (0..whole.len()).step_by(5) {
+        fs::write(cache_file(&index), damage(&whole, at)).unwrap();
+        assert_eq!(answer(open(&index)), expected, "damaged at {at}");
+    }
+}
+
+#[test]
+fn a_cache_that_is_cut_short() {
+    survives(|whole, at| whole[..at].to_vec());
+}
+
+#[test]
+fn a_cache_with_a_flipped_byte() {
+    survives(|whole, at| [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat());
+}
+
+#[test]
+fn a_cache_of_another_format_is_rebuilt() {
+    let sandbox = Sandbox::new().with("index.tar", releases());
+    best(&sandbox, "--index index.tar");
+    let file = cache_file(&sandbox.path("index.tar"));
+    let whole = fs::read(&file).unwrap();
+    let word = |at: usize| u32::from_le_bytes(whole[at..at + 4].try_into().unwrap()) as usize;
+    let (mut other, header) = (whole.clone(), word(0)..word(0) + word(8));
+    other[header.start] += 1;
+    let checksum = crc32fast::hash(&other[header]);
+    other[12..16].copy_from_slice(&checksum.to_le_bytes());
+    fs::write(&file, other).unwrap();
+    assert_eq!(best(&sandbox, "--index index.tar"), "200 whole");
+    assert_eq!(fs::read(&file).unwrap(), whole);
+}
+
+/// Otherwise the fuzz target would never get as far as using a digest.
+#[test]
+fn a_forged_digest_passes_the_checksums() {
+    let sandbox = Sandbox::new().with("index.tar", tar([kit("77.77.77", "whole")]));
+    let index = sandbox.path("index.tar");
+    open(&index);
+    let mut cache = fs::read(cache_file(&index)).unwrap();
+    forge(&mut cache, |digest| {
+        let at = digest.windows(3).position(|bytes| bytes == [77; 3]).unwrap();
+        digest[at] = 1;
+    });
+    fs::write(cache_file(&index), cache).unwrap();
+    assert_eq!(open(&index).versions("kit").unwrap(), [Version::new([1, 77, 77])]);
+}
+
+#[test]
+fn a_damaged_or_missing_unpacked_copy() {
+    let sandbox = Sandbox::new().with("index.tar.gz", gzip(&tar([kit("1", "whole")])));
+    let best = || best(&sandbox, "--index index.tar.gz");
+    best();
+    let copy = cache_file(&sandbox.path("index.tar.gz")).with_extension("tar");
+    for damaged in [tar([kit("1", "wrong")]), Vec::new()] {
+        fs::write(&copy, damaged).unwrap();
+        assert_eq!(best(), "1 whole");
+    }
+    fs::remove_file(copy).unwrap();
+    assert_eq!(best(), "1 whole");
+}
+
+#[test]
+fn several_processes_build_one_cache_at_once() {
+    let sandbox = Sandbox::new().with("index.tar.gz", gzip(&releases()));
+    std::thread::scope(|scope| {
+        for _ in 0..6 {
+            scope.spawn(|| assert_eq!(best(&sandbox, "--index index.tar.gz"), "200 whole"));
+        }
+    });
+    assert_eq!(sandbox.list("cache").len(), 2);
+}
+
+#[test]
+fn a_cache_folder_that_cannot_be_made() {
+    for index in [releases(), gzip(&releases())] {
+        let sandbox = Sandbox::new().with("index", index).with("cache", "a file is in the way");
+        let run = sandbox.run("plan kit --index index").says("warning: cannot keep a cache");
+        assert!(run.solved().contains("kit-200"));
+    }
+}
+
+/// Past this limit a write kills the process, or fails as on a full disk if the signal is ignored.
+#[cfg(unix)]
+const ONE_BLOCK: &str = "ulimit -c 0; ulimit -f 1";
+
+#[cfg(unix)]
+#[test]
+fn a_full_cache_folder() {
+    let sandbox = Sandbox::new().with("index.tar", releases());
+    let run =
+        sandbox.run_after(&format!("trap '' XFSZ; {ONE_BLOCK}"), "plan kit --index index.tar");
+    assert!(run.says("warning: cannot keep a cache").solved().contains("kit-200"));
+    assert_eq!(sandbox.list("cache"), [""; 0]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_drafts_of_killed_builds_do_not_pile_up() {
+    for index in [releases(), gzip(&releases())] {
+        let sandbox = Sandbox::new().with("index", index);
+        let drafts = || sandbox.list("cache").iter().filter(|name| name.contains("draft")).count();
+        for _ in 0..3 {
+            assert_eq!(sandbox.run_after(ONE_BLOCK, "plan kit --index index").status, None);
+            assert_eq!(drafts(), 1);
+        }
+        assert_eq!(best(&sandbox, "--index index"), "200 whole");
+        assert_eq!(drafts(), 0);
+    }
+}
