@@ -75,7 +75,7 @@ fn a_published_package_cannot_send_escapes_through_messages() {
     let index =
         tar([("kit/1/kit.cabal", package("kit", "1", &sections)), ("bad/1/bad.cabal", unreadable)]);
     let sandbox = Sandbox::new().with("index.tar", index);
-    for command in ["finalise", "explain -v", "flags", "lower", "convert"] {
+    for command in ["finalise", "explain -v", "flags", "lower", "convert --format cabal"] {
         for target in ["kit", "bad"] {
             let run = sandbox.run(&format!("{command} {target} --index index.tar"));
             assert!(matches!(run.status, Some(0..=2)), "{run:?}");

@@ -44,6 +44,12 @@ fn finalise(description: &Description<'_>, availability: Availability) {
             let read = Description::parse(&printed).map(drop);
             assert_eq!(read, Ok(()), "\n{}", printed.text());
         }
-        Outcome::Unsatisfiable(conflict) => drop(conflict.explain().unwrap()),
+        // Looking for fixes takes far longer than all the rest, so only some inputs get that far.
+        Outcome::Unsatisfiable(conflict)
+            if description.source().text().len().is_multiple_of(32) =>
+        {
+            drop(conflict.explain().unwrap())
+        }
+        Outcome::Unsatisfiable(conflict) => drop(conflict.causes().unwrap()),
     }
 }

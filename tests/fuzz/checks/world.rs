@@ -49,14 +49,14 @@ pub fn use_repository(repository: Repository) {
     }
 }
 
-/// The plan in each of its forms, or the explanation.
+/// The plan in each of its forms, or why there is none.
 pub fn answer(problem: &Problem) -> String {
     match problem.solve() {
         Ok(Outcome::Solved(plan)) => {
             [render::plan, render::dot, render::freeze].map(|form| form(&plan)).concat()
         }
         Ok(Outcome::Unsatisfiable(conflict)) => {
-            conflict.explain().map(|why| why.to_string()).unwrap_or_default()
+            conflict.causes().map(|why| why.to_string()).unwrap_or_default()
         }
         Err(error) => error.to_string(),
     }
