@@ -13,7 +13,8 @@ use super::{
 use crate::syntax::layout::{self, Element, RawField, Section};
 use crate::syntax::range::version;
 use crate::syntax::{
-    Context, Diagnostic, Fault, Source, SpecVersion, Strictness, did_you_mean, names, tokens,
+    Context, Diagnostic, Fault, Source, SpecVersion, Strictness, did_you_mean, limit_size, names,
+    tokens,
 };
 
 /// The most bytes of a description, and the most that its imports may repeat.
@@ -61,12 +62,7 @@ fn read(source: &Source, strictness: Strictness) -> Result<Description<'_>, Faul
 }
 
 fn refuse_size(text: &str, size: usize) -> Result<(), Fault<'_>> {
-    if size <= MAX_DESCRIPTION_SIZE {
-        return Ok(());
-    }
-    let message =
-        format!("the description is larger than the limit of {} MiB", MAX_DESCRIPTION_SIZE >> 20);
-    Err(Fault::new(&text[..0], message))
+    limit_size(text, size, MAX_DESCRIPTION_SIZE, "the description")
 }
 
 fn top_level<'a>(context: &Context<'a>) -> Result<Vec<Element<'a>>, Fault<'a>> {

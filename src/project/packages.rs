@@ -28,7 +28,8 @@ pub fn package_file(folder: &Path) -> Result<PathBuf, ProjectError> {
 }
 
 fn is_description(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "cabal") && path.is_file()
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cabal"))
+        && path.is_file()
 }
 
 pub(super) fn file_name(path: &Path) -> String {

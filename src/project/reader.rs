@@ -9,7 +9,7 @@ use super::{ProjectError, fields, glob_braces, values};
 use crate::syntax::layout::{Element, RawField, Section};
 use crate::syntax::{
     Condition, Context, Diagnostic, Fault, MAX_NESTING, ReadError, Source, Strictness, condition,
-    did_you_mean, names,
+    did_you_mean, limit_size, names,
 };
 
 // These are for the whole project, where a file counts each time that it is imported.
@@ -55,10 +55,8 @@ impl Reader {
     ) -> Result<(), Diagnostic> {
         self.files += 1;
         self.text += source.text().len();
-        if self.text > MAX_TEXT {
-            let message = format!("the project is larger than the limit of {} MiB", MAX_TEXT >> 20);
-            return Err(source.diagnose(&source.text()[..0], message));
-        }
+        limit_size(source.text(), self.text, MAX_TEXT, "the project")
+            .map_err(|it| it.diagnose(source))?;
         let context = Context::of(source, Strictness::Refuse).map_err(|it| it.diagnose(source))?;
         self.open.push(real);
         let mut file = File { reader: self, path, source, context };

@@ -3,9 +3,12 @@
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::Marker;
 
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::{Diagnostic, Source, limit_size};
 
 const MAX_DEPTH: usize = 16;
+
+/// The scanner keeps every token between a `[` and its `]`, at a hundred times their size.
+const MAX_SIZE: usize = 4 << 20;
 
 /// One step from a collection to something in it.
 pub(super) enum Step {
@@ -30,7 +33,8 @@ pub(super) fn scalars(
     source: &Source,
     mut visit: impl FnMut(&[Step], &str) -> Result<(), String>,
 ) -> Result<(), Diagnostic> {
-    let mut parser = source.parse(|text| Ok(Parser::new_from_str(text)))?;
+    source.parse(|text| limit_size(text, text.len(), MAX_SIZE, "the snapshot"))?;
+    let mut parser = Parser::new_from_str(source.text());
     let mut path = Vec::new();
     loop {
         let next = parser.next_token();

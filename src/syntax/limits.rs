@@ -16,6 +16,19 @@ pub(super) const MAX_NAME_LENGTH: usize = 255;
 /// An entry takes two bytes to write, but hundreds to keep and to print.
 const MAX_ENTRIES: usize = 250_000;
 
+/// Refuses `text` if `what`, which takes `size` bytes, is larger than a `limit` of whole MiB.
+pub(crate) fn limit_size<'a>(
+    text: &'a str,
+    size: usize,
+    limit: usize,
+    what: &str,
+) -> Result<(), Fault<'a>> {
+    if size <= limit {
+        return Ok(());
+    }
+    Err(Fault::new(&text[..0], format!("{what} is larger than the limit of {} MiB", limit >> 20)))
+}
+
 /// Counts the entries of one file: its fields, list items, packages and the like.
 #[derive(Default)]
 pub(crate) struct Tally(Cell<usize>);

@@ -109,18 +109,30 @@ impl PackageSource for Chain {
     }
 }
 
-#[test]
-fn a_chain_of_100_000_packages_is_planned() {
-    let problem = Chain { length: 100_000, end: "base" }.problem(Request::default());
-    let Ok(Outcome::Solved(plan)) = problem.solve() else { panic!("no plan") };
-    assert_eq!(render::dot(&plan).matches("->").count(), 100_000);
+/// A debug build is too slow for the whole length, so it gets a short chain and a small stack.
+const LONG: usize = if cfg!(debug_assertions) { 4_000 } else { 100_000 };
+
+/// Runs `work` where recursion along a [`LONG`] chain, in printing or dropping too, would overflow.
+fn on_small_stack(work: fn()) {
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
 }
 
 #[test]
-fn a_chain_of_100_000_packages_is_explained() {
-    let problem = Chain { length: 100_000, end: "gone" }.problem(Request::default());
-    let Ok(Outcome::Unsatisfiable(conflict)) = problem.solve() else { panic!("no conflict") };
-    assert!(conflict.explain().unwrap().to_string().contains("gone"));
+fn a_long_chain_is_planned() {
+    on_small_stack(|| {
+        let problem = Chain { length: LONG, end: "base" }.problem(Request::default());
+        let Ok(Outcome::Solved(plan)) = problem.solve() else { panic!("no plan") };
+        assert_eq!(render::dot(&plan).matches("->").count(), LONG);
+    });
+}
+
+#[test]
+fn a_long_chain_is_explained() {
+    on_small_stack(|| {
+        let problem = Chain { length: LONG, end: "gone" }.problem(Request::default());
+        let Ok(Outcome::Unsatisfiable(conflict)) = problem.solve() else { panic!("no conflict") };
+        assert!(conflict.explain().unwrap().to_string().contains("gone"));
+    });
 }
 
 #[test]

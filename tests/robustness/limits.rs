@@ -30,6 +30,16 @@ fn the_size_of_a_description() {
 }
 
 #[test]
+fn the_size_of_a_snapshot() {
+    let sandbox = Sandbox::new()
+        .with("demo.cabal", demo(""))
+        .with("lts.yaml", format!("- [{}", "a,".repeat(2 << 20)));
+    sandbox
+        .run("plan --snapshot lts.yaml")
+        .refuses("the snapshot is larger than the limit of 4 MiB");
+}
+
+#[test]
 fn the_length_of_a_name() {
     convert(package(&"n".repeat(255), "1", "")).solved();
     convert(package(&"n".repeat(256), "1", "")).refuses("longer than 255 bytes");

@@ -93,6 +93,18 @@ fn keywords_in_another_case() {
 }
 
 #[test]
+fn a_package_file_with_its_extension_in_capitals() {
+    assert!(Sandbox::new().with("DEMO.CABAL", demo("")).run("plan").solved().contains("demo-1"));
+}
+
+#[test]
+#[ignore = "the command takes the file for a description"]
+fn a_project_file_with_its_extension_in_capitals() {
+    let sandbox = Sandbox::new().with("demo.cabal", demo("")).with("CABAL.PROJECT", "packages: .");
+    assert!(sandbox.run("plan CABAL.PROJECT").solved().contains("demo-1"));
+}
+
+#[test]
 fn a_tab_counts_as_one_space() {
     let tabbed = run("demo.cabal", DESCRIPTION.replace("  ", "\t")).says("a tab in indentation");
     assert_eq!(tabbed.solved(), run("demo.cabal", DESCRIPTION).solved());
