@@ -4,8 +4,8 @@ use std::fs;
 
 use cabalier::Version;
 
-use crate::checks::archive::{gzip, sample, tar};
-use crate::checks::cache::{answer, cache_file, forge, open};
+use crate::checks::archive::{gzip, tar};
+use crate::checks::cache::{cache_file, forge, open, require_same_plan};
 use crate::index::{best, kit};
 use crate::sandbox::Sandbox;
 
@@ -14,27 +14,21 @@ fn releases() -> Vec<u8> {
     tar((1..=200).map(|version| kit(&version.to_string(), "whole")))
 }
 
-/// Each damaged cache must give the plan of the whole one.
-#[track_caller]
-fn survives(damage: impl Fn(&[u8], usize) -> Vec<u8>) {
-    let sandbox = Sandbox::new().with("index.tar", sample());
-    let index = sandbox.path("index.tar");
-    let expected = answer(open(&index));
-    let whole = fs::read(cache_file(&index)).unwrap();
-    for at in (0..whole.len()).step_by(5) {
-        fs::write(cache_file(&index), damage(&whole, at)).unwrap();
-        assert_eq!(answer(open(&index)), expected, "damaged at {at}");
-    }
+/// Does `damage` at every fifth byte in turn.
+fn survives(damage: fn(&mut Vec<u8>, usize)) {
+    let mut length = 0;
+    require_same_plan(|whole| length = whole.len());
+    (0..length).step_by(5).for_each(|at| require_same_plan(|cache| damage(cache, at)));
 }
 
 #[test]
 fn a_cache_that_is_cut_short() {
-    survives(|whole, at| whole[..at].to_vec());
+    survives(Vec::truncate);
 }
 
 #[test]
 fn a_cache_with_a_flipped_byte() {
-    survives(|whole, at| [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat());
+    survives(|cache, at| cache[at] ^= 0xFF);
 }
 
 #[test]

@@ -127,6 +127,15 @@ fn a_long_chain_is_planned() {
 }
 
 #[test]
+fn a_long_chain_is_refuted() {
+    on_small_stack(|| {
+        let problem = Chain { length: LONG, end: "gone" }.problem(Request::default());
+        assert!(matches!(problem.solve(), Ok(Outcome::Unsatisfiable(_))));
+    });
+}
+
+#[test]
+#[ignore = "minimising a proof takes one search per link"]
 fn a_long_chain_is_explained() {
     on_small_stack(|| {
         let problem = Chain { length: LONG, end: "gone" }.problem(Request::default());

@@ -14,25 +14,48 @@ type Extent = (u64, u32, u32);
 /// The cache's table entry for its first bucket, which in so small an index is the only one.
 const BUCKET_SLOT: std::ops::Range<usize> = 16..32;
 
+const INDEX: &str = "01-index.tar";
+
+thread_local!(static SAMPLE: Sample = Sample::new());
+
+/// An index with its whole cache, and the plan that they give.
+struct Sample {
+    folder: tempfile::TempDir,
+    cache: Vec<u8>,
+    plan: String,
+}
+
+impl Sample {
+    fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let index = folder.path().join(INDEX);
+        fs::write(&index, archive::sample()).unwrap();
+        let plan = answer(open(&index));
+        Self { cache: fs::read(cache_file(&index)).unwrap(), folder, plan }
+    }
+
+    fn open_after(&self, damage: impl FnOnce(&mut Vec<u8>)) -> Repository {
+        let (index, mut cache) = (self.folder.path().join(INDEX), self.cache.clone());
+        damage(&mut cache);
+        fs::write(cache_file(&index), cache).unwrap();
+        open(&index)
+    }
+}
+
 /// Takes a byte that picks what to damage, and then the edits.
 pub fn check(bytes: &[u8]) {
     let Some((choice, edits)) = bytes.split_first() else { return };
-    let folder = tempfile::tempdir().unwrap();
-    let index = folder.path().join("01-index.tar");
-    fs::write(&index, archive::sample()).unwrap();
-    let whole = open(&index);
-    let file = cache_file(&index);
-    let mut cache = fs::read(&file).unwrap();
+    let edit = |bytes: &mut Vec<u8>| edits::apply(edits, bytes);
     if choice % 8 == 0 {
-        let expected = answer(whole);
-        edits::apply(edits, &mut cache);
-        fs::write(file, cache).unwrap();
-        assert_eq!(answer(open(&index)), expected);
+        require_same_plan(edit);
     } else {
-        forge(&mut cache, |digest| edits::apply(edits, digest));
-        fs::write(file, cache).unwrap();
-        world::use_repository(open(&index));
+        world::use_repository(SAMPLE.with(|it| it.open_after(|cache| forge(cache, edit))));
     }
+}
+
+/// `damage` to the bytes of a cache must not change the plan.
+pub fn require_same_plan(damage: impl FnOnce(&mut Vec<u8>)) {
+    SAMPLE.with(|sample| assert_eq!(answer(sample.open_after(damage)), sample.plan));
 }
 
 /// Opens `index` with its cache in a folder beside it.
@@ -49,7 +72,7 @@ pub fn cache_file(index: &Path) -> std::path::PathBuf {
 }
 
 /// The plan for the published `kit`.
-pub fn answer(repository: Repository) -> String {
+fn answer(repository: Repository) -> String {
     let resolver = Resolver::new(world::toolchain(), repository);
     world::answer(&resolver.problem([Target::published("kit", None)], Request::default()).unwrap())
 }
