@@ -1,6 +1,7 @@
 //! The top level of a `.cabal` file.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use super::blocks::BlockReader;
 use super::model::Notes;
@@ -12,7 +13,8 @@ use super::{
 use crate::syntax::layout::{self, Element, RawField, Section};
 use crate::syntax::range::version;
 use crate::syntax::{
-    Context, Diagnostic, Fault, Source, SpecVersion, Strictness, did_you_mean, names, tokens,
+    Context, Diagnostic, Fault, Source, SpecVersion, Strictness, did_you_mean, limit_size, names,
+    tokens,
 };
 
 /// The most bytes of a description, and the most that its imports may repeat.
@@ -60,12 +62,7 @@ fn read(source: &Source, strictness: Strictness) -> Result<Description<'_>, Faul
 }
 
 fn refuse_size(text: &str, size: usize) -> Result<(), Fault<'_>> {
-    if size <= MAX_DESCRIPTION_SIZE {
-        return Ok(());
-    }
-    let message =
-        format!("the description is larger than the limit of {} MiB", MAX_DESCRIPTION_SIZE >> 20);
-    Err(Fault::new(&text[..0], message))
+    limit_size(text, size, MAX_DESCRIPTION_SIZE, "the description")
 }
 
 fn top_level<'a>(context: &Context<'a>) -> Result<Vec<Element<'a>>, Fault<'a>> {
@@ -110,6 +107,7 @@ fn add_section<'a>(
     description: &mut Description<'a>,
     section: &Section<'a>,
 ) -> Result<(), Fault<'a>> {
+    context.tally.add(section.name, 1)?;
     if let Some(&kind) = ComponentKind::ALL.iter().find(|kind| section.is(kind.keyword())) {
         let component = component(context, blocks, kind, section)?;
         if component.name.is_none()
@@ -133,10 +131,9 @@ fn add_section<'a>(
         context.warn(section.name, "`common` is ignored before `cabal-version: 2.2`");
     } else {
         let others = ["flag", "source-repository", "custom-setup", "common"];
-        let advice = did_you_mean(
-            section.name,
-            ComponentKind::ALL.map(ComponentKind::keyword).iter().chain(&others),
-        );
+        let known = ComponentKind::ALL.map(ComponentKind::keyword);
+        let advice =
+            fmt::from_fn(|f| f.write_str(&did_you_mean(section.name, known.iter().chain(&others))));
         context.warn(section.name, format_args!("unknown section `{}`{advice}", section.name));
     }
     Ok(())

@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::checkout::SourceRepository;
 use super::packages::tidy;
-use super::places::Places;
 use super::setting::{Block, Branch, Entry, Setting, Subject};
 use super::{ProjectError, fields, glob_braces, values};
 use crate::syntax::layout::{Element, RawField, Section};
 use crate::syntax::{
     Condition, Context, Diagnostic, Fault, MAX_NESTING, ReadError, Source, Strictness, condition,
-    did_you_mean, names,
+    did_you_mean, limit_size, names,
 };
 
 // These are for the whole project, where a file counts each time that it is imported.
@@ -56,13 +55,11 @@ impl Reader {
     ) -> Result<(), Diagnostic> {
         self.files += 1;
         self.text += source.text().len();
-        if self.text > MAX_TEXT {
-            let message = format!("the project is larger than the limit of {} MiB", MAX_TEXT >> 20);
-            return Err(source.diagnose(&source.text()[..0], message));
-        }
+        limit_size(source.text(), self.text, MAX_TEXT, "the project")
+            .map_err(|it| it.diagnose(source))?;
         let context = Context::of(source, Strictness::Refuse).map_err(|it| it.diagnose(source))?;
         self.open.push(real);
-        let mut file = File { reader: self, path, source, context, places: Places::new(source) };
+        let mut file = File { reader: self, path, source, context };
         file.elements(&glob_braces::layout(source)?, nesting, block)?;
         for (span, message) in file.context.take_warnings() {
             block
@@ -80,7 +77,6 @@ struct File<'a> {
     path: &'a Path,
     source: &'a Source,
     context: Context<'a>,
-    places: Places<'a>,
 }
 
 impl<'a> File<'a> {
@@ -141,7 +137,7 @@ impl<'a> File<'a> {
             let message = format!("the project has more than {MAX_ENTRIES} settings");
             return Err(self.source.diagnose(at, message));
         }
-        Ok(Entry { setting, location: self.places.locate(at) })
+        Ok(Entry { setting, location: self.source.locate(self.context.span(at)) })
     }
 
     fn deeper(&self, at: &str, nesting: Nesting) -> Result<Nesting, Diagnostic> {

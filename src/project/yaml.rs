@@ -3,9 +3,12 @@
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::Marker;
 
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::{Diagnostic, Source, limit_size};
 
 const MAX_DEPTH: usize = 16;
+
+/// The scanner keeps every token between a `[` and its `]`, at a hundred times their size.
+const MAX_SIZE: usize = 4 << 20;
 
 /// One step from a collection to something in it.
 pub(super) enum Step {
@@ -30,6 +33,7 @@ pub(super) fn scalars(
     source: &Source,
     mut visit: impl FnMut(&[Step], &str) -> Result<(), String>,
 ) -> Result<(), Diagnostic> {
+    source.parse(|text| limit_size(text, text.len(), MAX_SIZE, "the snapshot"))?;
     let mut parser = Parser::new_from_str(source.text());
     let mut path = Vec::new();
     loop {
@@ -86,8 +90,7 @@ fn diagnose(source: &Source, marker: &Marker, message: &str) -> Diagnostic {
     let text = source.text();
     let line = text.split('\n').nth(marker.line().saturating_sub(1)).unwrap_or(&text[text.len()..]);
     let start = line.char_indices().nth(marker.col()).map_or(line.len(), |(at, _)| at);
-    let is_conflict = line.starts_with("<<<<<<<");
-    source.diagnose(&line[start..], if is_conflict { "unresolved merge conflict" } else { message })
+    source.diagnose(&line[start..], message)
 }
 
 #[cfg(test)]
