@@ -25,6 +25,7 @@ pub(super) fn run(session: &Session<'_>, list: &Path) -> Result<Status, Failure>
     } else {
         Source::read(list)
     }?;
+    list.require_merged()?;
     let targets: Vec<_> =
         list.text().lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     if !options.supply.index.is_empty() {

@@ -97,7 +97,9 @@ impl Gatherer<'_> {
             self.folder(path)?;
         } else if let Some(target) = published {
             self.package(word, target)?;
-        } else if path.file_name().is_some_and(|name| name.to_string_lossy().contains(".project"))
+        } else if path
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().to_lowercase().contains(".project"))
             && !is_cabal(path)
         {
             self.project(path, &ProjectFiles::read(path)?)?;

@@ -151,8 +151,8 @@ impl<'a> Field<'a> {
         Self { id, name: id.row().name.into(), value, span }
     }
 
-    fn key(&self) -> (FieldId, &str) {
-        (self.id, if self.id == table::CUSTOM { &self.name } else { "" })
+    fn key(&self) -> (FieldId, Option<&str>) {
+        (self.id, (self.id == table::CUSTOM).then_some(&self.name))
     }
 }
 

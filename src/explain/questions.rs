@@ -92,8 +92,10 @@ impl Problem {
     }
 
     /// Why each automatic flag of an entry of `plan`, this problem's, left its default.
-    pub fn flips(&self, plan: &Plan, entry: &Entry) -> Result<Vec<Flip>, Error> {
-        let is_set = |flag: &str| {
+    ///
+    /// Each item takes a search of its own.
+    pub fn flips(&self, plan: &Plan, entry: &Entry) -> impl Iterator<Item = Result<Flip, Error>> {
+        let is_set = move |flag: &str| {
             let sets = |c: &Constraint| {
                 c.package == entry.name
                     && matches!(&c.property, Property::Flags(s) if s.get(flag).is_some())
@@ -101,11 +103,11 @@ impl Problem {
             (entry.is_target && self.request.flags.get(flag).is_some())
                 || self.request.constraints.iter().any(sets)
         };
-        let flip = |(flag, value): (&str, bool)| {
+        let flip = move |(flag, value): (&str, bool)| {
             let reason = self.against_default(plan, entry, flag, !value)?;
             Ok(Flip { entry: entry.id.clone(), flag: flag.to_owned(), value, reason })
         };
-        entry.changed_flags.iter().filter(|(flag, _)| !is_set(flag)).map(flip).collect()
+        entry.changed_flags.iter().filter(move |(flag, _)| !is_set(flag)).map(flip)
     }
 
     fn against_default(

@@ -60,12 +60,10 @@ impl Package {
     ) -> Provision {
         let mut gaps: Vec<Gap> = Vec::new();
         let mut missing = self.present.clone();
-        for said in self.said(catalog) {
+        for said in self.said_about(catalog, component) {
             let holders = self.statements(catalog).holders(said);
             match said.statement.claim {
-                Claim::Offers { product: kind, component: name, public }
-                    if kind == product && said.digest.text(name) == component =>
-                {
+                Claim::Offers { product: kind, public, .. } if kind == product => {
                     for (lack, formula) in
                         [(Lack::Private, public), (Lack::Unbuildable, said.statement.when)]
                     {

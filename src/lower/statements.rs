@@ -43,6 +43,8 @@ pub(crate) struct Statements {
     /// By flag: the statements that declare it.
     declarers: Vec<Vec<usize>>,
     declared: Vec<Option<Declared>>,
+    /// The digest and position of each statement about what is offered, sorted by component.
+    offers: Vec<(usize, usize)>,
     pub(super) lowered: Vec<OnceLock<Option<Arc<Rule>>>>,
     /// By the optional stanzas that are enabled, and then by candidate.
     rule_lists: [OnceLock<Vec<RuleList>>; 4],
@@ -82,6 +84,7 @@ impl Statements {
             package.positions(value).iter().for_each(|&at| holders[at as usize].insert(value));
         }
         let (lowered, candidates) = (unset(declared.len()), package.candidates.len());
+        let offers = offers(package);
         let (rule_lists, main_library) = Default::default();
         Self {
             switches,
@@ -89,6 +92,7 @@ impl Statements {
             holders,
             declarers,
             declared,
+            offers,
             lowered,
             rule_lists,
             candidates,
@@ -128,6 +132,27 @@ impl Statements {
     }
 }
 
+/// The component that a statement offers, which is `Some(None)` if it bears on all of them.
+fn offered(package: &Package, (digest, at): (usize, usize)) -> Option<Option<&str>> {
+    let digest = &package.digests[digest];
+    match digest.statements[at].claim {
+        Claim::Offers { component, .. } => Some(Some(digest.text(component))),
+        Claim::OffersAnyLibrary | Claim::Unreadable(_) => Some(None),
+        _ => None,
+    }
+}
+
+fn offers(package: &Package) -> Vec<(usize, usize)> {
+    let all = package
+        .digests
+        .iter()
+        .enumerate()
+        .flat_map(|(number, digest)| (0..digest.statements.len()).map(move |at| (number, at)));
+    let mut offers: Vec<_> = all.filter(|&place| offered(package, place).is_some()).collect();
+    offers.sort_by_key(|&place| offered(package, place));
+    offers
+}
+
 fn unset<T>(count: usize) -> Vec<OnceLock<T>> {
     std::iter::repeat_with(OnceLock::new).take(count).collect()
 }
@@ -164,11 +189,21 @@ impl Package {
         positions.map(self.reader(catalog, self.candidates[value].digest))
     }
 
-    /// What any candidate says.
-    pub(super) fn said<'c>(&'c self, catalog: &'c Catalog) -> impl Iterator<Item = Said<'c>> {
-        let of =
-            move |at: usize| (0..self.digests[at].statements.len()).map(self.reader(catalog, at));
-        (0..self.digests.len()).flat_map(of)
+    /// What any candidate says that bears on whether it offers a component of this name.
+    pub(super) fn said_about<'c>(
+        &'c self,
+        catalog: &'c Catalog,
+        component: &'c str,
+    ) -> impl Iterator<Item = Said<'c>> {
+        let offers = &self.statements(catalog).offers;
+        let run = move |key| {
+            let rest = &offers[offers.partition_point(|&place| offered(self, place) < key)..];
+            rest.iter().take_while(move |&&place| offered(self, place) == key)
+        };
+        [Some(None), Some(Some(component))]
+            .into_iter()
+            .flat_map(run)
+            .map(|&(digest, at)| self.reader(catalog, digest)(at))
     }
 
     /// The flags of one candidate, in the order of their declaration.

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::rotation::{Assignment, rotate};
 use super::{IncompatibilityId, Move, Outcome, Solver, Strategy, Tag, Term, Variable};
 
 /// Decides the variables in the order of their creation, each at its lowest value.
@@ -44,12 +45,12 @@ pub(crate) struct Core {
 }
 
 impl Core {
-    /// Refutes `parts` of `problem`, or gives the outcome that came instead.
-    pub(crate) fn refute(
+    /// Refutes `parts` of `problem`, or gives a solution of them, or nothing if told to stop.
+    fn refute(
         problem: &Solver,
         parts: impl IntoIterator<Item = (IncompatibilityId, Tag)>,
         should_stop: &impl Fn() -> bool,
-    ) -> Result<Self, Outcome> {
+    ) -> Result<Self, Option<Assignment>> {
         let mut solver = Solver::default();
         let mut originals = IndexSet::default();
         let mut terms: Vec<Term<'_>> = Vec::new();
@@ -66,7 +67,12 @@ impl Core {
         }
         match solver.solve(&mut InOrder::new(should_stop)) {
             Outcome::Refuted(conclusion) => Ok(Self { solver, conclusion, originals }),
-            other => Err(other),
+            Outcome::Abandoned => Err(None),
+            Outcome::Solved => {
+                let values =
+                    solver.variables().map(|variable| solver.domain(variable).first().unwrap_or(0));
+                Err(Some(originals.into_iter().zip(values).collect()))
+            }
         }
     }
 
@@ -91,8 +97,10 @@ impl Core {
             let others = parts.iter().copied().filter(|(_, tag)| *tag != tested);
             match Self::refute(problem, others, should_stop) {
                 Ok(smaller) => core = smaller,
-                Err(Outcome::Solved) => drop(needed.insert(tested)),
-                Err(_) => return None,
+                Err(values) => {
+                    needed.insert(tested);
+                    rotate(problem, &parts, values?, &mut needed);
+                }
             }
         }
     }

@@ -8,6 +8,7 @@ mod analysis;
 mod incompatibility;
 mod minimise;
 mod proof;
+mod rotation;
 mod search;
 mod set;
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Indentation and braces into a tree of fields and sections (`grammar/layout.ebnf`).
 
-use super::tokens::{consumed, string_literal};
+use super::tokens::{Alphabet, consumed, leading_spaces, string_literal};
 use super::{Context, Fault, MAX_NESTING};
 
 /// One entry of a file or of a section. Every text is a slice of the source.
@@ -67,12 +67,13 @@ struct Reader<'c, 'a> {
 }
 
 fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric()
-        || matches!(byte, b'-' | b'_' | b'.' | b'\'' | b';' | b'`' | 0x80..)
+    static NAME: Alphabet = Alphabet::with(b"-_.';`");
+    NAME.has(byte) | !byte.is_ascii()
 }
 
 fn skip_spaces(text: &str) -> &str {
-    &text[text.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count()..]
+    let rest = &text[leading_spaces(text.as_bytes())..];
+    if rest.starts_with('\t') { rest.trim_start_matches([' ', '\t']) } else { rest }
 }
 
 /// The current line, and the rest from its line end on.
@@ -91,7 +92,8 @@ impl<'a> Reader<'_, 'a> {
                 continue;
             }
             let indentation = consumed(self.rest, token);
-            if !self.seen_tab && !line_end.is_empty() && indentation.as_bytes().contains(&b'\t') {
+            let has_tab = leading_spaces(self.rest.as_bytes()) < indentation.len();
+            if has_tab && !self.seen_tab && !line_end.is_empty() {
                 self.seen_tab = true;
                 self.context.warn(indentation, "a tab in indentation counts as one space");
             }
@@ -111,7 +113,7 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn elements(&mut self, least: usize, depth: usize) -> Result<Vec<Element<'a>>, Fault<'a>> {
-        let mut elements = Vec::new();
+        let mut elements = Vec::with_capacity(if depth == 0 { 32 } else { 8 });
         while !self.rest.is_empty()
             && !self.rest.starts_with(['{', '}'])
             && self.indent.is_none_or(|indent| indent >= least)

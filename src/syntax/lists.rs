@@ -45,7 +45,8 @@ fn separated<'a, T>(
     item: impl Fn(&'a str) -> Parsed<'a, T>,
     needs_comma: impl Fn(bool) -> bool,
 ) -> Parsed<'a, Vec<T>> {
-    let mut items = Vec::new();
+    // Enough for most lists, whose items take some twenty bytes with their indentation.
+    let mut items = Vec::with_capacity((input.len() / 16 + 1).min(64));
     let leading = input.starts_with(',');
     if leading {
         context.require(outer_since, &input[..1], "a leading comma")?;

@@ -2,12 +2,15 @@
 
 use super::limits::MAX_NAME_LENGTH;
 use super::lists::bracketed;
-use super::tokens::{blank, consumed, expect, word};
+use super::tokens::{Alphabet, blank, consumed, expect, word};
 use super::{Context, Fault, Parsed, SpecVersion};
+
+static PACKAGE: Alphabet = Alphabet::with(b"-");
+static MODULE: Alphabet = Alphabet::with(b"_'");
 
 /// Words joined by hyphens, none of them all digits. Components are named alike.
 pub(crate) fn package(input: &str) -> Parsed<'_, &str> {
-    let (rest, name) = word(input, "a package name", |c| c.is_alphanumeric() || c == '-')?;
+    let (rest, name) = PACKAGE.word(input, "a package name")?;
     if name.as_bytes().split(|&byte| byte == b'-').any(|part| part.iter().all(u8::is_ascii_digit)) {
         let message = "each part of a name needs a letter; a version follows as in `name ==1.0`";
         return Err(Fault::new(name, message).into());
@@ -41,7 +44,7 @@ pub(crate) fn module(input: &str) -> Parsed<'_, &str> {
         if !rest.starts_with(char::is_uppercase) {
             return Err(Fault::expected(rest, "a module name, which starts with a capital"));
         }
-        (rest, _) = word(rest, "a module name", |c| c.is_alphanumeric() || c == '_' || c == '\'')?;
+        (rest, _) = MODULE.word(rest, "a module name")?;
         match rest.strip_prefix('.') {
             Some(next) => rest = next,
             None => return Ok((rest, consumed(input, rest))),

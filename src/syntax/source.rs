@@ -53,7 +53,7 @@ impl Source {
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let mut repairs = Vec::new();
         let text = decode(bytes.into(), &mut repairs);
-        let text = if is_clean(&text) { text } else { clean(&text, &mut repairs) };
+        let text = if first_suspect(&text).is_none() { text } else { clean(&text, &mut repairs) };
         Self { name: name.into(), text, repairs, is_published: false, positions: OnceLock::new() }
     }
 
@@ -102,6 +102,11 @@ impl Source {
     pub fn locate(&self, span: Span) -> Location {
         let positions = self.positions.get_or_init(|| Positions::of(&self.text));
         Location::of(&self.name, &self.text, positions, span)
+    }
+
+    /// Refuses a text that holds the markers of a merge conflict.
+    pub fn require_merged(&self) -> Result<(), Diagnostic> {
+        self.parse(|_| Ok(()))
     }
 
     /// Any other complaint about a file in mid-merge would hide the cause.
@@ -160,15 +165,19 @@ fn is_suspect(byte: u8) -> bool {
         | (byte == 0xEF)
 }
 
-/// Without an early exit, so that the loop is vectorised.
-fn is_clean(text: &str) -> bool {
-    !text.bytes().fold(false, |found, byte| found | is_suspect(byte))
+/// Without an early exit within a block, so that the loop over it is vectorised.
+fn first_suspect(text: &str) -> Option<usize> {
+    let has_suspect =
+        |block: &[u8; 32]| block.iter().fold(false, |found, &byte| found | is_suspect(byte));
+    let (blocks, _) = text.as_bytes().as_chunks();
+    let start = 32 * blocks.iter().position(has_suspect).unwrap_or(blocks.len());
+    text.as_bytes()[start..].iter().position(|&byte| is_suspect(byte)).map(|at| start + at)
 }
 
 fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
     let mut cleaned = String::with_capacity(text.len());
     let mut rest = text;
-    while let Some(at) = rest.bytes().position(is_suspect) {
+    while let Some(at) = first_suspect(rest) {
         cleaned += &rest[..at];
         let mut characters = rest[at..].chars();
         let Some(character) = characters.next() else { break };

@@ -17,14 +17,35 @@ pub(crate) fn consumed<'a>(input: &'a str, rest: &str) -> &'a str {
     &input[..input.len() - rest.len()]
 }
 
+/// How many spaces `bytes` starts with. Indentation is much of a file, so this takes eight at a time.
+pub(crate) fn leading_spaces(bytes: &[u8]) -> usize {
+    let (words, tail) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let others = u64::from_le_bytes(*word) ^ u64::from_le_bytes([b' '; 8]);
+        if others != 0 {
+            return 8 * index + others.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + tail.iter().take_while(|&&byte| byte == b' ').count()
+}
+
 /// Skips white space and whole comment lines.
+#[inline]
 pub(crate) fn blank(input: &str) -> &str {
+    if input.bytes().next().is_none_or(|byte| byte.is_ascii_graphic()) {
+        input
+    } else {
+        skip_blanks(input)
+    }
+}
+
+fn skip_blanks(input: &str) -> &str {
     let bytes = input.as_bytes();
     let (mut at, mut new_line) = (0, false);
     loop {
         match bytes.get(at) {
             Some(b' ' | b'\t') => at += 1,
-            Some(b'\n') => (at, new_line) = (at + 1, true),
+            Some(b'\n') => (at, new_line) = (at + 1 + leading_spaces(&bytes[at + 1..]), true),
             Some(b'-') if new_line && bytes.get(at + 1) == Some(&b'-') => {
                 at += memchr::memchr(b'\n', &bytes[at..]).unwrap_or(bytes.len() - at);
             }
@@ -45,6 +66,39 @@ pub(crate) fn word<'a>(
 ) -> Parsed<'a, &'a str> {
     let run: Parsed<'a, &'a str> = take_while1(allowed).parse(input);
     run.map_err(|_| Fault::expected(input, what))
+}
+
+/// A set of ASCII characters, for the names that make up most of a file.
+pub(crate) struct Alphabet([bool; 256]);
+
+impl Alphabet {
+    /// Letters, digits and these marks.
+    pub(crate) const fn with(marks: &[u8]) -> Self {
+        let (mut members, mut at) = ([false; 256], 0);
+        while at < members.len() {
+            members[at] = (at as u8).is_ascii_alphanumeric();
+            at += 1;
+        }
+        at = 0;
+        while at < marks.len() {
+            members[marks[at] as usize] = true;
+            at += 1;
+        }
+        Self(members)
+    }
+
+    pub(crate) fn has(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)]
+    }
+
+    /// A [`word`] of these characters and of letters and digits beyond ASCII.
+    pub(crate) fn word<'a>(&self, input: &'a str, what: &'static str) -> Parsed<'a, &'a str> {
+        let (run, rest) = input.split_at(input.bytes().take_while(|&byte| self.has(byte)).count());
+        if !run.is_empty() && rest.bytes().next().is_none_or(|byte| byte.is_ascii()) {
+            return Ok((rest, run));
+        }
+        word(input, what, |c| c.is_alphanumeric() || c.is_ascii() && self.has(c as u8))
+    }
 }
 
 /// The rest after `symbol`, which `what` describes.

@@ -36,7 +36,6 @@ fn many_flags() {
 }
 
 #[test]
-#[ignore = "the notes on flipped flags take quadratic time"]
 fn many_flags_that_flip() {
     let flags = numbered(10_000, |n| format!("flag f{n}\n"));
     let uses =
@@ -53,7 +52,6 @@ fn many_components_that_name_a_tool() {
 }
 
 #[test]
-#[ignore = "lowering goes through all statements for each library that is used"]
 fn many_libraries_that_use_each_other() {
     let libraries = numbered(30_000, |n| format!("library l{}\n  build-depends: l{n}\n", n + 1));
     let finalised = run("finalise", demo(&format!("library l0\n{libraries}"))).solved();
@@ -127,20 +125,11 @@ fn a_long_chain_is_planned() {
 }
 
 #[test]
-fn a_long_chain_is_refuted() {
-    on_small_stack(|| {
-        let problem = Chain { length: LONG, end: "gone" }.problem(Request::default());
-        assert!(matches!(problem.solve(), Ok(Outcome::Unsatisfiable(_))));
-    });
-}
-
-#[test]
-#[ignore = "minimising a proof takes one search per link"]
 fn a_long_chain_is_explained() {
     on_small_stack(|| {
         let problem = Chain { length: LONG, end: "gone" }.problem(Request::default());
         let Ok(Outcome::Unsatisfiable(conflict)) = problem.solve() else { panic!("no conflict") };
-        assert!(conflict.explain().unwrap().to_string().contains("gone"));
+        assert!(conflict.causes().unwrap().to_string().contains("gone"));
     });
 }
 

@@ -98,7 +98,6 @@ fn a_package_file_with_its_extension_in_capitals() {
 }
 
 #[test]
-#[ignore = "the command takes the file for a description"]
 fn a_project_file_with_its_extension_in_capitals() {
     let sandbox = Sandbox::new().with("demo.cabal", demo("")).with("CABAL.PROJECT", "packages: .");
     assert!(sandbox.run("plan CABAL.PROJECT").solved().contains("demo-1"));
@@ -136,7 +135,6 @@ fn a_merge_conflict_is_named() {
 }
 
 #[test]
-#[ignore = "--each takes the markers for targets"]
 fn a_merge_conflict_in_a_target_list_is_named() {
     run("targets", in_conflict(TARGETS)).says("unresolved merge conflict");
 }

@@ -54,10 +54,8 @@ fn indented(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 }
 
 fn flips(problem: &Problem, plan: &Plan) -> Result<Both, Failure> {
-    let mut flips = Vec::new();
-    for entry in plan.entries.iter().rev() {
-        flips.extend(problem.flips(plan, entry)?);
-    }
+    let flips = plan.entries.iter().rev().flat_map(|entry| problem.flips(plan, entry));
+    let flips = flips.collect::<Result<Vec<_>, _>>()?;
     let paragraph = |flip: &Flip| {
         let state = if flip.value { "on" } else { "off" };
         format!(

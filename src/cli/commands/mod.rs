@@ -17,6 +17,9 @@ use super::job::Job;
 use super::session::Session;
 use super::{output, prose};
 
+/// Each note on a flipped flag takes a search.
+const MAX_NOTES: usize = 10;
+
 /// The answer to the session's task for these targets, whatever goes wrong.
 pub(super) fn answer(session: &Session<'_>, words: &[String]) -> Answer {
     let target = if words.is_empty() { ".".to_owned() } else { words.join(" ") };
@@ -118,16 +121,18 @@ impl Reply<'_> {
     /// The plan's warnings, and a line for each flag of a target that the solver flipped.
     fn remark_on(&mut self, problem: &Problem, plan: &Plan) {
         self.warn_about_plan(plan);
-        for entry in plan
-            .entries
-            .iter()
-            .filter(|entry| entry.is_target && self.task.options().each.is_none())
-        {
-            // The plan stands even if there is no time left to account for it.
-            for flip in problem.flips(plan, entry).unwrap_or_default() {
-                self.answer.remarks += &prose::note(&explain::flip_line(&flip));
-            }
+        if self.is_bulk() {
+            return;
         }
+        let targets = plan.entries.iter().filter(|entry| entry.is_target);
+        // The plan stands even if there is no time left to account for it.
+        let mut flips = targets.flat_map(|entry| problem.flips(plan, entry)).map_while(Result::ok);
+        self.answer.remarks.extend(
+            flips.by_ref().take(MAX_NOTES).map(|flip| prose::note(&explain::flip_line(&flip))),
+        );
+        self.answer.remarks.extend(
+            flips.next().map(|_| prose::note("more flags left their default; `explain` says why")),
+        );
     }
 
     fn unsatisfiable(&mut self, conflict: &Conflict<'_>) -> Result<(), Failure> {
