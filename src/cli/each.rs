@@ -28,9 +28,11 @@ pub(super) fn run(session: &Session<'_>, list: &Path) -> Result<Status, Failure>
     list.require_merged()?;
     let targets: Vec<_> =
         list.text().lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    if !options.supply.index.is_empty() {
-        session.resolver(Setting { needs_index: true, ..Setting::default() })?;
-    }
+    // A fault in the options is not each target's.
+    session.resolver(Setting {
+        needs_index: !options.supply.index.is_empty(),
+        ..Setting::default()
+    })?;
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(options.jobs.map_or(0, |jobs| jobs.get().into()));
     let pool = threads

@@ -4,6 +4,7 @@ mod answer;
 mod args;
 mod commands;
 mod each;
+mod gather;
 mod job;
 mod options;
 mod output;

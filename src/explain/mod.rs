@@ -112,7 +112,7 @@ impl Explanation {
         match &self.summary[..] {
             [] => format!("{}.", self.headline),
             [first, _, _, _, _, ..] => {
-                format!("{first} That leads to a conflict, which `explain` spells out.")
+                format!("{first} That leads to a conflict; `explain --why-not` spells it out.")
             }
             all => all.join(" "),
         }

@@ -79,12 +79,13 @@ impl Problem {
         if is_only_tooling && wish.scope == ConstraintScope::TopLevel {
             wish.scope = ConstraintScope::Any;
         }
+        let subject = wish.package.clone();
         let headline = format!("No plan has {wish}");
         let assumed =
             (!is_only_tooling && wish.scope.has_top_level()).then(|| wish.package.clone());
         let question = Self { request: self.supposing([wish]), assumed, ..self.clone() };
         Ok(match question.solve()? {
-            Outcome::Solved(other) => WhyNot::Possible(differences(plan, &other)),
+            Outcome::Solved(other) => WhyNot::Possible(differences(plan, &other, &subject)),
             Outcome::Unsatisfiable(conflict) => {
                 WhyNot::Impossible(Box::new(Explanation { headline, ..conflict.explain()? }))
             }
@@ -134,7 +135,7 @@ impl Problem {
             Outcome::Unsatisfiable(conflict) => conflict.causes()?.in_brief(),
             Outcome::Solved(other) => {
                 let own = format!("{setting} for {}", entry.name);
-                let costs = differences(plan, &other);
+                let costs = differences(plan, &other, &entry.name);
                 let costs: Vec<_> =
                     costs.iter().map(String::as_str).filter(|cost| *cost != own).collect();
                 format!(
@@ -161,8 +162,8 @@ impl Problem {
     }
 }
 
-/// What `other` has instead of what `plan` has: versions first, then flags, then the rest.
-fn differences(plan: &Plan, other: &Plan) -> Vec<String> {
+/// What `other` has instead of what `plan` has: versions, those near `subject` first, then flags.
+fn differences(plan: &Plan, other: &Plan, subject: &str) -> Vec<String> {
     fn by_name(plan: &Plan) -> BTreeMap<&str, BTreeSet<&str>> {
         let mut ids = BTreeMap::<_, BTreeSet<_>>::new();
         for entry in &plan.entries {
@@ -172,11 +173,18 @@ fn differences(plan: &Plan, other: &Plan) -> Vec<String> {
     }
     let (before, after) = (by_name(plan), by_name(other));
     let all = |ids: &BTreeSet<&str>| words::list(&ids.iter().collect::<Vec<_>>(), "and");
-    let replaced = after
+    let own = other.entries.iter().filter(|entry| entry.name == subject);
+    let direct: BTreeSet<_> =
+        own.flat_map(|entry| &entry.depends).map(|&at| &*other.entries[at].name).collect();
+    let mut replaced: Vec<_> = after
         .iter()
-        .filter_map(|(name, new)| Some((new, before.get(name).filter(|old| *old != new)?)));
-    let mut lines: Vec<_> =
-        replaced.map(|(new, old)| format!("{} instead of {}", all(new), all(old))).collect();
+        .filter_map(|(name, new)| Some((name, new, before.get(name).filter(|old| *old != new)?)))
+        .collect();
+    replaced.sort_by_key(|(name, ..)| (**name != subject, !direct.contains(*name)));
+    let mut lines: Vec<_> = replaced
+        .into_iter()
+        .map(|(_, new, old)| format!("{} instead of {}", all(new), all(old)))
+        .collect();
     let old_flags: BTreeMap<_, _> =
         plan.entries.iter().map(|entry| (&entry.id, &entry.flags)).collect();
     for entry in &other.entries {
