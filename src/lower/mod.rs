@@ -14,6 +14,7 @@ mod guard;
 mod model;
 mod package;
 mod policy;
+mod preference;
 mod provision;
 mod rules;
 mod search;

@@ -1,14 +1,15 @@
-//! The order of preference: which goal comes next, and which value is tried for it.
+//! Works through the agenda, turning each goal into decisions for the solver.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::agenda::{Agenda, Class, Goal, Progress};
 use super::consistency::{self, Solution};
-use super::{Edge, Meaning, Model, Node, NodeId, Package, PackageId, Rule, Scope, Switch};
+use super::preference::{Troubles, best_candidate};
+use super::{Edge, Meaning, Model, Node, NodeId, PackageId, Rule, Scope, Switch};
 use crate::repository::RepositoryError;
 use crate::request::Availability;
-use crate::solver::{IncompatibilityId, Move, Set, Solver, Strategy, Variable};
+use crate::solver::{IncompatibilityId, Move, Solver, Strategy, Variable};
 
 /// Reading the clock costs about as much as a step.
 const STEPS_BETWEEN_CLOCK_CHECKS: usize = 64;
@@ -19,8 +20,7 @@ pub(super) struct Guide<'c> {
     pub(super) agenda: Agenda<'c>,
     /// The nodes of each package that have ever been needed.
     uses: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
-    /// Nodes with the number of conflicts that they took part in, most first.
-    troubled: Vec<(NodeId, u32)>,
+    troubles: Troubles,
     steps: usize,
     pub(super) solution: Option<Solution<'c>>,
     pub(super) failure: Option<RepositoryError>,
@@ -53,7 +53,7 @@ impl Strategy for Guide<'_> {
         self.agenda.backjump(level);
         for (variable, _) in solver.terms(lesson) {
             if let Meaning::Version(node) = self.model.meanings[variable.index()] {
-                self.blame(node);
+                self.troubles.blame(node);
             }
         }
     }
@@ -61,19 +61,12 @@ impl Strategy for Guide<'_> {
 
 impl<'c> Guide<'c> {
     pub(super) fn new(model: Model<'c>, room: usize) -> Self {
-        let (agenda, troubled) = (Agenda::with_room(room), Vec::new());
+        let (agenda, troubles) = (Agenda::with_room(room), Troubles::default());
         let uses = FxHashMap::with_capacity_and_hasher(room, Default::default());
-        Self { model, agenda, uses, troubled, steps: 0, solution: None, failure: None }
+        Self { model, agenda, uses, troubles, steps: 0, solution: None, failure: None }
     }
 
-    fn blame(&mut self, node: NodeId) {
-        let known = self.troubled.iter().position(|&(other, _)| other == node);
-        let count = known.map_or(0, |at| self.troubled.remove(at).1) + 1;
-        self.troubled
-            .insert(self.troubled.partition_point(|&(_, other)| other >= count), (node, count));
-    }
-
-    /// An open package that was in conflicts goes before the others of its class.
+    /// An open package that was in many conflicts goes before the others of its class.
     fn most_troubled(&self) -> Option<NodeId> {
         let is_due = |node: NodeId| {
             let waits_for = if self.model.node(node).scope == Scope::Top {
@@ -83,7 +76,7 @@ impl<'c> Guide<'c> {
             };
             self.agenda.progress(node) == Progress::Open && !self.agenda.has_any(waits_for)
         };
-        self.troubled.iter().map(|&(node, _)| node).find(|&node| is_due(node))
+        self.troubles.worst_first().find(|&node| is_due(node))
     }
 
     fn step(&mut self, solver: &mut Solver) -> Step {
@@ -137,8 +130,10 @@ impl<'c> Guide<'c> {
 
     /// A candidate's rules go in before it is chosen, so most bad choices are never made.
     fn choose_version(&mut self, solver: &mut Solver, node: NodeId) -> Step {
-        let variable = self.model.node(node).variable;
-        let value = self.best_candidate(solver, node);
+        let Node { package, variable, .. } = *self.model.node(node);
+        let shared = self.siblings(node).map(|(_, value)| value);
+        let value =
+            best_candidate(self.model.policy.request, package, solver.domain(variable), shared);
         if !self.model.node(node).spelt_out.contains(value) {
             // The first choice mostly works, and looking ahead would cost more than it saves.
             if !self.model.node(node).spelt_out.is_empty() {
@@ -155,48 +150,6 @@ impl<'c> Guide<'c> {
             return Ok(Some(self.decide(variable, value)));
         }
         self.settle(node, value).map(|()| None)
-    }
-
-    /// Already used in another scope, then preferred, then installed, then newest.
-    fn best_candidate(&self, solver: &Solver, node: NodeId) -> usize {
-        let Node { package, variable, .. } = *self.model.node(node);
-        let domain = solver.domain(variable);
-        if let Some(only) = domain.only() {
-            return only;
-        }
-        let mut best = package.present.clone().and(domain);
-        narrow(&mut best, &Set::of(package.size(), self.siblings(node).map(|(_, value)| value)));
-        self.keep_most_preferred(&mut best, package);
-        if self.model.policy.request.prefer_oldest {
-            let oldest = &package.candidates[best.view().first().unwrap_or_default()].version;
-            best = Set::of(
-                package.size(),
-                best.iter().take_while(|&v| package.candidates[v].version == *oldest),
-            );
-        }
-        narrow(&mut best, &package.installed);
-        best.view().last().unwrap_or_default()
-    }
-
-    fn keep_most_preferred(&self, best: &mut Set, package: &Package) {
-        let wishes = self
-            .model
-            .policy
-            .request
-            .preferences
-            .iter()
-            .filter(|wish| *wish.package == *package.name);
-        if wishes.clone().next().is_none() {
-            return narrow(best, &package.preferred);
-        }
-        let score = |value: usize| {
-            let met = wishes
-                .clone()
-                .filter(|wish| wish.range.contains(&package.candidates[value].version));
-            met.count() + usize::from(package.preferred.contains(value))
-        };
-        let top = best.iter().map(score).max();
-        *best = Set::of(package.size(), best.iter().filter(|&value| Some(score(value)) == top));
     }
 
     /// Takes on the goals that a chosen candidate brings.
@@ -305,12 +258,5 @@ impl<'c> Guide<'c> {
         }
         self.solution = consistency::check(&mut self.model, solver, &self.agenda);
         if self.solution.is_some() { Move::Accept } else { Move::Propagate }
-    }
-}
-
-/// Keeps only the `wished` values, if there are any.
-fn narrow(values: &mut Set, wished: &Set) {
-    if !values.view().is_disjoint(wished.view()) {
-        values.intersect(wished.view());
     }
 }
