@@ -127,7 +127,9 @@ fn every_scenario_gives_its_results() {
     for path in paths {
         let stored = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
         let played = Scenario::new().play(stored.split_once("\n---\n").unwrap().1);
-        insta::with_settings!({snapshot_path => &folder, prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::with_settings!({
+            snapshot_path => &folder, prepend_module_to_snapshot => false, omit_expression => true
+        }, {
             insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), played);
         });
     }

@@ -21,7 +21,8 @@ Exit status: 0 solved, 1 unsatisfiable or a failed --check, 2 bad input, 3 time 
 
 /// Finalises Cabal packages, solves their versions and flags, and explains conflicts.
 #[derive(Parser)]
-#[command(name = "cabalier", version, after_help = OVERVIEW, args_override_self = true, max_term_width = 100)]
+#[command(name = "cabalier", version, after_help = OVERVIEW)]
+#[command(args_override_self = true, max_term_width = 100)]
 pub(super) struct Cli {
     #[command(subcommand)]
     pub(super) command: Command,
@@ -52,9 +53,8 @@ pub(super) enum Task {
     )]
     Plan(Plan),
     /// Say why there is no solution and what would fix it, or why the solution is as it is
-    #[command(
-        after_help = "Examples:\n  cabalier explain --enable-tests\n  cabalier explain --why-not 'text >=2.1'"
-    )]
+    #[command(after_help = "Examples:\n  cabalier explain --enable-tests\n  \
+                      cabalier explain --why-not 'text >=2.1'")]
     Explain(Explain),
     /// Say for each flag whether it can be on and whether it can be off
     #[command(after_help = "Example:\n  cabalier flags demo.cabal --tested-with --check")]

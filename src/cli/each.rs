@@ -15,29 +15,14 @@ const BATCH: usize = 2048;
 
 pub(super) fn run(session: &Session<'_>, list: &Path) -> Result<Status, Failure> {
     let (task, options) = (session.task, session.task.options());
-    if let Some(stray) = task.targets().first() {
-        return Err(Failure::Usage(format!(
-            "--each takes its targets from its file, so {stray} is one too many"
-        )));
-    }
-    let list = if list == "-" {
-        Source::from_reader(Path::new("<stdin>"), std::io::stdin())
-    } else {
-        Source::read(list)
-    }?;
-    list.require_merged()?;
+    let list = read_list(task, list)?;
     let targets: Vec<_> =
         list.text().lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     // A fault in the options is not each target's.
-    session.resolver(Setting {
-        needs_index: !options.supply.index.is_empty(),
-        ..Setting::default()
-    })?;
-    let threads = rayon::ThreadPoolBuilder::new()
-        .num_threads(options.jobs.map_or(0, |jobs| jobs.get().into()));
-    let pool = threads
-        .build()
-        .map_err(|error| Failure::Usage(format!("cannot start the jobs: {error}")))?;
+    let needs_index = !options.supply.index.is_empty();
+    session.resolver(Setting { needs_index, ..Setting::default() })?;
+    let pool = pool(options.jobs.map_or(0, |jobs| jobs.get().into()))?;
+    let is_strict = matches!(task, Task::Flags(_)) && options.check;
     let (mut kept, mut status) = (Vec::new(), Status::Solved);
     for batch in targets.chunks(BATCH) {
         let answers: Vec<_> = pool.install(|| {
@@ -45,10 +30,7 @@ pub(super) fn run(session: &Session<'_>, list: &Path) -> Result<Status, Failure>
         });
         output::tell(&answers.iter().map(|answer| &*answer.remarks).collect::<String>());
         answers.iter().for_each(|answer| kept.extend_from_slice(&answer.result));
-        if matches!(task, Task::Flags(_))
-            && options.check
-            && answers.iter().any(|answer| answer.status != Status::Solved)
-        {
+        if is_strict && answers.iter().any(|answer| answer.status != Status::Solved) {
             status = Status::Unsatisfiable;
         }
         if options.output.is_none()
@@ -58,6 +40,22 @@ pub(super) fn run(session: &Session<'_>, list: &Path) -> Result<Status, Failure>
         }
     }
     Ok(output::deliver(task, &kept, Status::Solved)?.max(status))
+}
+
+fn read_list(task: &Task, path: &Path) -> Result<Source, Failure> {
+    if let Some(stray) = task.targets().first() {
+        return Err(Failure::Usage(format!("with --each, {stray} belongs in its file")));
+    }
+    let stdin = || Source::from_reader(Path::new("<stdin>"), std::io::stdin());
+    let list = if path == "-" { stdin() } else { Source::read(path) }?;
+    list.require_merged()?;
+    Ok(list)
+}
+
+/// One thread per core if `jobs` is 0.
+fn pool(jobs: usize) -> Result<rayon::ThreadPool, Failure> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
+    pool.map_err(|error| Failure::Usage(format!("cannot start the jobs: {error}")))
 }
 
 /// Outside JSON, a heading says whose answer follows.

@@ -106,10 +106,12 @@ pub(super) struct Demand {
     #[arg(long)]
     disable_benchmarks: bool,
     /// Ignore all upper bounds, or those listed, such as base,aeson:text,lens-5.2:^mtl
-    #[arg(long, value_name = "BOUNDS", num_args = 0..=1, require_equals = true, default_missing_value = "all", value_parser = relaxations)]
+    #[arg(long, value_name = "BOUNDS", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "all", value_parser = relaxations)]
     allow_newer: Vec<Relaxations>,
     /// The same for lower bounds
-    #[arg(long, value_name = "BOUNDS", num_args = 0..=1, require_equals = true, default_missing_value = "all", value_parser = relaxations)]
+    #[arg(long, value_name = "BOUNDS", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "all", value_parser = relaxations)]
     allow_older: Vec<Relaxations>,
     /// Try old versions before new ones
     #[arg(long)]

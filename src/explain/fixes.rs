@@ -3,15 +3,15 @@
 use std::collections::BTreeSet;
 use std::mem::discriminant;
 
-use super::changes::{Change, Reach};
-use super::{Edit, edits, words};
-use crate::lower::{Search, Verdict, relaxes};
+use super::changes::Change;
+use super::proposal::{allowed_by, describe};
+use super::{Edit, edits};
+use crate::lower::{Search, Verdict};
 use crate::problem::{Error, Problem};
-use crate::request::{FlagSettings, Origin, Relaxation, Request};
+use crate::request::Relaxation;
 use crate::solver::{Core, Tag};
 
 const MAX_FIXES: usize = 3;
-const MAX_PHRASES: usize = 4;
 
 /// How many changes that are not about bounds are each tried on their own.
 const MAX_SINGLES: usize = 12;
@@ -173,89 +173,4 @@ impl Finder<'_> {
         }
         Ok(())
     }
-}
-
-/// The releases, as user and used, that the solution only joins thanks to `relaxation`.
-fn allowed_by(search: &Search<'_>, relaxation: &Relaxation) -> impl Iterator<Item = [String; 2]> {
-    let broken = search.solution().into_iter().flat_map(|solution| solution.broken_bounds());
-    let meant = broken.filter(|(user, _, used)| {
-        relaxes(relaxation, &user.package.name, None, &used.package.name)
-    });
-    meant.map(|(user, _, used)| {
-        [user, used].map(|unit| format!("{}-{}", unit.package.name, unit.candidate().version))
-    })
-}
-
-fn describe(changes: &[Change], original: &Request, solved: &Search<'_>) -> Fix {
-    let mut fix = Fix::default();
-    let mut phrases = Vec::new();
-    for change in changes {
-        let (phrase, arg) = match change {
-            Change::Flag { package, flag, value, reach } => {
-                let arg = match change.as_constraint().filter(|_| *reach != Reach::OnlyTarget) {
-                    Some(constraint) => format!("--constraint={constraint}"),
-                    None => format!("--flags={}", FlagSettings::word(flag, *value)),
-                };
-                (
-                    format!(
-                        "turn {} the flag {flag} of {package}",
-                        if *value { "on" } else { "off" }
-                    ),
-                    Some(arg),
-                )
-            }
-            Change::AllowTestCycles => (
-                "let tests and benchmarks close a cycle".into(),
-                Some("--allow-test-cycles".into()),
-            ),
-            Change::DisableTests => ("leave the tests out".into(), Some("--disable-tests".into())),
-            Change::DisableBenchmarks => {
-                ("leave the benchmarks out".into(), Some("--disable-benchmarks".into()))
-            }
-            Change::DropConstraint(position) => {
-                let constraint = &original.constraints[*position];
-                fix.remove.extend(
-                    (constraint.origin == Origin::Option)
-                        .then(|| format!("--constraint={constraint}")),
-                );
-                fix.edits.extend(edits::lifting(constraint));
-                (format!("drop the constraint {constraint}"), None)
-            }
-            Change::AllowNewer(_) | Change::AllowOlder(_) => continue,
-        };
-        phrases.push(phrase);
-        fix.args.extend(arg);
-    }
-    for (option, is_newer) in [("--allow-newer", true), ("--allow-older", false)] {
-        let meant =
-            changes.iter().filter(|change| matches!(change, Change::AllowNewer(_)) == is_newer);
-        let entries: Vec<_> =
-            meant.filter_map(Change::relaxation).map(ToString::to_string).collect();
-        fix.args.extend((!entries.is_empty()).then(|| format!("{option}={}", entries.join(","))));
-    }
-    phrases.extend(permissions(changes, solved));
-    if phrases.len() > MAX_PHRASES {
-        phrases.splice(MAX_PHRASES - 1.., ["and so on".to_owned()]);
-    }
-    Fix { summary: phrases.join("; "), ..fix }
-}
-
-/// `let a-1 and b-2 use c-3`, once for each release that is used.
-fn permissions(changes: &[Change], solved: &Search<'_>) -> Vec<String> {
-    let mut users = indexmap::IndexMap::<String, BTreeSet<String>>::new();
-    for [user, used] in
-        changes.iter().filter_map(Change::relaxation).flat_map(|r| allowed_by(solved, r))
-    {
-        users.entry(used).or_default().insert(user);
-    }
-    let mut by_users = indexmap::IndexMap::<_, Vec<&str>>::new();
-    users.iter().for_each(|(used, users)| by_users.entry(users).or_default().push(used));
-    let phrase = |(users, used): (&BTreeSet<String>, Vec<&str>)| {
-        format!(
-            "let {} use {}",
-            words::some_of(users.iter().map(String::as_str).collect(), "others"),
-            words::some_of(used, "others")
-        )
-    };
-    by_users.into_iter().map(phrase).collect()
 }

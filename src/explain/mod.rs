@@ -1,6 +1,7 @@
 //! Proofs as sentences, tested fixes, and answers to questions about a plan.
 
 mod changes;
+mod differences;
 mod edits;
 mod fixes;
 mod flags;
@@ -9,6 +10,7 @@ mod narrative;
 mod needs;
 mod obstacles;
 mod outline;
+mod proposal;
 mod questions;
 mod supply;
 mod steps;

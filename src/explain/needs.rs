@@ -154,18 +154,12 @@ impl<'f> Need<'f> {
 }
 
 fn opening(subject: &Subject, stanza: Stanza, is_linked: bool) -> String {
-    let Subject { text, is_plural } = subject;
-    let (scripts, need) = if *is_plural { ("scripts", "need") } else { ("script", "needs") };
     match stanza {
         _ if is_linked => subject.with("was built against", "were built against"),
-        Stanza::Build => format!("{text} {need}"),
-        Stanza::Tests => format!("the tests of {text} need"),
-        Stanza::Benchmarks => format!("the benchmarks of {text} need"),
-        Stanza::Setup => format!("the setup {scripts} of {text} {need}"),
-        Stanza::ImplicitSetup => format!(
-            "{} a custom setup but no setup-depends, which implies",
-            subject.with("has", "have")
-        ),
+        Stanza::ImplicitSetup => {
+            subject.with("has", "have") + " a custom setup but no setup-depends, which implies"
+        }
+        _ => words::needs(subject, stanza),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::words::{self, Subject};
 use super::{Cause, CauseKind};
 use crate::lower::{Demand, Disputed, Fact, Gap, Lack, Model, NodeId, Provision, Rule, Setter};
-use crate::repository::digest::{Product, Stanza};
+use crate::repository::digest::Product;
 use crate::request::FlagSettings;
 use crate::solver::Set;
 use crate::syntax::Location;
@@ -71,65 +71,51 @@ impl Speaker<'_> {
     }
 
     fn rule(&self, rule: &Rule) -> Option<Cause> {
-        let toolchain = &self.model.catalog.toolchain;
-        let subject = self.subject(&rule.holders);
-        let locations: Vec<_> =
-            words::locate(self.model, self.node, rule.span).into_iter().collect();
-        let cited = words::cite(&locations);
-        let needs = match rule.stanza {
-            Stanza::Tests => format!("the tests of {} need", subject.text),
-            Stanza::Benchmarks => format!("the benchmarks of {} need", subject.text),
-            _ => subject.with("needs", "need"),
-        };
+        let locations = Vec::from_iter(words::locate(self.model, self.node, rule.span));
+        let (subject, cited) = (self.subject(&rule.holders), words::cite(&locations));
+        let needs = words::needs(&subject, rule.stanza);
         let (kind, text) = match &rule.demand {
             Demand::Use(_) => return None,
             Demand::Manual { flag, default } => {
-                let (flag, state) =
-                    (self.model.flag_name(self.node, *flag), if *default { "on" } else { "off" });
-                let is_general = self
-                    .in_play
-                    .is_some_and(|in_play| in_play.view().is_subset(rule.holders.view()));
-                let owner = if is_general { self.name() } else { &subject.text };
-                let text =
-                    format!("the flag {flag} of {owner} is manual, so it stays {state}{cited}");
+                let text = self.manual(&rule.holders, *flag, *default) + &cited;
                 return Some(self.say(CauseKind::Flag, &[&text], locations));
             }
-            Demand::Feature(feature) => (
-                CauseKind::Compiler,
-                format!(
-                    "{needs} {feature}{cited}, which {} does not support",
-                    toolchain.compiler()
-                ),
-            ),
-            Demand::PkgConfig { name, range } => {
-                let range = if &**range == ">=0" { String::new() } else { format!(" {range}") };
-                let found = toolchain
-                    .pkg_config()
-                    .version(name)
-                    .map_or("does not find it".into(), |v| format!("has {v}"));
-                (
-                    CauseKind::PkgConfig,
-                    format!(
-                        "{needs} the system library {name}{range}{cited}, but pkg-config {found}"
-                    ),
-                )
+            Demand::Feature(feature) => {
+                let compiler = self.model.catalog.toolchain.compiler();
+                let text = format!("{needs} {feature}{cited}, which {compiler} does not support");
+                (CauseKind::Compiler, text)
             }
+            Demand::PkgConfig { name, range } => (
+                CauseKind::PkgConfig,
+                format!("{needs} {}", self.system_library(name, range, &cited)),
+            ),
             Demand::Unreadable(reason) => {
                 (CauseKind::Unusable, format!("{} cannot be read ({reason})", subject.text))
             }
-            Demand::Broken(unit) => (
-                CauseKind::Unusable,
-                format!(
-                    "{} built against {unit}, which is no longer installed",
-                    subject.with("was", "were")
-                ),
-            ),
+            Demand::Broken(unit) => {
+                let built = subject.with("was built", "were built");
+                (
+                    CauseKind::Unusable,
+                    format!("{built} against {unit}, which is no longer installed"),
+                )
+            }
         };
-        Some(self.say(
-            kind,
-            &[&words::condition(self.model, self.node, &rule.guard), &text],
-            locations,
-        ))
+        let condition = words::condition(self.model, self.node, &rule.guard);
+        Some(self.say(kind, &[&condition, &text], locations))
+    }
+
+    fn manual(&self, holders: &Set, flag: u32, default: bool) -> String {
+        let is_general = self.in_play.is_some_and(|all| all.view().is_subset(holders.view()));
+        let owner = if is_general { self.name().to_owned() } else { self.subject(holders).text };
+        let flag = self.model.flag_name(self.node, flag);
+        format!("the flag {flag} of {owner} is manual, so it stays {}", words::on_or_off(default))
+    }
+
+    fn system_library(&self, name: &str, range: &str, cited: &str) -> String {
+        let range = if range == ">=0" { String::new() } else { format!(" {range}") };
+        let found = self.model.catalog.toolchain.pkg_config().version(name);
+        let found = found.map_or("does not find it".into(), |version| format!("has {version}"));
+        format!("the system library {name}{range}{cited}, but pkg-config {found}")
     }
 
     fn gap(&self, provision: &Provision, gap: &Gap) -> Cause {
@@ -183,14 +169,10 @@ impl Speaker<'_> {
         let mut locations = Vec::new();
         let mut links = Vec::new();
         for (&(node, rule), &(next, _)) in edges.iter().zip(edges.iter().cycle().skip(1)) {
-            let user = match rule.stanza {
-                Stanza::Build => format!("{} needs", name(node)),
-                Stanza::Tests => format!("the tests of {} need", name(node)),
-                Stanza::Benchmarks => format!("the benchmarks of {} need", name(node)),
-                Stanza::Setup | Stanza::ImplicitSetup => {
-                    format!("the setup script of {} needs", name(node))
-                }
-            };
+            let user = words::needs(
+                &Subject { text: name(node).to_owned(), is_plural: false },
+                rule.stanza,
+            );
             let place: Vec<_> = words::locate(self.model, node, rule.span).into_iter().collect();
             let condition = words::condition(self.model, node, &rule.guard);
             links.push(

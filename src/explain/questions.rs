@@ -1,9 +1,8 @@
 //! Questions about a problem that has a solution.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use petgraph::visit::EdgeRef;
 
+use super::differences::differences;
 use super::{Cause, Explanation, needs, words};
 use crate::lower::{Fact, Root, Scope};
 use crate::plan::{Entry, Outcome, Plan};
@@ -160,52 +159,4 @@ impl Problem {
         }
         request
     }
-}
-
-/// What `other` has instead of what `plan` has: versions, those near `subject` first, then flags.
-fn differences(plan: &Plan, other: &Plan, subject: &str) -> Vec<String> {
-    fn by_name(plan: &Plan) -> BTreeMap<&str, BTreeSet<&str>> {
-        let mut ids = BTreeMap::<_, BTreeSet<_>>::new();
-        for entry in &plan.entries {
-            ids.entry(&*entry.name).or_default().insert(&*entry.id);
-        }
-        ids
-    }
-    let (before, after) = (by_name(plan), by_name(other));
-    let all = |ids: &BTreeSet<&str>| words::list(&ids.iter().collect::<Vec<_>>(), "and");
-    let own = other.entries.iter().filter(|entry| entry.name == subject);
-    let direct: BTreeSet<_> =
-        own.flat_map(|entry| &entry.depends).map(|&at| &*other.entries[at].name).collect();
-    let mut replaced: Vec<_> = after
-        .iter()
-        .filter_map(|(name, new)| Some((name, new, before.get(name).filter(|old| *old != new)?)))
-        .collect();
-    replaced.sort_by_key(|(name, ..)| (**name != subject, !direct.contains(*name)));
-    let mut lines: Vec<_> = replaced
-        .into_iter()
-        .map(|(_, new, old)| format!("{} instead of {}", all(new), all(old)))
-        .collect();
-    let old_flags: BTreeMap<_, _> =
-        plan.entries.iter().map(|entry| (&entry.id, &entry.flags)).collect();
-    for entry in &other.entries {
-        let changed = entry.flags.iter().filter(|(flag, value)| {
-            old_flags.get(&entry.id).and_then(|old| old.get(flag)) == Some(!value)
-        });
-        lines.extend(changed.map(|(flag, value)| {
-            format!("{} for {}", FlagSettings::word(flag, value), entry.name)
-        }));
-    }
-    lines.extend(
-        after
-            .iter()
-            .filter(|(name, _)| !before.contains_key(*name))
-            .map(|(_, new)| format!("{} added", all(new))),
-    );
-    lines.extend(
-        before
-            .iter()
-            .filter(|(name, _)| !after.contains_key(*name))
-            .map(|(_, old)| format!("{} dropped", all(old))),
-    );
-    lines
 }

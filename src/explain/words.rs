@@ -2,6 +2,7 @@
 
 use super::{Cause, CauseKind};
 use crate::lower::{Guard, Model, NodeId, Package, Scope, Switch};
+use crate::repository::digest::Stanza;
 use crate::request::{Constraint, FlagSettings, Origin};
 use crate::solver::{Set, SetRef};
 use crate::syntax::{Location, Span};
@@ -25,6 +26,10 @@ pub(super) fn some_of(items: Vec<&str>, others: &str) -> String {
         return list(&[&items[..NAMED], &[&counted]].concat(), "and");
     }
     list(&items, "and")
+}
+
+pub(super) fn on_or_off(value: bool) -> &'static str {
+    if value { "on" } else { "off" }
 }
 
 /// Some releases of a package, as the subject of a sentence.
@@ -63,6 +68,17 @@ impl Subject {
     /// The subject with the form of the verb that agrees with it.
     pub(super) fn with(&self, singular: &str, plural: &str) -> String {
         format!("{} {}", self.text, if self.is_plural { plural } else { singular })
+    }
+}
+
+/// `a-1 needs`, `the tests of a-1 need`.
+pub(super) fn needs(Subject { text, is_plural }: &Subject, stanza: Stanza) -> String {
+    let (scripts, need) = if *is_plural { ("scripts", "need") } else { ("script", "needs") };
+    match stanza {
+        Stanza::Build => format!("{text} {need}"),
+        Stanza::Tests => format!("the tests of {text} need"),
+        Stanza::Benchmarks => format!("the benchmarks of {text} need"),
+        Stanza::Setup | Stanza::ImplicitSetup => format!("the setup {scripts} of {text} {need}"),
     }
 }
 

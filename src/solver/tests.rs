@@ -156,7 +156,8 @@ proptest! {
         pace in prop::collection::vec(prop_oneof![Just(0), 0..5usize], 0..40),
     ) {
         let mut solver = problem.solver();
-        let outcome = solver.solve(&mut Lazy { problem: &problem, order: InOrder::new(|| false), pace, added: 0 });
+        let mut lazy = Lazy { problem: &problem, order: InOrder::new(|| false), pace, added: 0 };
+        let outcome = solver.solve(&mut lazy);
         problem.check(&solver, outcome);
     }
 

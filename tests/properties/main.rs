@@ -38,6 +38,19 @@ fn request_with<'a>(parts: impl IntoIterator<Item = &'a (&'a str, &'a str)>) -> 
     request
 }
 
+fn minisat_solves(dimacs: &str) -> bool {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, dimacs).unwrap();
+    let status = std::process::Command::new("minisat").arg(file.path()).output().unwrap().status;
+    assert!(matches!(status.code(), Some(10 | 20)));
+    status.code() == Some(10)
+}
+
+/// The bound that a sentence about a dependency ends with.
+fn mark(sentence: &str) -> usize {
+    sentence.rsplit_once('<').unwrap().1.trim_end_matches('.').parse().unwrap()
+}
+
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
@@ -65,10 +78,8 @@ proptest! {
     #[test]
     #[ignore = "needs minisat"]
     fn minisat_agrees_on_the_export(world in worlds()) {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, render::dimacs(&world.problem(Request::default()).lower().unwrap())).unwrap();
-        let verdict = std::process::Command::new("minisat").arg(file.path()).output().unwrap().status.code();
-        prop_assert_eq!(verdict, Some(if is_solvable(&world, Request::default()) { 10 } else { 20 }));
+        let dimacs = render::dimacs(&world.problem(Request::default()).lower().unwrap());
+        prop_assert_eq!(minisat_solves(&dimacs), is_solvable(&world, Request::default()));
     }
 }
 
@@ -83,11 +94,11 @@ proptest! {
         let Outcome::Unsatisfiable(conflict) = problem.solve().unwrap() else { panic!("solved") };
         let steps = conflict.explain().unwrap().steps;
         let facts = steps.iter().filter(|step| step.cause.kind == CauseKind::Dependency);
-        let mark = |text: &str| text.rsplit_once('<').unwrap().1.trim_end_matches('.').parse::<usize>().unwrap();
         let stated: BTreeSet<_> = facts.map(|step| mark(&step.cause.text) - MARKS).collect();
         let with_only = |dropped| {
             let kept = stated.iter().filter(|&position| Some(position) != dropped);
-            World { dependencies: kept.map(|&at| world.dependencies[at].clone()).collect(), ..world.clone() }
+            let dependencies = kept.map(|&at| world.dependencies[at].clone()).collect();
+            World { dependencies, ..world.clone() }
         };
         prop_assert_eq!(with_only(None).newest_solvable(), None);
         for dropped in &stated {
@@ -109,7 +120,8 @@ proptest! {
         for parts in explanation.fixes.iter().map(parts) {
             prop_assert!(is_solvable(&world, request_with(&parts)));
             for dropped in &parts {
-                prop_assert!(!is_solvable(&world, request_with(parts.iter().filter(|part| *part != dropped))));
+                let others = parts.iter().filter(|part| *part != dropped);
+                prop_assert!(!is_solvable(&world, request_with(others)));
             }
         }
     }

@@ -36,7 +36,8 @@ pub(super) fn run(reply: &mut Reply<'_>, mut job: Job, arguments: &Flags) -> Res
         reply.answer.status = Status::Unsatisfiable;
     }
     if reply.is_json() {
-        reply.json(json!({"name": description.name, "version": description.version.to_string(), "compilers": columns}));
+        let version = description.version.to_string();
+        reply.json(json!({"name": description.name, "version": version, "compilers": columns}));
     } else if description.flags.is_empty() {
         reply.text(format!("{} has no flags.\n", description.name));
     } else {

@@ -4,7 +4,9 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Each, Shown};
-use crate::explain::{Cause, Edit, Explanation, Fix, FlagReport, Flip, Possibility, Step, WhyNot};
+use crate::explain::{
+    Cause, Edit, Explanation, Fix, FlagReport, FlagRow, Flip, Possibility, Step, WhyNot,
+};
 use crate::syntax::Location;
 
 /// Implements `Serialize` through a `serde_json::Value`; none of these is on a hot path.
@@ -43,7 +45,8 @@ serialize_as!(Explanation, |explanation| json!({
 }));
 
 fn step((number, Step { cause, from }): (usize, &Step)) -> Value {
-    json!({"number": number, "kind": cause.kind, "text": cause.text, "from": from, "locations": cause.locations})
+    let Cause { kind, text, locations, .. } = cause;
+    json!({"number": number, "kind": kind, "text": text, "from": from, "locations": locations})
 }
 
 serialize_as!(Flip, |flip| json!({
@@ -61,8 +64,8 @@ serialize_as!(Possibility, |possibility| match possibility {
 });
 
 serialize_as!(FlagReport, |report| {
-    let flags = report.flags.iter().map(|row| {
-        json!({"name": row.name, "default": row.default, "manual": row.manual, "on": row.on, "off": row.off})
+    let flags = report.flags.iter().map(|FlagRow { name, default, manual, on, off }| {
+        json!({"name": name, "default": default, "manual": manual, "on": on, "off": off})
     });
     json!({"flags": Each(flags), "clashes": report.clashes})
 });
