@@ -61,6 +61,15 @@ fn many_libraries_that_use_each_other() {
 }
 
 #[test]
+#[ignore = "lowering reads the range anew for each library, and does not heed the time limit"]
+fn many_libraries_under_one_long_range() {
+    let (libraries, range) =
+        (numbered(10_000, |n| format!("l{n},")), numbered(10_000, |n| format!("=={n}||")));
+    let text = demo(&format!("library\n  build-depends: base:{{{libraries}base}} {range}<0"));
+    assert!(matches!(run("finalise --time-limit 1", text).status, Some(1 | 3)));
+}
+
+#[test]
 fn many_imports_and_custom_fields() {
     let commons = numbered(30_000, |n| format!("common c{n}\n  x-{n}: a\n  x-same: b\n"));
     let text =
