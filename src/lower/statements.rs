@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::guard::Switches;
 use super::{Catalog, Guard, Package, Provision, Rule, Switch};
-use crate::repository::digest::{Claim, Digest, Statement};
+use crate::repository::digest::{Claim, Digest, Stanza, Statement};
 use crate::solver::Set;
 
 /// A flag as one release declares it.
@@ -15,6 +15,25 @@ pub(crate) struct Declared {
     pub(crate) manual: bool,
 }
 
+/// Which of a package's optional stanzas count.
+#[derive(Clone, Copy)]
+pub(super) struct Enabled {
+    pub(super) tests: bool,
+    pub(super) benchmarks: bool,
+}
+
+impl Enabled {
+    pub(super) fn includes(self, stanza: Stanza) -> bool {
+        match stanza {
+            Stanza::Tests => self.tests,
+            Stanza::Benchmarks => self.benchmarks,
+            _ => true,
+        }
+    }
+}
+
+type RuleList = OnceLock<Box<[Arc<Rule>]>>;
+
 /// Statements are numbered through the digests.
 pub(crate) struct Statements {
     pub(crate) switches: Switches,
@@ -24,9 +43,12 @@ pub(crate) struct Statements {
     /// By flag: the statements that declare it.
     declarers: Vec<Vec<usize>>,
     declared: Vec<Option<Declared>>,
+    /// The digest and position of each statement about what is offered, sorted by component.
+    offers: Vec<(usize, usize)>,
     pub(super) lowered: Vec<OnceLock<Option<Arc<Rule>>>>,
-    /// By candidate: its rules when no optional stanza is enabled.
-    pub(super) usual_rules: Vec<OnceLock<Box<[Arc<Rule>]>>>,
+    /// By the optional stanzas that are enabled, and then by candidate.
+    rule_lists: [OnceLock<Vec<RuleList>>; 4],
+    candidates: usize,
     pub(super) main_library: OnceLock<Arc<Provision>>,
 }
 
@@ -61,16 +83,20 @@ impl Statements {
             let holders = &mut holders[parts[candidate.digest].0..];
             package.positions(value).iter().for_each(|&at| holders[at as usize].insert(value));
         }
-        let (lowered, usual_rules) = (unset(declared.len()), unset(package.candidates.len()));
+        let (lowered, candidates) = (unset(declared.len()), package.candidates.len());
+        let offers = offers(package);
+        let (rule_lists, main_library) = Default::default();
         Self {
             switches,
             parts,
             holders,
             declarers,
             declared,
+            offers,
             lowered,
-            usual_rules,
-            main_library: OnceLock::new(),
+            rule_lists,
+            candidates,
+            main_library,
         }
     }
 
@@ -91,6 +117,12 @@ impl Statements {
         self.declared[*declarers.find(|&&number| self.holders[number].contains(value))?]
     }
 
+    pub(super) fn rule_list(&self, value: usize, enabled: Enabled) -> &RuleList {
+        let lists =
+            &self.rule_lists[usize::from(enabled.tests) + 2 * usize::from(enabled.benchmarks)];
+        &lists.get_or_init(|| unset(self.candidates))[value]
+    }
+
     pub(super) fn len(&self) -> usize {
         self.holders.len()
     }
@@ -98,6 +130,27 @@ impl Statements {
     pub(super) fn holders(&self, said: Said<'_>) -> &Set {
         &self.holders[said.number]
     }
+}
+
+/// The component that a statement offers, which is `Some(None)` if it bears on all of them.
+fn offered(package: &Package, (digest, at): (usize, usize)) -> Option<Option<&str>> {
+    let digest = &package.digests[digest];
+    match digest.statements[at].claim {
+        Claim::Offers { component, .. } => Some(Some(digest.text(component))),
+        Claim::OffersAnyLibrary | Claim::Unreadable(_) => Some(None),
+        _ => None,
+    }
+}
+
+fn offers(package: &Package) -> Vec<(usize, usize)> {
+    let all = package
+        .digests
+        .iter()
+        .enumerate()
+        .flat_map(|(number, digest)| (0..digest.statements.len()).map(move |at| (number, at)));
+    let mut offers: Vec<_> = all.filter(|&place| offered(package, place).is_some()).collect();
+    offers.sort_by_key(|&place| offered(package, place));
+    offers
 }
 
 fn unset<T>(count: usize) -> Vec<OnceLock<T>> {
@@ -136,11 +189,21 @@ impl Package {
         positions.map(self.reader(catalog, self.candidates[value].digest))
     }
 
-    /// What any candidate says.
-    pub(super) fn said<'c>(&'c self, catalog: &'c Catalog) -> impl Iterator<Item = Said<'c>> {
-        let of =
-            move |at: usize| (0..self.digests[at].statements.len()).map(self.reader(catalog, at));
-        (0..self.digests.len()).flat_map(of)
+    /// What any candidate says that bears on whether it offers a component of this name.
+    pub(super) fn said_about<'c>(
+        &'c self,
+        catalog: &'c Catalog,
+        component: &'c str,
+    ) -> impl Iterator<Item = Said<'c>> {
+        let offers = &self.statements(catalog).offers;
+        let run = move |key| {
+            let rest = &offers[offers.partition_point(|&place| offered(self, place) < key)..];
+            rest.iter().take_while(move |&&place| offered(self, place) == key)
+        };
+        [Some(None), Some(Some(component))]
+            .into_iter()
+            .flat_map(run)
+            .map(|&(digest, at)| self.reader(catalog, digest)(at))
     }
 
     /// The flags of one candidate, in the order of their declaration.
