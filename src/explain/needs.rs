@@ -77,7 +77,7 @@ fn grouped<'f>(model: &Model<'_>, node: NodeId, facts: &[&'f Fact<'_>]) -> Vec<N
             either_way: None,
             used,
             holders: rule.holders.clone(),
-            ranges: [&used.range].into(),
+            ranges: [&*used.range].into(),
             is_relaxed: matches!(fact, Fact::Relaxed(..)),
             locations: words::locate(model, node, rule.span).into_iter().collect(),
         };

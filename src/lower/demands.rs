@@ -31,6 +31,10 @@ impl<'c> Model<'c> {
         }
         for rule in package.rules_of(self.catalog, value, self.node(node).enabled)? {
             self.add_rule(solver, node, rule);
+            // Widening a range has no bound but the range's length.
+            if self.policy.relaxes_anything() && self.policy.request.stop.is_due() {
+                return Err(RepositoryError::Stopped);
+            }
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use crate::repository::RepositoryError;
 use crate::repository::digest::{Claim, Product, Stanza, Statement};
 use crate::solver::Set;
 use crate::syntax::{Span, parse_option, range::pkg_config_range};
-use crate::version::{Range, VersionRange};
+use crate::version::VersionRange;
 
 /// What the `holders` among a package's candidates demand while the `guard` holds.
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ pub(crate) enum Demand {
 #[derive(Clone, Debug)]
 pub(crate) struct Use {
     pub(crate) package: PackageId,
-    pub(crate) range: VersionRange,
+    pub(crate) range: Arc<VersionRange>,
     /// The values of that package's variable that break the dependency, "absent" among them.
     pub(crate) refused: Set,
     /// Whether no value is left.
@@ -66,7 +66,7 @@ impl Use {
         provision: Option<Arc<Provision>>,
     ) -> Self {
         let admitted = package.within(&range);
-        Self { range, product, provision, ..Self::of_any(package, &admitted) }
+        Self { range: Arc::new(range), product, provision, ..Self::of_any(package, &admitted) }
     }
 
     fn of_any(package: &Package, admitted: &Set) -> Self {
@@ -74,7 +74,7 @@ impl Use {
             (admitted.view().complement(package.size()), admitted.is_empty());
         Self {
             package: package.id,
-            range: Range::Any,
+            range: Arc::default(),
             refused,
             is_hopeless,
             product: Product::Library,
@@ -101,33 +101,44 @@ impl Package {
         if let Some(rules) = slot.get() {
             return Ok(rules);
         }
-        let mut rules = Vec::new();
+        let (mut rules, mut previous) = (Vec::new(), None);
         for said in self.said_by(catalog, value) {
             if enabled.includes(said.statement.stanza) && catalog.heeds(said.statement) {
-                rules.extend(self.rule(catalog, said)?.cloned());
+                let twin = previous.filter(|&(before, _)| has_same_range(before, said));
+                let rule = self.rule(catalog, said, twin.map(|(_, used)| used))?;
+                previous = rule.and_then(|rule| Some((said, rule.as_use()?)));
+                rules.extend(rule.cloned());
             }
         }
         Ok(slot.get_or_init(|| rules.into()))
     }
 
     /// The rule for a statement, unless nothing can ever break it.
+    ///
+    /// A `twin` has the same range on the same package, as in `pkg:{a,b}`, and lends its lowering.
     fn rule<'c>(
         &'c self,
         catalog: &Catalog,
         said: Said<'_>,
+        twin: Option<&Use>,
     ) -> Result<Option<&'c Arc<Rule>>, RepositoryError> {
         let slot = &self.statements(catalog).lowered[said.number];
         if let Some(rule) = slot.get() {
             return Ok(rule.as_ref());
         }
-        let rule = self.lower(catalog, said)?.map(Arc::new);
+        let rule = self.lower(catalog, said, twin)?.map(Arc::new);
         Ok(slot.get_or_init(|| rule).as_ref())
     }
 
-    fn lower(&self, catalog: &Catalog, said: Said<'_>) -> Result<Option<Rule>, RepositoryError> {
+    fn lower(
+        &self,
+        catalog: &Catalog,
+        said: Said<'_>,
+        twin: Option<&Use>,
+    ) -> Result<Option<Rule>, RepositoryError> {
         let Statement { stanza, when, .. } = *said.statement;
         let mut guard = said.guards[when.index()][1].clone();
-        let demand = if guard.is_never() { None } else { self.demand(catalog, said)? };
+        let demand = if guard.is_never() { None } else { self.demand(catalog, said, twin)? };
         let Some(demand) = demand else { return Ok(None) };
         if let Demand::Manual { flag, default } = demand {
             guard = Guard::when(Switch::Flag(flag), !default);
@@ -153,18 +164,23 @@ impl Package {
         &self,
         catalog: &Catalog,
         Said { statement, digest, .. }: Said<'_>,
+        twin: Option<&Use>,
     ) -> Result<Option<Demand>, RepositoryError> {
         let text = |text| digest.text(text);
         let toolchain = &catalog.toolchain;
         Ok(match statement.claim {
             Claim::Uses { product, package, component, range } => {
-                let (used, range) =
-                    (catalog.named(text(package))?, text(range).parse().unwrap_or_default());
+                let used = catalog.named(text(package))?;
 
                 let is_internal = used.id == self.id && !statement.stanza.is_setup();
                 let provision =
                     Some(used.provision(catalog, product, text(component), is_internal));
-                Some(Demand::Use(Use::new(used, range, product, provision)))
+                Some(Demand::Use(match twin {
+                    Some(twin) => Use { product, provision, ..twin.clone() },
+                    None => {
+                        Use::new(used, text(range).parse().unwrap_or_default(), product, provision)
+                    }
+                }))
             }
             Claim::LinksUnit { package, unit } => {
                 Some(Demand::Use(link(catalog, text(package), text(unit))?))
@@ -191,6 +207,14 @@ impl Package {
             Claim::Declares { .. } | Claim::Offers { .. } | Claim::OffersAnyLibrary => None,
         })
     }
+}
+
+fn has_same_range(first: Said<'_>, second: Said<'_>) -> bool {
+    let key = |said: Said<'_>| match said.statement.claim {
+        Claim::Uses { package, range, .. } => Some((package, range)),
+        _ => None,
+    };
+    key(first).is_some() && key(first) == key(second)
 }
 
 fn link(catalog: &Catalog, name: &str, unit: &str) -> Result<Use, RepositoryError> {

@@ -59,7 +59,6 @@ fn many_libraries_that_use_each_other() {
 }
 
 #[test]
-#[ignore = "lowering reads the range anew for each library, and does not heed the time limit"]
 fn many_libraries_under_one_long_range() {
     let (libraries, range) =
         (numbered(10_000, |n| format!("l{n},")), numbered(10_000, |n| format!("=={n}||")));
