@@ -6,6 +6,7 @@ mod edits;
 mod fixes;
 mod flags;
 mod hints;
+mod main_line;
 mod narrative;
 mod needs;
 mod obstacles;

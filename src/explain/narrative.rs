@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::obstacles::{self, Speaker};
 use super::outline::{self, Chapter};
-use super::{Cause, Explanation, needs, supply, words};
+use super::{Cause, Explanation, main_line, needs, supply, words};
 use crate::lower::{Fact, Model, Search, Setter};
 use crate::request::{FlagSettings, Origin};
 use crate::solver::Core;
@@ -32,7 +32,7 @@ fn texts(causes: &[Cause]) -> Vec<String> {
 
 /// Why the best versions fail, and that the others do too.
 fn summary<'f>(model: &Model<'_>, facts: &[&'f Fact<'f>]) -> Vec<String> {
-    let main_line = outline::main_line(model, facts);
+    let main_line = main_line::of(model, facts);
     let told: rustc_hash::FxHashSet<_> =
         main_line.iter().map(|&fact| std::ptr::from_ref(fact)).collect();
     let untold = facts.iter().filter(|&&fact| !told.contains(&std::ptr::from_ref(fact)));

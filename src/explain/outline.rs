@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::obstacles::node_of;
-use crate::lower::{Demand, Fact, Guard, Model, NodeId, Rule, Switch};
+use crate::lower::{Demand, Fact, Model, NodeId, Rule};
 use crate::request::Property;
 use crate::solver::Set;
 
@@ -44,7 +44,7 @@ impl Chapter<'_> {
     }
 
     /// The candidates that everything allows at once.
-    fn common(&self, model: &Model<'_>) -> Set {
+    pub(super) fn common(&self, model: &Model<'_>) -> Set {
         self.wanted.iter().fold(self.in_play(model), |all, (_, each)| all.and(each.view()))
     }
 }
@@ -88,7 +88,7 @@ fn by_node<'f>(model: &Model<'_>, facts: &[&'f Fact<'f>]) -> BTreeMap<NodeId, Ch
 }
 
 /// The candidates that a fact confines its node to, if it does no more than that.
-fn limit(model: &Model<'_>, fact: &Fact<'_>) -> Option<Set> {
+pub(super) fn limit(model: &Model<'_>, fact: &Fact<'_>) -> Option<Set> {
     let package = model.node(node_of(fact)?).package;
     match fact {
         Fact::Constraint(_, constraint) => Some(match &constraint.property {
@@ -101,40 +101,8 @@ fn limit(model: &Model<'_>, fact: &Fact<'_>) -> Option<Set> {
     }
 }
 
-/// The facts that rule out the plan that anyone would try first: the best version of everything.
-pub(super) fn main_line<'f>(model: &Model<'_>, facts: &[&'f Fact<'f>]) -> Vec<&'f Fact<'f>> {
-    let mut kept = Vec::new();
-    let mut wanted = BTreeMap::<NodeId, Vec<Ask<'f>>>::new();
-    for mut chapter in chapters(model, facts) {
-        chapter.wanted.retain(|(fact, _)| fact.as_rule().is_none());
-        chapter.wanted.extend(wanted.remove(&chapter.node).into_iter().flatten());
-        if chapter.wanted.is_empty() {
-            continue;
-        }
-        let best = best_candidate(model, &chapter);
-        for fact in chapter.facts {
-            if conditions(fact)
-                .is_none_or(|(holders, _)| best.is_some_and(|value| holders.contains(value)))
-            {
-                kept.push(fact);
-                model.admission(fact).into_iter().for_each(|(node, admitted)| {
-                    wanted.entry(node).or_default().push((fact, admitted))
-                });
-            }
-        }
-    }
-    without_loose_ends(model, kept)
-}
-
-/// The candidates that a fact is about, and the flag values under which it applies.
-fn conditions<'f>(fact: &'f Fact<'_>) -> Option<(&'f Set, &'f Guard)> {
-    match fact {
-        Fact::Gap(_, _, gap) => Some((&gap.holders, &gap.guard)),
-        _ => fact.as_rule().map(|(_, rule)| (&rule.holders, &rule.guard)),
-    }
-}
-
-fn fixed_flag(fact: &Fact<'_>) -> Option<u32> {
+/// The flag that a fact holds at one value.
+pub(super) fn fixed_flag(fact: &Fact<'_>) -> Option<u32> {
     match fact {
         Fact::Setting { flag, .. }
         | Fact::Rule(_, Rule { demand: Demand::Manual { flag, .. }, .. }) => Some(*flag),
@@ -145,48 +113,4 @@ fn fixed_flag(fact: &Fact<'_>) -> Option<u32> {
 /// Whether a fact only narrows the choices for its own node, and so is told first.
 pub(super) fn is_premise(model: &Model<'_>, fact: &Fact<'_>) -> bool {
     fixed_flag(fact).is_some() || limit(model, fact).is_some()
-}
-
-/// None where the asks contradict each other, unless flags choose between them.
-fn best_candidate(model: &Model<'_>, chapter: &Chapter<'_>) -> Option<usize> {
-    let is_guarded =
-        |(fact, _): &Ask<'_>| fact.as_rule().is_some_and(|(_, rule)| !rule.guard.is_always());
-    let common = chapter.common(model);
-    let choice = if common.is_empty() && chapter.wanted.iter().any(is_guarded) {
-        chapter.in_play(model)
-    } else {
-        common
-    };
-    let installed = model.node(chapter.node).package.installed.clone().and(choice.view());
-    installed.view().last().or(choice.view().last())
-}
-
-/// Drops the dependencies on packages about which nothing is left to say, and then idle flags.
-fn without_loose_ends<'f>(model: &Model<'_>, mut facts: Vec<&'f Fact<'f>>) -> Vec<&'f Fact<'f>> {
-    let mut loose = BTreeSet::new();
-    let leads_nowhere = |fact: &Fact<'_>, loose: &BTreeSet<NodeId>| {
-        let about =
-            model.admission(fact).map(|(node, _)| node).or(limit(model, fact).and(node_of(fact)));
-        about.is_some_and(|node| loose.contains(&node))
-    };
-    for chapter in chapters(model, &facts).iter().rev() {
-        let mut own = chapter.facts.iter().filter(|fact| !is_premise(model, fact));
-        if !chapter.common(model).is_empty() && own.all(|fact| leads_nowhere(fact, &loose)) {
-            loose.insert(chapter.node);
-        }
-    }
-    facts.retain(|fact| !leads_nowhere(fact, &loose));
-    let guards = facts
-        .iter()
-        .filter(|fact| fixed_flag(fact).is_none())
-        .filter_map(|fact| node_of(fact).zip(conditions(fact)));
-    let tested: BTreeSet<_> = guards
-        .flat_map(|(node, (_, guard))| guard.switches().map(move |switch| (node, switch)))
-        .collect();
-    facts.retain(|fact| {
-        node_of(fact)
-            .zip(fixed_flag(fact))
-            .is_none_or(|(node, flag)| tested.contains(&(node, Switch::Flag(flag))))
-    });
-    facts
 }
