@@ -86,6 +86,12 @@ impl Package {
         NEVER_REINSTALLED.contains(&&*self.name)
     }
 
+    /// What had to be forgiven to read a candidate.
+    pub(crate) fn slip(&self, value: usize) -> Option<&str> {
+        let Candidate { digest, release, .. } = self.candidates[value];
+        self.digests[digest].releases[release].slip.map(|slip| self.digests[digest].text(slip))
+    }
+
     /// The number of values of the package's variable.
     pub(crate) fn size(&self) -> usize {
         self.candidates.len() + 1

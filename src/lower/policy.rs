@@ -10,8 +10,7 @@ use crate::solver::Set;
 use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange};
 
 /// From each GHC on, the oldest Cabal that can drive it.
-const OLDEST_SETUP_CABAL: [([u32; 2], [u32; 2]); 12] = [
-    ([9, 12], [3, 14]),
+const OLDEST_SETUP_CABAL: [([u32; 2], [u32; 2]); 11] = [
     ([9, 10], [3, 12]),
     ([9, 6], [3, 10]),
     ([9, 4], [3, 8]),

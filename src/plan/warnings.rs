@@ -30,6 +30,13 @@ pub enum Warning {
     UnusedAllowOlder(Relaxation),
     /// A version that its maintainers have deprecated had to be chosen.
     Deprecated(String, Version),
+    /// A chosen release could only be read by forgiving a slip.
+    Recovered {
+        /// The release, as `name-version`.
+        release: String,
+        /// The first slip.
+        slip: String,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -59,6 +66,9 @@ impl fmt::Display for Warning {
             }
             Self::UnusedAllowNewer(entry) => write!(f, "allow-newer has no effect for `{entry}`"),
             Self::UnusedAllowOlder(entry) => write!(f, "allow-older has no effect for `{entry}`"),
+            Self::Recovered { release, slip } => {
+                write!(f, "{release} was read despite a slip ({slip})")
+            }
             Self::Deprecated(name, version) => {
                 write!(f, "{name}-{version} is deprecated, but had to be chosen")
             }
@@ -91,7 +101,16 @@ pub(super) fn about<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Vec<War
     warnings.extend(deprecated.map(|unit| {
         Warning::Deprecated(unit.package.name.to_string(), unit.candidate().version.clone())
     }));
+    warnings.extend(solution.graph.node_weights().filter_map(recovered));
     warnings
+}
+
+fn recovered(unit: &Unit<'_>) -> Option<Warning> {
+    let slip = unit.package.slip(unit.value)?.to_owned();
+    Some(Warning::Recovered {
+        release: format!("{}-{}", unit.package.name, unit.candidate().version),
+        slip,
+    })
 }
 
 /// A version that the user named is no news.

@@ -44,10 +44,10 @@ impl DigestBuilder {
     }
 
     /// Closes a release, which made every statement since the one before.
-    pub(super) fn end_release(&mut self, version: Version, extent: Extent) {
+    pub(super) fn end_release(&mut self, version: Version, extent: Extent) -> &mut Release {
         let start = self.digest.releases.last().map_or(0, |release| release.statements.end);
         let statements = start..self.digest.lists.len() as u32;
-        self.digest.releases.push(Release { version, extent, statements });
+        self.digest.releases.push_mut(Release { version, extent, slip: None, statements })
     }
 
     pub(super) fn state(&mut self, stanza: Stanza, when: FormulaId, claim: Claim, span: Span) {

@@ -130,6 +130,8 @@ pub(crate) struct Release {
     pub(crate) version: Version,
     /// Where an archive keeps the description.
     pub(crate) extent: Extent,
+    /// Why a strict reader refuses the description.
+    pub(crate) slip: Option<Text>,
     /// Its stretch of [`Digest::lists`].
     statements: std::ops::Range<u32>,
 }

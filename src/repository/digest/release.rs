@@ -2,10 +2,10 @@
 
 use std::cell::OnceCell;
 
-use super::{Claim, Digest, DigestBuilder, Extent, FormulaId, Product, Stanza};
+use super::{Claim, Digest, DigestBuilder, Extent, FormulaId, Product, Stanza, Text};
 use crate::description::table::{self, FieldId};
 use crate::description::{Block, Component, ComponentKind, Dependency, Description, Fields, Value};
-use crate::syntax::{Condition, Source, Span, Strictness};
+use crate::syntax::{Condition, Diagnostic, Source, Span, Strictness};
 use crate::version::{Operator, Range, Version, VersionRange};
 
 /// The tools in `build-tools` that cabal-install builds; it looks for others on the `PATH`.
@@ -51,14 +51,23 @@ impl Digest {
 impl DigestBuilder {
     /// Adds a release of a repository. One that cannot be read says so, and nothing else.
     pub(crate) fn add_published(&mut self, version: Version, extent: Extent, source: &Source) {
-        match &Description::read(source, Strictness::Recover) {
+        let mut read = Description::read(source, Strictness::Refuse);
+        let slip = read.as_ref().err().map(|fault| self.reason(fault));
+        if slip.is_some() {
+            read = Description::read(source, Strictness::Recover);
+        }
+        match &read {
             Ok(description) => Release::new(self, description).state_all(),
-            Err(error) => {
-                let reason = self.text(&format!("line {}: {}", error.location.line, error.message));
+            Err(fault) => {
+                let reason = self.reason(fault);
                 self.state_always(Claim::Unreadable(reason), Span::default());
             }
         }
-        self.end_release(version, extent);
+        self.end_release(version, extent).slip = slip;
+    }
+
+    fn reason(&mut self, fault: &Diagnostic) -> Text {
+        self.text(&format!("line {}: {}", fault.location.line, fault.message))
     }
 }
 

@@ -11,7 +11,7 @@ use super::archive::Identity;
 use crate::repository::digest::{Digest, Extent};
 
 /// Raise this when the layout changes, or what a digest says about some release.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 const EXTENT_WIDTH: usize = 16;
 const PACKAGES_PER_BUCKET: usize = 8;
 /// Keeps a damaged length from asking for much memory.
