@@ -51,7 +51,13 @@ impl Problem {
         let package = self.catalog.named(target)?;
         let root = self.roots.iter().find(|root| root.name == target);
         let Some(value) = root.and_then(|root| root.candidates(package).view().last()) else {
-            return Err(Error::UnknownPackage { name: target.to_owned(), nearest: None });
+            let name = target.to_owned();
+            let is_fixed = package.is_wired_in();
+            return Err(if is_fixed {
+                Error::WiredIn(name)
+            } else {
+                Error::UnknownPackage { name, nearest: None }
+            });
         };
         let mut survey =
             Survey { problem: self, package, witnesses: Vec::new(), possible: Vec::new() };

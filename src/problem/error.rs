@@ -42,6 +42,9 @@ pub enum Error {
         /// A declared flag that is close to it.
         nearest: Option<String>,
     },
+    /// A question takes for granted that a package which is wired into GHC can be built.
+    #[error("{0} comes with the compiler and cannot be built from source")]
+    WiredIn(String),
     /// Two different targets have this name.
     #[error("{0} is given twice, and only one version of it can be built")]
     DuplicateTarget(String),
