@@ -167,6 +167,9 @@ fn path<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow
         && matches!(path.as_bytes(), [b'/', ..] | [_, b':', b'/' | b'\\', ..])
     {
         context.slip(consumed(input, rest), "this path must be relative")?;
+        // The author's folders mean nothing elsewhere, but the file is likely at the package's root.
+        let file = path.rsplit(['/', '\\']).next().filter(|file| !file.is_empty());
+        return Ok((rest, file.unwrap_or(".").to_owned().into()));
     }
     Ok((rest, path))
 }
