@@ -81,7 +81,7 @@ impl Finder<'_> {
         let search = self.problem.search(&request)?;
         Ok(match &search.verdict {
             Verdict::Refuted(conclusion) => {
-                let facts = search.solver.given_among(search.solver.derivation(*conclusion));
+                let facts = search.solver.external_among(search.solver.derivation(*conclusion));
                 Trial::Refuted(self.offers(&search, facts.map(|(_, tag)| tag)))
             }
             Verdict::Solved(_) => {

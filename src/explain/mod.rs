@@ -153,7 +153,7 @@ impl Conflict<'_> {
 
     fn core(&self) -> Result<Core, Error> {
         let Search { model, solver, .. } = &*self.search;
-        let parts = solver.given_among(solver.derivation(self.conclusion)).collect();
+        let parts = solver.external_among(solver.derivation(self.conclusion)).collect();
         let is_definition = |tag| matches!(model.fact(tag), Fact::Definition);
         Core::minimal(solver, parts, is_definition, &|| model.policy.request.stop.is_due())
             .ok_or(Error::Stopped)

@@ -18,8 +18,8 @@ pub(super) fn of(search: &Search<'_>, core: &Core) -> Vec<Step> {
     let mut shown: FxHashMap<IncompatibilityId, BTreeSet<usize>> = FxHashMap::default();
     for id in core.solver.derivation(core.conclusion) {
         let numbers = match core.solver.cause(id) {
-            solver::Cause::Given(tag) => writer.fact(tag),
-            solver::Cause::Resolved(left, right, _) => {
+            solver::Cause::External(tag) => writer.fact(tag),
+            solver::Cause::Derived(left, right, _) => {
                 let from = &shown[&left] | &shown[&right];
                 match inference(&search.model, core, id) {
                     Some(cause) => [writer.push(cause, from.into_iter().collect())].into(),

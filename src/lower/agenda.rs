@@ -57,7 +57,7 @@ pub(super) struct Agenda<'c> {
 
 impl<'c> Agenda<'c> {
     /// With room for this many packages.
-    pub(super) fn with_room(room: usize) -> Self {
+    pub(super) fn with_capacity(room: usize) -> Self {
         Self {
             cells: Vec::with_capacity(2 * room),
             progress: Vec::with_capacity(room),

@@ -67,7 +67,7 @@ pub(super) fn check<'c>(
     let mut checker = Checker { model, solver, agenda };
     checker.separate_flags(&graph);
     checker.separate_dependencies(&graph, &units);
-    if checker.solver.has_fresh() {
+    if checker.solver.has_pending() {
         return None;
     }
     let request = checker.model.policy.request;

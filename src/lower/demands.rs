@@ -53,7 +53,7 @@ impl<'c> Model<'c> {
             let other = self.find_node(self.scope_of(node, rule, used), used.package);
             used.is_hopeless
                 || other.is_some_and(|other| {
-                    solver.holds((self.node(other).variable, used.refused.view()))
+                    solver.satisfies((self.node(other).variable, used.refused.view()))
                 })
         };
         let rules = package.rules_of(self.catalog, value, enabled)?.iter().map(Arc::as_ref);

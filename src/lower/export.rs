@@ -43,7 +43,7 @@ impl Search<'_> {
                 .collect(),
             text: writer.implication(self.model.fact(tag), self.solver.terms(id)),
         };
-        Lowered { incompatibilities: self.solver.given().map(export).collect(), variables }
+        Lowered { incompatibilities: self.solver.external().map(export).collect(), variables }
     }
 }
 

@@ -31,7 +31,7 @@ impl<'c> Search<'c> {
         roots: &'c [Root],
         assumed: Option<&str>,
     ) -> Result<Option<Self>, RepositoryError> {
-        let mut solver = Solver::with_room(USUAL_PACKAGES);
+        let mut solver = Solver::with_capacity(USUAL_PACKAGES);
         let mut guide =
             Guide::new(Model::new(catalog, request, roots, USUAL_PACKAGES), USUAL_PACKAGES);
         if let Some(package) = assumed.map(|name| catalog.named(name)).transpose()? {

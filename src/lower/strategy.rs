@@ -9,7 +9,7 @@ use super::preference::{Troubles, best_candidate};
 use super::{Edge, Meaning, Model, Node, NodeId, PackageId, Rule, Scope, Switch};
 use crate::repository::RepositoryError;
 use crate::request::Availability;
-use crate::solver::{IncompatibilityId, Move, Solver, Strategy, Variable};
+use crate::solver::{Action, IncompatibilityId, Solver, Strategy, Variable};
 
 /// Reading the clock costs about as much as a step.
 const STEPS_BETWEEN_CLOCK_CHECKS: usize = 64;
@@ -27,15 +27,15 @@ pub(super) struct Guide<'c> {
 }
 
 /// What working on a goal leads to; `None` if the solver need not be involved.
-type Step = Result<Option<Move>, RepositoryError>;
+type Step = Result<Option<Action>, RepositoryError>;
 
 impl Strategy for Guide<'_> {
-    fn next(&mut self, solver: &mut Solver) -> Move {
+    fn next(&mut self, solver: &mut Solver) -> Action {
         loop {
             if self.steps.is_multiple_of(STEPS_BETWEEN_CLOCK_CHECKS)
                 && self.model.policy.request.stop.is_due()
             {
-                return Move::Abandon;
+                return Action::Abandon;
             }
             self.steps += 1;
             match self.step(solver) {
@@ -43,15 +43,15 @@ impl Strategy for Guide<'_> {
                 Ok(Some(next)) => return next,
                 Err(failure) => {
                     self.failure = Some(failure);
-                    return Move::Abandon;
+                    return Action::Abandon;
                 }
             }
         }
     }
 
-    fn backjumped(&mut self, solver: &Solver, level: u32, lesson: IncompatibilityId) {
+    fn backjumped(&mut self, solver: &Solver, level: u32, learnt: IncompatibilityId) {
         self.agenda.backjump(level);
-        for (variable, _) in solver.terms(lesson) {
+        for (variable, _) in solver.terms(learnt) {
             if let Meaning::Version(node) = self.model.meanings[variable.index()] {
                 self.troubles.blame(node);
             }
@@ -61,7 +61,7 @@ impl Strategy for Guide<'_> {
 
 impl<'c> Guide<'c> {
     pub(super) fn new(model: Model<'c>, room: usize) -> Self {
-        let (agenda, troubles) = (Agenda::with_room(room), Troubles::default());
+        let (agenda, troubles) = (Agenda::with_capacity(room), Troubles::default());
         let uses = FxHashMap::with_capacity_and_hasher(room, Default::default());
         Self { model, agenda, uses, troubles, steps: 0, solution: None, failure: None }
     }
@@ -100,9 +100,9 @@ impl<'c> Guide<'c> {
         Ok(next)
     }
 
-    fn decide(&mut self, variable: Variable, value: usize) -> Move {
+    fn decide(&mut self, variable: Variable, value: usize) -> Action {
         self.agenda.mark();
-        Move::Decide(variable, value)
+        Action::Decide(variable, value)
     }
 
     /// Puts a package on the agenda, unless it is there already.
@@ -139,11 +139,11 @@ impl<'c> Guide<'c> {
             if !self.model.node(node).spelt_out.is_empty() {
                 self.model.rule_out(solver, node, value)?;
             }
-            if !solver.has_fresh() {
+            if !solver.has_pending() {
                 self.model.spell_out(solver, node, value)?;
             }
-            if solver.has_fresh() {
-                return Ok(Some(Move::Propagate));
+            if solver.has_pending() {
+                return Ok(Some(Action::Propagate));
             }
         }
         if solver.domain(variable).only().is_none() {
@@ -202,7 +202,12 @@ impl<'c> Guide<'c> {
         }
     }
 
-    fn decide_condition(&mut self, solver: &Solver, node: NodeId, rule: &'c Rule) -> Option<Move> {
+    fn decide_condition(
+        &mut self,
+        solver: &Solver,
+        node: NodeId,
+        rule: &'c Rule,
+    ) -> Option<Action> {
         let value = |switch| self.model.value(solver, node, switch);
         let possible = rule
             .guard
@@ -229,7 +234,7 @@ impl<'c> Guide<'c> {
     }
 
     /// As in another scope that has the same release, or else the default.
-    fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: u32) -> Option<Move> {
+    fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: u32) -> Option<Action> {
         let switch = Switch::Flag(flag);
         let variable =
             self.model.find_switch(node, switch).filter(|&v| solver.domain(v).only().is_none())?;
@@ -247,7 +252,7 @@ impl<'c> Guide<'c> {
     }
 
     /// Sets the flags that no dependency hinged on, then checks the rules about whole plans.
-    fn finish(&mut self, solver: &mut Solver) -> Move {
+    fn finish(&mut self, solver: &mut Solver) -> Action {
         while let Some(&meaning) = self.model.meanings.get(self.agenda.swept) {
             if let Meaning::Switch(node, Switch::Flag(flag)) = meaning
                 && let Some(next) = self.choose_flag(solver, node, flag)
@@ -257,6 +262,6 @@ impl<'c> Guide<'c> {
             self.agenda.swept += 1;
         }
         self.solution = consistency::check(&mut self.model, solver, &self.agenda);
-        if self.solution.is_some() { Move::Accept } else { Move::Propagate }
+        if self.solution.is_some() { Action::Accept } else { Action::Propagate }
     }
 }

@@ -7,11 +7,11 @@ use super::{SetRef, Variable};
 /// The statement that a variable takes one of these values.
 pub(crate) type Term<'a> = (Variable, SetRef<'a>);
 
-/// The caller's mark on a given incompatibility. Several can share one.
+/// The caller's mark on an external incompatibility. Several can share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Tag(pub(crate) u32);
 
-/// Names terms that cannot all hold. Later ones have higher ids.
+/// An incompatibility: terms that cannot all hold. Later ones have higher ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct IncompatibilityId(NonZeroU32);
 
@@ -29,9 +29,9 @@ impl IncompatibilityId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     /// It is part of the problem.
-    Given(Tag),
+    External(Tag),
     /// It follows from two others: their terms on the variable united, all others intersected.
-    Resolved(IncompatibilityId, IncompatibilityId, Variable),
+    Derived(IncompatibilityId, IncompatibilityId, Variable),
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +57,7 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub(super) fn with_room(count: usize) -> Self {
+    pub(super) fn with_capacity(count: usize) -> Self {
         Self {
             headers: Vec::with_capacity(count),
             terms: Vec::with_capacity(2 * count),
@@ -72,6 +72,7 @@ impl Store {
     ) -> IncompatibilityId {
         let first_term = self.terms.len() as u32;
         for (variable, values) in terms {
+            debug_assert!(!values.is_empty());
             let (start, width) = (self.words.len() as u32, values.0.len() as u32);
             self.terms.push(StoredTerm { variable, start, width });
             self.words.extend(values.0.iter().copied());

@@ -1,10 +1,10 @@
-//! Shrinks a refuted problem until each remaining part is needed.
+//! Shrinks a refutation to a minimal unsatisfiable core, in which every part is needed.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::rotation::{Assignment, rotate};
-use super::{IncompatibilityId, Move, Outcome, Solver, Strategy, Tag, Term, Variable};
+use super::rotation::{Model, rotate};
+use super::{Action, IncompatibilityId, Outcome, Solver, Strategy, Tag, Term, Variable};
 
 /// Decides the variables in the order of their creation, each at its lowest value.
 pub(super) struct InOrder<F> {
@@ -20,18 +20,18 @@ impl<F: Fn() -> bool> InOrder<F> {
 }
 
 impl<F: Fn() -> bool> Strategy for InOrder<F> {
-    fn next(&mut self, solver: &mut Solver) -> Move {
+    fn next(&mut self, solver: &mut Solver) -> Action {
         if (self.should_stop)() {
-            return Move::Abandon;
+            return Action::Abandon;
         }
         self.decided.truncate(solver.level() as usize);
         let from = self.decided.last().copied().unwrap_or(0);
         let mut rest = (from..solver.variables().len() as u32).map(Variable);
         let Some(open) = rest.find(|&variable| solver.domain(variable).len() > 1) else {
-            return Move::Accept;
+            return Action::Accept;
         };
         self.decided.push(open.0);
-        Move::Decide(open, solver.domain(open).first().unwrap_or(0))
+        Action::Decide(open, solver.domain(open).first().unwrap_or(0))
     }
 }
 
@@ -50,7 +50,8 @@ impl Core {
         problem: &Solver,
         parts: impl IntoIterator<Item = (IncompatibilityId, Tag)>,
         should_stop: &impl Fn() -> bool,
-    ) -> Result<Self, Option<Assignment>> {
+    ) -> Result<Self, Option<Model>> {
+        // Only the variables that the parts mention are copied, as there are usually very few.
         let mut solver = Solver::default();
         let mut originals = IndexSet::default();
         let mut terms: Vec<Term<'_>> = Vec::new();
@@ -88,6 +89,7 @@ impl Core {
         let mut core = Self::refute(problem, parts.iter().copied(), should_stop).ok()?;
         let mut needed = FxHashSet::default();
         loop {
+            // A refutation often does without many parts, and all of those can go at once.
             let used = core.tags();
             parts.retain(|(_, tag)| used.contains(tag) || is_definition(*tag));
             let mut doubtful = parts.iter().map(|(_, tag)| *tag).filter(|tag| !is_definition(*tag));
@@ -98,6 +100,7 @@ impl Core {
             match Self::refute(problem, others, should_stop) {
                 Ok(smaller) => core = smaller,
                 Err(values) => {
+                    // Without `tested` there is a solution, and so there is with still fewer parts.
                     needed.insert(tested);
                     rotate(problem, &parts, values?, &mut needed);
                 }
@@ -108,7 +111,7 @@ impl Core {
     /// The tags that the refutation uses.
     pub(crate) fn tags(&self) -> IndexSet<Tag, FxBuildHasher> {
         self.solver
-            .given_among(self.solver.derivation(self.conclusion))
+            .external_among(self.solver.derivation(self.conclusion))
             .map(|(_, tag)| tag)
             .collect()
     }

@@ -1,13 +1,14 @@
 //! Conflict-driven search over finite domains. It knows nothing of Cabal, strings or files.
 //!
 //! The algorithm is PubGrub's: propagate, decide, and on a conflict resolve back to its root
-//! cause, learn that and jump back. A [`Strategy`] supplies the preferences and may add variables
-//! and incompatibilities at any point, so a problem is only spelt out as far as the search goes.
+//! cause, learn that and backjump. A [`Strategy`] makes the decisions. It may add variables and
+//! incompatibilities at any point, so a problem is only encoded as far as the search goes.
 
 mod analysis;
 mod incompatibility;
 mod minimise;
 mod proof;
+mod propagation;
 mod rotation;
 mod search;
 mod set;
@@ -17,6 +18,6 @@ mod trail;
 
 pub(crate) use incompatibility::{Cause, IncompatibilityId, Tag, Term};
 pub(crate) use minimise::Core;
-pub(crate) use search::{Move, Outcome, Solver, Strategy};
+pub(crate) use search::{Action, Outcome, Solver, Strategy};
 pub(crate) use set::{Set, SetRef};
 pub(crate) use trail::Variable;

@@ -19,30 +19,31 @@ impl Solver {
     }
 
     /// The incompatibilities that were added, in order.
-    pub(crate) fn given(&self) -> impl Iterator<Item = (IncompatibilityId, Tag)> {
-        self.given_among((0..self.store.len()).map(IncompatibilityId::at))
+    pub(crate) fn external(&self) -> impl Iterator<Item = (IncompatibilityId, Tag)> {
+        self.external_among((0..self.store.len()).map(IncompatibilityId::at))
     }
 
     /// Those of `ids` that were added rather than learnt.
-    pub(crate) fn given_among(
+    pub(crate) fn external_among(
         &self,
         ids: impl IntoIterator<Item = IncompatibilityId>,
     ) -> impl Iterator<Item = (IncompatibilityId, Tag)> {
         ids.into_iter().filter_map(|id| match self.cause(id) {
-            Cause::Given(tag) => Some((id, tag)),
-            Cause::Resolved(..) => None,
+            Cause::External(tag) => Some((id, tag)),
+            Cause::Derived(..) => None,
         })
     }
 
     /// All that `conclusion` rests on, and then itself, each after its causes.
     pub(crate) fn derivation(&self, conclusion: IncompatibilityId) -> Vec<IncompatibilityId> {
+        // Causes have lower ids than what follows from them, so one pass downwards finds them all.
         let mut needed = vec![false; conclusion.index() + 1];
         needed[conclusion.index()] = true;
         let mut steps = Vec::new();
         for id in (0..needed.len()).rev().map(IncompatibilityId::at) {
             if needed[id.index()] {
                 steps.push(id);
-                if let Cause::Resolved(left, right, _) = self.cause(id) {
+                if let Cause::Derived(left, right, _) = self.cause(id) {
                     (needed[left.index()], needed[right.index()]) = (true, true);
                 }
             }

@@ -10,7 +10,7 @@ use super::{IncompatibilityId, Solver, Tag, Variable};
 type Part = (IncompatibilityId, Tag);
 
 /// A value for each variable that the parts mention.
-pub(super) type Assignment = FxHashMap<Variable, usize>;
+pub(super) type Model = FxHashMap<Variable, usize>;
 
 enum Task {
     Try(Variable, usize),
@@ -21,7 +21,7 @@ enum Task {
 pub(super) fn rotate(
     problem: &Solver,
     parts: &[Part],
-    mut values: Assignment,
+    mut values: Model,
     needed: &mut FxHashSet<Tag>,
 ) {
     let mut mentions = FxHashMap::<Variable, Vec<Part>>::default();
@@ -31,7 +31,7 @@ pub(super) fn rotate(
             values.entry(variable).or_default();
         }
     }
-    let broken = |parts: &[Part], values: &Assignment| -> Vec<Part> {
+    let broken = |parts: &[Part], values: &Model| -> Vec<Part> {
         let is_broken = |(id, _): &Part| {
             problem.terms(*id).all(|(variable, set)| set.contains(values[&variable]))
         };
@@ -41,6 +41,7 @@ pub(super) fn rotate(
     if let [(id, _)] = broken(parts, &values)[..] {
         tasks.extend(mends(problem, id));
     }
+    // Depth first, on a stack of our own: a chain can be as long as the plan is deep.
     while let Some(task) = tasks.pop() {
         let (Task::Try(variable, value) | Task::Restore(variable, value)) = task;
         let before = values.insert(variable, value).unwrap_or_default();

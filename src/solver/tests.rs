@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::minimise::InOrder;
-use super::{Cause, Core, IncompatibilityId, Move, Outcome, Set, SetRef, Solver};
+use super::{Action, Cause, Core, IncompatibilityId, Outcome, Set, SetRef, Solver};
 use super::{Tag, Variable, trail};
 
 /// Each term is a variable and a mask of values.
@@ -92,7 +92,7 @@ impl Problem {
 fn replay(solver: &Solver, conclusion: IncompatibilityId) {
     let terms = |id| solver.terms(id).map(|(v, set)| (v, set.to_set())).collect::<BTreeMap<_, _>>();
     for id in solver.derivation(conclusion) {
-        let Cause::Resolved(left, right, pivot) = solver.cause(id) else { continue };
+        let Cause::Derived(left, right, pivot) = solver.cause(id) else { continue };
         assert!(left < id && right < id);
         let mut expected = terms(left);
         assert!(expected.contains_key(&pivot) && terms(right).contains_key(&pivot));
@@ -119,10 +119,10 @@ struct Lazy<'a> {
 }
 
 impl super::Strategy for Lazy<'_> {
-    fn next(&mut self, solver: &mut Solver) -> Move {
-        for id in solver.given().map(|(id, _)| id) {
-            let open: Vec<_> = solver.terms(id).filter(|term| !solver.holds(*term)).collect();
-            assert!(open.len() > 1 || solver.is_contradicted(open[0]), "an implication was lost");
+    fn next(&mut self, solver: &mut Solver) -> Action {
+        for id in solver.external().map(|(id, _)| id) {
+            let open: Vec<_> = solver.terms(id).filter(|term| !solver.satisfies(*term)).collect();
+            assert!(open.len() > 1 || solver.contradicts(open[0]), "an implication was lost");
         }
         let decided = solver.variables().all(|v| solver.domain(v).len() == 1);
         let batch = self
@@ -133,7 +133,7 @@ impl super::Strategy for Lazy<'_> {
             .min(self.problem.rules.len() - self.added);
         (self.added..self.added + batch).for_each(|rule| self.problem.add(solver, rule));
         self.added += batch;
-        if batch > 0 { Move::Propagate } else { self.order.next(solver) }
+        if batch > 0 { Action::Propagate } else { self.order.next(solver) }
     }
 }
 
@@ -165,7 +165,7 @@ proptest! {
     fn a_minimal_core_needs_every_rule(problem in problems()) {
         let mut solver = problem.solver();
         (0..problem.rules.len()).for_each(|rule| problem.add(&mut solver, rule));
-        let core = Core::minimal(&solver, solver.given().collect(), |_| false, &|| false);
+        let core = Core::minimal(&solver, solver.external().collect(), |_| false, &|| false);
         prop_assert_eq!(core.is_some(), problem.first_solution(|_| true).is_none());
         for tags in core.iter().map(Core::tags) {
             let kept = |rule| tags.contains(&Tag(rule as u32));
@@ -191,7 +191,7 @@ fn a_long_chain_is_refuted_without_recursion() {
 
 #[test]
 fn hot_structures_stay_small() {
-    assert_eq!(size_of::<trail::Step>(), 20);
+    assert_eq!(size_of::<trail::Assignment>(), 20);
     assert_eq!(size_of::<Cause>(), 12);
     assert_eq!(size_of::<Set>(), 24);
 }

@@ -1,4 +1,7 @@
-//! The partial solution: what each variable can still be, and the steps that led there.
+//! The partial solution: what each variable can still be, and the assignments that led there.
+//!
+//! Invariants: no domain is ever empty, each assignment makes one domain smaller, and levels never
+//! fall along the trail.
 
 use super::set::full_words;
 use super::{IncompatibilityId, SetRef};
@@ -21,20 +24,20 @@ struct Slot {
     start: u32,
     width: u32,
     size: u32,
-    /// The variable's latest step.
+    /// The variable's latest assignment.
     latest: u32,
 }
 
-/// One narrowing of a domain.
+/// One narrowing of a domain: a decision or a derivation.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct Assignment {
     pub(super) variable: Variable,
-    /// The incompatibility that forced it; none for a decision.
+    /// The incompatibility that it was derived from; none for a decision.
     pub(super) cause: Option<IncompatibilityId>,
     pub(super) level: u32,
-    /// The same variable's step before this one.
+    /// The same variable's assignment before this one.
     previous: u32,
-    /// Where the domain from before this step starts in `Trail::history`.
+    /// Where the domain from before this assignment starts in `Trail::history`.
     before: u32,
 }
 
@@ -42,19 +45,20 @@ pub(super) struct Step {
 pub(super) struct Trail {
     slots: Vec<Slot>,
     domains: Vec<u64>,
+    /// The domain from before each assignment, for backtracking and for finding satisfiers.
     history: Vec<u64>,
-    steps: Vec<Step>,
-    /// The position in `steps` of each decision.
+    assignments: Vec<Assignment>,
+    /// The position in `assignments` of each decision.
     decisions: Vec<u32>,
 }
 
 impl Trail {
-    pub(super) fn with_room(variables: usize) -> Self {
+    pub(super) fn with_capacity(variables: usize) -> Self {
         Self {
             slots: Vec::with_capacity(variables),
             domains: Vec::with_capacity(2 * variables),
             history: Vec::with_capacity(6 * variables),
-            steps: Vec::with_capacity(4 * variables),
+            assignments: Vec::with_capacity(4 * variables),
             decisions: Vec::with_capacity(variables),
         }
     }
@@ -84,13 +88,15 @@ impl Trail {
         self.decisions.len() as u32
     }
 
-    pub(super) fn steps(&self) -> &[Step] {
-        &self.steps
+    pub(super) fn assignments(&self) -> &[Assignment] {
+        &self.assignments
     }
 
     /// Starts a new level by fixing `variable` to `value`.
     pub(super) fn decide(&mut self, variable: Variable, value: usize) {
-        self.decisions.push(self.steps.len() as u32);
+        let domain = self.domain(variable);
+        debug_assert!(domain.contains(value) && domain.len() > 1, "a decision is a real choice");
+        self.decisions.push(self.assignments.len() as u32);
         let words = self.record(variable, None);
         words.fill(0);
         words[value / 64] = 1 << (value % 64);
@@ -103,6 +109,8 @@ impl Trail {
         values: SetRef<'_>,
         cause: IncompatibilityId,
     ) {
+        let domain = self.domain(variable);
+        debug_assert!(!domain.is_disjoint(values) && !domain.is_subset(values));
         let words = self.record(variable, Some(cause));
         words.iter_mut().zip(values.0).for_each(|(word, excluded)| *word &= !excluded);
     }
@@ -110,8 +118,8 @@ impl Trail {
     fn record(&mut self, variable: Variable, cause: Option<IncompatibilityId>) -> &mut [u64] {
         let level = self.level();
         let slot = &mut self.slots[variable.index()];
-        let previous = std::mem::replace(&mut slot.latest, self.steps.len() as u32);
-        self.steps.push(Step {
+        let previous = std::mem::replace(&mut slot.latest, self.assignments.len() as u32);
+        self.assignments.push(Assignment {
             variable,
             cause,
             level,
@@ -123,33 +131,38 @@ impl Trail {
         words
     }
 
-    /// Undoes every step above `level`.
+    /// Undoes every assignment above `level`.
     pub(super) fn backtrack(&mut self, level: u32) {
         let Some(&first) = self.decisions.get(level as usize) else { return };
         self.decisions.truncate(level as usize);
-        for step in self.steps.drain(first as usize..).rev() {
-            let slot = &mut self.slots[step.variable.index()];
-            slot.latest = step.previous;
+        for assignment in self.assignments.drain(first as usize..).rev() {
+            let slot = &mut self.slots[assignment.variable.index()];
+            slot.latest = assignment.previous;
             let words = &mut self.domains[slot.start as usize..][..slot.width as usize];
             words
                 .iter_mut()
-                .zip(&self.history[step.before as usize..])
+                .zip(&self.history[assignment.before as usize..])
                 .for_each(|(w, old)| *w = *old);
-            self.history.truncate(step.before as usize);
+            self.history.truncate(assignment.before as usize);
         }
     }
 
-    /// The position of the step that first confined `variable` to `values`.
+    /// The position of the satisfier: the assignment that first confined `variable` to `values`.
     ///
     /// The domain must lie within `values` now, and must not have at the start.
     pub(super) fn satisfier(&self, variable: Variable, values: SetRef<'_>) -> usize {
+        debug_assert!(self.domain(variable).is_subset(values));
+        debug_assert!(!values.is_full(self.size(variable)));
+        // Domains only shrink, so it is the latest assignment before which the term did not hold.
         let mut at = self.slots[variable.index()].latest as usize;
         loop {
-            let step = &self.steps[at];
-            if !SetRef(&self.history[step.before as usize..][..values.0.len()]).is_subset(values) {
+            let assignment = &self.assignments[at];
+            if !SetRef(&self.history[assignment.before as usize..][..values.0.len()])
+                .is_subset(values)
+            {
                 return at;
             }
-            at = step.previous as usize;
+            at = assignment.previous as usize;
         }
     }
 }
