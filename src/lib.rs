@@ -20,6 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`Workspace::open`] finds the toolchain, the repository and the targets for a folder instead.
+//!
 //! The names above are all that the main job needs. The modules hold the types that they lead to.
 
 // In the order of the stages: each imports only those above it.
@@ -38,12 +40,13 @@ pub mod plan;
 mod finalise;
 pub mod explain;
 pub mod render;
+pub mod workspace;
 
 pub use cache::default_cache_dir;
-pub use description::{Compiler, Description, Platform};
+pub use description::{Compiler, Description, PackageFile, Platform};
 pub use explain::Explanation;
 pub use finalise::Finalised;
-pub use lower::Lowered;
+pub use lower::encode::Lowered;
 pub use plan::{Conflict, Outcome, Plan};
 pub use problem::{Error, Problem, Resolver, Target};
 pub use repository::{PackageSource, Repository};
@@ -51,3 +54,4 @@ pub use request::{Availability, Request, Stop};
 pub use syntax::{Diagnostic, Source, SyntaxError};
 pub use toolchain::Toolchain;
 pub use version::{Version, VersionRange};
+pub use workspace::Workspace;

@@ -1,103 +1,13 @@
-//! What a command gives for its targets, and the ways in which it can fail.
+//! What a command gives for its targets.
 
-use std::process::ExitCode;
-
-use cabalier::project::ProjectError;
-use cabalier::repository::RepositoryError;
-use cabalier::syntax::ReadError;
-use cabalier::toolchain::ToolchainError;
-use cabalier::{Diagnostic, Error};
 use serde::Serialize;
 
 use super::args::{Format, Task};
 use super::prose;
+use super::status::{Failure, Status};
 
 /// The version of the JSON forms.
 const SCHEMA: u32 = 1;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Status {
-    #[default]
-    Solved = 0,
-    Unsatisfiable = 1,
-    Invalid = 2,
-    TimeLimit = 3,
-}
-
-impl Status {
-    pub(super) fn word(self) -> &'static str {
-        match self {
-            Self::Solved => "solved",
-            Self::Unsatisfiable => "unsatisfiable",
-            Self::Invalid => "invalid",
-            Self::TimeLimit => "time-limit",
-        }
-    }
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(status as u8)
-    }
-}
-
-#[derive(Clone, Debug, thiserror::Error)]
-pub(super) enum Failure {
-    /// A fault at a place in a file.
-    #[error(transparent)]
-    Located(#[from] Diagnostic),
-    #[error("{0}")]
-    Usage(String),
-    #[error("the time limit was reached")]
-    TimeLimit,
-}
-
-impl Failure {
-    pub(super) fn status(&self) -> Status {
-        if matches!(self, Self::TimeLimit) { Status::TimeLimit } else { Status::Invalid }
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Description(diagnostic) => Self::Located(diagnostic),
-            Error::Stopped => Self::TimeLimit,
-            other => Self::Usage(other.to_string()),
-        }
-    }
-}
-
-impl From<RepositoryError> for Failure {
-    fn from(error: RepositoryError) -> Self {
-        Error::from(error).into()
-    }
-}
-
-impl From<ToolchainError> for Failure {
-    fn from(error: ToolchainError) -> Self {
-        match error {
-            ToolchainError::Syntax(diagnostic) => Self::Located(diagnostic),
-            ToolchainError::Stopped => Self::TimeLimit,
-            other => Self::Usage(other.to_string()),
-        }
-    }
-}
-
-impl From<ProjectError> for Failure {
-    fn from(error: ProjectError) -> Self {
-        match error {
-            ProjectError::Syntax(diagnostic) => Self::Located(diagnostic),
-            other => Self::Usage(other.to_string()),
-        }
-    }
-}
-
-impl From<ReadError> for Failure {
-    fn from(error: ReadError) -> Self {
-        Self::Usage(error.to_string())
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Answer {

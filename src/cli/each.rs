@@ -3,30 +3,29 @@
 use std::path::Path;
 
 use cabalier::Source;
+use cabalier::workspace::{Loader, WorkspaceError};
 use rayon::prelude::*;
 
-use super::answer::{Answer, Failure, Status};
+use super::answer::Answer;
 use super::args::{Format, Task};
-use super::session::{Session, Setting};
+use super::status::{Failure, Status};
 use super::{commands, output};
 
 /// Enough targets that no thread idles for long at the end of a batch.
 const BATCH: usize = 2048;
 
-pub(super) fn run(session: &Session<'_>, list: &Path) -> Result<Status, Failure> {
-    let (task, options) = (session.task, session.task.options());
+pub(super) fn run(task: &Task, loader: &Loader, list: &Path) -> Result<Status, Failure> {
+    let options = task.options();
     let list = read_list(task, list)?;
     let targets: Vec<_> =
         list.text().lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    // A fault in the options is not each target's.
-    let needs_index = !options.supply.index.is_empty();
-    session.resolver(Setting { needs_index, ..Setting::default() })?;
+    loader.check_options()?;
     let pool = pool(options.jobs.map_or(0, |jobs| jobs.get().into()))?;
     let is_strict = matches!(task, Task::Flags(_)) && options.check;
     let (mut kept, mut status) = (Vec::new(), Status::Solved);
     for batch in targets.chunks(BATCH) {
         let answers: Vec<_> = pool.install(|| {
-            batch.par_iter().with_max_len(4).map(|target| answer(session, target)).collect()
+            batch.par_iter().with_max_len(4).map(|target| answer(task, loader, target)).collect()
         });
         output::tell(&answers.iter().map(|answer| &*answer.remarks).collect::<String>());
         answers.iter().for_each(|answer| kept.extend_from_slice(&answer.result));
@@ -47,7 +46,8 @@ fn read_list(task: &Task, path: &Path) -> Result<Source, Failure> {
         return Err(Failure::Usage(format!("with --each, {stray} belongs in its file")));
     }
     let stdin = || Source::from_reader(Path::new("<stdin>"), std::io::stdin());
-    let list = if path == "-" { stdin() } else { Source::read(path) }?;
+    let list =
+        if path == "-" { stdin() } else { Source::read(path) }.map_err(WorkspaceError::from)?;
     list.require_merged()?;
     Ok(list)
 }
@@ -59,9 +59,9 @@ fn pool(jobs: usize) -> Result<rayon::ThreadPool, Failure> {
 }
 
 /// Outside JSON, a heading says whose answer follows.
-fn answer(session: &Session<'_>, target: &str) -> Answer {
-    let mut answer = commands::answer(session, &[target.to_owned()]);
-    if session.task.format() != Format::Json {
+fn answer(task: &Task, loader: &Loader, target: &str) -> Answer {
+    let mut answer = commands::answer(task, loader, &[target.to_owned()]);
+    if task.format() != Format::Json {
         let heading = format!("-- {}: {}\n", target.escape_debug(), answer.status.word());
         answer.result.splice(..0, heading.into_bytes());
     }

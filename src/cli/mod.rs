@@ -4,21 +4,20 @@ mod answer;
 mod args;
 mod commands;
 mod each;
-mod gather;
-mod job;
+mod observer;
 mod options;
 mod output;
 mod prose;
-mod session;
-mod toolchain;
+mod status;
 
 use std::process::ExitCode;
 
+use cabalier::workspace::Loader;
 use clap::{CommandFactory, Parser};
 
-use answer::{Answer, Failure, Status};
+use answer::Answer;
 use args::{Cli, Command, Format, Task};
-use session::Session;
+use status::{Failure, Status};
 
 pub(crate) fn run() -> ExitCode {
     let status = match Cli::try_parse().map(|cli| cli.command) {
@@ -40,16 +39,22 @@ pub(crate) fn run() -> ExitCode {
 }
 
 fn perform(task: &Task) -> Result<Status, Failure> {
-    let session = Session::new(task);
+    if task.options().trace {
+        observer::trace_searches();
+    }
+    let mut options = task.options().for_workspace();
+    options.descriptions_only = matches!(task, Task::Convert(_));
+    options.observer = std::sync::Arc::new(observer::loading());
+    let loader = Loader::new(options);
     let answer = match &task.options().each {
-        Some(list) => match each::run(&session, list) {
+        Some(list) => match each::run(task, &loader, list) {
             Err(failure) if task.format() == Format::Json => Answer::failed(task, "", &failure),
             done => return done,
         },
-        None => commands::answer(&session, task.targets()),
+        None => commands::answer(task, &loader, task.targets()),
     };
     // Freeing what was loaded would take longer than most answers.
-    std::mem::forget(session);
+    std::mem::forget(loader);
     output::tell(&answer.remarks);
     output::deliver(task, &answer.result, answer.status)
 }

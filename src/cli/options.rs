@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-use cabalier::request::{Constraint, FlagSettings, Preference, Property, Relaxation};
+use cabalier::request::{Constraint, FlagSettings, Preference, Relaxation};
+use cabalier::workspace::{self, IndexState, Indexes, ToolchainOptions};
 use cabalier::{Availability, Compiler, Request, Stop, SyntaxError};
 use clap::Args;
 
 #[derive(Args)]
 pub(super) struct Options {
     #[command(flatten)]
-    pub(super) supply: Supply,
+    supply: Supply,
     #[command(flatten)]
     pub(super) demand: Demand,
     /// Write the result to a file, which stays untouched if it would not change
@@ -32,53 +33,56 @@ pub(super) struct Options {
     /// Give every step of a proof
     #[arg(short, long, help_heading = "Running")]
     pub(super) verbose: bool,
+    /// Show each decision, conflict and backjump of the solver
+    #[arg(long, help_heading = "Running")]
+    pub(super) trace: bool,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "What is available")]
-pub(super) struct Supply {
+struct Supply {
     /// A 01-index.tar, a .tar.gz or a folder of .cabal files [default: cabal-install's index]
     #[arg(long, value_name = "PATH")]
-    pub(super) index: Vec<PathBuf>,
+    index: Vec<PathBuf>,
     /// Use no index
     #[arg(long, conflicts_with = "index")]
-    pub(super) no_index: bool,
+    no_index: bool,
     /// Use the index as it stood then: 2024-01-31T00:00:00Z, 2024-01-31, @1706659200 or HEAD
     #[arg(long, value_name = "TIME", value_parser = index_state)]
-    pub(super) index_state: Option<IndexState>,
+    index_state: Option<IndexState>,
     /// Ask this compiler and its ghc-pkg [default: ghc on the PATH]
     #[arg(short, long, value_name = "GHC", conflicts_with_all = ["toolchain", "compiler"])]
-    pub(super) with_compiler: Option<PathBuf>,
+    with_compiler: Option<PathBuf>,
     /// A recorded compiler: a folder with the files info, supported-languages and dump
     #[arg(long, value_name = "DIR", conflicts_with = "compiler")]
-    pub(super) toolchain: Option<PathBuf>,
+    toolchain: Option<PathBuf>,
     /// A built-in toolchain, such as ghc-9.6.4; no compiler is needed
     #[arg(long, value_name = "NAME-VERSION")]
-    pub(super) compiler: Option<Compiler>,
+    compiler: Option<Compiler>,
     /// The operating system, such as linux, osx or windows
     #[arg(long)]
-    pub(super) os: Option<String>,
+    os: Option<String>,
     /// The architecture, such as x86_64 or aarch64
     #[arg(long)]
-    pub(super) arch: Option<String>,
+    arch: Option<String>,
     /// Replace the installed packages: `ghc-pkg dump` output, or name-version words
     #[arg(long, value_name = "FILE")]
-    pub(super) installed: Option<PathBuf>,
+    installed: Option<PathBuf>,
     /// Add a GHC package database
     #[arg(long, value_name = "DIR")]
-    pub(super) package_db: Vec<PathBuf>,
+    package_db: Vec<PathBuf>,
     /// The system's libraries, as `name version` lines
     #[arg(long, value_name = "FILE")]
-    pub(super) pkg_config_db: Option<PathBuf>,
+    pkg_config_db: Option<PathBuf>,
     /// Take dependencies from the installed packages alone, as `Setup configure` does
     #[arg(long)]
-    pub(super) installed_only: bool,
+    installed_only: bool,
     /// Count every dependency as met, so that flags keep their defaults
     #[arg(long, conflicts_with = "installed_only")]
-    pub(super) assume_available: bool,
+    assume_available: bool,
     /// Take the compiler, versions and flags of a Stackage snapshot
     #[arg(long, value_name = "FILE")]
-    pub(super) snapshot: Option<PathBuf>,
+    snapshot: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -124,10 +128,6 @@ pub(super) struct Demand {
     allow_test_cycles: bool,
 }
 
-/// A time, or `None` for the index as it is now.
-#[derive(Clone, Copy)]
-pub(super) struct IndexState(pub(super) Option<SystemTime>);
-
 #[derive(Clone)]
 struct Relaxations(Vec<Relaxation>);
 
@@ -157,7 +157,7 @@ fn index_state(text: &str) -> Result<IndexState, humantime::TimestampError> {
         None => humantime::parse_rfc3339_weak(text).map(Some),
         time => Ok(time),
     }
-    .map(IndexState)
+    .map(|time| time.map_or(IndexState::Head, IndexState::At))
 }
 
 impl Options {
@@ -165,11 +165,37 @@ impl Options {
     pub(super) fn stop(&self) -> Stop {
         self.time_limit.map_or_else(Stop::default, Stop::after)
     }
+
+    pub(super) fn for_workspace(&self) -> workspace::Options {
+        let (supply, mut options) = (&self.supply, workspace::Options::default());
+        options.toolchain = supply.toolchain();
+        if supply.no_index || !supply.index.is_empty() {
+            options.indexes = Indexes::Given(supply.index.clone());
+        }
+        options.index_state = supply.index_state;
+        options.snapshot = supply.snapshot.clone();
+        options.request = self.demand.request();
+        options.request.availability = supply.availability();
+        options.request.stop = self.stop();
+        options
+    }
 }
 
 impl Supply {
+    fn toolchain(&self) -> ToolchainOptions {
+        let mut toolchain = ToolchainOptions::default();
+        toolchain.recorded = self.toolchain.clone();
+        toolchain.program = self.with_compiler.clone();
+        toolchain.compiler = self.compiler.clone();
+        (toolchain.os, toolchain.arch) = (self.os.clone(), self.arch.clone());
+        toolchain.installed = self.installed.clone();
+        toolchain.package_dbs = self.package_db.clone();
+        toolchain.pkg_config_db = self.pkg_config_db.clone();
+        toolchain
+    }
+
     /// What is asked for, before it is known whether there is an index.
-    pub(super) fn availability(&self) -> Availability {
+    fn availability(&self) -> Availability {
         match (self.assume_available, self.installed_only || self.no_index) {
             (true, _) => Availability::Assumed,
             (_, true) => Availability::InstalledOnly,
@@ -183,25 +209,21 @@ impl Demand {
         self.allow_newer.iter().chain(&self.allow_older).any(|list| list.0.contains(relaxation))
     }
 
-    /// Adds the options to what a snapshot and a project asked for.
-    pub(super) fn apply(&self, request: &mut Request) {
-        request.flags.extend(self.flags.iter().flat_map(FlagSettings::iter));
+    fn request(&self) -> Request {
+        let relaxations =
+            |lists: &[Relaxations]| lists.iter().flat_map(|it| it.0.clone()).collect();
+        let mut request = Request::default();
+        request.flags = self.flags.iter().flat_map(FlagSettings::iter).collect();
+        request.constraints = self.constraint.iter().map(|(_, parsed)| parsed.clone()).collect();
+        request.preferences = self.preference.clone();
+        (request.tests, request.no_tests) = (self.enable_tests, self.disable_tests);
+        request.benchmarks = self.enable_benchmarks;
+        request.no_benchmarks = self.disable_benchmarks;
+        request.allow_newer = relaxations(&self.allow_newer);
+        request.allow_older = relaxations(&self.allow_older);
+        request.prefer_oldest = self.prefer_oldest;
+        request.strong_flags = self.strong_flags;
+        request.allow_test_cycles = self.allow_test_cycles;
         request
-            .constraints
-            .extend(self.constraint.iter().map(|(_, constraint)| constraint.clone()));
-        request.constraints.retain(|constraint| match constraint.property {
-            Property::Tests => !self.disable_tests,
-            Property::Benchmarks => !self.disable_benchmarks,
-            _ => true,
-        });
-        request.preferences.extend(self.preference.iter().cloned());
-        request.tests = (request.tests || self.enable_tests) && !self.disable_tests;
-        request.benchmarks =
-            (request.benchmarks || self.enable_benchmarks) && !self.disable_benchmarks;
-        request.allow_newer.extend(self.allow_newer.iter().flat_map(|list| list.0.iter().cloned()));
-        request.allow_older.extend(self.allow_older.iter().flat_map(|list| list.0.iter().cloned()));
-        request.prefer_oldest |= self.prefer_oldest;
-        request.strong_flags |= self.strong_flags;
-        request.allow_test_cycles |= self.allow_test_cycles;
     }
 }

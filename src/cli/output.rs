@@ -4,9 +4,9 @@ use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::answer::{Failure, Status};
 use super::args::{Format, Task};
 use super::prose;
+use super::status::{Failure, Status};
 
 /// Writes to standard error, in colour only where that is wanted.
 pub(super) fn tell(remarks: &str) {

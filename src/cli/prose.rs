@@ -8,7 +8,7 @@ use cabalier::explain::{Fix, Step};
 use cabalier::syntax::Location;
 use cabalier::{Diagnostic, Explanation};
 
-use super::answer::Failure;
+use super::status::Failure;
 
 const BOLD: Style = Style::new().bold();
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();

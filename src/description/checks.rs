@@ -131,7 +131,8 @@ fn conditions<'a>(
         Condition::Flag(name) if outcome.is_ok() && !declared.contains(&*lower_case(name)) => {
             let advice =
                 fmt::from_fn(|f| f.write_str(&did_you_mean(name, declared.iter().take(1000))));
-            outcome = context.slip(name, format_args!("the flag `{name}` is not declared{advice}"));
+            outcome =
+                context.recover(name, format_args!("the flag `{name}` is not declared{advice}"));
             *test = Condition::Literal(false);
         }
         Condition::Os(name) => {

@@ -3,6 +3,7 @@
 mod blocks;
 mod checks;
 mod field;
+mod file;
 mod model;
 mod old_format;
 mod platform;
@@ -12,8 +13,9 @@ pub(crate) mod table;
 mod values;
 
 pub use field::{Dependency, Field, Fields, PkgConfigDependency, Value};
+pub use file::PackageFile;
 pub use model::{
-    Block, Component, ComponentKind, Conditional, Description, Flag, SourceRepository,
+    Block, Component, ComponentKind, Conditional, Description, Flag, SourceRepository, Stanza,
 };
 pub use platform::{Compiler, InvalidCompiler, Platform};
 pub(crate) use read::MAX_DESCRIPTION_SIZE;

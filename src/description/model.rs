@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::Fields;
 use super::table::{self, Place};
 use crate::syntax::{Condition, Diagnostic, Source, Span, SpecVersion};
@@ -73,6 +75,12 @@ impl<'a> Description<'a> {
         warnings.iter().map(|(span, message)| Diagnostic::new(message, source.locate(*span)))
     }
 
+    /// The name and version that a plan knows this by: those that its repository lists it under,
+    /// which the text can contradict, or else its own.
+    pub(crate) fn release(&self) -> (&'a str, &Version) {
+        self.source().release().unwrap_or((self.name, &self.version))
+    }
+
     /// A copy with other components.
     pub(crate) fn with_components(&self, components: Vec<Component<'a>>) -> Self {
         Self {
@@ -136,7 +144,8 @@ pub struct Component<'a> {
 }
 
 /// The kinds of component.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ComponentKind {
     /// `library`
@@ -166,6 +175,14 @@ impl ComponentKind {
         }
     }
 
+    pub(crate) fn stanza(self) -> Stanza {
+        match self {
+            Self::Library | Self::ForeignLibrary | Self::Executable => Stanza::Build,
+            Self::TestSuite => Stanza::Tests,
+            Self::Benchmark => Stanza::Benchmarks,
+        }
+    }
+
     pub(super) fn place(self, named: bool) -> Place {
         match self {
             Self::Library if named => Place::SUB_LIBRARY,
@@ -175,6 +192,33 @@ impl ComponentKind {
             Self::TestSuite => Place::TEST_SUITE,
             Self::Benchmark => Place::BENCHMARK,
         }
+    }
+}
+
+/// The parts of a package whose dependencies are solved for together, or not at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stanza {
+    /// Libraries and executables.
+    Build,
+    /// Test suites.
+    Tests,
+    /// Benchmarks.
+    Benchmarks,
+    /// The setup script, with its `custom-setup` section.
+    Setup,
+    /// A custom setup script without that section, whose dependencies Cabal assumes.
+    ImplicitSetup,
+}
+
+impl Stanza {
+    pub(crate) fn is_setup(self) -> bool {
+        matches!(self, Self::Setup | Self::ImplicitSetup)
+    }
+
+    pub(crate) fn is_optional(self) -> bool {
+        matches!(self, Self::Tests | Self::Benchmarks)
     }
 }
 

@@ -26,7 +26,8 @@ const IDENTITY: [&str; 3] = ["name", "version", "cabal-version"];
 impl<'a> Description<'a> {
     /// Reads a `.cabal` file, accepting and refusing what Cabal does.
     ///
-    /// In a file from a [`Repository`](crate::Repository), a slip whose intent is plain only warns.
+    /// In a file from a [`Repository`](crate::Repository), an error whose intent is plain only
+    /// warns.
     pub fn parse(source: &'a Source) -> Result<Self, Diagnostic> {
         let forgiving = source.is_published();
         Self::read(source, if forgiving { Strictness::Recover } else { Strictness::Refuse })

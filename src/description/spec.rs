@@ -57,7 +57,7 @@ fn named<'a>(context: &Context<'a>, value: &'a str) -> Result<SpecVersion, Fault
     }
     let mut declared = context.all(value, version)?;
     if let [major @ (2..)] = *declared.parts() {
-        context.slip(value, format_args!("write `{FIELD}: {major}.0`"))?;
+        context.recover(value, format_args!("write `{FIELD}: {major}.0`"))?;
         declared = declared.successor();
     }
     format_of(&declared).ok_or_else(|| unknown(value, &declared))

@@ -103,7 +103,7 @@ fn value<'a>(
             item(context, kind, input).map(|(rest, text)| (rest, Value::Text(text)))
         }
         Syntax::List(Item::Module) if input == "." => {
-            context.slip(input, "`.` is not a module; leave the list empty")?;
+            context.recover(input, "`.` is not a module; leave the list empty")?;
             Ok(("", Value::List(Vec::new())))
         }
         Syntax::List(Item::RelativePath) if input == "\"\"" => Ok(("", Value::List(Vec::new()))),
@@ -160,13 +160,13 @@ fn item<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow
 fn path<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
     let (rest, path) = tokens::token(input)?;
     if path.is_empty() {
-        context.slip(consumed(input, rest), "a path cannot be empty; write `.`")?;
+        context.recover(consumed(input, rest), "a path cannot be empty; write `.`")?;
         return Ok((rest, ".".into()));
     }
     if kind == Item::RelativePath
         && matches!(path.as_bytes(), [b'/', ..] | [_, b':', b'/' | b'\\', ..])
     {
-        context.slip(consumed(input, rest), "this path must be relative")?;
+        context.recover(consumed(input, rest), "this path must be relative")?;
         // The author's folders mean nothing elsewhere, but the file is likely at the package's root.
         let file = path.rsplit(['/', '\\']).next().filter(|file| !file.is_empty());
         return Ok((rest, file.unwrap_or(".").to_owned().into()));

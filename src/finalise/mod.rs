@@ -5,9 +5,9 @@ mod flatten;
 use std::collections::BTreeMap;
 
 use crate::description::table::{self, FieldId};
-use crate::description::{Description, Fields};
+use crate::description::{Component, Dependency, Description, Fields};
 use crate::plan::Plan;
-use crate::request::FlagSettings;
+use crate::request::{FlagSettings, OptionalStanzas};
 use crate::version::{Operator, Range, Version};
 
 /// A package as it will be built.
@@ -18,6 +18,10 @@ pub struct Finalised<'a> {
     pub description: Description<'a>,
     /// The value of every declared flag.
     pub flags: FlagSettings,
+    /// Whether the plan has the test suites enabled.
+    pub tests: bool,
+    /// Whether it has the benchmarks enabled.
+    pub benchmarks: bool,
     /// The chosen versions of the libraries that the components use.
     pub libraries: BTreeMap<String, Version>,
     /// The chosen versions of the build tools.
@@ -30,8 +34,7 @@ impl Plan {
     /// Finalises a package of this plan. One that is not in it keeps its default flags.
     pub fn finalise<'a>(&self, description: &Description<'a>) -> Finalised<'a> {
         let mut entries = self.entries.iter().filter(|entry| entry.unit.is_none());
-        let entry = entries
-            .find(|entry| entry.name == description.name && entry.version == description.version);
+        let entry = entries.find(|entry| (&*entry.name, &entry.version) == description.release());
         let value = |name: &str| entry.and_then(|entry| entry.flags.get(name));
         let flags = description
             .flags
@@ -46,6 +49,8 @@ impl Plan {
         Finalised {
             description: flatten::description(description, &flags, &self.toolchain),
             flags,
+            tests: entry.is_some_and(|entry| entry.tests),
+            benchmarks: entry.is_some_and(|entry| entry.benchmarks),
             libraries: versions(entry.map(|entry| &entry.depends)),
             tools: versions(entry.map(|entry| &entry.exe_depends)),
             setup_libraries: versions(entry.map(|entry| &entry.setup_depends)),
@@ -55,33 +60,55 @@ impl Plan {
 
 impl Finalised<'_> {
     /// Replaces the range of each dependency that is in the plan by the chosen version.
+    ///
+    /// The plan does not heed a component that is disabled or unbuildable. There, a range that
+    /// excludes the chosen version stays as it is.
     pub fn pin(&mut self) {
-        for component in &mut self.description.components {
-            pin(&mut component.body.fields, table::BUILD_DEPENDS, &self.libraries);
-            pin(&mut component.body.fields, table::BUILD_TOOL_DEPENDS, &self.tools);
-            pin(&mut component.body.fields, table::BUILD_TOOLS, &self.tools);
+        let mut components = std::mem::take(&mut self.description.components);
+        for component in &mut components {
+            let is_built = self.is_built(component);
+            for id in [table::BUILD_DEPENDS, table::BUILD_TOOL_DEPENDS, table::BUILD_TOOLS] {
+                self.pin_field(&mut component.body.fields, id, is_built);
+            }
         }
-        if let Some(setup) = &mut self.description.custom_setup {
-            pin(setup, table::SETUP_DEPENDS, &self.setup_libraries);
+        self.description.components = components;
+        if let Some(mut setup) = self.description.custom_setup.take() {
+            self.pin_field(&mut setup, table::SETUP_DEPENDS, true);
+            self.description.custom_setup = Some(setup);
         }
     }
 
-    /// The chosen version of a package that the field `id` names.
-    pub(crate) fn chosen(&self, id: FieldId, package: &str) -> Option<&Version> {
-        match id {
+    fn pin_field(&self, fields: &mut Fields<'_>, id: FieldId, is_built: bool) {
+        for dependency in fields.dependencies_mut(id).into_iter().flatten() {
+            let is_own = id != table::SETUP_DEPENDS && dependency.package == self.description.name;
+            if let Some(version) = self.chosen(id, dependency, is_built).filter(|_| !is_own) {
+                dependency.range = Range::Compare(Operator::Equal, version.clone());
+            }
+        }
+    }
+
+    /// Whether the plan meets the dependencies of one of the components.
+    pub(crate) fn is_built(&self, component: &Component<'_>) -> bool {
+        let enabled = OptionalStanzas { tests: self.tests, benchmarks: self.benchmarks };
+        enabled.includes(component.kind.stanza()) && component.body.fields.is_buildable()
+    }
+
+    /// The version that meets a dependency in the field `id` of a component that `is_built` or not.
+    pub(crate) fn chosen(
+        &self,
+        id: FieldId,
+        dependency: &Dependency<'_>,
+        is_built: bool,
+    ) -> Option<&Version> {
+        let package = dependency.package;
+        let version = match id {
             table::SETUP_DEPENDS => self.setup_libraries.get(package),
             table::TESTED_WITH => None,
             _ if package == self.description.name => Some(&self.description.version),
             table::BUILD_DEPENDS => self.libraries.get(package),
             _ => self.tools.get(package),
-        }
-    }
-}
-
-fn pin(fields: &mut Fields<'_>, id: FieldId, versions: &BTreeMap<String, Version>) {
-    for dependency in fields.dependencies_mut(id).into_iter().flatten() {
-        if let Some(version) = versions.get(dependency.package) {
-            dependency.range = Range::Compare(Operator::Equal, version.clone());
-        }
+        };
+        // In a component that is built, only a relaxed bound can exclude it.
+        version.filter(|version| is_built || dependency.range.contains(version))
     }
 }

@@ -3,25 +3,31 @@
 use std::fmt::Write;
 
 use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashMap;
 
-use super::{Entry, Plan, warnings};
-use crate::lower::{Provenance, Scope, Search, Solution, Unit};
-use crate::repository::digest::Product;
-use crate::request::FlagSettings;
+use super::{Entry, Plan};
+use crate::lower::catalog::{Dependency, Provenance};
+use crate::lower::search::{ChosenFlag, Search};
+use crate::lower::solution::{Solution, Unit};
+use crate::request::{FlagSettings, Scope};
 
 pub(super) fn plan<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Plan {
-    let mut positions = vec![0; solution.graph.node_count()];
+    let graph = &solution.graph;
+    let mut positions = vec![0; graph.node_count()];
     let mut entries = Vec::with_capacity(positions.len());
     for &unit in solution.order.iter().rev() {
         positions[unit.index()] = entries.len();
-        entries.push(entry(search, &solution.graph[unit], solution.graph.edges(unit).count()));
+        entries.push(entry(search, &graph[unit], graph.edges(unit).count()));
     }
-    for edge in solution.graph.edge_references() {
-        let (user, rule) = (&mut entries[positions[edge.source().index()]], edge.weight().rule);
-        let edges = match rule.as_use().map(|used| used.product) {
-            Some(Product::Executable) => &mut user.exe_depends,
-            _ if rule.stanza.is_setup() => &mut user.setup_depends,
-            _ => &mut user.depends,
+    for edge in graph.edge_references() {
+        let (user, requirement) =
+            (&mut entries[positions[edge.source().index()]], edge.weight().requirement);
+        let edges = if requirement.as_dependency().is_some_and(Dependency::is_tool) {
+            &mut user.exe_depends
+        } else if requirement.stanza.is_setup() {
+            &mut user.setup_depends
+        } else {
+            &mut user.depends
         };
         edges.push(positions[edge.target().index()]);
     }
@@ -31,41 +37,79 @@ pub(super) fn plan<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Plan {
             edges.dedup();
         }
     }
-    let toolchain = search.model.catalog.toolchain.clone();
-    Plan { entries, warnings: warnings::about(search, solution), toolchain }
+    let toolchain = search.encoding.catalog.toolchain.clone();
+    let qualified_uses = qualified_uses(search, solution, &positions);
+    Plan { entries, warnings: Vec::new(), toolchain, qualified_uses }
+}
+
+fn qualified_uses(
+    search: &Search<'_>,
+    solution: &Solution<'_>,
+    positions: &[usize],
+) -> Vec<(usize, Scope<usize>)> {
+    let units = || solution.graph.node_weights().zip(positions.iter().copied());
+    let uses = units().flat_map(|(unit, position)| {
+        unit.nodes.iter().map(move |&node| (position, search.encoding.node(node).scope))
+    });
+    let mut qualified = uses.filter(|(_, scope)| *scope != Scope::TopLevel).peekable();
+    if qualified.peek().is_none() {
+        return Vec::new();
+    }
+    // A scope is only in use while the packages that name it are in the plan.
+    let by_package: FxHashMap<_, _> = units().map(|(unit, at)| (unit.package.id, at)).collect();
+    qualified.map(|(position, scope)| (position, scope.map(|id| by_package[&id]))).collect()
 }
 
 fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry {
-    let (name, candidate) = (&*unit.package.name, unit.candidate());
-    let is_top_level = unit.nodes.iter().any(|&node| search.model.node(node).scope == Scope::Top);
-    let mut id = String::with_capacity(name.len() + 32);
-    let _ = write!(id, "{name}-{}", candidate.version);
-    let mut unit_id = None;
-    if candidate.provenance == Provenance::Installed {
-        let instances = search.model.catalog.toolchain.installed().named(name);
-        let instance = &instances[candidate.release];
-        id += "/installed";
-        if instances.iter().filter(|other| other.version == instance.version).count() > 1 {
-            id.extend(["-", &instance.unit]);
+    let (name, encoding) = (&*unit.package.name, &search.encoding);
+    let nodes = || unit.nodes.iter().map(|&node| encoding.node(node));
+    let is_top_level = nodes().any(|node| node.scope == Scope::TopLevel);
+    let (id, unit_id) = ids(search, unit);
+    let (is_built, settings) = (unit_id.is_none(), encoding.node(unit.nodes[0]).settings);
+    let [mut flags, mut changed_flags, mut requested_flags]: [FlagSettings; 3] = Default::default();
+    for ChosenFlag { name, value, default } in search.flags(unit) {
+        flags.set(name, value);
+        changed_flags.extend((value != default).then_some((name, value)));
+        if settings.sets_flags()
+            && unit.nodes.iter().any(|&it| settings.flag(encoding.scope(it), name).is_some())
+        {
+            requested_flags.set(name, value);
         }
-        unit_id = Some(instance.unit.clone());
-    }
-    let (mut flags, mut changed_flags) = (FlagSettings::default(), FlagSettings::default());
-    for (flag, value, default) in search.flags(unit) {
-        flags.set(flag, value);
-        changed_flags.extend((value != default).then_some((flag, value)));
     }
     Entry {
         id,
         name: name.to_owned(),
-        version: candidate.version.clone(),
+        version: unit.candidate().version.clone(),
         unit: unit_id,
-        is_target: is_top_level && search.model.policy.is_target(Scope::Top, unit.package),
+        // Only what is built can be a target.
+        is_target: is_top_level
+            && is_built
+            && encoding.request.roots.get(name).is_some_and(|it| it.is_target),
         is_top_level,
         flags,
         changed_flags,
+        requested_flags,
+        tests: is_built && nodes().any(|node| node.stanzas.tests),
+        benchmarks: is_built && nodes().any(|node| node.stanzas.benchmarks),
         depends: Vec::with_capacity(dependencies),
         setup_depends: Vec::new(),
         exe_depends: Vec::new(),
     }
+}
+
+/// The id in the plan, and the unit id if it is installed.
+fn ids(search: &Search<'_>, unit: &Unit<'_>) -> (String, Option<String>) {
+    let (name, candidate) = (&*unit.package.name, unit.candidate());
+    let mut id = String::with_capacity(name.len() + 32);
+    let _ = write!(id, "{name}-{}", candidate.version);
+    if candidate.provenance != Provenance::Installed {
+        return (id, None);
+    }
+    let instances = search.encoding.catalog.toolchain.installed().named(name);
+    let instance = &instances[candidate.release];
+    id += "/installed";
+    if instances.iter().filter(|other| other.version == instance.version).count() > 1 {
+        id.extend(["-", &instance.unit]);
+    }
+    (id, Some(instance.unit.clone()))
 }

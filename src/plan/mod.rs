@@ -5,9 +5,10 @@ mod warnings;
 
 use std::sync::Arc;
 
-use crate::lower::{Search, Verdict};
+use crate::description::Stanza;
+use crate::lower::search::{Search, Verdict};
 use crate::problem::{Error, Problem};
-use crate::request::FlagSettings;
+use crate::request::{FlagSettings, Scope};
 use crate::solver::IncompatibilityId;
 use crate::toolchain::Toolchain;
 use crate::version::Version;
@@ -39,11 +40,13 @@ impl std::fmt::Debug for Conflict<'_> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plan {
-    /// Each entry comes after those that it needs, except where test cycles are allowed.
+    /// Each entry comes after those that it needs, except along a test cycle that is allowed.
     pub entries: Vec<Entry>,
     /// What the user should know about the request or the choices.
     pub warnings: Vec<Warning>,
     pub(crate) toolchain: Arc<Toolchain>,
+    /// Each use of an entry for a tool or a setup script. Packages go by positions in `entries`.
+    qualified_uses: Vec<(usize, Scope<usize>)>,
 }
 
 /// One configured or installed package. Its edges are positions in [`Plan::entries`].
@@ -66,6 +69,12 @@ pub struct Entry {
     pub flags: FlagSettings,
     /// Those of the flags that are off their default.
     pub changed_flags: FlagSettings,
+    /// Those of the flags that the request gives their value.
+    pub requested_flags: FlagSettings,
+    /// Whether its test suites are enabled.
+    pub tests: bool,
+    /// Whether its benchmarks are enabled.
+    pub benchmarks: bool,
     /// The libraries that it links.
     pub depends: Vec<usize>,
     /// The libraries that its setup script links.
@@ -74,19 +83,55 @@ pub struct Entry {
     pub exe_depends: Vec<usize>,
 }
 
+impl Entry {
+    /// The edges that the dependencies of a stanza become, on tools or on libraries.
+    pub(crate) fn edges_of(&self, stanza: Stanza, is_tool: bool) -> &[usize] {
+        match (is_tool, stanza.is_setup()) {
+            (true, _) => &self.exe_depends,
+            (false, true) => &self.setup_depends,
+            (false, false) => &self.depends,
+        }
+    }
+}
+
 impl Plan {
     /// The entry of this package that is a target, or that the targets link.
     pub fn top_level(&self, package: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.is_top_level && entry.name == package)
+    }
+
+    /// Each entry of a package with each scope that uses it, the top-level scope first.
+    pub(crate) fn uses<'p>(
+        &'p self,
+        package: &'p str,
+    ) -> impl Iterator<Item = (&'p Entry, Scope<&'p str>)> {
+        let name = |position: usize| self.entries.get(position).map_or("", |entry| &*entry.name);
+        let qualified = self.qualified_uses.iter().filter_map(move |&(position, scope)| {
+            let entry = self.entries.get(position).filter(|entry| entry.name == package)?;
+            Some((entry, scope.map(name)))
+        });
+        self.top_level(package).map(|entry| (entry, Scope::TopLevel)).into_iter().chain(qualified)
+    }
+
+    /// The first scope that uses an entry.
+    pub(crate) fn scope_of<'p>(&'p self, entry: &'p Entry) -> Option<Scope<&'p str>> {
+        self.uses(&entry.name).find(|(other, _)| other.id == entry.id).map(|(_, scope)| scope)
     }
 }
 
 impl Problem {
     /// Finds the preferred plan or proves that there is none.
     pub fn solve(&self) -> Result<Outcome<'_>, Error> {
-        Ok(self.outcome(self.search(&self.request)?))
+        let search = self.search()?;
+        let warnings = warnings::about(self.request(), &search);
+        let mut outcome = self.outcome(search);
+        if let Outcome::Solved(plan) = &mut outcome {
+            plan.warnings = warnings;
+        }
+        Ok(outcome)
     }
 
+    /// The outcome of one of this problem's searches, without warnings.
     pub(crate) fn outcome<'p>(&'p self, search: Search<'p>) -> Outcome<'p> {
         match search.verdict {
             Verdict::Solved(ref solution) => Outcome::Solved(build::plan(&search, solution)),

@@ -2,9 +2,12 @@
 
 use std::fmt;
 
-use crate::lower::{Provenance, Search, Solution, Unit, relaxes};
-use crate::request::{Constraint, ConstraintScope, Origin, Property, Relaxation};
+use crate::lower::catalog::Provenance;
+use crate::lower::search::Search;
+use crate::lower::solution::{Solution, Unit};
+use crate::request::{Bound, Constraint, ConstraintScope, Origin, Property, Relaxation, Request};
 use crate::syntax::did_you_mean;
+use crate::toolchain::Toolchain;
 use crate::version::Version;
 
 /// Something that did not stop a plan from being found.
@@ -24,17 +27,26 @@ pub enum Warning {
         /// The flags that it does declare.
         declared: Vec<String>,
     },
+    /// A constraint sets a flag of a package that is used as it is installed, and so not built.
+    FlagOfInstalled {
+        /// The package.
+        package: String,
+        /// Its installed version.
+        version: Version,
+        /// The flag.
+        flag: String,
+    },
     /// The plan is within all the bounds that this entry of `--allow-newer` sets aside.
     UnusedAllowNewer(Relaxation),
     /// The same for `--allow-older`.
     UnusedAllowOlder(Relaxation),
-    /// A version that its maintainers have deprecated had to be chosen.
+    /// A version that its maintainers have deprecated is in the plan.
     Deprecated(String, Version),
-    /// A chosen release could only be read by forgiving a slip.
+    /// A chosen release could only be read by recovering from a syntax error.
     Recovered {
         /// The release, as `name-version`.
         release: String,
-        /// The first slip.
+        /// The first such error.
         slip: String,
     },
 }
@@ -64,98 +76,116 @@ impl fmt::Display for Warning {
                     did_you_mean(flag, declared)
                 )
             }
+            Self::FlagOfInstalled { package, version, flag } => {
+                write!(
+                    f,
+                    "the flag {flag} has no effect, as the installed {package}-{version} is used"
+                )?;
+                if Toolchain::is_wired_in(package) {
+                    return Ok(());
+                }
+                write!(f, "; the constraint `{package} source` has it built instead")
+            }
             Self::UnusedAllowNewer(entry) => write!(f, "allow-newer has no effect for `{entry}`"),
             Self::UnusedAllowOlder(entry) => write!(f, "allow-older has no effect for `{entry}`"),
-            Self::Recovered { release, slip } => {
-                write!(f, "{release} was read despite a slip ({slip})")
+            Self::Recovered { release, slip: error } => {
+                write!(f, "{release} was read despite a syntax error ({error})")
             }
             Self::Deprecated(name, version) => {
-                write!(f, "{name}-{version} is deprecated, but had to be chosen")
+                write!(f, "{name}-{version} is in the plan, but its maintainers have deprecated it")
             }
         }
     }
 }
 
-pub(super) fn about<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Vec<Warning> {
-    let request = search.model.policy.request;
+/// The warnings about the solution, if there is one, for the `request` as the user wrote it.
+pub(super) fn about(request: &Request, search: &Search<'_>) -> Vec<Warning> {
+    let Some(solution) = search.solution() else { return Vec::new() };
     // Freeze files and snapshots list many packages that a plan has no use for.
     let typed = request.constraints.iter().filter(|constraint| constraint.origin == Origin::Option);
     let mut warnings: Vec<_> =
-        typed.filter_map(|constraint| idle(search, solution, constraint)).collect();
-    let is_idle = |relaxation: &&Relaxation| {
-        let mut broken = solution.broken_bounds();
-        !broken.any(|(user, _, used)| {
-            relaxes(
-                relaxation,
-                &user.package.name,
-                Some(&user.candidate().version),
-                &used.package.name,
-            )
-        })
-    };
-    warnings
-        .extend(request.allow_newer.iter().filter(is_idle).cloned().map(Warning::UnusedAllowNewer));
-    warnings
-        .extend(request.allow_older.iter().filter(is_idle).cloned().map(Warning::UnusedAllowOlder));
-    let deprecated = solution.graph.node_weights().filter(|unit| is_deprecated(search, unit));
-    warnings.extend(deprecated.map(|unit| {
-        Warning::Deprecated(unit.package.name.to_string(), unit.candidate().version.clone())
-    }));
+        typed.flat_map(|each| about_constraint(search, solution, each)).collect();
+    warnings.extend(
+        unused(solution, &request.allow_newer, Bound::Upper).map(Warning::UnusedAllowNewer),
+    );
+    warnings.extend(
+        unused(solution, &request.allow_older, Bound::Lower).map(Warning::UnusedAllowOlder),
+    );
+    warnings.extend(solution.graph.node_weights().filter_map(|unit| deprecated(search, unit)));
     warnings.extend(solution.graph.node_weights().filter_map(recovered));
     warnings
 }
 
+fn unused(
+    solution: &Solution<'_>,
+    relaxations: &[Relaxation],
+    bound: Bound,
+) -> impl Iterator<Item = Relaxation> {
+    let is_used = move |relaxation: &Relaxation| {
+        solution.broken_bounds().any(|broken| broken.is_lifted_by(relaxation, bound))
+    };
+    relaxations.iter().filter(move |relaxation| !is_used(relaxation)).cloned()
+}
+
 fn recovered(unit: &Unit<'_>) -> Option<Warning> {
-    let slip = unit.package.slip(unit.value)?.to_owned();
-    Some(Warning::Recovered {
-        release: format!("{}-{}", unit.package.name, unit.candidate().version),
-        slip,
-    })
+    let error = unit.package.syntax_error(unit.value)?.to_owned();
+    let release = format!("{}-{}", unit.package.name, unit.candidate().version);
+    Some(Warning::Recovered { release, slip: error })
 }
 
-/// A version that the user named is no news.
-fn is_deprecated(search: &Search<'_>, unit: &Unit<'_>) -> bool {
-    !unit.package.preferred.contains(unit.value)
-        && unit.candidate().provenance == Provenance::Published
-        && search
-            .model
-            .policy
-            .roots
-            .get(&*unit.package.name)
-            .is_none_or(|root| root.version.is_none())
+fn deprecated(search: &Search<'_>, unit: &Unit<'_>) -> Option<Warning> {
+    let (name, candidate) = (&*unit.package.name, unit.candidate());
+    // A version that the user named is no news.
+    let is_named = || {
+        let root = search.encoding.request.roots.get(name);
+        root.is_some_and(|root| root.version.as_ref() == Some(&candidate.version))
+    };
+    let is_deprecated = !unit.package.preferred.contains(unit.value)
+        && candidate.provenance == Provenance::Published;
+    (is_deprecated && !is_named())
+        .then(|| Warning::Deprecated(name.to_owned(), candidate.version.clone()))
 }
 
-fn idle<'c>(
+fn about_constraint<'c>(
     search: &Search<'c>,
     solution: &Solution<'c>,
     constraint: &Constraint,
-) -> Option<Warning> {
-    let model = &search.model;
-    let mut units = solution
-        .graph
-        .node_weights()
-        .filter(|unit| *unit.package.name == *constraint.package)
-        .peekable();
-    if units.peek().is_none() {
-        return Some(Warning::UnusedConstraint(constraint.clone()));
-    }
+) -> Vec<Warning> {
+    let units =
+        solution.graph.node_weights().filter(|unit| *unit.package.name == *constraint.package);
     let is_reached = |unit: &&Unit<'c>| {
-        let mut reaching = unit
-            .nodes
-            .iter()
-            .flat_map(|&node| model.policy.constraints(model.node(node).scope, unit.package));
-        reaching.any(|other| std::ptr::eq(other, constraint))
+        unit.nodes.iter().any(|&node| constraint.scope.reaches(search.encoding.scope(node)))
     };
-    let Some(unit) = units.find(is_reached) else {
-        return Some(Warning::ConstraintOutOfScope(constraint.clone()));
-    };
-    let Property::Flags(settings) = &constraint.property else { return None };
-    let declared: Vec<_> = search.flags(unit).map(|(flag, ..)| flag.to_owned()).collect();
-    let (flag, _) =
-        settings.iter().find(|(flag, _)| !declared.iter().any(|known| known == flag))?;
-    Some(Warning::UndeclaredFlag {
-        package: constraint.package.clone(),
-        flag: flag.to_owned(),
-        declared,
-    })
+    let (reached, others): (Vec<_>, Vec<_>) = units.partition(is_reached);
+    match &constraint.property {
+        _ if reached.is_empty() && others.is_empty() => {
+            vec![Warning::UnusedConstraint(constraint.clone())]
+        }
+        _ if reached.is_empty() => vec![Warning::ConstraintOutOfScope(constraint.clone())],
+        Property::Flags(settings) => {
+            settings.iter().filter_map(|(flag, _)| about_flag(&reached, flag)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Why a flag has no effect on any of the `units` that its constraint reaches, if that is so.
+fn about_flag(units: &[&Unit<'_>], flag: &str) -> Option<Warning> {
+    if units.iter().any(|unit| unit.package.declaring(flag).contains(unit.value)) {
+        return None;
+    }
+    // Nothing is known of the flags of an installed instance, so a source says more.
+    let unit = units.iter().min_by_key(|unit| unit.candidate().provenance)?;
+    let (package, flag) = (unit.package.name.to_string(), flag.to_owned());
+    if unit.candidate().provenance == Provenance::Installed {
+        return Some(Warning::FlagOfInstalled {
+            package,
+            version: unit.candidate().version.clone(),
+            flag,
+        });
+    }
+    let declared = unit.package.flags_of(unit.value);
+    let declared =
+        declared.map(|each| unit.package.atoms.flag_name(each.flag).to_owned()).collect();
+    Some(Warning::UndeclaredFlag { package, flag, declared })
 }

@@ -1,7 +1,7 @@
 //! Why a question got no answer.
 
 use crate::repository::RepositoryError;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, suggestion};
 use crate::version::Version;
 
 /// Bad input, or a stop. Having no solution is not an error but an [`Outcome`](crate::Outcome).
@@ -15,7 +15,7 @@ pub enum Error {
     #[error(transparent)]
     Repository(RepositoryError),
     /// The repository has no package of this name.
-    #[error("there is no package called {name}{}", advice(nearest))]
+    #[error("there is no package called {name}{}", suggestion(nearest.as_ref()))]
     UnknownPackage {
         /// The name that was asked for.
         name: String,
@@ -33,7 +33,7 @@ pub enum Error {
         newest: Version,
     },
     /// A flag is set that is not declared.
-    #[error("no flag called {flag} is declared by {package}{}", advice(nearest))]
+    #[error("no flag called {flag} is declared by {package}{}", suggestion(nearest.as_ref()))]
     UnknownFlag {
         /// The flag that was set.
         flag: String,
@@ -51,10 +51,6 @@ pub enum Error {
     /// The request's [`Stop`](crate::Stop) came due.
     #[error("stopped before there was an answer")]
     Stopped,
-}
-
-fn advice(nearest: &Option<String>) -> String {
-    nearest.as_ref().map_or_else(String::new, |name| format!("; did you mean {name}?"))
 }
 
 impl From<RepositoryError> for Error {

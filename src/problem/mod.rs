@@ -2,19 +2,22 @@
 
 mod error;
 mod resolver;
+mod settle;
 mod target;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use crate::lower::{Catalog, Local, Lowered, Root, Search};
-use crate::request::Request;
+use crate::description::PackageFile;
+use crate::lower::catalog::{Catalog, Locals};
+use crate::lower::encode::Lowered;
+use crate::lower::search::Search;
+use crate::request::{Request, Settled};
 use crate::syntax::Source;
 use crate::toolchain::Toolchain;
 use crate::version::Version;
 pub use error::Error;
 pub use resolver::Resolver;
+pub(crate) use settle::{require_flag, set_target_flag};
 pub use target::Target;
 
 /// Something to solve, made by [`Resolver::problem`].
@@ -22,10 +25,9 @@ pub use target::Target;
 pub struct Problem {
     pub(crate) resolver: Resolver,
     pub(crate) catalog: Arc<Catalog>,
-    pub(crate) roots: Vec<Root>,
-    pub(crate) request: Request,
-    /// A package that a question takes to be in the plan.
-    pub(crate) assumed: Option<String>,
+    /// As it was written, for messages. Questions and fixes change only `settled`.
+    request: Arc<Request>,
+    pub(crate) settled: Settled,
 }
 
 impl Problem {
@@ -41,42 +43,46 @@ impl Problem {
 
     /// The `.cabal` file of a local package or of a release, such as one in the plan.
     pub fn description(&self, package: &str, version: &Version) -> Result<Arc<Source>, Error> {
-        match self
-            .catalog
-            .locals
-            .get(package)
-            .filter(|local| local.digest.release(version).is_some())
-        {
-            Some(local) => Ok(local.source.clone()),
-            None => self.resolver.description(package, Some(version)).map(Arc::new),
+        match self.local_file(package, version) {
+            Some(file) => Ok(file.source().clone()),
+            None => self.resolver.published_source(package, version).map(Arc::new),
         }
+    }
+
+    /// The same file, parsed. That of a local package is not parsed again.
+    pub fn package_file(&self, package: &str, version: &Version) -> Result<PackageFile, Error> {
+        match self.local_file(package, version) {
+            Some(file) => Ok(file.clone()),
+            None => Ok(PackageFile::parse(self.resolver.published_source(package, version)?)?),
+        }
+    }
+
+    fn local_file(&self, package: &str, version: &Version) -> Option<&PackageFile> {
+        let file = &self.catalog.locals.get(package)?.file;
+        (file.description().release().1 == version).then_some(file)
     }
 
     /// All the constraints of the problem.
     pub fn lower(&self) -> Result<Lowered, Error> {
-        let mut search = self.search(&self.request)?;
-        if search.spell_out_everything()? { Ok(search.export()) } else { Err(Error::Stopped) }
+        let Search { mut encoding, mut solver, .. } = self.search()?;
+        Ok(encoding.export(&mut solver)?)
     }
 
-    /// The same question about other local packages, or for another resolver.
-    pub(crate) fn moved(&self, resolver: &Resolver, locals: FxHashMap<String, Local>) -> Self {
-        Self {
-            assumed: self.assumed.clone(),
-            ..resolver.assemble(self.roots.clone(), locals, self.request.clone())
-        }
+    /// The same request for another resolver, or about other local packages.
+    pub(crate) fn moved(&self, resolver: &Resolver, locals: Locals) -> Self {
+        let catalog = resolver.catalog(self.catalog.availability, locals);
+        Self { resolver: resolver.clone(), catalog, ..self.clone() }
     }
 
-    /// Solves for the targets under `request`, which may differ from the problem's own.
-    pub(crate) fn search<'p>(&'p self, request: &'p Request) -> Result<Search<'p>, Error> {
-        Search::run(&self.catalog, request, &self.roots, self.assumed.as_deref())?
-            .ok_or(Error::Stopped)
+    pub(crate) fn search(&self) -> Result<Search<'_>, Error> {
+        Ok(Search::run(&self.catalog, &self.settled)?)
     }
 }
 
 impl std::fmt::Debug for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Problem")
-            .field("roots", &self.roots)
+            .field("roots", &self.settled.roots)
             .field("request", &self.request)
             .finish_non_exhaustive()
     }

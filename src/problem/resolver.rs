@@ -3,15 +3,15 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::target::Place;
-use super::{Error, Problem, Target};
-use crate::description::{Compiler, Description};
-use crate::lower::{Catalog, Local, Root};
-use crate::repository::Repository;
-use crate::repository::digest::Digest;
-use crate::request::{Availability, Property, Request};
+use super::{Error, Problem, Target, settle};
+use crate::description::{Compiler, PackageFile};
+use crate::lower::catalog::{Catalog, Local, Locals};
+use crate::repository::metadata::Metadata;
+use crate::repository::{Repository, RepositoryError};
+use crate::request::{Availability, Property, Request, Root, Scope};
 use crate::syntax::{Source, nearest};
 use crate::toolchain::{Toolchain, ToolchainError};
 use crate::version::{Range, Version};
@@ -19,36 +19,31 @@ use crate::version::{Range, Version};
 /// A toolchain and a repository. Share one between threads: each package is only loaded once.
 #[derive(Clone)]
 pub struct Resolver {
-    repository: Arc<Repository>,
     /// Serves every problem that has no local package.
     shared: Arc<Catalog>,
-    relatives: Arc<Mutex<FxHashMap<Compiler, Resolver>>>,
+    /// The resolvers that [`Self::with_builtin`] has made.
+    for_builtin: Arc<Mutex<FxHashMap<Compiler, Resolver>>>,
 }
 
 impl Resolver {
     /// A resolver for this toolchain. Several can share one repository through an [`Arc`].
     pub fn new(toolchain: Toolchain, repository: impl Into<Arc<Repository>>) -> Self {
-        let repository = repository.into();
-        let shared = Catalog::new(
-            Arc::new(toolchain),
-            repository.clone(),
-            Availability::Repository,
-            FxHashMap::default(),
-        );
-        Self { repository, shared: Arc::new(shared), relatives: Arc::default() }
+        let (toolchain, locals) = (Arc::new(toolchain), Locals::default());
+        let shared = Catalog::new(toolchain, repository.into(), Availability::Repository, locals);
+        Self { shared: Arc::new(shared), for_builtin: Arc::default() }
     }
 
     /// A resolver for a built-in compiler, with this one's platform, system and repository.
     pub fn with_builtin(&self, compiler: &Compiler) -> Result<Self, ToolchainError> {
-        let mut relatives = self.relatives.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = relatives.get(compiler) {
+        let mut resolvers = self.for_builtin.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = resolvers.get(compiler) {
             return Ok(known.clone());
         }
         let toolchain = Toolchain::builtin(compiler, self.toolchain().platform().clone())?;
         let toolchain = toolchain.with_pkg_config(self.toolchain().pkg_config().clone());
-        Ok(relatives
+        Ok(resolvers
             .entry(compiler.clone())
-            .or_insert(Self::new(toolchain, self.repository.clone()))
+            .or_insert(Self::new(toolchain, self.repository().clone()))
             .clone())
     }
 
@@ -59,7 +54,7 @@ impl Resolver {
 
     /// The repository.
     pub fn repository(&self) -> &Arc<Repository> {
-        &self.repository
+        &self.shared.repository
     }
 
     /// Reads and checks the targets, which are to be solved together.
@@ -68,8 +63,7 @@ impl Resolver {
         targets: impl IntoIterator<Item = Target>,
         request: Request,
     ) -> Result<Problem, Error> {
-        let mut roots = IndexMap::<String, Root, FxBuildHasher>::default();
-        let mut locals = FxHashMap::default();
+        let (mut roots, mut locals) = (IndexMap::default(), Locals::default());
         for target in targets {
             let (root, local) = self.root(target, &request)?;
             locals.extend(local.map(|local| (root.name.clone(), local)));
@@ -77,77 +71,67 @@ impl Resolver {
                 return Err(Error::DuplicateTarget(twin.name));
             }
         }
-        let problem = self.assemble(roots.into_values().collect(), locals, request);
-        let targets = problem.roots.iter().filter(|root| root.is_target);
-        problem.require_flags(&targets.collect::<Vec<_>>(), problem.request.flags.iter())?;
-        Ok(problem)
+        let catalog = self.catalog(request.availability, locals);
+        let settled = settle::settle(&request, roots, &catalog)?;
+        Ok(Problem { resolver: self.clone(), catalog, request: Arc::new(request), settled })
     }
 
-    pub(super) fn assemble(
-        &self,
-        roots: Vec<Root>,
-        locals: FxHashMap<String, Local>,
-        request: Request,
-    ) -> Problem {
-        let catalog = match request.availability {
-            Availability::Repository if locals.is_empty() => self.shared.clone(),
-            availability => Arc::new(Catalog::new(
-                self.shared.toolchain.clone(),
-                self.repository.clone(),
-                availability,
-                locals,
-            )),
-        };
-        Problem { resolver: self.clone(), catalog, roots, request, assumed: None }
+    pub(super) fn catalog(&self, availability: Availability, locals: Locals) -> Arc<Catalog> {
+        if availability == Availability::Repository && locals.is_empty() {
+            return self.shared.clone();
+        }
+        let (toolchain, repository) = (self.shared.toolchain.clone(), self.repository().clone());
+        Arc::new(Catalog::new(toolchain, repository, availability, locals))
     }
 
     /// A target's `.cabal` file. Without a version, that of the newest within the constraints.
     pub fn source(&self, target: &Target, request: &Request) -> Result<Arc<Source>, Error> {
         let (name, version) = match &target.place {
-            Place::Local(source) => return Ok(source.clone()),
-            Place::Published(name, Some(version)) => (name, Some(version.clone())),
-            Place::Published(name, None) => {
-                let ranges = request.constraints.iter().filter_map(|constraint| match &constraint
-                    .property
-                {
-                    Property::Version(range)
-                        if constraint.package == *name && constraint.scope.has_top_level() =>
-                    {
-                        Some(range.clone())
-                    }
-                    _ => None,
-                });
-                (name, self.repository.best_version(name, &Range::And(ranges.collect()))?)
-            }
+            Place::Unparsed(source) => return Ok(source.clone()),
+            Place::Parsed(file) => return Ok(file.source().clone()),
+            Place::Published(name, Some(version)) => (name, version.clone()),
+            Place::Published(name, None) => (name, self.best_version(name, request)?),
         };
-        self.description(name, version.as_ref()).map(Arc::new)
+        self.published_source(name, &version).map(Arc::new)
     }
 
-    pub(super) fn description(
-        &self,
-        name: &str,
-        version: Option<&Version>,
-    ) -> Result<Source, Error> {
-        let best =
-            if version.is_none() { self.repository.best_version(name, &Range::Any)? } else { None };
-        let found =
-            version.or(best.as_ref()).map(|version| self.repository.description(name, version));
-        found
-            .transpose()?
-            .flatten()
-            .ok_or_else(|| self.unknown(name, version).unwrap_or_else(Error::from))
+    /// The same file, parsed.
+    pub fn package_file(&self, target: &Target, request: &Request) -> Result<PackageFile, Error> {
+        match &target.place {
+            Place::Parsed(file) => Ok(file.clone()),
+            _ => Ok(PackageFile::parse(self.source(target, request)?)?),
+        }
     }
 
-    fn unknown(
-        &self,
-        name: &str,
-        version: Option<&Version>,
-    ) -> Result<Error, crate::repository::RepositoryError> {
+    /// If the constraints admit none, any will do: solving then says what is wrong.
+    fn best_version(&self, name: &str, request: &Request) -> Result<Version, Error> {
+        let constraints = request.constraints.iter();
+        let own = constraints.filter(|it| it.package == name && it.scope.reaches(Scope::TopLevel));
+        let ranges = own.filter_map(|constraint| match &constraint.property {
+            Property::Version(range) => Some(range.clone()),
+            _ => None,
+        });
+        for range in [Range::And(ranges.collect()), Range::Any] {
+            if let Some(version) = self.repository().best_version(name, &range)? {
+                return Ok(version);
+            }
+        }
+        Err(self.unknown(name, None)?)
+    }
+
+    pub(super) fn published_source(&self, name: &str, version: &Version) -> Result<Source, Error> {
+        match self.repository().description(name, version)? {
+            Some(source) => Ok(source),
+            None => Err(self.unknown(name, Some(version))?),
+        }
+    }
+
+    fn unknown(&self, name: &str, version: Option<&Version>) -> Result<Error, RepositoryError> {
         let name = name.to_owned();
-        Ok(match self.repository.versions(&name)?.pop().zip(version.cloned()) {
+        Ok(match self.repository().versions(&name)?.pop().zip(version.cloned()) {
             Some((newest, version)) => Error::UnknownVersion { name, version, newest },
             None => Error::UnknownPackage {
-                nearest: nearest(&name, self.repository.package_names()?),
+                nearest: nearest(&name, self.repository().package_names()?),
                 name,
             },
         })
@@ -159,55 +143,18 @@ impl Resolver {
         if let (Place::Published(name, version), Availability::Repository) =
             (&target.place, request.availability)
         {
-            let has = |digest: &Digest| {
-                version.as_ref().is_none_or(|version| digest.release(version).is_some())
+            let has = |metadata: &Metadata| {
+                version.as_ref().is_none_or(|version| metadata.release(version).is_some())
             };
-            if !self.repository.digests(name)?.iter().any(|(_, digest)| has(digest)) {
+            if !self.repository().metadata(name)?.iter().any(|(_, metadata)| has(metadata)) {
                 return Err(self.unknown(name, version.as_ref())?);
             }
             return Ok((Root { name: name.clone(), version: version.clone(), is_target }, None));
         }
-        let source = self.source(&target, request)?;
-        let description = Description::parse(&source)?;
-        let root = Root {
-            name: description.name.to_owned(),
-            version: Some(description.version.clone()),
-            is_target,
-        };
-        let digest = Arc::new(Digest::of(&description));
-        Ok((root, Some(Local { source: source.clone(), digest })))
-    }
-}
-
-impl Problem {
-    /// Refuses a setting for a flag that no admitted version of any of `owners` declares.
-    pub(crate) fn require_flags<'f>(
-        &self,
-        owners: &[&Root],
-        mut settings: impl ExactSizeIterator<Item = (&'f str, bool)>,
-    ) -> Result<(), Error> {
-        if settings.len() == 0 {
-            return Ok(());
-        }
-        let mut declared = std::collections::BTreeSet::new();
-        for owner in owners {
-            let package = self.catalog.named(&owner.name)?;
-            let names = &package.statements(&self.catalog).switches.flags;
-            for value in owner.candidates(package).iter() {
-                declared.extend(
-                    package.flags_of(&self.catalog, value).map(|each| &*names[each.flag as usize]),
-                );
-            }
-        }
-        let Some((flag, _)) = settings.find(|(flag, _)| !declared.contains(flag)) else {
-            return Ok(());
-        };
-        let package = owners.iter().map(|owner| &*owner.name).collect::<Vec<_>>().join(" or ");
-        Err(Error::UnknownFlag {
-            flag: flag.into(),
-            package,
-            nearest: nearest(flag, declared).map(Into::into),
-        })
+        let file = self.package_file(&target, request)?;
+        let (name, version) = file.description().release();
+        let root = Root { name: name.to_owned(), version: Some(version.clone()), is_target };
+        Ok((root, Some(Local::new(file))))
     }
 }
 

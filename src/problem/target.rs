@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::description::PackageFile;
 use crate::syntax::{Source, SyntaxError, names, parse_option};
 use crate::version::{Version, split_release};
 
@@ -15,14 +16,15 @@ pub struct Target {
 
 #[derive(Clone, Debug)]
 pub(super) enum Place {
-    Local(Arc<Source>),
+    Unparsed(Arc<Source>),
+    Parsed(PackageFile),
     Published(String, Option<Version>),
 }
 
 impl Target {
     /// A `.cabal` file. It hides the same version in the repository.
     pub fn local(source: impl Into<Arc<Source>>) -> Self {
-        Self { place: Place::Local(source.into()), is_dependency: false }
+        Self { place: Place::Unparsed(source.into()), is_dependency: false }
     }
 
     /// A package of the repository: this version, or else the best one that can be built.
@@ -38,6 +40,13 @@ impl Target {
     /// The name of a package of the repository.
     pub fn published_name(&self) -> Option<&str> {
         if let Place::Published(name, _) = &self.place { Some(name) } else { None }
+    }
+}
+
+impl From<PackageFile> for Target {
+    /// Like [`Target::local`], for a file that is parsed already.
+    fn from(file: PackageFile) -> Self {
+        Self { place: Place::Parsed(file), is_dependency: false }
     }
 }
 

@@ -1,15 +1,16 @@
 //! The structure of project files: sections, conditionals and imports.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::checkout::SourceRepository;
 use super::packages::tidy;
-use super::setting::{Block, Branch, Entry, Setting, Subject};
+use super::setting::{Block, Branch, Entry, OwnedCondition, Setting, Subject};
 use super::{ProjectError, fields, glob_braces, values};
 use crate::syntax::layout::{Element, RawField, Section};
 use crate::syntax::{
     Condition, Context, Diagnostic, Fault, MAX_NESTING, ReadError, Source, Strictness, condition,
-    did_you_mean, limit_size, names,
+    did_you_mean, limit_size, names, parse_option,
 };
 
 // These are for the whole project, where a file counts each time that it is imported.
@@ -156,7 +157,7 @@ impl<'a> File<'a> {
         Ok(Branch { condition, body })
     }
 
-    fn condition(&self, section: &Section<'a>) -> Result<Option<String>, Fault<'a>> {
+    fn condition(&self, section: &Section<'a>) -> Result<Option<Arc<OwnedCondition>>, Fault<'a>> {
         let text = section.arguments;
         if section.is("else") {
             let message = "`else` takes no condition; write `elif`";
@@ -171,7 +172,8 @@ impl<'a> File<'a> {
                 "a project can test `os`, `arch` and `impl`, but no flag",
             ));
         }
-        Ok(Some(text.to_owned()))
+        let owned = OwnedCondition::try_new(text.to_owned(), |text| parse_option(text, condition));
+        Ok(Some(Arc::new(owned.map_err(|error| Fault::new(text, error.message))?)))
     }
 
     fn import(

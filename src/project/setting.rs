@@ -1,12 +1,13 @@
 //! What project files say, with their conditionals still open.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::checkout::SourceRepository;
 use crate::description::{Compiler, Platform};
 use crate::request::{Constraint, FlagSettings, Preference, Relaxation};
-use crate::syntax::{Diagnostic, Location, condition, parse_option};
+use crate::syntax::{Condition, Diagnostic, Location};
 
 /// One thing that a project file says.
 #[derive(Clone, Debug)]
@@ -68,10 +69,21 @@ pub(super) struct Block {
 
 #[derive(Clone, Debug)]
 pub(super) struct Branch {
-    /// Text that is known to parse; `None` for `else`.
-    pub(super) condition: Option<String>,
+    /// `None` for `else`.
+    pub(super) condition: Option<Arc<OwnedCondition>>,
     pub(super) body: Block,
 }
+
+self_cell::self_cell!(
+    /// A parsed condition with the text that it borrows.
+    pub(super) struct OwnedCondition {
+        owner: String,
+        #[covariant]
+        dependent: Condition,
+    }
+
+    impl {Debug}
+);
 
 impl Block {
     /// The entries that apply, weakest first.
@@ -79,9 +91,8 @@ impl Block {
     /// As in cabal-install, a conditional outranks all that is beside it, even in a later file.
     pub(super) fn active(&self, compiler: &Compiler, platform: &Platform) -> Vec<&Entry> {
         let holds = |branch: &&Branch| {
-            branch.condition.as_ref().is_none_or(|text| {
-                let parsed = parse_option(text, condition);
-                parsed.is_ok_and(|it| it.holds(&|test| platform.passes(compiler, test)))
+            branch.condition.as_ref().is_none_or(|condition| {
+                condition.borrow_dependent().holds(&|test| platform.passes(compiler, test))
             })
         };
         let taken = self.conditionals.iter().filter_map(|branches| branches.iter().find(holds));

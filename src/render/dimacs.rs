@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::lower::{Domain, Lowered};
+use crate::lower::encode::{Domain, Lowered};
 use crate::solver::Set;
 
 /// DIMACS CNF, which is satisfiable exactly when the problem is. Comments name the variables.

@@ -1,6 +1,6 @@
 //! Plans and constraints as plain lines.
 
-use crate::lower::Lowered;
+use crate::lower::encode::Lowered;
 use crate::plan::{Entry, Plan};
 
 /// One line per entry in build order, with the flags that are off their default.

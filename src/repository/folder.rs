@@ -42,7 +42,9 @@ impl Folder {
 
     fn add(&mut self, path: &Path, options: &IndexOptions) -> Result<(), ReadError> {
         if path.ends_with("preferred-versions") {
-            self.preferred.extend(preferences(Source::read(path)?.text()));
+            let source = Source::read(path)?;
+            let listed = preferences(source.name(), source.text(), options).into_iter();
+            self.preferred.extend(listed.map(|preference| (preference.package, preference.range)));
         } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cabal"))
         {
             match named_by_path(path).map_or_else(|| named_by_content(path), Ok) {
@@ -77,7 +79,8 @@ impl PackageSource for Folder {
 
     fn description(&self, package: &str, version: &Version) -> io::Result<Source> {
         let path = self.files.get(package).and_then(|files| files.get(version));
-        Source::read(path.ok_or(io::ErrorKind::NotFound)?).map_err(io::Error::other)
+        let source = Source::read(path.ok_or(io::ErrorKind::NotFound)?);
+        source.map_err(|error| io::Error::new(error.cause.kind(), error))
     }
 
     fn preferred_versions(&self, package: &str) -> VersionRange {

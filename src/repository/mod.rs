@@ -1,6 +1,6 @@
 //! Where releases come from: index archives, folder trees and a caller's own sources.
 
-pub(crate) mod digest;
+pub(crate) mod metadata;
 mod folder;
 mod index;
 mod locate;
@@ -11,13 +11,14 @@ use std::{fmt, io};
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::{ReadError, Source};
+use crate::request::Preference;
+use crate::syntax::{ReadError, Source, SyntaxError};
 use crate::version::{Version, VersionRange};
-use digest::{Digest, DigestBuilder};
 use folder::Folder;
 use index::Index;
 pub use index::{IndexEvent, IndexOptions};
 pub use locate::default_index;
+use metadata::{Extent, Metadata, MetadataBuilder};
 
 /// A caller's own supply of releases. It is only asked about packages that a search reaches.
 ///
@@ -45,6 +46,9 @@ pub trait PackageSource: Send + Sync {
     fn versions(&self, package: &str) -> io::Result<Vec<Version>>;
 
     /// The `.cabal` file of one of those versions.
+    ///
+    /// An error ends the search, unless its kind is [`io::ErrorKind::FileTooLarge`]: that only
+    /// makes this release unusable.
     fn description(&self, package: &str, version: &Version) -> io::Result<Source>;
 
     /// The versions that are not deprecated.
@@ -84,9 +88,24 @@ pub enum RepositoryError {
         /// The source's error.
         cause: Arc<io::Error>,
     },
+    /// A range that was stored for a package does not read back, so its meaning is lost.
+    #[error("cannot load {package}: a stored range does not read back ({cause})")]
+    StoredRange {
+        /// The package.
+        package: String,
+        /// What is wrong with the range.
+        cause: SyntaxError,
+    },
     /// The [`Stop`](crate::Stop) came due.
     #[error("stopped while reading the index")]
     Stopped,
+}
+
+impl RepositoryError {
+    /// For `map_err`: blames a stored range on `package`.
+    pub(crate) fn stored_range(package: &str) -> impl Fn(SyntaxError) -> Self + '_ {
+        move |cause| Self::StoredRange { package: package.to_owned(), cause }
+    }
 }
 
 impl From<ReadError> for RepositoryError {
@@ -101,13 +120,13 @@ enum Supplier {
 }
 
 /// What each supplier that knows a package says about it, by the supplier's position.
-type Digests = Vec<(usize, Arc<Digest>)>;
+type Supplied = Vec<(usize, Arc<Metadata>)>;
 
 /// Any number of indexes and sources. Where two have the same release, the later one counts.
 #[derive(Default)]
 pub struct Repository {
     suppliers: Vec<Supplier>,
-    loaded: Mutex<FxHashMap<Box<str>, Digests>>,
+    loaded: Mutex<FxHashMap<Box<str>, Supplied>>,
 }
 
 impl Repository {
@@ -162,8 +181,8 @@ impl Repository {
 
     /// The versions of a package in ascending order.
     pub fn versions(&self, package: &str) -> Result<Vec<Version>, RepositoryError> {
-        let digests = self.digests(package)?;
-        let releases = digests.iter().flat_map(|(_, digest)| &digest.releases);
+        let metadata = self.metadata(package)?;
+        let releases = metadata.iter().flat_map(|(_, metadata)| &metadata.releases);
         let mut versions: Vec<_> = releases.map(|release| release.version.clone()).collect();
         versions.sort_unstable();
         versions.dedup();
@@ -176,15 +195,15 @@ impl Repository {
         package: &str,
         version: &Version,
     ) -> Result<Option<Source>, RepositoryError> {
-        for (supplier, digest) in self.digests(package)?.iter().rev() {
-            let Some(release) = digest.release(version) else { continue };
+        for (supplier, metadata) in self.metadata(package)?.iter().rev() {
+            let Some(release) = metadata.release(version) else { continue };
             let source = match &self.suppliers[*supplier] {
                 Supplier::Index(index) => index.description(package, release)?,
                 Supplier::Custom(source) => {
                     source.description(package, version).map_err(blame(package))?
                 }
             };
-            return Ok(Some(source.published()));
+            return Ok(Some(source.published(package, version)));
         }
         Ok(None)
     }
@@ -195,29 +214,31 @@ impl Repository {
         package: &str,
         range: &VersionRange,
     ) -> Result<Option<Version>, RepositoryError> {
-        let digests = self.digests(package)?;
-        let preferred: Vec<_> = digests.iter().map(|(_, digest)| digest.preferred()).collect();
+        let metadata = self.metadata(package)?;
+        let preferred: Result<Vec<_>, _> =
+            metadata.iter().map(|(_, each)| each.preferred()).collect();
+        let preferred = preferred.map_err(RepositoryError::stored_range(package))?;
         let fitting = self.versions(package)?.into_iter().filter(|version| range.contains(version));
         Ok(fitting.max_by_key(|version| preferred.iter().all(|range| range.contains(version))))
     }
 
-    pub(crate) fn digests(&self, package: &str) -> Result<Digests, RepositoryError> {
+    pub(crate) fn metadata(&self, package: &str) -> Result<Supplied, RepositoryError> {
         let loaded = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(digests) = loaded().get(package) {
-            return Ok(digests.clone());
+        if let Some(metadata) = loaded().get(package) {
+            return Ok(metadata.clone());
         }
-        let mut digests = Vec::new();
+        let mut supplied = Vec::new();
         for (position, supplier) in self.suppliers.iter().enumerate() {
-            let digest = match supplier {
-                Supplier::Index(index) => index.digest(package)?,
+            let metadata = match supplier {
+                Supplier::Index(index) => index.metadata(package)?,
                 Supplier::Custom(source) => {
-                    digest_of(&**source, package).map_err(blame(package))?
+                    metadata_of(&**source, package).map_err(blame(package))?
                 }
             };
-            digests.extend(digest.map(|digest| (position, Arc::new(digest))));
+            supplied.extend(metadata.map(|metadata| (position, Arc::new(metadata))));
         }
-        loaded().insert(package.into(), digests.clone());
-        Ok(digests)
+        loaded().insert(package.into(), supplied.clone());
+        Ok(supplied)
     }
 }
 
@@ -231,23 +252,39 @@ fn blame(package: &str) -> impl Fn(io::Error) -> RepositoryError + '_ {
     move |cause| RepositoryError::Source { package: package.to_owned(), cause: Arc::new(cause) }
 }
 
-fn digest_of(source: &dyn PackageSource, package: &str) -> io::Result<Option<Digest>> {
+fn metadata_of(source: &dyn PackageSource, package: &str) -> io::Result<Option<Metadata>> {
     let mut versions = source.versions(package)?;
     if versions.is_empty() {
         return Ok(None);
     }
     versions.sort_unstable();
     versions.dedup();
-    let mut builder = DigestBuilder::default();
+    let mut builder = MetadataBuilder::default();
     for version in versions {
-        let description = source.description(package, &version)?;
-        builder.add_published(version, Default::default(), &description);
+        match source.description(package, &version) {
+            Ok(text) => builder.add_published((package, version), Extent::default(), &text),
+            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
+                builder.add_unreadable(version, Extent::default(), &error.to_string());
+            }
+            Err(error) => return Err(error),
+        }
     }
     Ok(Some(builder.finish(&source.preferred_versions(package))))
 }
 
-/// The packages and ranges that a `preferred-versions` file lists. Bad lines are skipped.
-fn preferences(text: &str) -> impl Iterator<Item = (String, VersionRange)> + '_ {
-    let lines = text.lines().filter_map(|line| line.parse::<crate::request::Preference>().ok());
-    lines.map(|preference| (preference.package, preference.range))
+/// What the `preferred-versions` file at `path` lists. Like cabal-install, this skips a bad line.
+fn preferences(path: &str, text: &str, options: &IndexOptions) -> Vec<Preference> {
+    let lines = text.lines().map(str::trim);
+    let stated = lines.filter(|line| !line.is_empty() && !line.starts_with("--"));
+    let (mut preferences, mut first_error) = (Vec::new(), None);
+    for line in stated {
+        match line.parse() {
+            Ok(preference) => preferences.push(preference),
+            Err(error) => first_error = first_error.or(Some(error)),
+        }
+    }
+    if let Some(error) = first_error {
+        options.warn(format!("a line of {path} is ignored: {error}"));
+    }
+    preferences
 }

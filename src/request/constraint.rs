@@ -35,11 +35,26 @@ pub enum ConstraintScope {
     AnySetup,
     /// `owner:setup.pkg`: the setup script of one package.
     SetupOf(String),
+    /// One build tool of one package, with the libraries that it links. Constraints have no syntax
+    /// for this; it is shown as cabal-install shows it, `user:tool:exe.pkg`.
+    ToolOf {
+        /// The package that runs the tool.
+        user: String,
+        /// The package of the tool.
+        tool: String,
+    },
 }
 
 impl ConstraintScope {
-    pub(crate) fn has_top_level(&self) -> bool {
-        matches!(self, Self::TopLevel | Self::Any)
+    /// What stands before a package's name to mean this scope.
+    pub(crate) fn prefix(&self) -> String {
+        match self {
+            Self::TopLevel => String::new(),
+            Self::Any => "any.".to_owned(),
+            Self::AnySetup => "setup.".to_owned(),
+            Self::SetupOf(owner) => format!("{owner}:setup."),
+            Self::ToolOf { user, tool } => format!("{user}:{tool}:exe."),
+        }
     }
 }
 
@@ -61,7 +76,7 @@ pub enum Property {
     Benchmarks,
 }
 
-/// Where a constraint was written.
+/// Where something was asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Origin {
@@ -73,6 +88,8 @@ pub enum Origin {
     Snapshot(std::sync::Arc<str>),
     /// In a question such as `--why-not`.
     Question,
+    /// In a field of the [`Request`](super::Request) that is about all targets, as `--flags` is.
+    Request,
 }
 
 impl Constraint {
@@ -140,13 +157,7 @@ impl FromStr for Constraint {
 
 impl fmt::Display for Constraint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.scope {
-            ConstraintScope::TopLevel => {}
-            ConstraintScope::Any => f.write_str("any.")?,
-            ConstraintScope::AnySetup => f.write_str("setup.")?,
-            ConstraintScope::SetupOf(owner) => write!(f, "{owner}:setup.")?,
-        }
-        write!(f, "{} ", self.package)?;
+        write!(f, "{}{} ", self.scope.prefix(), self.package)?;
         match &self.property {
             Property::Version(range) => range.fmt(f),
             Property::Flags(settings) => settings.fmt(f),

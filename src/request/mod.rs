@@ -3,11 +3,16 @@
 mod constraint;
 mod flags;
 mod relaxation;
+mod scope;
+mod settled;
 mod stop;
 
 pub use constraint::{Constraint, ConstraintScope, Origin, Preference, Property};
 pub use flags::FlagSettings;
 pub use relaxation::Relaxation;
+pub(crate) use relaxation::{Bound, Relaxations, Widening};
+pub(crate) use scope::Scope;
+pub(crate) use settled::{FlagSetting, OptionalStanzas, PackageSettings, Root, Settled};
 pub use stop::Stop;
 
 /// Where dependencies may come from.
@@ -37,7 +42,8 @@ pub enum Availability {
 pub struct Request {
     /// Where dependencies may come from.
     pub availability: Availability,
-    /// Flag values for the targets. They override those in `constraints`.
+    /// Flag values for the targets that declare them. They override those in `constraints`, and a
+    /// target without a version is not allowed to escape one through an old release that lacks it.
     pub flags: FlagSettings,
     /// Hard limits. Of two values for one flag in one scope, the later counts.
     pub constraints: Vec<Constraint>,
@@ -47,6 +53,10 @@ pub struct Request {
     pub tests: bool,
     /// Whether the targets' benchmarks are enabled.
     pub benchmarks: bool,
+    /// Whether all test suites are left out, whatever `tests` and the constraints say.
+    pub no_tests: bool,
+    /// The same for benchmarks.
+    pub no_benchmarks: bool,
     /// The upper bounds to ignore.
     pub allow_newer: Vec<Relaxation>,
     /// The lower bounds to ignore.
@@ -59,4 +69,40 @@ pub struct Request {
     pub allow_test_cycles: bool,
     /// When to give up.
     pub stop: Stop,
+}
+
+impl Request {
+    /// Adds a stronger request to this one, as options add to a project.
+    pub(crate) fn overlay(&mut self, stronger: &Self) {
+        // Taken apart in full, so that a new field cannot be forgotten here.
+        let Self {
+            availability,
+            flags,
+            constraints,
+            preferences,
+            tests,
+            benchmarks,
+            no_tests,
+            no_benchmarks,
+            allow_newer,
+            allow_older,
+            prefer_oldest,
+            strong_flags,
+            allow_test_cycles,
+            stop,
+        } = stronger;
+        (self.availability, self.stop) = (*availability, stop.clone());
+        self.flags.extend(flags.iter());
+        self.constraints.extend_from_slice(constraints);
+        self.preferences.extend_from_slice(preferences);
+        self.allow_newer.extend_from_slice(allow_newer);
+        self.allow_older.extend_from_slice(allow_older);
+        self.tests |= tests;
+        self.benchmarks |= benchmarks;
+        self.no_tests |= no_tests;
+        self.no_benchmarks |= no_benchmarks;
+        self.prefer_oldest |= prefer_oldest;
+        self.strong_flags |= strong_flags;
+        self.allow_test_cycles |= allow_test_cycles;
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::syntax::tokens::{blank, word};
 use crate::syntax::{Context, Fault, Parsed, SyntaxError, lists, names, parse_option};
-use crate::version::{Version, split_release};
+use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange, split_release};
 
 /// Bounds to ignore, written `[package[-version]:][^]dependency`. The default is all of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -30,13 +30,25 @@ impl Relaxation {
         }
     }
 
+    /// Whether this is about the bounds on `dependency` of this release, or of any release.
+    pub(crate) fn covers(
+        &self,
+        package: &str,
+        version: Option<&Version>,
+        dependency: &str,
+    ) -> bool {
+        self.dependency.as_deref().is_none_or(|name| name == dependency)
+            && self.package.as_deref().is_none_or(|name| name == package)
+            && self.version.as_ref().zip(version).is_none_or(|(only, version)| only == version)
+    }
+
     /// Reads a list with commas, or one of `all`, `True`, `none` and `False`.
     pub fn parse_list(text: &str) -> Result<Vec<Self>, SyntaxError> {
         parse_option(text, Self::list)
     }
 
     pub(crate) fn list<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Vec<Self>> {
-        match switch(input.trim_end()) {
+        match keyword(input.trim_end()) {
             Some(all) => Ok((&input[input.len()..], all.then(Self::default).into_iter().collect())),
             None => lists::with_optional_commas(context, input, Self::parse),
         }
@@ -69,9 +81,9 @@ impl Relaxation {
 }
 
 /// The meaning of a word that, on its own, stands for all bounds or for none.
-fn switch(word: &str) -> Option<bool> {
-    let mut switches = [("true", true), ("false", false), ("none", false)].into_iter();
-    switches.find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, all)| all)
+fn keyword(word: &str) -> Option<bool> {
+    let mut keywords = [("true", true), ("false", false), ("none", false)].into_iter();
+    keywords.find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, all)| all)
 }
 
 /// A package name, or `None` for `*` and `all`.
@@ -87,13 +99,93 @@ impl fmt::Display for Relaxation {
         match (&self.package, &self.version) {
             (Some(package), Some(version)) => write!(f, "{package}-{version}:")?,
             (Some(package), None) => write!(f, "{package}:")?,
-            (None, _) if self.dependency.as_deref().and_then(switch).is_some() => {
+            (None, _) if self.dependency.as_deref().and_then(keyword).is_some() => {
                 f.write_str("*:")?
             }
             (None, _) => {}
         }
         let caret = if self.caret_only { "^" } else { "" };
         write!(f, "{caret}{}", self.dependency.as_deref().unwrap_or("all"))
+    }
+}
+
+/// One end of a range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bound {
+    Lower,
+    Upper,
+}
+
+/// All the bounds that are set aside.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Relaxations {
+    pub(crate) newer: Vec<Relaxation>,
+    pub(crate) older: Vec<Relaxation>,
+}
+
+/// Which bounds of one range are set aside, at its lower and its upper end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Widening([Lifted; 2]);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Lifted {
+    Nothing,
+    Caret,
+    All,
+}
+
+impl Relaxations {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.newer.is_empty() && self.older.is_empty()
+    }
+
+    /// Whether any version of `package` has its bounds on `dependency` relaxed.
+    pub(crate) fn cover(&self, package: &str, dependency: &str) -> bool {
+        self.newer.iter().chain(&self.older).any(|each| each.covers(package, None, dependency))
+    }
+
+    /// What becomes of the bounds that one release puts on `dependency`.
+    pub(crate) fn widening(&self, package: &str, version: &Version, dependency: &str) -> Widening {
+        Widening([&self.older, &self.newer].map(|relaxations| {
+            let applying =
+                relaxations.iter().filter(|each| each.covers(package, Some(version), dependency));
+            let lifted =
+                applying.map(|each| if each.caret_only { Lifted::Caret } else { Lifted::All });
+            lifted.max().unwrap_or(Lifted::Nothing)
+        }))
+    }
+}
+
+impl Widening {
+    pub(crate) fn apply(self, range: &VersionRange) -> VersionRange {
+        use Lifted::{All, Caret};
+        let Self([lower, upper]) = self;
+        let range = range.map(&|operator, bound| match (operator, lower, upper) {
+            (Operator::Major, Caret, Caret) => Range::Any,
+            (Operator::Major, Caret, _) => Range::Compare(Operator::Less, bound.major_end()),
+            (Operator::Major, _, Caret) => Range::Compare(Operator::AtLeast, bound.clone()),
+            _ => Range::Compare(operator, bound.clone()),
+        });
+        match (lower, upper) {
+            (All, All) => {
+                Intervals::of(&range).without_lower_bound().without_upper_bound().to_range()
+            }
+            (All, _) => Intervals::of(&range).without_lower_bound().to_range(),
+            (_, All) => Intervals::of(&range).without_upper_bound().to_range(),
+            _ => range,
+        }
+    }
+}
+
+impl Bound {
+    /// Whether `version`, which lies outside `range`, is kept out by a bound of this kind. One in
+    /// a hole between two intervals is above one bound and below another.
+    pub(crate) fn excludes(self, range: &VersionRange, version: &Version) -> bool {
+        debug_assert!(!range.contains(version));
+        Intervals::of(range).bounds().any(|(low, high)| match self {
+            Self::Lower => version < low,
+            Self::Upper => high.is_some_and(|high| version >= high),
+        })
     }
 }
 

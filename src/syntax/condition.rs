@@ -57,7 +57,7 @@ fn atom<'a>(context: &Context<'a>, input: &'a str, depth: usize) -> Parsed<'a, C
     if let Some(negated) = input.strip_prefix('!') {
         let before = &context.text()[..context.span(input).bytes().start];
         if before.ends_with(['&', '|', '!']) {
-            context.slip(&input[..1], "Cabal needs a space before this `!`")?;
+            context.recover(&input[..1], "Cabal needs a space before this `!`")?;
         }
         let (rest, inner) = atom(context, blank(negated), deeper(input, depth)?)?;
         return Ok((rest, Condition::Not(Box::new(inner))));

@@ -26,7 +26,7 @@ impl fmt::Display for SpecVersion {
     }
 }
 
-/// What to do about a slip whose intent is plain.
+/// What to do about an error whose intent is plain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Strictness {
     /// Refuse it as Cabal does: the author can mend the file.
@@ -84,7 +84,7 @@ fn first_word(text: &str) -> &str {
     &text[..end.map_or(0, |(at, last)| at + last.len_utf8())]
 }
 
-/// Describes the start of `rest`, naming the slips that word processors and merges leave.
+/// Describes the start of `rest`, naming the characters that word processors and merges leave.
 fn found(rest: &str) -> String {
     let word = first_word(rest);
     match word {
@@ -162,7 +162,8 @@ impl<'a> Context<'a> {
                 Repair::Windows1252 => context.warn(at, "not UTF-8; read as Windows-1252"),
                 Repair::NonBreakingSpace => context.warn(at, "non-breaking space read as a space"),
                 Repair::Control(control) => {
-                    context.slip(at, format!("control character U+{:04X}", u32::from(control)))?;
+                    context
+                        .recover(at, format!("control character U+{:04X}", u32::from(control)))?;
                 }
             }
         }
@@ -193,8 +194,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// A slip whose intent is plain: an error, or a warning if the context recovers.
-    pub(crate) fn slip(&self, at: &'a str, message: impl fmt::Display) -> Result<(), Fault<'a>> {
+    /// An error whose intent is plain. It is only a warning if the context recovers.
+    pub(crate) fn recover(&self, at: &'a str, message: impl fmt::Display) -> Result<(), Fault<'a>> {
         match self.strictness {
             Strictness::Refuse => return Err(Fault::new(at, message.to_string())),
             Strictness::Recover => self.warn(at, message),

@@ -113,7 +113,7 @@ pub struct SyntaxError {
     pub message: String,
 }
 
-/// The candidate that `word` is most likely a slip for, if any is close.
+/// The candidate that `word` is most likely a misspelling of, if any is close.
 pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     let word = word.to_lowercase();
     let tolerance = (word.len() / 4).clamp(1, 3);
@@ -130,6 +130,10 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(
     word: &str,
     known: impl IntoIterator<Item = S>,
 ) -> String {
-    nearest(word, known)
-        .map_or_else(String::new, |name| format!("; did you mean {}?", name.as_ref()))
+    suggestion(nearest(word, known))
+}
+
+/// The end of a message that offers `name`.
+pub(crate) fn suggestion(name: Option<impl AsRef<str>>) -> String {
+    name.map_or_else(String::new, |name| format!("; did you mean {}?", name.as_ref()))
 }

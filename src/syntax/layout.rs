@@ -136,7 +136,8 @@ impl<'a> Reader<'_, 'a> {
         let (arguments, mut rest) = header_arguments(rest)?;
         if let Some(after) = rest.strip_prefix(':') {
             let header = consumed(start, rest).trim_end();
-            self.context.slip(header, "a field name has no spaces, and a section has no colon")?;
+            self.context
+                .recover(header, "a field name has no spaces, and a section has no colon")?;
             if !looks_like_section(name) {
                 return self.field(header, after, indent);
             }

@@ -18,6 +18,6 @@ pub(crate) use condition::condition;
 pub use context::SpecVersion;
 pub(crate) use context::{Context, Fault, Parsed, Strictness, parse_option};
 pub use diagnostic::{Diagnostic, Location, Span, SyntaxError};
-pub(crate) use diagnostic::{did_you_mean, nearest};
+pub(crate) use diagnostic::{did_you_mean, nearest, suggestion};
 pub(crate) use limits::{MAX_NESTING, MAX_WARNINGS, Tally, limit_size};
 pub use source::{ReadError, Source};

@@ -41,8 +41,10 @@ fn number<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, u32> {
     let (digits, rest) = input.split_at(input.bytes().take_while(u8::is_ascii_digit).count());
     match digits.as_bytes() {
         [] => return Err(Fault::expected(input, "a version number")),
-        [b'0', _, ..] => context.slip(digits, "a version number has no leading zero")?,
-        _ if digits.len() > 9 => context.slip(digits, "a version number has at most 9 digits")?,
+        [b'0', _, ..] => context.recover(digits, "a version number has no leading zero")?,
+        _ if digits.len() > 9 => {
+            context.recover(digits, "a version number has at most 9 digits")?
+        }
         _ => {}
     }
     Ok((rest, digits.parse().unwrap_or(u32::MAX).min(999_999_999)))

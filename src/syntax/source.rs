@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use super::positions::Positions;
 use super::{Diagnostic, Fault, Location, Span};
+use crate::version::Version;
 
 /// The largest text file that is read, in bytes.
 const MAX_FILE_SIZE: u64 = 16 << 20;
@@ -16,7 +17,8 @@ pub struct Source {
     name: String,
     text: String,
     repairs: Vec<(usize, Repair)>,
-    is_published: bool,
+    /// The name and version that a repository lists the text under.
+    release: Option<(String, Version)>,
     positions: OnceLock<Positions>,
 }
 
@@ -54,16 +56,20 @@ impl Source {
         let mut repairs = Vec::new();
         let text = decode(bytes.into(), &mut repairs);
         let text = if first_suspect(&text).is_none() { text } else { clean(&text, &mut repairs) };
-        Self { name: name.into(), text, repairs, is_published: false, positions: OnceLock::new() }
+        Self { name: name.into(), text, repairs, release: None, positions: OnceLock::new() }
     }
 
-    /// Marks the text as a repository's: its slips are forgiven, and no fix edits it.
-    pub(crate) fn published(self) -> Self {
-        Self { is_published: true, ..self }
+    /// Marks the text as a repository's: reading recovers from errors, and no fix edits it.
+    pub(crate) fn published(self, name: &str, version: &Version) -> Self {
+        Self { release: Some((name.to_owned(), version.clone())), ..self }
     }
 
     pub(crate) fn is_published(&self) -> bool {
-        self.is_published
+        self.release.is_some()
+    }
+
+    pub(crate) fn release(&self) -> Option<(&str, &Version)> {
+        self.release.as_ref().map(|(name, version)| (&**name, version))
     }
 
     /// Reads and decodes a file of up to 16 MiB.

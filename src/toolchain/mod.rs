@@ -27,6 +27,18 @@ use crate::request::Stop;
 use crate::syntax::Source;
 use facts::Facts;
 
+/// The packages that are wired into GHC.
+const WIRED_IN: [&str; 8] = [
+    "base",
+    "ghc",
+    "ghc-bignum",
+    "ghc-internal",
+    "ghc-prim",
+    "integer-gmp",
+    "integer-simple",
+    "template-haskell",
+];
+
 /// What a package is configured for, and what is there before anything is built.
 ///
 /// ```
@@ -139,6 +151,11 @@ impl Toolchain {
     /// The system's libraries.
     pub fn pkg_config(&self) -> &PkgConfig {
         &self.pkg_config
+    }
+
+    /// Whether a package is so much a part of GHC that no plan builds another version of it.
+    pub fn is_wired_in(package: &str) -> bool {
+        WIRED_IN.contains(&package)
     }
 
     /// Whether the compiler knows a name such as `LambdaCase`, `NoStarIsType` or `GHC2021`.

@@ -44,6 +44,7 @@ impl Question<'_> {
         let start = Instant::now();
         let (output, errors) = (drain(child.stdout.take()), drain(child.stderr.take()));
         let output = self.wait_for(start, || received(&output))?;
+        let output = output.map_err(|cause| self.error(format!("could not be heard: {cause}")))?;
         if output.len() as u64 > MAX_OUTPUT {
             return Err(self.error(format!("printed more than {} MiB", MAX_OUTPUT >> 20)));
         }
@@ -51,7 +52,9 @@ impl Question<'_> {
         match status.map_err(|cause| self.error(format!("was lost: {cause}")))? {
             status if status.success() => Ok(output),
             status => {
-                Err(self.error(failure(status, &self.wait_for(start, || received(&errors))?)))
+                // The status is the error; what the program said only adds to the message.
+                let said = self.wait_for(start, || received(&errors))?.unwrap_or_default();
+                Err(self.error(failure(status, &said)))
             }
         }
     }
@@ -82,20 +85,20 @@ impl Question<'_> {
 }
 
 /// Reads on a thread that is never joined, since a grandchild can keep the pipe open for ever.
-fn drain(pipe: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
+fn drain(pipe: Option<impl Read + Send + 'static>) -> Receiver<std::io::Result<Vec<u8>>> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
         let mut bytes = Vec::new();
-        pipe?.take(MAX_OUTPUT + 1).read_to_end(&mut bytes).ok()?;
-        sender.send(bytes).ok()
+        let read = pipe?.take(MAX_OUTPUT + 1).read_to_end(&mut bytes);
+        sender.send(read.map(|_| bytes)).ok()
     });
     receiver
 }
 
-fn received(pipe: &Receiver<Vec<u8>>) -> Option<Vec<u8>> {
+fn received(pipe: &Receiver<std::io::Result<Vec<u8>>>) -> Option<std::io::Result<Vec<u8>>> {
     match pipe.recv_timeout(POLL_INTERVAL) {
         Err(RecvTimeoutError::Timeout) => None,
-        result => Some(result.unwrap_or_default()),
+        result => Some(result.unwrap_or_else(|lost| Err(std::io::Error::other(lost)))),
     }
 }
 

@@ -47,16 +47,16 @@ fn a_cache_of_another_format_is_rebuilt() {
     assert_eq!(fs::read(&file).unwrap(), whole);
 }
 
-/// Otherwise the fuzz target would never get as far as using a digest.
+/// Otherwise the fuzz target would never get as far as using metadata.
 #[test]
-fn a_forged_digest_passes_the_checksums() {
+fn forged_metadata_passes_the_checksums() {
     let sandbox = Sandbox::new().with("index.tar", tar([kit("77.77.77", "whole")]));
     let index = sandbox.path("index.tar");
     open(&index);
     let mut cache = fs::read(cache_file(&index)).unwrap();
-    forge(&mut cache, |digest| {
-        let at = digest.windows(3).position(|bytes| bytes == [77; 3]).unwrap();
-        digest[at] = 1;
+    forge(&mut cache, |metadata| {
+        let at = metadata.windows(3).position(|bytes| bytes == [77; 3]).unwrap();
+        metadata[at] = 1;
     });
     fs::write(cache_file(&index), cache).unwrap();
     assert_eq!(open(&index).versions("kit").unwrap(), [Version::new([1, 77, 77])]);

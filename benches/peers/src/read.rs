@@ -9,18 +9,6 @@ use cabalier::{Description, Outcome, Plan, Request, Resolver, Source, Version, V
 
 use crate::Fallible;
 
-/// The packages that GHC cannot do with another version of.
-const WIRED_IN: [&str; 8] = [
-    "base",
-    "ghc",
-    "ghc-bignum",
-    "ghc-internal",
-    "ghc-prim",
-    "integer-gmp",
-    "integer-simple",
-    "template-haskell",
-];
-
 /// The ranges that a release puts on each package.
 pub(crate) type Needs = BTreeMap<String, Vec<VersionRange>>;
 pub(crate) type Libraries = BTreeMap<String, BTreeMap<Version, Needs>>;
@@ -40,7 +28,7 @@ fn published(resolver: &Resolver) -> Fallible<Libraries> {
     let (repository, defaults) = (resolver.repository(), empty_plan(resolver)?);
     let mut libraries = Libraries::new();
     for name in repository.package_names()? {
-        if WIRED_IN.contains(&&*name) {
+        if cabalier::Toolchain::is_wired_in(&name) {
             continue;
         }
         let releases = libraries.entry(name.clone()).or_default();

@@ -1,19 +1,18 @@
 //! `cabalier convert`
 
-use cabalier::{Description, render};
+use cabalier::{Workspace, render};
 
 use super::Reply;
-use crate::cli::answer::Failure;
-use crate::cli::job::Job;
+use crate::cli::status::Failure;
 
-pub(super) fn run(reply: &mut Reply<'_>, mut job: Job) -> Result<(), Failure> {
-    let source = job.pin_focus()?;
-    let description = Description::parse(&source)?;
-    reply.warn_about_release(&job, &description);
+pub(super) fn run(reply: &mut Reply<'_>, mut workspace: Workspace) -> Result<(), Failure> {
+    let file = workspace.pin_selected()?;
+    let description = file.description();
+    reply.warn_about_release(&workspace, description);
     if reply.is_json() {
-        reply.json(&description);
+        reply.json(description);
     } else {
-        reply.text(render::cabal(&description));
+        reply.text(render::cabal(description));
     }
     Ok(())
 }

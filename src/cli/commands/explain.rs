@@ -1,17 +1,17 @@
 //! `cabalier explain`
 
 use cabalier::explain::{Flip, WhyNot};
-use cabalier::request::Constraint;
-use cabalier::{Outcome, Plan, Problem};
+use cabalier::plan::Entry;
+use cabalier::request::{Constraint, FlagSettings};
+use cabalier::{Outcome, Plan, Problem, Workspace};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Reply;
 use super::plan::Planned;
-use crate::cli::answer::Failure;
 use crate::cli::args::Explain;
-use crate::cli::job::Job;
 use crate::cli::prose;
+use crate::cli::status::Failure;
 
 #[derive(Serialize)]
 struct Explained<'p> {
@@ -24,29 +24,33 @@ struct Explained<'p> {
 /// An answer as JSON fields, and as text.
 type Both = (Value, String);
 
-pub(super) fn run(reply: &mut Reply<'_>, job: &Job, arguments: &Explain) -> Result<(), Failure> {
-    let problem = job.problem()?;
+pub(super) fn run(
+    reply: &mut Reply<'_>,
+    workspace: &Workspace,
+    arguments: &Explain,
+) -> Result<(), Failure> {
+    let problem = workspace.problem()?;
     let plan = match problem.solve()? {
         Outcome::Solved(plan) => plan,
         Outcome::Unsatisfiable(conflict) => return reply.unsatisfiable(&conflict),
     };
     reply.warn_about_plan(&plan);
     let (answer, text) = match (&arguments.why, &arguments.why_not) {
-        (Some(package), _) => why(&problem, package)?,
+        (Some(package), _) => why(&problem, &plan, package)?,
         (_, Some(wish)) => why_not(reply, &problem, &plan, wish)?,
         _ => flips(&problem, &plan)?,
     };
     if reply.is_json() {
-        reply.json(Explained { planned: Planned::new(job, &plan), answer });
+        reply.json(Explained { planned: Planned::new(workspace, &plan), answer });
     } else {
         reply.styled(&text);
     }
     Ok(())
 }
 
-pub(super) fn flip_line(flip: &Flip) -> String {
-    let state = if flip.value { "on" } else { "off" };
-    format!("the flag {} of {} was turned {state}. {}", flip.flag, flip.entry, flip.reason)
+/// What happened, to follow the words "the flag".
+pub(super) fn flipping(flip: &Flip) -> String {
+    format!("{} of {} was turned {}", flip.flag, flip.entry, if flip.value { "on" } else { "off" })
 }
 
 fn indented(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
@@ -56,23 +60,27 @@ fn indented(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 fn flips(problem: &Problem, plan: &Plan) -> Result<Both, Failure> {
     let flips = plan.entries.iter().rev().flat_map(|entry| problem.flips(plan, entry));
     let flips = flips.collect::<Result<Vec<_>, _>>()?;
-    let paragraph = |flip: &Flip| {
-        let state = if flip.value { "on" } else { "off" };
-        format!(
-            "\nThe flag {} of {} was turned {state}:\n{}",
-            flip.flag,
-            flip.entry,
-            indented([&flip.reason])
-        )
-    };
-    let rest = if flips.is_empty() { ", and every automatic flag keeps its default" } else { "" };
-    let text =
-        format!("There is a solution{rest}.\n{}", flips.iter().map(paragraph).collect::<String>());
+    let paragraph =
+        |flip: &Flip| format!("\nThe flag {}:\n{}", flipping(flip), indented([&flip.reason]));
+    let mut text: String = flips.iter().map(paragraph).collect();
+    let requested: Vec<_> = plan.entries.iter().rev().filter_map(requested_changes).collect();
+    if !requested.is_empty() {
+        text +=
+            &format!("\nThese flags are off their default as requested:\n{}", indented(requested));
+    }
+    let rest = if text.is_empty() { ", and every flag keeps its default" } else { "" };
+    let text = format!("There is a solution{rest}.\n{text}");
     Ok((json!({"flips": flips}), text))
 }
 
-fn why(problem: &Problem, package: &str) -> Result<Both, Failure> {
-    let chain = problem.why(package)?;
+fn requested_changes(entry: &Entry) -> Option<String> {
+    let is_requested = |(flag, _): &(&str, bool)| entry.requested_flags.get(flag).is_some();
+    let flags: FlagSettings = entry.changed_flags.iter().filter(is_requested).collect();
+    (!flags.is_empty()).then(|| format!("{flags} for {}", entry.id))
+}
+
+fn why(problem: &Problem, plan: &Plan, package: &str) -> Result<Both, Failure> {
+    let chain = problem.chain_to(plan, package)?;
     let package = prose::harmless(package);
     let text = match &chain {
         None => format!("{package} is not in the plan.\n"),
@@ -98,7 +106,7 @@ fn why_not(
             prose::explanation(explanation, false, reply.task.options().verbose)
         }
         WhyNot::Possible(changes) if changes.is_empty() => {
-            format!("The plan already has {wish}.\n")
+            format!("The plan already meets {wish}.\n")
         }
         WhyNot::Possible(changes) => format!(
             "Nothing excludes {wish}. A plan with it differs in this:\n{}",

@@ -1,15 +1,15 @@
 //! `cabalier flags`
 
 use cabalier::explain::{FlagReport, FlagRow, Possibility};
-use cabalier::{Compiler, Description, Resolver, Toolchain};
+use cabalier::workspace::WorkspaceError;
+use cabalier::{Compiler, Description, Resolver, Toolchain, Workspace};
 use serde::Serialize;
 use serde_json::json;
 
 use super::Reply;
-use crate::cli::answer::{Failure, Status};
 use crate::cli::args::Flags;
-use crate::cli::job::Job;
 use crate::cli::prose;
+use crate::cli::status::{Failure, Status};
 
 #[derive(Serialize)]
 struct Column {
@@ -18,19 +18,24 @@ struct Column {
     report: FlagReport,
 }
 
-pub(super) fn run(reply: &mut Reply<'_>, mut job: Job, arguments: &Flags) -> Result<(), Failure> {
-    let source = job.pin_focus()?;
-    let description = Description::parse(&source)?;
+pub(super) fn run(
+    reply: &mut Reply<'_>,
+    mut workspace: Workspace,
+    arguments: &Flags,
+) -> Result<(), Failure> {
+    let file = workspace.pin_selected()?;
+    let description = file.description();
     let resolvers = if arguments.tested_with {
-        tested_with(reply, &job, &description)?
+        tested_with(reply, &workspace, description)?
     } else {
-        vec![job.resolver.clone()]
+        vec![workspace.resolver.clone()]
     };
     let mut columns = Vec::new();
     for resolver in resolvers {
-        job.resolver = resolver;
-        let report = job.problem()?.flag_report(description.name)?;
-        columns.push(Column { compiler: job.resolver.toolchain().compiler().clone(), report });
+        workspace.resolver = resolver;
+        let report = workspace.problem()?.flag_report(description.name)?;
+        columns
+            .push(Column { compiler: workspace.resolver.toolchain().compiler().clone(), report });
     }
     if reply.task.options().check && !is_each_value_possible(&columns) {
         reply.answer.status = Status::Unsatisfiable;
@@ -48,7 +53,7 @@ pub(super) fn run(reply: &mut Reply<'_>, mut job: Job, arguments: &Flags) -> Res
 
 fn tested_with(
     reply: &mut Reply<'_>,
-    job: &Job,
+    workspace: &Workspace,
     description: &Description<'_>,
 ) -> Result<Vec<Resolver>, Failure> {
     let (compilers, unknown) = Toolchain::builtin_for_tested_with(description);
@@ -63,7 +68,12 @@ fn tested_with(
             description.name
         )));
     }
-    compilers.iter().map(|compiler| Ok(job.resolver.with_builtin(compiler)?)).collect()
+    compilers
+        .iter()
+        .map(|compiler| {
+            Ok(workspace.resolver.with_builtin(compiler).map_err(WorkspaceError::from)?)
+        })
+        .collect()
 }
 
 /// Each setting, written `+flag` or `-flag`, with its flag and its possibility in each column.

@@ -1,14 +1,13 @@
 //! `cabalier lower`
 
-use cabalier::render;
+use cabalier::{Workspace, render};
 
 use super::Reply;
-use crate::cli::answer::Failure;
 use crate::cli::args::Format;
-use crate::cli::job::Job;
+use crate::cli::status::Failure;
 
-pub(super) fn run(reply: &mut Reply<'_>, job: &Job) -> Result<(), Failure> {
-    let lowered = job.problem()?.lower()?;
+pub(super) fn run(reply: &mut Reply<'_>, workspace: &Workspace) -> Result<(), Failure> {
+    let lowered = workspace.problem()?.lower()?;
     let render =
         if reply.task.format() == Format::Dimacs { render::dimacs } else { render::constraints };
     reply.text(render(&lowered));

@@ -8,26 +8,26 @@ mod lower;
 mod plan;
 
 use cabalier::plan::Warning;
-use cabalier::{Conflict, Description, Diagnostic, Explanation, Plan, Problem};
+use cabalier::workspace::Loader;
+use cabalier::{Conflict, Description, Diagnostic, Error, Explanation, Plan, Problem, Workspace};
 use serde::Serialize;
 
-use super::answer::{self, Answer, Failure, Status};
+use super::answer::{self, Answer};
 use super::args::{Format, Task};
-use super::job::Job;
-use super::session::Session;
+use super::status::{Failure, Status};
 use super::{output, prose};
 
 /// Each note on a flipped flag takes a search.
 const MAX_NOTES: usize = 10;
 
-/// The answer to the session's task for these targets, whatever goes wrong.
-pub(super) fn answer(session: &Session<'_>, words: &[String]) -> Answer {
+/// The answer to the task for these targets, whatever goes wrong.
+pub(super) fn answer(task: &Task, loader: &Loader, words: &[String]) -> Answer {
     let target = if words.is_empty() { ".".to_owned() } else { words.join(" ") };
-    let mut reply = Reply { task: session.task, target: &target, answer: Answer::default() };
-    match reply.run(session, words) {
+    let mut reply = Reply { task, target: &target, answer: Answer::default() };
+    match reply.run(loader, words) {
         Ok(()) => reply.answer,
         Err(failure) => {
-            let failed = Answer::failed(session.task, &target, &failure);
+            let failed = Answer::failed(task, &target, &failure);
             Answer { remarks: reply.answer.remarks + &failed.remarks, ..failed }
         }
     }
@@ -41,23 +41,31 @@ struct Reply<'r> {
 }
 
 impl Reply<'_> {
-    fn run(&mut self, session: &Session<'_>, words: &[String]) -> Result<(), Failure> {
+    fn run(&mut self, loader: &Loader, words: &[String]) -> Result<(), Failure> {
         let options = self.task.options();
         if options.check && options.output.is_none() && !matches!(self.task, Task::Flags(_)) {
             return Err(Failure::Usage(
                 "--check needs a file to compare with; name it with -o".to_owned(),
             ));
         }
-        let job = Job::new(session, words)?;
-        job.warnings.iter().for_each(|warning| self.warn(warning));
+        let workspace = self.load(loader, words)?;
+        workspace.warnings.iter().for_each(|warning| self.warn(warning));
         match self.task {
-            Task::Finalise(arguments) => finalise::run(self, &job, arguments),
-            Task::Plan(_) => plan::run(self, &job),
-            Task::Explain(arguments) => explain::run(self, &job, arguments),
-            Task::Flags(arguments) => flags::run(self, job, arguments),
-            Task::Convert(_) => convert::run(self, job),
-            Task::Lower(_) => lower::run(self, &job),
+            Task::Finalise(arguments) => finalise::run(self, &workspace, arguments),
+            Task::Plan(_) => plan::run(self, &workspace),
+            Task::Explain(arguments) => explain::run(self, &workspace, arguments),
+            Task::Flags(arguments) => flags::run(self, workspace, arguments),
+            Task::Convert(_) => convert::run(self, workspace),
+            Task::Lower(_) => lower::run(self, &workspace),
         }
+    }
+
+    fn load(&self, loader: &Loader, words: &[String]) -> Result<Workspace, Failure> {
+        let ([word], true) = (words, self.is_bulk()) else { return Ok(loader.load(words)?) };
+        let mut workspace = loader.load_alone(word)?;
+        // Each of many targets has the whole time limit to itself.
+        workspace.request.stop = self.task.options().stop();
+        Ok(workspace)
     }
 
     fn is_json(&self) -> bool {
@@ -93,9 +101,10 @@ impl Reply<'_> {
         };
     }
 
-    /// A local file's warnings come with the job; a release's only when it is read.
-    fn warn_about_release(&mut self, job: &Job, description: &Description<'_>) {
-        if !self.is_bulk() && job.focus().is_ok_and(|(_, target)| target.published_name().is_some())
+    /// A local file's warnings come with the workspace; a release's only when it is read.
+    fn warn_about_release(&mut self, workspace: &Workspace, description: &Description<'_>) {
+        if !self.is_bulk()
+            && workspace.only_selected().is_ok_and(|(_, target)| target.published_name().is_some())
         {
             description.warnings().for_each(|warning| self.warn(&warning));
         }
@@ -119,20 +128,23 @@ impl Reply<'_> {
     }
 
     /// The plan's warnings, and a line for each flag of a target that the solver flipped.
-    fn remark_on(&mut self, problem: &Problem, plan: &Plan) {
+    fn remark_on(&mut self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
         self.warn_about_plan(plan);
-        if self.is_bulk() {
-            return;
-        }
         let targets = plan.entries.iter().filter(|entry| entry.is_target);
-        // The plan stands even if there is no time left to account for it.
-        let mut flips = targets.flat_map(|entry| problem.flips(plan, entry)).map_while(Result::ok);
-        self.answer.remarks.extend(
-            flips.by_ref().take(MAX_NOTES).map(|flip| prose::note(&explain::flip_line(&flip))),
-        );
-        self.answer.remarks.extend(
-            flips.next().map(|_| prose::note("more flags left their default; `explain` says why")),
-        );
+        let flips = targets.flat_map(|entry| problem.flips(plan, entry));
+        for (number, flip) in flips.take(if self.is_bulk() { 0 } else { MAX_NOTES + 1 }).enumerate()
+        {
+            self.answer.remarks += &prose::note(&match flip {
+                // The plan stands even if there is no time left to account for it.
+                Err(Error::Stopped) => break,
+                Err(error) => return Err(error.into()),
+                Ok(_) if number == MAX_NOTES => {
+                    "more flags left their default; `explain` says why".to_owned()
+                }
+                Ok(flip) => format!("the flag {}. {}", explain::flipping(&flip), flip.reason),
+            });
+        }
+        Ok(())
     }
 
     fn unsatisfiable(&mut self, conflict: &Conflict<'_>) -> Result<(), Failure> {
@@ -156,13 +168,13 @@ impl Reply<'_> {
 
     /// Names each option to take away as the user typed it.
     fn respell(&self, explanation: &mut Explanation) {
-        for option in explanation.fixes.iter_mut().flat_map(|fix| &mut fix.remove) {
-            let mut typed = self.task.options().demand.constraint.iter();
-            if let Some((text, _)) =
-                typed.find(|(_, constraint)| *option == format!("--constraint={constraint}"))
-            {
-                *option = format!("--constraint={text}");
-            }
+        let typed = &self.task.options().demand.constraint;
+        for fix in &mut explanation.fixes {
+            let meant =
+                typed.iter().filter(|(_, it)| fix.remove.contains(&format!("--constraint={it}")));
+            let spellings: indexmap::IndexSet<_> =
+                meant.map(|(text, _)| format!("--constraint={text}")).collect();
+            fix.remove = Vec::from_iter(spellings);
         }
     }
 }

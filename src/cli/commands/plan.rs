@@ -1,13 +1,12 @@
 //! `cabalier plan`
 
 use cabalier::request::FlagSettings;
-use cabalier::{Outcome, Plan, render};
+use cabalier::{Outcome, Plan, Workspace, render};
 use serde::Serialize;
 
 use super::Reply;
-use crate::cli::answer::Failure;
 use crate::cli::args::Format;
-use crate::cli::job::Job;
+use crate::cli::status::Failure;
 
 #[derive(Serialize)]
 pub(super) struct Planned<'p> {
@@ -25,8 +24,8 @@ struct Chosen<'p> {
 }
 
 impl<'p> Planned<'p> {
-    pub(super) fn new(job: &Job, plan: &'p Plan) -> Self {
-        let entry = job.focus().ok().and_then(|(name, _)| plan.top_level(name));
+    pub(super) fn new(workspace: &Workspace, plan: &'p Plan) -> Self {
+        let entry = workspace.only_selected().ok().and_then(|(name, _)| plan.top_level(name));
         let target = entry.map(|entry| Chosen {
             name: &entry.name,
             version: entry.version.to_string(),
@@ -36,15 +35,15 @@ impl<'p> Planned<'p> {
     }
 }
 
-pub(super) fn run(reply: &mut Reply<'_>, job: &Job) -> Result<(), Failure> {
-    let problem = job.problem()?;
+pub(super) fn run(reply: &mut Reply<'_>, workspace: &Workspace) -> Result<(), Failure> {
+    let problem = workspace.problem()?;
     let plan = match problem.solve()? {
         Outcome::Solved(plan) => plan,
         Outcome::Unsatisfiable(conflict) => return reply.unsatisfiable(&conflict),
     };
-    reply.remark_on(&problem, &plan);
+    reply.remark_on(&problem, &plan)?;
     match reply.task.format() {
-        Format::Json => reply.json(Planned::new(job, &plan)),
+        Format::Json => reply.json(Planned::new(workspace, &plan)),
         Format::Freeze => reply.text(render::freeze(&plan)),
         Format::Dot => reply.text(render::dot(&plan)),
         _ => reply.text(render::plan(&plan)),

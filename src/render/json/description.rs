@@ -10,7 +10,14 @@ use crate::description::{PkgConfigDependency, SourceRepository, Value};
 use crate::finalise::Finalised;
 
 /// A part of a description, with the versions that were chosen if it is finalised.
-struct Part<'p, T: ?Sized>(&'p T, Option<&'p Finalised<'p>>);
+struct Part<'p, T: ?Sized>(&'p T, Option<Chosen<'p>>);
+
+#[derive(Clone, Copy)]
+struct Chosen<'p> {
+    package: &'p Finalised<'p>,
+    /// Whether the plan meets the dependencies of this part.
+    is_built: bool,
+}
 
 impl Serialize for Description<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -20,7 +27,8 @@ impl Serialize for Description<'_> {
 
 impl Serialize for Finalised<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Part(&self.description, Some(self)).serialize(serializer)
+        Part(&self.description, Some(Chosen { package: self, is_built: true }))
+            .serialize(serializer)
     }
 }
 
@@ -42,7 +50,7 @@ impl Serialize for Part<'_, Description<'_>> {
             map.serialize_entry("custom-setup", &Part(setup, finalised))?;
         }
         match finalised {
-            Some(finalised) => map.serialize_entry("flags", &finalised.flags)?,
+            Some(finalised) => map.serialize_entry("flags", &finalised.package.flags)?,
             None => map.serialize_entry("flag-declarations", &description.flags)?,
         }
         map.serialize_entry(
@@ -79,7 +87,8 @@ impl Serialize for Part<'_, Component<'_>> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("kind", component.kind.keyword())?;
         map.serialize_entry("name", &component.name)?;
-        if finalised.is_some() {
+        if let Some(Chosen { package, .. }) = finalised {
+            let finalised = Some(Chosen { package, is_built: package.is_built(component) });
             map.serialize_entry("buildable", &component.body.fields.is_buildable())?;
             entries(&mut map, &component.body.fields, finalised, Some(table::BUILDABLE))?;
         } else {
@@ -129,7 +138,7 @@ fn block_entries<M: SerializeMap>(map: &mut M, block: &Block<'_>) -> Result<(), 
 fn entries<M: SerializeMap>(
     map: &mut M,
     fields: &Fields<'_>,
-    finalised: Option<&Finalised<'_>>,
+    finalised: Option<Chosen<'_>>,
     except: Option<FieldId>,
 ) -> Result<(), M::Error> {
     for field in fields.iter().filter(|field| Some(field.id) != except) {
@@ -165,7 +174,7 @@ impl Serialize for Listed<'_> {
         }
         map.serialize_entry("range", &Shown(&dependency.range))?;
         if let Some(version) =
-            finalised.and_then(|finalised| finalised.chosen(id, dependency.package))
+            finalised.and_then(|it| it.package.chosen(id, dependency, it.is_built))
         {
             map.serialize_entry("version", &Shown(version))?;
         }

@@ -1,71 +1,48 @@
 //! Explanations and the answers to questions as JSON.
 
-use serde::{Serialize, Serializer};
-use serde_json::{Value, json};
-
+use super::fixes::HintDetail;
 use super::{Each, Shown};
-use crate::explain::{
-    Cause, Edit, Explanation, Fix, FlagReport, FlagRow, Flip, Possibility, Step, WhyNot,
-};
-use crate::syntax::Location;
+use crate::explain::{Explanation, FlagReport, FlagRow, Flip, Possibility, Step, WhyNot};
 
-/// Implements `Serialize` through a `serde_json::Value`; none of these is on a hot path.
-macro_rules! serialize_as {
-    ($type:ty, |$this:ident| $value:expr) => {
-        impl Serialize for $type {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                let $this = self;
-                $value.serialize(serializer)
-            }
-        }
-    };
-}
-
-serialize_as!(Location, |at| json!({"file": at.file, "line": at.line, "column": at.column}));
-
-serialize_as!(Cause, |cause| json!({
-    "kind": cause.kind, "package": cause.package, "text": cause.text, "locations": cause.locations,
-}));
-
-serialize_as!(Edit, |edit| {
-    let Location { file, line, column, .. } = &edit.location;
-    json!({"file": file, "line": line, "column": column, "old": edit.old, "new": edit.new})
-});
-
-serialize_as!(Fix, |fix| json!({
-    "summary": fix.summary, "args": fix.args, "remove": fix.remove, "edits": fix.edits,
-}));
-
-serialize_as!(Explanation, |explanation| json!({
-    "text": explanation.to_string(),
+serialize_as!(Explanation, |explanation, out| object!(out, {
+    "text": Shown(explanation),
     "causes": explanation.causes,
-    "steps": Each((1..).zip(&explanation.steps).map(step)),
+    "steps": Each((1..).zip(&explanation.steps).map(|(number, step)| Numbered(number, step))),
     "fixes": explanation.fixes,
     "hints": Each(explanation.hints.iter().map(Shown)),
+    "hint-details": Each(explanation.hints.iter().map(HintDetail)),
 }));
 
-fn step((number, Step { cause, from }): (usize, &Step)) -> Value {
-    let Cause { kind, text, locations, .. } = cause;
-    json!({"number": number, "kind": kind, "text": text, "from": from, "locations": locations})
-}
+struct Numbered<'s>(usize, &'s Step);
 
-serialize_as!(Flip, |flip| json!({
+serialize_as!(Numbered<'_>, |numbered, out| {
+    let Numbered(number, Step { cause, from }) = numbered;
+    object!(out, {
+        "number": number, "kind": cause.kind, "text": cause.text, "from": from,
+        "locations": cause.locations, "package": cause.package, "scope": cause.scope,
+        "detail": cause.detail,
+    })
+});
+
+serialize_as!(Flip, |flip, out| object!(out, {
     "entry": flip.entry, "flag": flip.flag, "value": flip.value, "reason": flip.reason,
+    "causes": flip.causes,
 }));
 
-serialize_as!(WhyNot, |answer| match answer {
-    WhyNot::Possible(changes) => json!({"possible": true, "changes": changes}),
-    WhyNot::Impossible(explanation) => json!({"possible": false, "explanation": explanation}),
+serialize_as!(WhyNot, |answer, out| match answer {
+    WhyNot::Possible(changes) => object!(out, {"possible": true, "changes": changes}),
+    WhyNot::Impossible(why) => object!(out, {"possible": false, "explanation": why}),
 });
 
-serialize_as!(Possibility, |possibility| match possibility {
-    Possibility::Possible(packages) => json!({"possible": true, "pulls-in": packages}),
-    Possibility::Impossible(reason) => json!({"possible": false, "reason": reason}),
+serialize_as!(Possibility, |possibility, out| match possibility {
+    Possibility::Possible(packages) => object!(out, {"possible": true, "pulls-in": packages}),
+    Possibility::Impossible(reason) => object!(out, {"possible": false, "reason": reason}),
 });
 
-serialize_as!(FlagReport, |report| {
-    let flags = report.flags.iter().map(|FlagRow { name, default, manual, on, off }| {
-        json!({"name": name, "default": default, "manual": manual, "on": on, "off": off})
-    });
-    json!({"flags": Each(flags), "clashes": report.clashes})
-});
+serialize_as!(FlagRow, |row, out| object!(out, {
+    "name": row.name, "default": row.default, "manual": row.manual, "on": row.on, "off": row.off,
+}));
+
+serialize_as!(FlagReport, |report, out| object!(out, {
+    "flags": report.flags, "clashes": report.clashes,
+}));

@@ -1,7 +1,31 @@
 //! The JSON forms, which `docs/schema.json` describes.
 
+/// Implements `Serialize` by an expression that writes to the serializer.
+macro_rules! serialize_as {
+    ($type:ty, |$this:ident, $serializer:ident| $write:expr) => {
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, $serializer: S) -> Result<S::Ok, S::Error> {
+                let $this = self;
+                $write
+            }
+        }
+    };
+}
+
+/// Writes an object straight to a serializer, without building a tree first.
+macro_rules! object {
+    ($serializer:expr, {$($key:literal: $value:expr),* $(,)?}) => {{
+        use serde::ser::SerializeMap;
+        let mut map = $serializer.serialize_map(None)?;
+        $(map.serialize_entry($key, &$value)?;)*
+        map.end()
+    }};
+}
+
+mod causes;
 mod description;
 mod explanation;
+mod fixes;
 mod plan;
 
 use std::fmt::Display;

@@ -13,7 +13,7 @@ use super::IndexOptions;
 use super::skipping::Skipping;
 use crate::cache::Draft;
 use crate::description::MAX_DESCRIPTION_SIZE;
-use crate::repository::digest::Extent;
+use crate::repository::metadata::Extent;
 use crate::repository::{RepositoryError, preferences};
 use crate::syntax::{ReadError, names};
 use crate::version::{Version, VersionRange};
@@ -167,9 +167,12 @@ impl Archive {
             end = entry
                 .raw_file_position()
                 .saturating_add(entry.size().div_ceil(BLOCK).saturating_mul(BLOCK));
-            let in_time = |state| entry.header().mtime().is_ok_and(|time| time <= state);
-            if entry.header().entry_type().is_file() && self.identity.state.is_none_or(in_time) {
-                record(&mut entry, &mut listing).map_err(damaged)?;
+            let is_in_time = match self.identity.state {
+                Some(state) => entry.header().mtime().map_err(damaged)? <= state,
+                None => true,
+            };
+            if entry.header().entry_type().is_file() && is_in_time {
+                record(&mut entry, &mut listing, options).map_err(damaged)?;
             }
         }
         if end.saturating_add(BLOCK) > size {
@@ -195,7 +198,11 @@ fn identify(file: &File, path: Vec<u8>, state: Option<u64>) -> io::Result<Identi
 }
 
 /// An entry's path only ever names a release; it is never used as a file name.
-fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::Result<()> {
+fn record(
+    entry: &mut tar::Entry<'_, impl Read>,
+    listing: &mut Listing,
+    options: &IndexOptions,
+) -> io::Result<()> {
     // One byte past the limit is enough for the reader to refuse the release.
     let length = entry.size().min(MAX_DESCRIPTION_SIZE as u64 + 1);
     let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
@@ -209,8 +216,8 @@ fn record(entry: &mut tar::Entry<'_, impl Read>, listing: &mut Listing) -> io::R
             {
                 listed.preferred = VersionRange::Any;
             }
-            for (package, range) in preferences(&String::from_utf8_lossy(&bytes)) {
-                listing.entry(package).or_default().preferred = range;
+            for preference in preferences(&path, &String::from_utf8_lossy(&bytes), options) {
+                listing.entry(preference.package).or_default().preferred = preference.range;
             }
         }
         (Some(file), Some(Ok(version)), Some(package))

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use super::archive::{Archive, Listed, Listing};
 use super::{IndexEvent, IndexOptions, store};
 use crate::repository::RepositoryError;
-use crate::repository::digest::{DigestBuilder, Extent};
+use crate::repository::metadata::{Extent, MetadataBuilder};
 use crate::syntax::Source;
 
-/// Each package's name and encoded digest.
-pub(super) fn digests(
+/// Each package's name and encoded metadata.
+pub(super) fn metadata(
     mut listing: Listing,
     texts: &RandomAccessFile,
     archive: &Archive,
@@ -22,13 +22,13 @@ pub(super) fn digests(
     listing.retain(|_, listed| !listed.releases.is_empty());
     let (done, total) = (AtomicUsize::new(0), listing.len());
     let one = |(name, listed): (String, Listed)| {
-        let mut builder = DigestBuilder::default();
+        let mut builder = MetadataBuilder::default();
         for (version, extent) in listed.releases {
             options.go_on()?;
             let mut bytes = vec![0; extent.length as usize];
             texts.read_exact_at(extent.offset, &mut bytes).map_err(|_| archive.changed())?;
             let extent = Extent { checksum: crc32fast::hash(&bytes), ..extent };
-            builder.add_published(version, extent, &Source::new("", bytes));
+            builder.add_published((&name, version), extent, &Source::new("", bytes));
         }
         (options.observer)(IndexEvent::Progress {
             done: done.fetch_add(1, Ordering::Relaxed) + 1,

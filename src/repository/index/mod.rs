@@ -13,7 +13,7 @@ use std::time::SystemTime;
 use positioned_io::RandomAccessFile;
 
 use super::RepositoryError;
-use super::digest::{Digest, Release};
+use super::metadata::{Metadata, Release};
 use crate::request::Stop;
 use crate::syntax::Source;
 use archive::Archive;
@@ -100,8 +100,8 @@ impl Index {
         Ok(Self { archive, options: options.clone(), opened, rebuilt: OnceLock::new() })
     }
 
-    pub(super) fn digest(&self, package: &str) -> Result<Option<Digest>, RepositoryError> {
-        self.read(|opened| opened.store.digest(package))
+    pub(super) fn metadata(&self, package: &str) -> Result<Option<Metadata>, RepositoryError> {
+        self.read(|opened| opened.store.metadata(package))
     }
 
     pub(super) fn package_names(&self) -> Result<Vec<String>, RepositoryError> {
@@ -141,9 +141,9 @@ fn rebuild(archive: &Archive, options: &IndexOptions) -> Result<Opened, Reposito
     let tar = archive.fresh_tar(options)?;
     let listing = archive.list(&tar, options)?;
     let texts = RandomAccessFile::try_new(tar).map_err(|cause| archive.unreadable(cause))?;
-    let digests = build::digests(listing, &texts, archive, options)?;
+    let metadata = build::metadata(listing, &texts, archive, options)?;
     archive.require_unchanged()?;
-    let bytes = store::assemble(archive.identity(), digests);
+    let bytes = store::assemble(archive.identity(), metadata);
     if let Some(folder) = &options.cache_dir
         && let Err(cause) = crate::cache::store(&archive.cache_path(folder), &bytes)
     {

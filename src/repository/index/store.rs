@@ -1,17 +1,17 @@
-//! The cache file: a hash table from package names to digests, read a piece at a time.
+//! The cache file: a hash table from package names to metadata, read a piece at a time.
 //!
 //! The file starts with a table of fixed-width extents: the header's, then one per bucket. A bucket
-//! lists names with the extents of their digests. Every extent carries its bytes' checksum.
+//! lists names with the extents of their metadata. Every extent carries its bytes' checksum.
 
 use positioned_io::ReadAt;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::archive::Identity;
-use crate::repository::digest::{Digest, Extent};
+use crate::repository::metadata::{Extent, Metadata};
 
-/// Raise this when the layout changes, or what a digest says about some release.
-const FORMAT: u32 = 2;
+/// Raise this when the layout changes, or what the metadata says about some release.
+const FORMAT: u32 = 3;
 const EXTENT_WIDTH: usize = 16;
 const PACKAGES_PER_BUCKET: usize = 8;
 /// Keeps a damaged length from asking for much memory.
@@ -53,13 +53,13 @@ impl Store {
         usable.then_some(Self { buckets: header.buckets, ..store }).ok_or(Damaged)
     }
 
-    pub(super) fn digest(&self, package: &str) -> Result<Option<Digest>, Damaged> {
+    pub(super) fn metadata(&self, package: &str) -> Result<Option<Metadata>, Damaged> {
         let bucket = self.bucket(bucket_of(package, self.buckets))?;
         let Some((_, extent)) = bucket.iter().find(|(name, _)| name == package) else {
             return Ok(None);
         };
-        let digest: Digest = self.decode(*extent)?;
-        digest.is_sound().then_some(Some(digest)).ok_or(Damaged)
+        let metadata: Metadata = self.decode(*extent)?;
+        metadata.is_sound().then_some(Some(metadata)).ok_or(Damaged)
     }
 
     pub(super) fn package_names(&self) -> Result<Vec<String>, Damaged> {
@@ -108,13 +108,14 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).unwrap_or_default()
 }
 
-/// The whole file, from each package's name and encoded digest.
-pub(super) fn assemble(identity: &Identity, digests: Vec<(String, Vec<u8>)>) -> Vec<u8> {
-    let header = Header::new(identity, (digests.len() / PACKAGES_PER_BUCKET + 1) as u32);
+/// The whole file, from each package's name and encoded metadata.
+pub(super) fn assemble(identity: &Identity, metadata: Vec<(String, Vec<u8>)>) -> Vec<u8> {
+    let header = Header::new(identity, (metadata.len() / PACKAGES_PER_BUCKET + 1) as u32);
     let mut file = vec![0; (header.buckets as usize + 1) * EXTENT_WIDTH];
     let mut buckets = vec![Bucket::new(); header.buckets as usize];
-    for (name, digest) in digests {
-        buckets[bucket_of(&name, header.buckets) as usize].push((name, append(&mut file, &digest)));
+    for (name, metadata) in metadata {
+        buckets[bucket_of(&name, header.buckets) as usize]
+            .push((name, append(&mut file, &metadata)));
     }
     let buckets = (0u32..).zip(buckets).map(|numbered| encode(&numbered));
     for (position, bytes) in std::iter::once(encode(&header)).chain(buckets).enumerate() {

@@ -77,15 +77,15 @@ fn answer(repository: Repository) -> String {
     world::answer(&resolver.problem([Target::published("kit", None)], Request::default()).unwrap())
 }
 
-/// Changes the digest of `kit`, and makes every checksum agree.
+/// Changes the metadata of `kit`, and makes every checksum agree.
 pub fn forge(cache: &mut Vec<u8>, change: impl FnOnce(&mut Vec<u8>)) {
     let slot = u128::from_le_bytes(cache[BUCKET_SLOT].try_into().unwrap());
     let bucket = &cache[slot as u64 as usize..];
     let (number, mut names): (u32, Vec<(String, Extent)>) = postcard::from_bytes(bucket).unwrap();
     let (_, extent) = names.iter_mut().find(|(name, _)| name == "kit").unwrap();
-    let mut digest = cache[extent.0 as usize..][..extent.1 as usize].to_vec();
-    change(&mut digest);
-    *extent = append(cache, &digest);
+    let mut metadata = cache[extent.0 as usize..][..extent.1 as usize].to_vec();
+    change(&mut metadata);
+    *extent = append(cache, &metadata);
     let (offset, length, checksum) = append(cache, &postcard::to_stdvec(&(number, names)).unwrap());
     let slot = u128::from(offset) | u128::from(length) << 64 | u128::from(checksum) << 96;
     cache[BUCKET_SLOT].copy_from_slice(&slot.to_le_bytes());

@@ -6,7 +6,7 @@ use cabalier::toolchain::Installed;
 use cabalier::{Description, Outcome, Platform, Problem, Repository, Request, Resolver};
 use cabalier::{Source, Target, Toolchain, render};
 
-/// A package with a little of everything that a digest records.
+/// A package with a little of everything that metadata records.
 pub const KIT: &str = "cabal-version: 3.0\nname: kit\nversion: 1\n\
     flag fast\nflag gui\n  manual: True\n  default: False\n\
     custom-setup\n  setup-depends: base\n\

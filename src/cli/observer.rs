@@ -1,0 +1,55 @@
+//! Shows on standard error what the library tells while it works.
+
+use std::sync::{Mutex, PoisonError};
+
+use cabalier::repository::IndexEvent;
+use cabalier::workspace::Event;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{output, prose};
+
+/// Prints notes and warnings, and shows a progress bar if standard error is a terminal.
+pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
+    let bar = Mutex::new(None);
+    move |event| match event {
+        Event::Index(IndexEvent::Progress { done, total }) => {
+            let mut bar = bar.lock().unwrap_or_else(PoisonError::into_inner);
+            bar.get_or_insert_with(|| progress_bar(total)).inc(1);
+            if let Some(finished) = bar.take_if(|_| done == total) {
+                finished.finish_and_clear();
+            }
+        }
+        Event::Index(IndexEvent::Warning(message)) => output::tell(&prose::warning(&message)),
+        Event::Note(note) => output::tell(&prose::note(&note.to_string())),
+        _ => {}
+    }
+}
+
+fn progress_bar(total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("Reading the index {bar:30} {pos}/{len} packages");
+    ProgressBar::new(total as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}
+
+/// From now on, prints each decision, conflict and backjump of every search.
+pub(super) fn trace_searches() {
+    if log::set_logger(&Trace).is_ok() {
+        log::set_max_level(log::LevelFilter::Trace);
+    }
+}
+
+struct Trace;
+
+impl log::Log for Trace {
+    fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+        metadata.target().starts_with("cabalier")
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        if self.enabled(record.metadata()) {
+            output::tell(&format!("trace: {}\n", prose::harmless(&record.args().to_string())));
+        }
+    }
+
+    fn flush(&self) {}
+}

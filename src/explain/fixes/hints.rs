@@ -1,0 +1,32 @@
+//! Advice that no option or edit carries out.
+
+use crate::description::Compiler;
+use crate::explain::data::{Cause, CauseKind, Hint};
+use crate::problem::{Error, Problem};
+use crate::toolchain::{Toolchain, last_of_each_series};
+
+pub(in crate::explain) fn hints(problem: &Problem, causes: &[Cause]) -> Result<Vec<Hint>, Error> {
+    if !problem.catalog.uses_repository() {
+        let is_about_supply = causes.iter().any(|cause| cause.kind == CauseKind::Installed);
+        return Ok(is_about_supply.then_some(Hint::UseIndex).into_iter().collect());
+    }
+    let is_unheard_of =
+        |cause: &Cause| matches!(cause.kind, CauseKind::UnknownPackage | CauseKind::NoVersion);
+    let mut hints: Vec<_> =
+        causes.iter().any(is_unheard_of).then_some(Hint::UpdateIndex).into_iter().collect();
+    hints.extend(other_compiler(problem)?.map(Hint::OtherCompiler));
+    Ok(hints)
+}
+
+fn other_compiler(problem: &Problem) -> Result<Option<Compiler>, Error> {
+    let current = problem.toolchain();
+    let compilers = last_of_each_series(Toolchain::builtin_compilers());
+    for compiler in compilers.into_iter().filter(|compiler| compiler != current.compiler()) {
+        let Ok(resolver) = problem.resolver.with_builtin(&compiler) else { continue };
+        let other = problem.moved(&resolver, problem.catalog.locals.clone());
+        if other.search()?.solution().is_some() {
+            return Ok(Some(compiler));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,164 @@
+//! Which values each flag of a package can take.
+
+use std::collections::BTreeSet;
+
+use crate::lower::catalog::{Atom, FlagId, Package};
+use crate::lower::search::Search;
+use crate::lower::solution::{Edge, Unit};
+use crate::plan::Outcome;
+use crate::problem::{Error, Problem};
+use crate::request::{Constraint, ConstraintScope, FlagSettings, Property, Scope};
+
+/// What is possible for the flags of one package.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FlagReport {
+    /// One row per flag, in the order of their declaration.
+    pub flags: Vec<FlagRow>,
+    /// Pairs of settings that are each possible, but not together.
+    pub clashes: Vec<FlagSettings>,
+}
+
+/// What is possible for one flag.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FlagRow {
+    /// The flag.
+    pub name: String,
+    /// Its default.
+    pub default: bool,
+    /// Whether only the user may change it.
+    pub manual: bool,
+    /// Whether it can be on.
+    pub on: Possibility,
+    /// Whether it can be off.
+    pub off: Possibility,
+}
+
+/// Whether there is a solution when the user sets a flag to one value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Possibility {
+    /// There is, and the value brings in these direct dependencies.
+    Possible(Vec<String>),
+    /// There is not, for this reason.
+    Impossible(String),
+}
+
+/// A flag with a value.
+type Setting = (FlagId, bool);
+
+impl Problem {
+    /// Tries each value of each flag of a target, and each pair. Give the target a version.
+    pub fn flag_report(&self, target: &str) -> Result<FlagReport, Error> {
+        let package = self.catalog.named(target)?;
+        let root = self.settled.roots.get(target);
+        let Some(value) = root.and_then(|root| package.candidates_for(root).view().last()) else {
+            let name = target.to_owned();
+            return Err(match package.is_wired_in() {
+                true => Error::WiredIn(name),
+                false => Error::UnknownPackage { name, nearest: None },
+            });
+        };
+        let mut survey =
+            Survey { problem: self, package, witnesses: Vec::new(), possible: Vec::new() };
+        let mut flags = Vec::new();
+        for declared in package.flags_of(value) {
+            flags.push(FlagRow {
+                name: package.atoms.flag_name(declared.flag).to_owned(),
+                default: declared.default,
+                manual: declared.manual,
+                on: survey.alone((declared.flag, true))?,
+                off: survey.alone((declared.flag, false))?,
+            });
+        }
+        Ok(FlagReport { flags, clashes: survey.clashes()? })
+    }
+}
+
+struct Survey<'p> {
+    problem: &'p Problem,
+    package: &'p Package,
+    /// The settings of each solution so far, which prove many pairs possible at no cost.
+    witnesses: Vec<BTreeSet<Setting>>,
+    /// The settings that are possible alone.
+    possible: Vec<Setting>,
+}
+
+impl Survey<'_> {
+    fn named(&self, settings: &[Setting]) -> FlagSettings {
+        settings.iter().map(|&(flag, value)| (self.package.atoms.flag_name(flag), value)).collect()
+    }
+
+    fn question(&self, settings: &[Setting]) -> Problem {
+        let flags = Property::Flags(self.named(settings));
+        self.problem.supposing([Constraint::new(
+            ConstraintScope::TopLevel,
+            &*self.package.name,
+            flags,
+        )])
+    }
+
+    fn alone(&mut self, setting: Setting) -> Result<Possibility, Error> {
+        let question = self.question(&[setting]);
+        let search = question.search()?;
+        self.witness(&search);
+        let pulled_in = self.pulled_in(&search, setting);
+        if let Outcome::Unsatisfiable(conflict) = question.outcome(search) {
+            return Ok(Possibility::Impossible(conflict.causes()?.in_brief()));
+        }
+        self.possible.push(setting);
+        Ok(Possibility::Possible(pulled_in))
+    }
+
+    fn witness(&mut self, search: &Search<'_>) {
+        let node = search.encoding.find_node(Scope::TopLevel, self.package.id);
+        let is_target = |unit: &&Unit<'_>| node.is_some_and(|node| unit.nodes.contains(&node));
+        if let Some(unit) = search.solution().and_then(|it| it.graph.node_weights().find(is_target))
+        {
+            let flags = self.package.flags_of(unit.value).zip(search.flags(unit));
+            self.witnesses
+                .push(flags.map(|(declared, chosen)| (declared.flag, chosen.value)).collect());
+        }
+    }
+
+    /// The packages that the target depends on under a condition in which the setting has a part.
+    fn pulled_in(&self, search: &Search<'_>, (flag, value): Setting) -> Vec<String> {
+        let Search { encoding, solver, .. } = search;
+        let node = encoding.find_node(Scope::TopLevel, self.package.id);
+        let is_pulled_in = |edge: &&Edge<'_>| {
+            let mut holding =
+                edge.requirement.condition.holding(|it| encoding.value(solver, edge.from, it));
+            Some(edge.from) == node && holding.any(|all| all.contains(&(Atom::Flag(flag), value)))
+        };
+        let edges =
+            search.solution().into_iter().flat_map(|solution| solution.graph.edge_weights());
+        let names =
+            edges.filter(is_pulled_in).map(|it| encoding.node(it.to).package.name.to_string());
+        Vec::from_iter(BTreeSet::from_iter(names))
+    }
+
+    fn clashes(&mut self) -> Result<Vec<FlagSettings>, Error> {
+        // A flag that nothing tests, and that no other scope has a say in, goes with anything.
+        let tested = BTreeSet::from_iter(self.package.tested_flags());
+        let asked = self.problem.settled.of(&self.package.name);
+        let matters = |&(flag, _): &Setting| {
+            tested.contains(&flag)
+                || !asked.flag_settings(self.package.atoms.flag_name(flag)).is_empty()
+        };
+        let settings: Vec<_> = self.possible.iter().copied().filter(matters).collect();
+        let mut clashes = Vec::new();
+        for (position, &first) in settings.iter().enumerate() {
+            for &second in settings[position + 1..].iter().filter(|second| second.0 != first.0) {
+                if self.witnesses.iter().any(|seen| seen.contains(&first) && seen.contains(&second))
+                {
+                    continue;
+                }
+                let question = self.question(&[first, second]);
+                let search = question.search()?;
+                self.witness(&search);
+                clashes.extend(search.solution().is_none().then(|| self.named(&[first, second])));
+            }
+        }
+        Ok(clashes)
+    }
+}

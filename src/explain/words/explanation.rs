@@ -1,0 +1,73 @@
+//! The headline of an explanation, and how a long one is cut short.
+
+use std::fmt;
+
+use indexmap::IndexSet;
+
+use super::phrases::{release, some_of};
+use crate::explain::data::{Cause, Explanation};
+use crate::request::{FlagSettings, Root};
+
+/// That the `targets` cannot be configured with these values from `--flags`.
+pub(in crate::explain) fn headline(targets: &[&Root], flags: &FlagSettings) -> String {
+    let together = if targets.len() > 1 { " together" } else { "" };
+    let with = if flags.is_empty() { String::new() } else { format!(" with {flags}") };
+    let names = targets.iter().map(|root| release(&root.name, root.version.as_ref()));
+    format!("{} cannot be configured{together}{with}", some_of(names, "other targets"))
+}
+
+/// The sentences of `causes`. If they are well over `limit`, the middle ones are only counted.
+pub(in crate::explain) fn abridged(causes: &[Cause], limit: usize) -> Vec<String> {
+    const CLOSING: usize = 3;
+    let texts = |causes: &[Cause]| Vec::from_iter(causes.iter().map(|cause| cause.text.clone()));
+    if causes.len() <= limit + 2 {
+        return texts(causes);
+    }
+    let (opening, rest) = causes.split_at(limit - CLOSING);
+    let (middle, closing) = rest.split_at(rest.len() - CLOSING);
+    let packages: Vec<_> = middle.iter().map(|cause| &*cause.package).collect();
+    let gap = format!("That leads on, through {}.", more_reasons(&packages));
+    [texts(opening), vec![gap], texts(closing)].concat()
+}
+
+/// Counts the facts that a summary leaves out, given the package of each.
+pub(in crate::explain) fn other_reasons(packages: &[&str]) -> String {
+    format!("Other versions fail too, for {}.", more_reasons(packages))
+}
+
+fn more_reasons(packages: &[&str]) -> String {
+    let (count, names) = (packages.len(), packages.iter().collect::<IndexSet<_>>());
+    let reasons = if count == 1 { "reason" } else { "reasons" };
+    format!(
+        "{count} more {reasons} to do with {} (see --verbose)",
+        some_of(names, "other packages")
+    )
+}
+
+/// What would change in the plan if a flag kept its `default`.
+pub(in crate::explain) fn cost_of_default(default: &str, differences: &[String]) -> String {
+    if differences.is_empty() {
+        return format!("{default} would give a plan with the same releases.");
+    }
+    format!("{default} would take a less preferred plan: {}.", some_of(differences, "more changes"))
+}
+
+impl Explanation {
+    /// The summary on one line, cut short if it is long.
+    pub fn in_brief(&self) -> String {
+        match &self.summary[..] {
+            [] => format!("{}.", self.headline),
+            [first, _, _, _, _, ..] => {
+                format!("{first} That leads to a conflict; `explain --why-not` spells it out.")
+            }
+            all => all.join(" "),
+        }
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.", self.headline)?;
+        self.summary.iter().try_for_each(|sentence| write!(f, "\n{sentence}"))
+    }
+}

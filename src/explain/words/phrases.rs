@@ -1,0 +1,160 @@
+//! Phrases for lists, sets of releases, flag values, scopes and places.
+
+use crate::description::{ComponentKind, Stanza};
+use crate::explain::data::{Coverage, FlagCondition, Releases, Run};
+use crate::lower::catalog::ComponentId;
+use crate::request::{ConstraintScope, Origin};
+use crate::syntax::Location;
+use crate::version::Version;
+
+/// `a`, `a and b`, `a, b and c`.
+pub(in crate::explain) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
+    let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, others)) if !others.is_empty() => {
+            format!("{} {conjunction} {last}", others.join(", "))
+        }
+        _ => items.concat(),
+    }
+}
+
+/// A [`list`] that counts its items past the first few as `others`.
+pub(super) fn some_of(items: impl IntoIterator<Item: AsRef<str>>, others: &str) -> String {
+    const NAMED: usize = 4;
+    let items = Vec::from_iter(items);
+    let mut shown: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    let counted = format!("{} {others}", items.len().saturating_sub(NAMED));
+    if items.len() > NAMED + 1 {
+        shown.splice(NAMED.., [&*counted]);
+    }
+    list(&shown, "and")
+}
+
+pub(super) fn on_or_off(value: bool) -> &'static str {
+    if value { "on" } else { "off" }
+}
+
+/// `name-version`, or the name alone.
+pub(super) fn release(name: &str, version: Option<&Version>) -> String {
+    version.map_or_else(|| name.to_owned(), |version| format!("{name}-{version}"))
+}
+
+/// The subject of a sentence.
+pub(super) struct Subject {
+    pub(super) text: String,
+    pub(super) is_plural: bool,
+}
+
+impl Subject {
+    pub(super) fn singular(text: String) -> Self {
+        Self { text, is_plural: false }
+    }
+
+    pub(super) fn of(releases: &Releases) -> Self {
+        let (name, all) = (&releases.package, || versions(releases, "and"));
+        Self::singular(match (&releases.sources[..], &releases.installed[..], releases.coverage) {
+            ([], [only], _) => format!("the installed {name}-{only}"),
+            ([Run { count: 1, oldest, .. }], [], _) => format!("{name}-{oldest}"),
+            (.., Coverage::All) => format!("every version of {name}"),
+            (.., Coverage::AllFitting) => format!("every fitting version of {name} ({})", all()),
+            (.., Coverage::Some) => {
+                return Self { text: format!("{name} {}", all()), is_plural: true };
+            }
+        })
+    }
+
+    /// The subject with the form of the verb that agrees with it.
+    pub(super) fn with(&self, singular: &str, plural: &str) -> String {
+        format!("{} {}", self.text, if self.is_plural { plural } else { singular })
+    }
+
+    /// `a-1 needs`, `the tests of a-1 need`.
+    pub(super) fn needs(&self, stanza: Stanza) -> String {
+        let text = &self.text;
+        let (scripts, need) =
+            if self.is_plural { ("scripts", "need") } else { ("script", "needs") };
+        match stanza {
+            Stanza::Build => format!("{text} {need}"),
+            Stanza::Tests => format!("the tests of {text} need"),
+            Stanza::Benchmarks => format!("the benchmarks of {text} need"),
+            Stanza::Setup | Stanza::ImplicitSetup => {
+                format!("the setup {scripts} of {text} {need}")
+            }
+        }
+    }
+}
+
+/// Any one of the releases.
+pub(super) fn one_of(releases: &Releases) -> String {
+    match releases.count() {
+        _ if releases.coverage == Coverage::All => releases.package.clone(),
+        1 => Subject::of(releases).text,
+        _ => format!("{} {}", releases.package, versions(releases, "or")),
+    }
+}
+
+/// `1.0 to 1.4 and 2.0`.
+fn versions(releases: &Releases, conjunction: &str) -> String {
+    const MAX_RUNS: usize = 3;
+    let run = |Run { oldest, newest, count }: &Run| match count {
+        1 => vec![oldest.to_string()],
+        2 => vec![oldest.to_string(), newest.to_string()],
+        _ => vec![format!("{oldest} to {newest}")],
+    };
+    let mut parts: Vec<_> = match &releases.sources[..] {
+        runs @ [first, .., last] if runs.len() > MAX_RUNS => {
+            let count = releases.count() - releases.installed.len();
+            vec![format!("in {count} releases from {} to {}", first.oldest, last.newest)]
+        }
+        runs => runs.iter().flat_map(run).collect(),
+    };
+    parts.extend(releases.installed.iter().map(|version| format!("the installed {version}")));
+    list(&parts, conjunction)
+}
+
+/// `library`, `library inner` or `executable run`, as a component of `package`.
+pub(super) fn component(package: &str, component: &ComponentId) -> String {
+    match component.kind {
+        ComponentKind::Library if component.name == package => "library".to_owned(),
+        kind => format!("{} {}", kind.keyword(), component.name),
+    }
+}
+
+/// `with +a -b`, or nothing for a condition that always holds.
+pub(super) fn condition(condition: &FlagCondition) -> String {
+    match condition {
+        FlagCondition::Always => String::new(),
+        FlagCondition::AnyOf(all) => {
+            format!("with {}", list(&Vec::from_iter(all.iter().map(ToString::to_string)), "or"))
+        }
+        FlagCondition::Complex => "with some settings of its flags".to_owned(),
+    }
+}
+
+/// Which use of a package is meant, or nothing for the targets' own.
+pub(super) fn scope(scope: &ConstraintScope) -> String {
+    match scope {
+        ConstraintScope::TopLevel | ConstraintScope::Any => String::new(),
+        ConstraintScope::AnySetup => "for setup scripts".to_owned(),
+        ConstraintScope::SetupOf(owner) => format!("for the setup script of {owner}"),
+        ConstraintScope::ToolOf { user, tool } => format!("for {tool} as a build tool of {user}"),
+    }
+}
+
+/// Who asks for something.
+pub(super) fn origin(origin: &Origin) -> String {
+    match origin {
+        Origin::Option => "--constraint".to_owned(),
+        Origin::Request => "--flags".to_owned(),
+        Origin::Project(location) => format!("{}:{}", location.file, location.line),
+        Origin::Snapshot(name) => format!("the snapshot {name}"),
+        Origin::Question => "the question".to_owned(),
+    }
+}
+
+/// ` (file:line)`, or nothing.
+pub(super) fn cite(locations: &[Location]) -> String {
+    let lines: indexmap::IndexSet<_> = locations.iter().map(|it| it.line.to_string()).collect();
+    let lines = Vec::from_iter(lines).join(", ");
+    locations.first().map_or_else(String::new, |first| format!(" ({}:{lines})", first.file))
+}

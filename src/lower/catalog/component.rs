@@ -1,0 +1,188 @@
+//! Which candidates of a package fail to provide a library or an executable.
+
+use std::sync::{Arc, OnceLock};
+
+use super::statements::StatementRef;
+use super::{Catalog, Dnf, Package};
+use crate::description::ComponentKind;
+use crate::repository::metadata::{ComponentRef, Metadata, Statement, StatementKind};
+use crate::solver::Set;
+use crate::syntax::Span;
+
+/// A library or an executable of a package.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct ComponentId {
+    /// Which of the two it is.
+    pub kind: ComponentKind,
+    /// Its name. The main library goes by the name of the package.
+    pub name: String,
+}
+
+impl ComponentId {
+    pub(super) fn of(metadata: &Metadata, component: ComponentRef) -> Self {
+        Self { kind: component.kind, name: metadata.text(component.name).to_owned() }
+    }
+}
+
+/// Why a library or an executable cannot be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Unavailability {
+    /// The release has no such component.
+    Missing,
+    /// It is a sub-library that only its own package may use.
+    Private,
+    /// It has `buildable: False`.
+    Unbuildable,
+}
+
+/// Candidates that do not provide a component while the condition holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Unavailable {
+    pub(crate) reason: Unavailability,
+    pub(crate) candidates: Set,
+    pub(crate) condition: Dnf,
+    pub(crate) span: Option<Span>,
+}
+
+/// One component of one package as its users see it, with the ways in which it can be unavailable.
+#[derive(Debug)]
+pub(crate) struct ExposedComponent {
+    pub(crate) id: ComponentId,
+    /// Whether the user is a component of the same package.
+    pub(crate) is_internal: bool,
+    pub(crate) unavailable: Vec<Unavailable>,
+    /// The candidates of all of those.
+    pub(crate) maybe_unavailable: Set,
+}
+
+/// Finds the statements about a component without a look at all the others.
+pub(super) struct ComponentIndex {
+    /// The supplier and position of each, sorted by [`subject`].
+    places: Vec<(usize, usize)>,
+    /// Nearly every dependency is on this, so it is worked out once.
+    main_library: OnceLock<Arc<ExposedComponent>>,
+    has_edges: bool,
+}
+
+/// Which components a statement bears on.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Subject<'m> {
+    All,
+    Named(&'m str),
+}
+
+fn subject<'m>(metadata: &'m Metadata, statement: &Statement) -> Option<Subject<'m>> {
+    match statement.kind {
+        StatementKind::Component { component, .. } => {
+            Some(Subject::Named(metadata.text(component.name)))
+        }
+        StatementKind::AnyLibrary | StatementKind::Unreadable(_) => Some(Subject::All),
+        _ => None,
+    }
+}
+
+impl ComponentIndex {
+    pub(super) fn new(metadata: &[Arc<Metadata>]) -> Self {
+        let (mut places, mut has_edges) = (Vec::new(), false);
+        for (supplier, each) in metadata.iter().enumerate() {
+            for (position, statement) in each.statements.iter().enumerate() {
+                has_edges |= matches!(statement.kind, StatementKind::ComponentEdge { .. });
+                places.extend(subject(each, statement).map(|_| (supplier, position)));
+            }
+        }
+        places.sort_by_key(|&(at, position)| {
+            subject(&metadata[at], &metadata[at].statements[position])
+        });
+        Self { places, main_library: OnceLock::new(), has_edges }
+    }
+}
+
+impl Package {
+    /// Whether the components of some release need each other in a cycle, under some flags.
+    pub(crate) fn may_have_component_cycle(&self) -> bool {
+        self.statements.components.has_edges
+    }
+
+    pub(super) fn exposed(
+        &self,
+        catalog: &Catalog,
+        (kind, name): (ComponentKind, &str),
+        is_internal: bool,
+    ) -> Arc<ExposedComponent> {
+        let new =
+            || Arc::new(self.expose(catalog, ComponentId { kind, name: name.into() }, is_internal));
+        if !is_internal && kind == ComponentKind::Library && name == &*self.name {
+            return self.statements.components.main_library.get_or_init(new).clone();
+        }
+        new()
+    }
+
+    fn expose(&self, catalog: &Catalog, id: ComponentId, is_internal: bool) -> ExposedComponent {
+        let mut unavailable = self.unavailability(&id);
+        unavailable.retain(|each| match each.reason {
+            Unavailability::Missing => true,
+            Unavailability::Private => !is_internal,
+            // Cabal's `finalizePD` is content if the package's own library is declared at all.
+            Unavailability::Unbuildable => !is_internal || catalog.uses_repository(),
+        });
+        let each = unavailable.iter().map(|each| each.candidates.view());
+        let maybe_unavailable = each.fold(Set::empty(self.size()), Set::or);
+        ExposedComponent { id, is_internal, unavailable, maybe_unavailable }
+    }
+
+    fn unavailability(&self, id: &ComponentId) -> Vec<Unavailable> {
+        let (mut all, mut missing) = (Vec::new(), self.present.clone());
+        for about in self.statements_about(&id.name) {
+            match about.statement.kind {
+                StatementKind::Component { component, public } if component.kind == id.kind => {
+                    let buildable = about.statement.condition;
+                    for (reason, formula) in [
+                        (Unavailability::Private, public),
+                        (Unavailability::Unbuildable, buildable),
+                    ] {
+                        let [condition, _] = &about.conditions[formula.index()];
+                        merge(&mut all, reason, about.candidates, condition, self.span(about));
+                    }
+                }
+                StatementKind::AnyLibrary if id.kind == ComponentKind::Library => {}
+                // It is ruled out already, and "lacks a library" would be the wrong reason.
+                StatementKind::Unreadable(_) => {}
+                _ => continue,
+            }
+            missing = missing.without(about.candidates.view());
+        }
+        merge(&mut all, Unavailability::Missing, &missing, &Dnf::constant(true), None);
+        all
+    }
+
+    /// What any candidate says that bears on whether it has a component of this name.
+    fn statements_about<'c>(&'c self, name: &'c str) -> impl Iterator<Item = StatementRef<'c>> {
+        let places = &self.statements.components.places;
+        let get = |&(supplier, position): &(usize, usize)| self.statements.get(supplier, position);
+        let key = |each: StatementRef<'c>| subject(each.metadata, each.statement);
+        [Some(Subject::All), Some(Subject::Named(name))].into_iter().flat_map(move |wanted| {
+            let rest = &places[places.partition_point(|place| key(get(place)) < wanted)..];
+            rest.iter().map(get).take_while(move |&each| key(each) == wanted)
+        })
+    }
+}
+
+/// Candidates that fail for the same reason under the same condition share an incompatibility.
+fn merge(
+    all: &mut Vec<Unavailable>,
+    reason: Unavailability,
+    candidates: &Set,
+    condition: &Dnf,
+    span: Option<Span>,
+) {
+    match all.iter_mut().find(|known| known.reason == reason && known.condition == *condition) {
+        Some(known) => known.candidates.unite(candidates.view()),
+        None if condition.is_never() || candidates.is_empty() => {}
+        None => {
+            let (candidates, condition) = (candidates.clone(), condition.clone());
+            all.push(Unavailable { reason, candidates, condition, span });
+        }
+    }
+}

@@ -1,0 +1,299 @@
+//! Statements as requirements over sets of candidates, each lowered on first use.
+
+use std::sync::{Arc, OnceLock};
+
+use super::statements::StatementRef;
+use super::{Atom, Catalog, ComponentId, Dnf, ExposedComponent, FlagId, Package, PackageId};
+use crate::description::{ComponentKind, Stanza};
+use crate::repository::RepositoryError;
+use crate::repository::metadata::{ComponentRef, StatementKind, Text};
+use crate::request::{OptionalStanzas, Widening};
+use crate::solver::Set;
+use crate::syntax::Span;
+use crate::version::{PkgConfigRange, VersionRange};
+
+/// What some candidates of a package require while a condition holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Requirement {
+    /// The number of its statement in the package.
+    pub(crate) number: usize,
+    pub(crate) stanza: Stanza,
+    pub(crate) candidates: Set,
+    pub(crate) condition: Dnf,
+    pub(crate) kind: RequirementKind,
+    /// Where it is written, if a local file says it.
+    pub(crate) span: Option<Span>,
+}
+
+/// What the toolchain meets is no requirement, so all but the first two kinds can only be broken.
+#[derive(Clone, Debug)]
+pub(crate) enum RequirementKind {
+    Dependency(Dependency),
+    /// That one of the package's components is built after another.
+    ComponentEdge(Box<[ComponentId; 2]>),
+    /// That a manual flag stays at its default. The condition is the other value.
+    ManualFlag {
+        flag: FlagId,
+        default: bool,
+    },
+    /// An extension or language that the compiler lacks.
+    Extension(Box<str>),
+    /// A system library that `pkg-config` lacks.
+    PkgConfig {
+        name: Box<str>,
+        range: Box<PkgConfigRange>,
+    },
+    /// A description that can be read; this is why it cannot.
+    Unreadable(Box<str>),
+    /// A unit that is not installed.
+    Broken(Box<str>),
+}
+
+/// A dependency on one component of one package.
+#[derive(Clone, Debug)]
+pub(crate) struct Dependency {
+    pub(crate) package: PackageId,
+    pub(crate) range: Arc<VersionRange>,
+    /// The values of that package's variable that break the dependency, "absent" among them.
+    pub(crate) excluded: Set,
+    /// Whether no value is left.
+    pub(crate) is_unsatisfiable: bool,
+    /// Absent where an installed package links one very unit.
+    pub(crate) component: Option<Arc<ExposedComponent>>,
+}
+
+impl Dependency {
+    fn new(
+        package: &Package,
+        range: VersionRange,
+        component: Option<Arc<ExposedComponent>>,
+    ) -> Self {
+        Self::admitting(package, &package.within(&range), range, component)
+    }
+
+    fn admitting(
+        package: &Package,
+        admitted: &Set,
+        range: VersionRange,
+        component: Option<Arc<ExposedComponent>>,
+    ) -> Self {
+        Self {
+            package: package.id,
+            range: Arc::new(range),
+            excluded: admitted.view().complement(package.size()),
+            is_unsatisfiable: admitted.is_empty(),
+            component,
+        }
+    }
+
+    fn kind(&self) -> Option<ComponentKind> {
+        self.component.as_ref().map(|component| component.id.kind)
+    }
+
+    pub(crate) fn is_tool(&self) -> bool {
+        self.kind() == Some(ComponentKind::Executable)
+    }
+
+    /// Whether `--allow-newer` reaches the range. In cabal-install it leaves those of tools alone.
+    pub(crate) fn is_relaxable(&self) -> bool {
+        self.kind() == Some(ComponentKind::Library)
+    }
+
+    /// The candidates of `package`, which this is a dependency on, that are in range.
+    pub(crate) fn admitted(&self, package: &Package) -> Set {
+        debug_assert!(package.id == self.package);
+        package.present.without(self.excluded.view())
+    }
+}
+
+impl Requirement {
+    pub(crate) fn as_dependency(&self) -> Option<&Dependency> {
+        if let RequirementKind::Dependency(dependency) = &self.kind {
+            Some(dependency)
+        } else {
+            None
+        }
+    }
+
+    /// A copy for just these `candidates`, in which a dependency has its range widened.
+    pub(crate) fn widened(&self, catalog: &Catalog, widening: Widening, candidates: Set) -> Self {
+        let kind = match &self.kind {
+            RequirementKind::Dependency(Dependency { package, range, component, .. }) => {
+                let (package, range) = (catalog.get(*package), widening.apply(range));
+                RequirementKind::Dependency(Dependency::new(package, range, component.clone()))
+            }
+            other => other.clone(),
+        };
+        Self { candidates, kind, condition: self.condition.clone(), ..*self }
+    }
+}
+
+type RequirementList = OnceLock<Box<[Arc<Requirement>]>>;
+
+/// What has been lowered so far. Threads that race lower the same thing, and one result is kept.
+pub(super) struct RequirementCache {
+    /// `None` for a statement that nothing can break.
+    by_statement: Vec<OnceLock<Option<Arc<Requirement>>>>,
+    /// By the optional stanzas that are enabled, and then by candidate.
+    by_candidate: [OnceLock<Vec<RequirementList>>; 4],
+}
+
+impl RequirementCache {
+    pub(super) fn new(statements: usize) -> Self {
+        Self { by_statement: unset(statements), by_candidate: Default::default() }
+    }
+}
+
+fn unset<T>(count: usize) -> Vec<OnceLock<T>> {
+    std::iter::repeat_with(OnceLock::new).take(count).collect()
+}
+
+impl Package {
+    /// The requirements of one candidate, with those of the optional stanzas that are enabled.
+    ///
+    /// The first call loads every package that they name.
+    pub(crate) fn requirements(
+        &self,
+        catalog: &Catalog,
+        value: usize,
+        stanzas: OptionalStanzas,
+    ) -> Result<&[Arc<Requirement>], RepositoryError> {
+        let lists = &self.statements.requirements.by_candidate
+            [usize::from(stanzas.tests) + 2 * usize::from(stanzas.benchmarks)];
+        let slot = &lists.get_or_init(|| unset(self.candidates.len()))[value];
+        if let Some(requirements) = slot.get() {
+            return Ok(requirements);
+        }
+        let (mut requirements, mut previous) = (Vec::new(), None);
+        for each in self.statements_of(value) {
+            if stanzas.includes(each.statement.stanza) && catalog.is_relevant(each.statement) {
+                // `pkg:{a,b} RANGE` is a statement for each library, but one range to lower.
+                let same_range = previous.filter(|&(before, _)| has_same_range(before, each));
+                let requirement = self.requirement(catalog, each, same_range.map(|(_, it)| it))?;
+                previous = requirement.and_then(|it| Some((each, it.as_dependency()?)));
+                requirements.extend(requirement.cloned());
+            }
+        }
+        Ok(slot.get_or_init(|| requirements.into()))
+    }
+
+    fn requirement<'c>(
+        &'c self,
+        catalog: &Catalog,
+        statement: StatementRef<'_>,
+        same_range: Option<&Dependency>,
+    ) -> Result<Option<&'c Arc<Requirement>>, RepositoryError> {
+        let slot = &self.statements.requirements.by_statement[statement.number];
+        if let Some(requirement) = slot.get() {
+            return Ok(requirement.as_ref());
+        }
+        let requirement = self.lower(catalog, statement, same_range)?.map(Arc::new);
+        Ok(slot.get_or_init(|| requirement).as_ref())
+    }
+
+    fn lower(
+        &self,
+        catalog: &Catalog,
+        each: StatementRef<'_>,
+        same_range: Option<&Dependency>,
+    ) -> Result<Option<Requirement>, RepositoryError> {
+        let [_, condition] = &each.conditions[each.statement.condition.index()];
+        // A dependency for another platform must not even load its package.
+        if condition.is_never() {
+            return Ok(None);
+        }
+        let Some(kind) = self.requirement_kind(catalog, each, same_range)? else { return Ok(None) };
+        let condition = match kind {
+            RequirementKind::ManualFlag { flag, default } => {
+                Dnf::literal(Atom::Flag(flag), !default)
+            }
+            _ => condition.clone(),
+        };
+        let (number, stanza, span) = (each.number, each.statement.stanza, self.span(each));
+        Ok(Some(Requirement {
+            number,
+            stanza,
+            candidates: each.candidates.clone(),
+            condition,
+            kind,
+            span,
+        }))
+    }
+
+    fn requirement_kind(
+        &self,
+        catalog: &Catalog,
+        each: StatementRef<'_>,
+        same_range: Option<&Dependency>,
+    ) -> Result<Option<RequirementKind>, RepositoryError> {
+        let (metadata, toolchain) = (each.metadata, &catalog.toolchain);
+        let text = |text| metadata.text(text);
+        Ok(match each.statement.kind {
+            StatementKind::Dependency { package, component, range } => {
+                let dependency =
+                    self.dependency(catalog, each, (package, component, range), same_range);
+                Some(RequirementKind::Dependency(dependency?))
+            }
+            StatementKind::InstalledDependency { package, unit } => {
+                Some(RequirementKind::Dependency(on_unit(catalog, text(package), text(unit))?))
+            }
+            StatementKind::ComponentEdge { from, to } => {
+                let ends = [from, to].map(|end| ComponentId::of(metadata, end));
+                Some(RequirementKind::ComponentEdge(Box::new(ends)))
+            }
+            StatementKind::Extensions(names) => {
+                let mut names = text(names).split_ascii_whitespace();
+                let unsupported = names.find(|name| !toolchain.supports(name));
+                unsupported.map(|name| RequirementKind::Extension(name.into()))
+            }
+            StatementKind::PkgConfigDependency { name, range } => {
+                let range = metadata.pkg_config_range(range);
+                let range = Box::new(range.map_err(RepositoryError::stored_range(&self.name))?);
+                let is_met = toolchain.pkg_config().satisfies(text(name), &range);
+                (!is_met).then(|| RequirementKind::PkgConfig { name: text(name).into(), range })
+            }
+            StatementKind::Flag { name, default, manual } => {
+                let flag = self.atoms.flag(text(name)).filter(|_| manual);
+                flag.map(|flag| RequirementKind::ManualFlag { flag, default })
+            }
+            StatementKind::Unreadable(why) => Some(RequirementKind::Unreadable(text(why).into())),
+            StatementKind::Broken(unit) => Some(RequirementKind::Broken(text(unit).into())),
+            StatementKind::Component { .. } | StatementKind::AnyLibrary => None,
+        })
+    }
+
+    fn dependency(
+        &self,
+        catalog: &Catalog,
+        StatementRef { statement, metadata, .. }: StatementRef<'_>,
+        (package, component, range): (Text, ComponentRef, Text),
+        same_range: Option<&Dependency>,
+    ) -> Result<Dependency, RepositoryError> {
+        let package = catalog.named(metadata.text(package))?;
+        // A setup script that names its own package means another release of it.
+        let is_internal = package.id == self.id && !statement.stanza.is_setup();
+        let component = (component.kind, metadata.text(component.name));
+        let component = Some(package.exposed(catalog, component, is_internal));
+        if let Some(lowered) = same_range {
+            return Ok(Dependency { component, ..lowered.clone() });
+        }
+        let range = metadata.range(range).map_err(RepositoryError::stored_range(&self.name))?;
+        Ok(Dependency::new(package, range, component))
+    }
+}
+
+fn has_same_range(first: StatementRef<'_>, second: StatementRef<'_>) -> bool {
+    let key = |each: StatementRef<'_>| match each.statement.kind {
+        StatementKind::Dependency { package, range, .. } => Some((package, range)),
+        _ => None,
+    };
+    key(first).is_some() && key(first) == key(second)
+}
+
+/// A dependency that only one installed instance meets.
+fn on_unit(catalog: &Catalog, name: &str, unit: &str) -> Result<Dependency, RepositoryError> {
+    let (package, instances) = (catalog.named(name)?, catalog.toolchain.installed().named(name));
+    let is_linked = |&value: &usize| instances[package.candidates[value].release].unit == unit;
+    let linked = Set::of(package.size(), package.installed.iter().find(is_linked));
+    Ok(Dependency::admitting(package, &linked, VersionRange::Any, None))
+}

@@ -1,0 +1,220 @@
+//! The incompatibilities that come from packages. Each is about all candidates that require the
+//! same, so what is learnt about one release holds for the others too.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::{Encoding, Fact, Node, NodeId};
+use crate::lower::catalog::{Atom, Dependency, PackageId, Requirement, RequirementKind};
+use crate::repository::RepositoryError;
+use crate::request::Scope;
+use crate::solver::{Set, SetRef, Solver, Tag};
+
+impl<'c> Encoding<'c> {
+    /// Adds the requirements of one candidate that the solver does not have yet.
+    pub(in crate::lower) fn encode_candidate(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        value: usize,
+    ) -> Result<(), RepositoryError> {
+        let Node { package, settings, stanzas, .. } = *self.node(node);
+        self.nodes[node.index()].encoded_candidates.insert(value);
+        // A flag that the user sets needs a variable to carry the value, even if nothing tests it.
+        if settings.sets_flags() {
+            for declared in package.flags_of(value) {
+                if settings.flag(self.scope(node), self.flag_name(node, declared.flag)).is_some() {
+                    self.atom_variable(solver, node, Atom::Flag(declared.flag));
+                }
+            }
+        }
+        for requirement in package.requirements(self.catalog, value, stanzas)? {
+            self.encode_requirement(solver, node, requirement)?;
+        }
+        Ok(())
+    }
+
+    /// Adds just the one requirement, if any, that is broken already and so rules out the most
+    /// candidates along with this one. Their other requirements are then never needed.
+    pub(in crate::lower) fn encode_broken_requirement(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        value: usize,
+    ) -> Result<(), RepositoryError> {
+        let Node { package, stanzas, ref encoded_requirements, .. } = *self.node(node);
+        let is_always_broken = |requirement: &Requirement| match &requirement.kind {
+            RequirementKind::Dependency(dependency) => dependency.is_unsatisfiable,
+            RequirementKind::ComponentEdge(_) => false,
+            _ => true,
+        };
+        let is_broken_now = |requirement: &Requirement| {
+            let other = self.dependency_node(node, requirement).zip(requirement.as_dependency());
+            other.is_some_and(|(other, dependency)| {
+                solver.satisfies((self.node(other).variable, dependency.excluded.view()))
+            })
+        };
+        let all = package.requirements(self.catalog, value, stanzas)?.iter();
+        let broken = all
+            .filter(|each| {
+                !encoded_requirements.contains(each.number) && each.condition.is_always()
+            })
+            .filter(|each| is_always_broken(each) || is_broken_now(each));
+        // One that is always broken is best, as no backjump brings its candidates back.
+        match broken.max_by_key(|each| (is_always_broken(each), each.candidates.view().len())) {
+            Some(requirement) => self.encode_requirement(solver, node, requirement),
+            None => Ok(()),
+        }
+    }
+
+    fn encode_requirement(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        requirement: &'c Requirement,
+    ) -> Result<(), RepositoryError> {
+        if self.node(node).encoded_requirements.contains(requirement.number) {
+            return Ok(());
+        }
+        self.nodes[node.index()].encoded_requirements.insert(requirement.number);
+        let Node { variable, settings, .. } = *self.node(node);
+        let is_asked_for = |flag, value| {
+            settings.flag_settings(self.flag_name(node, flag)).iter().any(|it| it.value == value)
+        };
+        match &requirement.kind {
+            RequirementKind::Dependency(dependency) => {
+                return self.encode_dependency(solver, node, requirement, dependency);
+            }
+            // Cycles are looked for in a finished assignment, in which these flags must have values.
+            RequirementKind::ComponentEdge(_) => {
+                for atom in requirement.condition.atoms() {
+                    self.atom_variable(solver, node, atom);
+                }
+            }
+            // Asking for the other value in one scope frees a manual flag in all, as in
+            // cabal-install: scopes that share a release could not agree otherwise.
+            &RequirementKind::ManualFlag { flag, default } if is_asked_for(flag, !default) => {
+                self.atom_variable(solver, node, Atom::Flag(flag));
+            }
+            _ => {
+                let tag = self.record(Fact::Requirement(node, requirement));
+                let candidates = (variable, requirement.candidates.view());
+                self.forbid(solver, node, &requirement.condition, &[candidates], tag);
+            }
+        }
+        Ok(())
+    }
+
+    /// The scope in which `node` meets a dependency.
+    ///
+    /// Tools and setup scripts are not linked with their user, so each opens a scope. A scope does
+    /// not nest in the one that opened it, which keeps their number finite.
+    fn dependency_scope(
+        &self,
+        node: NodeId,
+        requirement: &Requirement,
+        dependency: &Dependency,
+    ) -> Scope<PackageId> {
+        let Node { scope, package, .. } = *self.node(node);
+        if dependency.is_tool() {
+            Scope::Tool { user: package.id, tool: dependency.package }
+        } else if requirement.stanza.is_setup() {
+            Scope::Setup(package.id)
+        } else {
+            scope
+        }
+    }
+
+    /// The node that a requirement of `node` is a dependency on, if that has been reached.
+    pub(crate) fn dependency_node(
+        &self,
+        node: NodeId,
+        requirement: &Requirement,
+    ) -> Option<NodeId> {
+        let dependency = requirement.as_dependency()?;
+        self.find_node(self.dependency_scope(node, requirement, dependency), dependency.package)
+    }
+
+    fn encode_dependency(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        requirement: &'c Requirement,
+        dependency: &'c Dependency,
+    ) -> Result<(), RepositoryError> {
+        let scope = self.dependency_scope(node, requirement, dependency);
+        let other = self.node_for(solver, scope, self.catalog.get(dependency.package));
+        if other == node && self.is_met_within(node, requirement, dependency) {
+            return Ok(());
+        }
+        let Some(variants) = self.relaxed(node, requirement, dependency) else {
+            let tag = self.record(Fact::Requirement(node, requirement));
+            self.forbid_unmet(solver, [node, other], requirement, dependency, tag);
+            return Ok(());
+        };
+        for variant in variants {
+            let tag = self.record(Fact::Relaxed(node, Box::new(variant.clone()), dependency));
+            self.forbid_unmet(solver, [node, other], &variant, dependency, tag);
+        }
+        // Widening takes as long as the range is, which the steps of the search do not count.
+        if self.request.stop.is_due() { Err(RepositoryError::Stopped) } else { Ok(()) }
+    }
+
+    /// `Setup configure` takes a package's own library whatever the range, or else an installed one.
+    fn is_met_within(&self, node: NodeId, requirement: &Requirement, own: &Dependency) -> bool {
+        let has_library = own.component.as_ref().is_some_and(|library| {
+            requirement.candidates.view().is_disjoint(library.maybe_unavailable.view())
+        });
+        let is_installed = !self.node(node).package.installed.view().is_subset(own.excluded.view());
+        !self.catalog.uses_repository() && (has_library || is_installed)
+    }
+
+    /// `requirement` may be a relaxed copy of the one that `written` belongs to.
+    fn forbid_unmet(
+        &mut self,
+        solver: &mut Solver,
+        [node, other]: [NodeId; 2],
+        requirement: &Requirement,
+        written: &'c Dependency,
+        tag: Tag,
+    ) {
+        let excluded = requirement.as_dependency().unwrap_or(written).excluded.view();
+        let candidates = (self.node(node).variable, requirement.candidates.view());
+        let out_of_range = (self.node(other).variable, excluded);
+        self.forbid(solver, node, &requirement.condition, &[candidates, out_of_range], tag);
+        // Usually every candidate in range has the component, and the range says it all.
+        let Some(component) = &written.component else { return };
+        if !component.maybe_unavailable.view().is_subset(excluded) {
+            let unrequired =
+                (self.required_variable(solver, other, component), SetRef::boolean(false));
+            self.forbid(solver, node, &requirement.condition, &[candidates, unrequired], tag);
+        }
+    }
+
+    /// The requirement with its range widened, once for each group of candidates that is relaxed
+    /// alike: `--allow-newer=a-1.0:b` is about one of those that share it.
+    fn relaxed(
+        &self,
+        node: NodeId,
+        requirement: &Requirement,
+        dependency: &Dependency,
+    ) -> Option<SmallVec<[Requirement; 1]>> {
+        let relaxations = &self.request.relaxations;
+        if relaxations.is_empty() || !dependency.is_relaxable() {
+            return None;
+        }
+        let (package, other) = (self.node(node).package, self.catalog.get(dependency.package));
+        if !relaxations.cover(&package.name, &other.name) {
+            return None;
+        }
+        let mut groups = BTreeMap::new();
+        for value in requirement.candidates.iter() {
+            let widening = relaxations.widening(&package.name, package.version(value), &other.name);
+            groups.entry(widening).or_insert_with(|| Set::empty(package.size())).insert(value);
+        }
+        let variant =
+            |(widening, candidates)| requirement.widened(self.catalog, widening, candidates);
+        Some(groups.into_iter().map(variant).collect())
+    }
+}

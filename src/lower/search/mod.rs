@@ -1,0 +1,83 @@
+//! One run of the solver on one settled request, steered as cabal-install steers its own.
+//!
+//! The solver knows what is possible. What is preferred is decided here alone, so a change of
+//! order can give another plan but never another verdict.
+
+mod goals;
+mod preference;
+mod strategy;
+
+use super::catalog::{Atom, Catalog};
+use super::encode::{Encoding, Fact};
+use super::solution::{Solution, Unit};
+use crate::repository::RepositoryError;
+use crate::request::Settled;
+use crate::solver::{IncompatibilityId, Outcome, Solver};
+use strategy::CabalStrategy;
+
+/// Most searches reach fewer packages, and so never move a table to make it larger.
+const USUAL_PACKAGES: usize = 96;
+
+pub(crate) enum Verdict<'c> {
+    Solved(Solution<'c>),
+    Refuted(IncompatibilityId),
+}
+
+/// A finished search, with all that it told the solver.
+pub(crate) struct Search<'c> {
+    pub(crate) encoding: Encoding<'c>,
+    pub(crate) solver: Solver,
+    pub(crate) verdict: Verdict<'c>,
+}
+
+/// The value that a flag has in a solution.
+pub(crate) struct ChosenFlag<'c> {
+    pub(crate) name: &'c str,
+    pub(crate) value: bool,
+    pub(crate) default: bool,
+}
+
+impl<'c> Search<'c> {
+    pub(crate) fn run(catalog: &'c Catalog, request: &'c Settled) -> Result<Self, RepositoryError> {
+        log::trace!(
+            "search for {}",
+            Vec::from_iter(request.roots.keys().map(String::as_str)).join(", ")
+        );
+        let mut solver = Solver::with_capacity(USUAL_PACKAGES);
+        let encoding = Encoding::new(catalog, request, USUAL_PACKAGES);
+        let mut strategy = CabalStrategy::new(encoding, USUAL_PACKAGES);
+        // The newest goal is taken first, so the first root goes in last.
+        if let Some(name) = &request.assumed {
+            let node = strategy.encoding.encode_goal(&mut solver, name, Fact::Assumed)?;
+            strategy.open(node);
+        }
+        for name in request.roots.keys().rev() {
+            let node = strategy.encoding.encode_goal(&mut solver, name, Fact::Root)?;
+            strategy.open(node);
+        }
+        let verdict = match (solver.solve(&mut strategy), strategy.end) {
+            (Outcome::Refuted(conclusion), _) => Verdict::Refuted(conclusion),
+            (_, end) => Verdict::Solved(end?),
+        };
+        log::trace!(
+            "{}",
+            if let Verdict::Solved(_) = verdict { "solved" } else { "unsatisfiable" }
+        );
+        Ok(Self { encoding: strategy.encoding, solver, verdict })
+    }
+
+    pub(crate) fn solution(&self) -> Option<&Solution<'c>> {
+        if let Verdict::Solved(solution) = &self.verdict { Some(solution) } else { None }
+    }
+
+    /// Each flag of a unit of the solution, in the order of their declaration.
+    pub(crate) fn flags(&self, unit: &Unit<'c>) -> impl Iterator<Item = ChosenFlag<'c>> {
+        unit.package.flags_of(unit.value).map(|declared| {
+            let chosen = |&node| self.encoding.value(&self.solver, node, Atom::Flag(declared.flag));
+            // A flag without a variable is one that nothing sets or tests.
+            let value = unit.nodes.iter().find_map(chosen).unwrap_or(declared.default);
+            let name = unit.package.atoms.flag_name(declared.flag);
+            ChosenFlag { name, value, default: declared.default }
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! The one place that reads what a [`Request`] asks for.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::Error;
+use crate::description::Stanza;
+use crate::lower::catalog::Catalog;
+use crate::request::{ConstraintScope, FlagSetting, Origin, Relaxations, Request, Root, Settled};
+use crate::syntax::nearest;
+
+pub(super) fn settle(
+    request: &Request,
+    roots: IndexMap<String, Root, FxBuildHasher>,
+    catalog: &Catalog,
+) -> Result<Settled, Error> {
+    let mut settled = Settled::default();
+    settled.roots = roots.into();
+    settled.relaxations =
+        Relaxations { newer: request.allow_newer.clone(), older: request.allow_older.clone() };
+    settled.prefer_oldest = request.prefer_oldest;
+    // `Setup configure` tries flag assignments in order, and only then looks at versions.
+    settled.strong_flags = request.strong_flags || !catalog.uses_repository();
+    settled.allow_test_cycles = request.allow_test_cycles;
+    settled.stop = request.stop.clone();
+    request.constraints.iter().for_each(|constraint| settled.constrain(constraint));
+    request.preferences.iter().for_each(|preference| settled.prefer(preference));
+    settle_stanza(&mut settled, Stanza::Tests, request.tests, request.no_tests);
+    settle_stanza(&mut settled, Stanza::Benchmarks, request.benchmarks, request.no_benchmarks);
+    for (flag, value) in request.flags.iter() {
+        set_target_flag(&mut settled, catalog, flag, value)?;
+    }
+    Ok(settled)
+}
+
+fn settle_stanza(settled: &mut Settled, stanza: Stanza, for_targets: bool, is_off: bool) {
+    if is_off {
+        settled.disable(stanza);
+    } else if for_targets {
+        for target in settled.roots.clone().values().filter(|root| root.is_target) {
+            settled.enable(&target.name, stanza, ConstraintScope::TopLevel, Origin::Request);
+        }
+    }
+}
+
+/// Does as `--flags` does: sets a flag of every target that declares it.
+pub(crate) fn set_target_flag(
+    settled: &mut Settled,
+    catalog: &Catalog,
+    flag: &str,
+    value: bool,
+) -> Result<(), Error> {
+    let targets: Vec<_> = settled.targets().collect();
+    for owner in require_flag(catalog, &targets, flag)? {
+        let (scope, origin) = (ConstraintScope::TopLevel, Origin::Request);
+        settled.set_flag(owner, flag, FlagSetting { scope, value, origin });
+    }
+    Ok(())
+}
+
+/// Those of `roots` that declare a flag in any of their candidates. None is an error.
+pub(crate) fn require_flag<'c>(
+    catalog: &'c Catalog,
+    roots: &[&Root],
+    flag: &str,
+) -> Result<Vec<&'c str>, Error> {
+    let mut owners = Vec::new();
+    for root in roots {
+        let package = catalog.named(&root.name)?;
+        if !package.declaring(flag).view().is_disjoint(package.candidates_for(root).view()) {
+            owners.push(&*package.name);
+        }
+    }
+    if owners.is_empty() { Err(unknown_flag(catalog, roots, flag)?) } else { Ok(owners) }
+}
+
+fn unknown_flag(catalog: &Catalog, roots: &[&Root], flag: &str) -> Result<Error, Error> {
+    let mut declared = BTreeSet::new();
+    for root in roots {
+        let package = catalog.named(&root.name)?;
+        for value in package.candidates_for(root).iter() {
+            declared.extend(package.flags_of(value).map(|each| package.atoms.flag_name(each.flag)));
+        }
+    }
+    let package = roots.iter().map(|root| &*root.name).collect::<Vec<_>>().join(" or ");
+    let nearest = nearest(flag, declared).map(Into::into);
+    Ok(Error::UnknownFlag { flag: flag.into(), package, nearest })
+}

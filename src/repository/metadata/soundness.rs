@@ -1,0 +1,59 @@
+//! Checks decoded metadata, so that nothing after it has to doubt a position.
+
+use super::{Formula, FormulaId, Metadata, Release, Statement, StatementKind, Text};
+
+impl Metadata {
+    /// Whether every position points inside its table.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.text_ends.is_sorted()
+            && self.text_ends.iter().all(|&end| self.texts.is_char_boundary(end as usize))
+            && self.has_texts([self.preferred])
+            && self.releases.iter().all(|release| self.is_sound_release(release))
+            && self.formulas.iter().enumerate().all(|(at, each)| self.is_sound_formula(at, each))
+            && self.statements.iter().all(|statement| self.is_sound_statement(statement))
+            && self.lists.iter().max().is_none_or(|&last| (last as usize) < self.statements.len())
+    }
+
+    fn has_texts(&self, texts: impl IntoIterator<Item = Text>) -> bool {
+        texts.into_iter().all(|Text(number)| (number as usize) < self.text_ends.len())
+    }
+
+    fn is_sound_release(&self, Release { statements: list, syntax_error, .. }: &Release) -> bool {
+        list.start <= list.end
+            && list.end as usize <= self.lists.len()
+            && self.has_texts(*syntax_error)
+    }
+
+    fn is_sound_formula(&self, at: usize, formula: &Formula) -> bool {
+        match *formula {
+            Formula::Flag(name) | Formula::Os(name) | Formula::Arch(name) => self.has_texts([name]),
+            Formula::Compiler { name, range } => self.has_texts([name, range]),
+            Formula::Not(operand) => operand.index() < at,
+            Formula::And(ref operands) | Formula::Or(ref operands) => {
+                operands.iter().all(|operand| operand.index() < at)
+            }
+        }
+    }
+
+    fn is_sound_statement(&self, statement: &Statement) -> bool {
+        use StatementKind as Kind;
+        let has_formula = |formula: FormulaId| formula.index() < self.formulas.len();
+        let is_sound = match statement.kind {
+            Kind::Dependency { package, component, range } => {
+                self.has_texts([package, component.name, range])
+            }
+            Kind::InstalledDependency { package, unit } => self.has_texts([package, unit]),
+            Kind::PkgConfigDependency { name, range } => self.has_texts([name, range]),
+            Kind::Component { component, public } => {
+                self.has_texts([component.name]) && has_formula(public)
+            }
+            Kind::ComponentEdge { from, to } => self.has_texts([from.name, to.name]),
+            Kind::Extensions(text)
+            | Kind::Flag { name: text, .. }
+            | Kind::Unreadable(text)
+            | Kind::Broken(text) => self.has_texts([text]),
+            Kind::AnyLibrary => true,
+        };
+        is_sound && has_formula(statement.condition)
+    }
+}

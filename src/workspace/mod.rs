@@ -1,0 +1,92 @@
+//! Finds what the user has: the project, its packages, the compiler and the package index.
+//!
+//! [`Workspace::open`] gives a folder as cabal-install would see it, ready to solve:
+//!
+//! ```
+//! use cabalier::workspace::{Indexes, Options};
+//! use cabalier::{Outcome, Workspace};
+//!
+//! // By default, the compiler is `ghc` on the PATH and the index is that of `cabal update`.
+//! let mut options = Options::default();
+//! options.toolchain.compiler = Some("ghc-9.8.2".parse()?);
+//! options.indexes = Indexes::Given(vec!["examples/repository".into()]);
+//!
+//! let problem = Workspace::open("examples/viewer", options)?.problem()?;
+//! let Outcome::Solved(plan) = problem.solve()? else { panic!("there is no plan") };
+//! assert_eq!(plan.top_level("viewer").unwrap().changed_flags.to_string(), "-old-locale");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Loader`] does the same for many targets, and loads what they share only once.
+
+mod error;
+mod event;
+mod loader;
+mod options;
+mod targets;
+mod toolchain;
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use crate::description::PackageFile;
+use crate::problem::{Error, Problem, Resolver, Target};
+use crate::request::Request;
+use crate::syntax::Diagnostic;
+pub use error::WorkspaceError;
+pub use event::{Event, Note};
+pub use loader::Loader;
+pub use options::{IndexState, Indexes, Options, ToolchainOptions};
+
+/// The packages that are solved together, with all that their project and the options ask for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Workspace {
+    /// The toolchain and the repository.
+    pub resolver: Resolver,
+    /// What the snapshot, the project and the options ask for, in that order.
+    pub request: Request,
+    /// What is odd in the project's files and in its packages' descriptions.
+    pub warnings: Vec<Diagnostic>,
+    /// Every package of the project, and those of the index that were named.
+    targets: Vec<Target>,
+    selected: IndexMap<String, Target>,
+}
+
+impl Workspace {
+    /// The project that `folder` belongs to, or else the one package in it.
+    pub fn open(folder: impl AsRef<Path>, options: Options) -> Result<Self, WorkspaceError> {
+        Loader::new(options).load_folder(folder.as_ref())
+    }
+
+    /// The problem of solving all the packages together.
+    pub fn problem(&self) -> Result<Problem, Error> {
+        self.resolver.problem(self.targets.iter().cloned(), self.request.clone())
+    }
+
+    /// The packages that were asked about: those that were named, or the folder's own, or else
+    /// all of the project.
+    pub fn selected(&self) -> impl ExactSizeIterator<Item = (&str, &Target)> {
+        self.selected.iter().map(|(name, target)| (&**name, target))
+    }
+
+    /// The one selected package, for work that is about a single one.
+    pub fn only_selected(&self) -> Result<(&str, &Target), WorkspaceError> {
+        match self.selected().next().filter(|_| self.selected.len() == 1) {
+            Some(only) => Ok(only),
+            None => Err(WorkspaceError::SeveralPackages(self.selected.keys().cloned().collect())),
+        }
+    }
+
+    /// The file of the one selected package. If that is from the index and has no version, it is
+    /// the best release, and from then on the problem is about that very one.
+    pub fn pin_selected(&mut self) -> Result<PackageFile, WorkspaceError> {
+        let (name, target) = self.only_selected()?;
+        let (name, file) = (name.to_owned(), self.resolver.package_file(target, &self.request)?);
+        for target in self.targets.iter_mut().filter(|it| it.published_name() == Some(&name)) {
+            *target = file.clone().into();
+        }
+        Ok(file)
+    }
+}
