@@ -14,6 +14,7 @@ from pathlib import Path
 import measure
 import table
 from measure import Command
+from releases import list_releases, newest
 
 TIMED = ["aeson-2.2.3.0", "servant-server-0.20.2", "pandoc-3.5"]
 SOLVED, UNSATISFIABLE, NO_VERDICT = "solved", "unsatisfiable", "no verdict"
@@ -32,18 +33,6 @@ def parse_options() -> argparse.Namespace:
     add("--seed", type=int, default=1, help="chooses the sample")
     add("timed", nargs="*", default=TIMED, help="releases to time, as name-version")
     return parser.parse_args()
-
-
-def list_releases(index: Path) -> dict[str, str]:
-    """The entry of each `name-version` in the index. Python's `tarfile` is far slower."""
-    entries = subprocess.check_output(["tar", "-tf", index], text=True).splitlines()
-    return {"-".join(e.split("/")[-3:-1]): e for e in entries if e.endswith(".cabal")}
-
-
-def newest(releases: Iterable[str]) -> list[str]:
-    pairs = [release.rsplit("-", 1) for release in releases]
-    pairs.sort(key=lambda pair: [int(part) for part in pair[1].split(".")])
-    return sorted(f"{name}-{version}" for name, version in dict(pairs).items())
 
 
 def unpack(index: Path, entries: list[str], scratch: Path) -> list[Path]:

@@ -2,8 +2,8 @@
 
 use std::fs::{self, File};
 
-use cabalier::Version;
 use cabalier::repository::RepositoryError;
+use cabalier::{Repository, Version, VersionRange};
 
 use crate::checks::archive::{gzip, mend_checksums, tar};
 use crate::checks::cache::open;
@@ -148,4 +148,37 @@ fn paths_in_an_index_are_never_written_to() {
     assert_eq!(sandbox.list("."), ["bin", "cache", "index.tar.gz"]);
     assert_eq!(fs::read_dir(sandbox.path("..")).unwrap().count(), 1);
     assert!(sandbox.list("cache").iter().all(|name| name.starts_with("index-")));
+}
+
+#[test]
+fn a_release_past_the_size_limit_of_a_folder_index_spoils_no_other() {
+    let huge = package("kit", "2", &format!("library\n{}", "-- pad\n".repeat(3 << 20)));
+    let sandbox = Sandbox::new()
+        .with("repo/kit/1/kit.cabal", package("kit", "1", "library"))
+        .with("repo/kit/2/kit.cabal", huge);
+    assert!(sandbox.run("plan kit --index repo").solved().contains("kit-1 (target)"));
+    sandbox.run("plan kit-2 --index repo").says("larger than the limit of 16 MiB");
+}
+
+/// Deprecates its only release with a bound that has more digits than a range may have.
+struct Unprintable;
+
+impl cabalier::PackageSource for Unprintable {
+    fn versions(&self, _: &str) -> std::io::Result<Vec<Version>> {
+        Ok(vec![Version::new([1])])
+    }
+
+    fn description(&self, _: &str, _: &Version) -> std::io::Result<cabalier::Source> {
+        Ok(cabalier::Source::new("kit.cabal", package("kit", "1", "library")))
+    }
+
+    fn preferred_versions(&self, _: &str) -> VersionRange {
+        VersionRange::Compare(cabalier::version::Operator::Greater, Version::new([u32::MAX]))
+    }
+}
+
+#[test]
+fn a_stored_range_that_does_not_read_back_is_an_error() {
+    let result = Repository::new().with_source(Unprintable).best_version("kit", &VersionRange::Any);
+    assert!(matches!(result, Err(RepositoryError::StoredRange { .. })), "{result:?}");
 }

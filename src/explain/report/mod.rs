@@ -79,13 +79,9 @@ fn causes_of(encoding: &Encoding<'_>, about: &NodeFacts<'_>, names_scope: bool) 
     let fitting = about.fitting(encoding);
     let reporter =
         Reporter { fitting: Some(&fitting), names_scope, ..Reporter::of(encoding, about.node) };
-    let ranges = [&about.demands[..], &about.limits].concat();
     let is_worth_telling = |fact: &&Fact<'_>| match fact {
         // The headline names the targets, so being one is only news where it is in the way.
-        Fact::Root(_) => {
-            fitting.is_empty()
-                || ranges.iter().filter(|it| !matches!(it.fact, Fact::FlagDeclared(..))).count() > 1
-        }
+        Fact::Root(_) => fitting.is_empty() || about.common(encoding) != fitting,
         fact => !is_in_question(fact),
     };
     let told = about.facts.iter().copied().filter(is_worth_telling);
@@ -97,6 +93,7 @@ fn causes_of(encoding: &Encoding<'_>, about: &NodeFacts<'_>, names_scope: bool) 
     );
     causes.extend(others.iter().filter_map(|fact| reporter.fact(encoding, fact)));
     if !about.demands.is_empty() && !about.is_root() {
+        let ranges = [&about.demands[..], &about.limits].concat();
         causes.extend(supply::shortage(encoding, about.node, &ranges));
     }
     causes

@@ -153,7 +153,15 @@ fn depending(requirer: &Requirer, dependencies: &[Dependency]) -> String {
     } else {
         needs(requirer)
     };
-    let objects: Vec<_> = dependencies.iter().map(dependency).collect();
+    let Requirer { releases, stanza, .. } = requirer;
+    let has_one_owner = *stanza == Stanza::Build && !Subject::of(releases).is_plural;
+    let object = |each: &Dependency| {
+        if has_one_owner && each.package == releases.package && each.range.is_any() {
+            return format!("its own {}", phrases::component(&each.package, &each.component));
+        }
+        dependency(each)
+    };
+    let objects: Vec<_> = dependencies.iter().map(object).collect();
     format!("{opening} {}", list(&objects, "and"))
 }
 
@@ -228,7 +236,12 @@ fn cycle(links: &[Link]) -> String {
     };
     let pairs = links.iter().zip(links.iter().cycle().skip(1)).map(|(link, next)| {
         let needs = Subject::singular(member(link)).needs(link.stanza);
-        let text = format!("{needs} {} {}", member(next), phrases::condition(&link.condition));
+        let next = if links.len() == 1 && link.component.is_some() {
+            "itself".to_owned()
+        } else {
+            member(next)
+        };
+        let text = format!("{needs} {next} {}", phrases::condition(&link.condition));
         text.trim_end().to_owned() + &cite(link.location.as_slice())
     });
     some_of(pairs, "more links close the circle")
