@@ -1,9 +1,9 @@
 //! Why there is no plan, what would give one, and answers to questions about a plan.
 //!
-//! Everything here is data first: packages, versions, ranges, flags and places. Each sentence is
-//! made from the data that stands beside it.
+//! Causes, fixes and hints are data: packages, versions, ranges, flags and places. Their sentences
+//! are made from that data, last.
 
-// Each room imports only those above it.
+// Each module imports only those above it.
 mod data; // what a caller gets
 mod words; // data into sentences
 mod report; // a proof into causes
@@ -49,7 +49,7 @@ impl Conflict<'_> {
         let Search { encoding, solver, .. } = &*self.search;
         let parts = solver.external_among(solver.derivation(self.conclusion)).collect();
         let is_definition = |tag| matches!(encoding.fact(tag), Fact::Definition);
-        let core = Core::minimal(solver, parts, is_definition, &|| encoding.request.stop.is_due());
+        let core = Core::minimal(solver, parts, is_definition, &|| encoding.settled.stop.is_due());
         core.ok_or(Error::Stopped)
     }
 }

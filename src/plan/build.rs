@@ -55,9 +55,10 @@ fn qualified_uses(
     if qualified.peek().is_none() {
         return Vec::new();
     }
-    // A scope is only in use while the packages that name it are in the plan.
     let by_package: FxHashMap<_, _> = units().map(|(unit, at)| (unit.package.id, at)).collect();
-    qualified.map(|(position, scope)| (position, scope.map(|id| by_package[&id]))).collect()
+    // Only in the answer to a question can a scope outlive the package that opened it.
+    let position_of = |id: &_| by_package.get(id).copied().ok_or(());
+    qualified.filter_map(|(at, scope)| Some((at, scope.try_map(position_of).ok()?))).collect()
 }
 
 fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry {
@@ -84,7 +85,7 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry
         // Only what is built can be a target.
         is_target: is_top_level
             && is_built
-            && encoding.request.roots.get(name).is_some_and(|it| it.is_target),
+            && encoding.settled.roots.get(name).is_some_and(|it| it.is_target),
         is_top_level,
         flags,
         changed_flags,

@@ -122,7 +122,7 @@ fn unused(
     bound: Bound,
 ) -> impl Iterator<Item = Relaxation> {
     let is_used = move |relaxation: &Relaxation| {
-        solution.broken_bounds().any(|broken| broken.is_lifted_by(relaxation, bound))
+        solution.broken_bounds().any(|broken| broken.is_relaxed_by(relaxation, bound))
     };
     relaxations.iter().filter(move |relaxation| !is_used(relaxation)).cloned()
 }
@@ -137,7 +137,7 @@ fn deprecated(search: &Search<'_>, unit: &Unit<'_>) -> Option<Warning> {
     let (name, candidate) = (&*unit.package.name, unit.candidate());
     // A version that the user named is no news.
     let is_named = || {
-        let root = search.encoding.request.roots.get(name);
+        let root = search.encoding.settled.roots.get(name);
         root.is_some_and(|root| root.version.as_ref() == Some(&candidate.version))
     };
     let is_deprecated = !unit.package.preferred.contains(unit.value)

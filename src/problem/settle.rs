@@ -1,4 +1,4 @@
-//! The one place that reads what a [`Request`] asks for.
+//! Turns a [`Request`] into the settled form, which is all that solving reads.
 
 use std::collections::BTreeSet;
 
@@ -40,7 +40,7 @@ fn settle_stanza(settled: &mut Settled, stanza: Stanza, for_targets: bool, is_of
         settled.disable(stanza);
     } else if for_targets {
         for target in settled.roots.clone().values().filter(|root| root.is_target) {
-            settled.enable(&target.name, stanza, ConstraintScope::TopLevel, Origin::Request);
+            settled.enable(&target.name, stanza, ConstraintScope::TopLevel, Origin::TargetOption);
         }
     }
 }
@@ -54,13 +54,13 @@ pub(crate) fn set_target_flag(
 ) -> Result<(), Error> {
     let targets: Vec<_> = settled.targets().collect();
     for owner in require_flag(catalog, &targets, flag)? {
-        let (scope, origin) = (ConstraintScope::TopLevel, Origin::Request);
+        let (scope, origin) = (ConstraintScope::TopLevel, Origin::TargetOption);
         settled.set_flag(owner, flag, FlagSetting { scope, value, origin });
     }
     Ok(())
 }
 
-/// Those of `roots` that declare a flag in any of their candidates. None is an error.
+/// Those of `roots` that declare a flag in any of their candidates. It is an error if none does.
 pub(crate) fn require_flag<'c>(
     catalog: &'c Catalog,
     roots: &[&Root],

@@ -89,7 +89,7 @@ pub enum Origin {
     /// In a question such as `--why-not`.
     Question,
     /// In a field of the [`Request`](super::Request) that is about all targets, as `--flags` is.
-    Request,
+    TargetOption,
 }
 
 impl Constraint {

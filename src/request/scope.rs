@@ -16,6 +16,17 @@ pub(crate) enum Scope<P> {
 }
 
 impl<P> Scope<P> {
+    pub(crate) fn try_map<Q, E>(
+        &self,
+        convert: impl Fn(&P) -> Result<Q, E>,
+    ) -> Result<Scope<Q>, E> {
+        Ok(match self {
+            Self::TopLevel => Scope::TopLevel,
+            Self::Setup(owner) => Scope::Setup(convert(owner)?),
+            Self::Tool { user, tool } => Scope::Tool { user: convert(user)?, tool: convert(tool)? },
+        })
+    }
+
     pub(crate) fn map<Q>(self, convert: impl Fn(P) -> Q) -> Scope<Q> {
         match self {
             Self::TopLevel => Scope::TopLevel,

@@ -27,8 +27,8 @@ pub(crate) struct Root {
 pub(crate) struct Settled {
     /// By name, in the order in which they were given.
     pub(crate) roots: Arc<IndexMap<String, Root, FxBuildHasher>>,
-    /// A package that a question takes to be in the plan.
-    pub(crate) assumed: Option<String>,
+    /// Where a question takes a package to be in the plan.
+    pub(crate) assumed: Vec<(Scope<String>, String)>,
     /// Shared between copies, as a change is about few of them.
     packages: FxHashMap<Arc<str>, Arc<PackageSettings>>,
     pub(crate) relaxations: Relaxations,
@@ -145,7 +145,7 @@ impl Settled {
 fn strength(origin: &Origin) -> u8 {
     match origin {
         Origin::Question => 2,
-        Origin::Request => 1,
+        Origin::TargetOption => 1,
         Origin::Option | Origin::Project(_) | Origin::Snapshot(_) => 0,
     }
 }
@@ -224,7 +224,7 @@ mod tests {
     #[test]
     fn the_strongest_value_counts_and_then_the_latest() {
         let settled = settle(&[
-            ("a +x", Origin::Request),
+            ("a +x", Origin::TargetOption),
             ("setup.a +x", Origin::Option),
             ("any.a -x", Origin::Option),
         ]);

@@ -1,6 +1,6 @@
 //! Conflict resolution: from a conflict to its root cause.
 
-use super::{Cause, IncompatibilityId, Set, Solver, Term, Variable};
+use super::{IncompatibilityId, Reason, Set, Solver, Term, Variable};
 
 /// A satisfied term, with the position of its satisfier on the trail.
 struct Satisfied {
@@ -40,7 +40,7 @@ impl Solver {
             debug_assert!(terms.iter().all(|term| term.satisfier < position), "this must end");
             // Every step is stored, though only the last is watched: together they are the proof.
             let resolvent = terms.iter().map(|term| (term.variable, term.values.view()));
-            learnt = self.store.push(resolvent, Cause::Derived(learnt, cause, satisfier.variable));
+            learnt = self.store.push(resolvent, Reason::Derived(learnt, cause, satisfier.variable));
         }
     }
 

@@ -27,7 +27,7 @@ impl IncompatibilityId {
 
 /// Why an incompatibility is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cause {
+pub(crate) enum Reason {
     /// It is part of the problem.
     External(Tag),
     /// It follows from two others: their terms on the variable united, all others intersected.
@@ -45,7 +45,7 @@ struct StoredTerm {
 struct Header {
     first_term: u32,
     term_count: u32,
-    cause: Cause,
+    cause: Reason,
 }
 
 /// No stored incompatibility has two terms on one variable, or a term that always or never holds.
@@ -68,7 +68,7 @@ impl Store {
     pub(super) fn push<'a>(
         &mut self,
         terms: impl Iterator<Item = Term<'a>>,
-        cause: Cause,
+        cause: Reason,
     ) -> IncompatibilityId {
         let first_term = self.terms.len() as u32;
         for (variable, values) in terms {
@@ -89,7 +89,7 @@ impl Store {
         self.headers.len()
     }
 
-    pub(super) fn cause(&self, id: IncompatibilityId) -> Cause {
+    pub(super) fn cause(&self, id: IncompatibilityId) -> Reason {
         self.headers[id.index()].cause
     }
 

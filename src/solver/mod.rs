@@ -16,7 +16,7 @@ mod set;
 mod tests;
 mod trail;
 
-pub(crate) use incompatibility::{Cause, IncompatibilityId, Tag, Term};
+pub(crate) use incompatibility::{IncompatibilityId, Reason, Tag, Term};
 pub(crate) use minimise::Core;
 pub(crate) use search::{Action, Outcome, Solver, Strategy};
 pub(crate) use set::{Set, SetRef};

@@ -1,6 +1,6 @@
 //! Reading a problem and its refutation back out of the solver.
 
-use super::{Cause, IncompatibilityId, Solver, Tag, Term, Variable};
+use super::{IncompatibilityId, Reason, Solver, Tag, Term, Variable};
 
 impl Solver {
     pub(crate) fn variables(&self) -> impl ExactSizeIterator<Item = Variable> + use<> {
@@ -14,7 +14,7 @@ impl Solver {
         self.store.terms(id)
     }
 
-    pub(crate) fn cause(&self, id: IncompatibilityId) -> Cause {
+    pub(crate) fn cause(&self, id: IncompatibilityId) -> Reason {
         self.store.cause(id)
     }
 
@@ -29,8 +29,8 @@ impl Solver {
         ids: impl IntoIterator<Item = IncompatibilityId>,
     ) -> impl Iterator<Item = (IncompatibilityId, Tag)> {
         ids.into_iter().filter_map(|id| match self.cause(id) {
-            Cause::External(tag) => Some((id, tag)),
-            Cause::Derived(..) => None,
+            Reason::External(tag) => Some((id, tag)),
+            Reason::Derived(..) => None,
         })
     }
 
@@ -43,7 +43,7 @@ impl Solver {
         for id in (0..needed.len()).rev().map(IncompatibilityId::at) {
             if needed[id.index()] {
                 steps.push(id);
-                if let Cause::Derived(left, right, _) = self.cause(id) {
+                if let Reason::Derived(left, right, _) = self.cause(id) {
                     (needed[left.index()], needed[right.index()]) = (true, true);
                 }
             }

@@ -215,7 +215,7 @@ impl Solver {
             self.propagator.watches[at as usize].witness = witness as u32;
             return Ok(true);
         }
-        // The watched term is satisfied. Action on to another, or else the other watch is the last.
+        // The watched term is satisfied. Move on to another, or else the other watch is the last.
         let other = self.propagator.watches[at as usize ^ 1];
         debug_assert!(other.incompatibility == id && other.term != term);
         if !self.contradicts(self.store.term(id, other.term)) {

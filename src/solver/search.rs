@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::incompatibility::Store;
 use super::propagation::Propagator;
 use super::trail::Trail;
-use super::{Cause, IncompatibilityId, Set, SetRef, Tag, Term, Variable};
+use super::{IncompatibilityId, Reason, Set, SetRef, Tag, Term, Variable};
 
 /// Makes the decisions, and adds the parts of the problem that are not encoded yet.
 pub(crate) trait Strategy {
@@ -87,7 +87,7 @@ impl Solver {
             // A term that always holds has no satisfier, so conflict analysis must never meet one.
             let informative =
                 terms.filter(|(variable, values)| !values.is_full(self.trail.size(*variable)));
-            self.propagator.enqueue(self.store.push(informative, Cause::External(tag)));
+            self.propagator.enqueue(self.store.push(informative, Reason::External(tag)));
         }
     }
 

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::minimise::InOrder;
-use super::{Action, Cause, Core, IncompatibilityId, Outcome, Set, SetRef, Solver};
+use super::{Action, Core, IncompatibilityId, Outcome, Reason, Set, SetRef, Solver};
 use super::{Tag, Variable, trail};
 
 /// Each term is a variable and a mask of values.
@@ -92,7 +92,7 @@ impl Problem {
 fn replay(solver: &Solver, conclusion: IncompatibilityId) {
     let terms = |id| solver.terms(id).map(|(v, set)| (v, set.to_set())).collect::<BTreeMap<_, _>>();
     for id in solver.derivation(conclusion) {
-        let Cause::Derived(left, right, pivot) = solver.cause(id) else { continue };
+        let Reason::Derived(left, right, pivot) = solver.cause(id) else { continue };
         assert!(left < id && right < id);
         let mut expected = terms(left);
         assert!(expected.contains_key(&pivot) && terms(right).contains_key(&pivot));
@@ -192,6 +192,6 @@ fn a_long_chain_is_refuted_without_recursion() {
 #[test]
 fn hot_structures_stay_small() {
     assert_eq!(size_of::<trail::Assignment>(), 20);
-    assert_eq!(size_of::<Cause>(), 12);
+    assert_eq!(size_of::<Reason>(), 12);
     assert_eq!(size_of::<Set>(), 24);
 }

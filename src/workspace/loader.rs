@@ -89,7 +89,7 @@ impl Loader {
 
     fn workspace(&self, found: Found) -> Result<Workspace, WorkspaceError> {
         let mut request = self.request(&found)?;
-        let published = found.others.iter().find_map(Target::published_name);
+        let published = found.others.values().find_map(Target::published_name);
         let solves_with_index =
             request.availability == Availability::Repository && !self.options.descriptions_only;
         let of_project =
@@ -108,7 +108,7 @@ impl Loader {
             }
         }
         let Found { locals, others, selected, warnings, .. } = found;
-        let targets = locals.into_iter().map(Target::from).chain(others).collect();
+        let targets = locals.into_iter().map(Target::from).chain(others.into_values()).collect();
         Ok(Workspace { resolver, request, warnings, targets, selected })
     }
 

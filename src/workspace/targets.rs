@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Loader, Note, WorkspaceError};
 use crate::description::PackageFile;
-use crate::problem::Target;
+use crate::problem::{Error, Target};
 use crate::project::{Project, ProjectError, ProjectFiles, package_file};
 use crate::syntax::{Diagnostic, Source};
 
@@ -16,8 +16,8 @@ pub(super) struct Found {
     pub(super) project: Option<FoundProject>,
     /// The packages that the user has the files of.
     pub(super) locals: Vec<PackageFile>,
-    /// Packages of the index, and a project's checkouts.
-    pub(super) others: Vec<Target>,
+    /// Packages of the index, and a project's checkouts, by name.
+    pub(super) others: IndexMap<String, Target>,
     pub(super) selected: IndexMap<String, Target>,
     pub(super) warnings: Vec<Diagnostic>,
 }
@@ -89,7 +89,7 @@ impl<'l> Finder<'l> {
         } else if is_package_folder() {
             self.add_folder(path)?;
         } else if let Some(target) = published {
-            self.add_package(word, target);
+            self.add_package(word, target)?;
         } else if is_project_file(path) {
             let files = ProjectFiles::read(path)?;
             self.add_project(path, &files, self.resolve(&files)?)?;
@@ -105,16 +105,23 @@ impl<'l> Finder<'l> {
         self.found.locals.iter().find(|file| file.description().name == name)
     }
 
-    /// A local package, or else one of the index.
-    fn add_package(&mut self, word: &str, target: Target) {
-        match self.local(word) {
-            Some(file) => self.select(file.clone()),
-            None => {
-                let name = target.published_name().unwrap_or(word).to_owned();
-                self.found.selected.insert(name, target.clone());
-                self.found.others.push(target);
-            }
+    /// A local package, one that the project names, or else one of the index.
+    fn add_package(&mut self, word: &str, target: Target) -> Result<(), WorkspaceError> {
+        if let Some(file) = self.local(word) {
+            self.select(file.clone());
+            return Ok(());
         }
+        let name = target.published_name().unwrap_or(word).to_owned();
+        let target = match self.found.others.get(&name) {
+            Some(known) if name == word => known.clone(),
+            Some(_) if self.found.selected.contains_key(&name) => {
+                return Err(Error::DuplicateTarget(name).into());
+            }
+            _ => target,
+        };
+        self.found.selected.insert(name.clone(), target.clone());
+        self.found.others.insert(name, target);
+        Ok(())
     }
 
     /// The project that a folder belongs to, with the folder's own package selected if it has one.
@@ -155,7 +162,7 @@ impl<'l> Finder<'l> {
         Ok(files.resolve(toolchain.compiler(), toolchain.platform())?)
     }
 
-    /// Adds a project's packages. The settings are those of the first project that is met.
+    /// Adds a project's packages. Only one of the projects that are met can have settings.
     fn add_project(
         &mut self,
         place: &Path,
@@ -166,15 +173,22 @@ impl<'l> Finder<'l> {
         settings.packages.iter().try_for_each(|path| self.add_file(path).map(drop))?;
         match &self.found.project {
             Some(first) if first.place == place || !has_settings(&place) => return Ok(()),
-            Some(_) => return Err(WorkspaceError::SeveralProjects(place)),
-            None => {}
+            Some(first) if has_settings(&first.place) => {
+                return Err(WorkspaceError::SeveralProjects(place));
+            }
+            _ => {}
         }
         for path in &settings.dependencies {
-            self.found.others.push(Target::local(Source::read(path)?).as_dependency());
+            let file = PackageFile::parse(Source::read(path)?)?;
+            self.found
+                .others
+                .entry(file.description().name.to_owned())
+                .or_insert(Target::from(file).as_dependency());
         }
         for name in &settings.extra_packages {
             let target = name.parse::<Target>().map_err(WorkspaceError::ExtraPackage)?;
-            self.found.others.push(target.as_dependency());
+            let name = target.published_name().unwrap_or(name).to_owned();
+            self.found.others.entry(name).or_insert(target.as_dependency());
         }
         self.found.warnings.extend(settings.warnings.iter().cloned());
         self.found.project =

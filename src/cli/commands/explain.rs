@@ -81,10 +81,12 @@ fn requested_changes(entry: &Entry) -> Option<String> {
 
 fn why(problem: &Problem, plan: &Plan, package: &str) -> Result<Both, Failure> {
     let chain = problem.chain_to(plan, package)?;
+    let is_target = plan.top_level(package).is_some_and(|entry| entry.is_target);
     let package = prose::harmless(package);
     let text = match &chain {
         None => format!("{package} is not in the plan.\n"),
-        Some(links) if links.is_empty() => format!("{package} is a target.\n"),
+        Some(links) if links.is_empty() && is_target => format!("{package} is a target.\n"),
+        Some(links) if links.is_empty() => format!("{package} is listed in the project.\n"),
         Some(links) => format!(
             "{package} is in the plan because:\n{}",
             indented(links.iter().map(|link| &link.text))
@@ -104,6 +106,11 @@ fn why_not(
         WhyNot::Impossible(explanation) => {
             reply.respell(explanation);
             prose::explanation(explanation, false, reply.task.options().verbose)
+        }
+        WhyNot::Possible(changes)
+            if changes.is_empty() && plan.entries.iter().all(|it| it.name != wish.package) =>
+        {
+            format!("{} is not in the plan, so {wish} changes nothing.\n", wish.package)
         }
         WhyNot::Possible(changes) if changes.is_empty() => {
             format!("The plan already meets {wish}.\n")

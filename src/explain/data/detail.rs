@@ -161,7 +161,7 @@ pub enum Detail {
     },
     /// It can only come with the compiler, and this compiler lacks it.
     NotShipped(Compiler),
-    /// Only installed packages count, and it is installed in these versions, if at all.
+    /// Only an installed instance will do, and it is installed in these versions, if at all.
     OnlyInstalled(Vec<Version>),
     /// No package has this name.
     #[non_exhaustive]
@@ -169,14 +169,16 @@ pub enum Detail {
         /// A known name that is close to it.
         nearest: Option<String>,
     },
-    /// One of the ranges that are put on it holds no release.
+    /// Ranges that are put on it hold no release.
     #[non_exhaustive]
     NoVersion {
-        /// How many ranges there are.
-        ranges: usize,
+        /// The ranges.
+        ranges: Vec<VersionRange>,
         /// The newest release that there is.
         newest: Version,
     },
+    /// It is installed, but there is no release of it to build.
+    NoSource,
     /// No one version suits all of these.
     Clash(Vec<Asker>),
     /// A plan that has all of `chosen` needs one of `needed`. Either list can be empty.
@@ -298,7 +300,7 @@ impl Detail {
                 CauseKind::Installed
             }
             Self::UnknownPackage { .. } => CauseKind::UnknownPackage,
-            Self::NoVersion { .. } => CauseKind::NoVersion,
+            Self::NoVersion { .. } | Self::NoSource => CauseKind::NoVersion,
             Self::Clash(_) => CauseKind::Clash,
             Self::Inference { .. } => CauseKind::Inference,
         }

@@ -2,11 +2,13 @@
 
 mod cause;
 mod detail;
+mod difference;
 mod fix;
 mod releases;
 
 pub use cause::{Cause, CauseKind, Step};
 pub use detail::{Asker, Dependency, Detail, FlagCondition, Link, Requirer, Term};
+pub(super) use difference::Difference;
 pub use fix::{BrokenBound, Change, Edit, Fix, Hint};
 pub use releases::{Coverage, Releases, Run};
 
@@ -18,7 +20,8 @@ pub struct Explanation {
     pub headline: String,
     /// The causes as sentences: all of a few, or of many those that rule out the best versions.
     pub summary: Vec<String>,
-    /// The facts that together leave no plan, from the targets downwards. The proof needs each.
+    /// The facts that together leave no plan, from the targets downwards, and no fact to spare.
+    /// Where they are about a shortage, a cause that says what there is to choose from follows.
     pub causes: Vec<Cause>,
     /// The same facts one by one, with every inference from them.
     pub steps: Vec<Step>,

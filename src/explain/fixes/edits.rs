@@ -11,16 +11,16 @@ use crate::syntax::{Source, Span};
 use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange};
 
 /// The edit that makes a project's constraint say nothing, if it stands on one line.
-pub(super) fn lifting(constraint: &Constraint) -> Option<Edit> {
+pub(super) fn dropping(constraint: &Constraint) -> Option<Edit> {
     let Origin::Project(location) = &constraint.origin else { return None };
     let old = location.excerpt.get(location.highlight.clone())?;
     let is_whole =
         old.parse::<Constraint>().is_ok_and(|read| read.to_string() == constraint.to_string());
-    let lifted = Constraint { property: Property::Version(Range::Any), ..constraint.clone() };
+    let vacuous = Constraint { property: Property::Version(Range::Any), ..constraint.clone() };
     is_whole.then(|| Edit {
         location: (**location).clone(),
         old: old.to_owned(),
-        new: lifted.to_string(),
+        new: vacuous.to_string(),
     })
 }
 
@@ -30,22 +30,25 @@ fn own_file<'p>(problem: &'p Problem, package: &str) -> Option<&'p PackageFile> 
 }
 
 /// A wider range for each of the `broken` bounds that is in one of the user's files.
-pub(super) fn widenings(problem: &Problem, broken: &[BrokenBound]) -> Vec<Change> {
+pub(super) fn range_changes(problem: &Problem, broken: &[BrokenBound]) -> Vec<Change> {
     let is_own = |bound: &&BrokenBound| {
         own_file(problem, &bound.package)
             .is_some_and(|it| it.description().version == bound.version)
     };
-    let widening = |bound: &BrokenBound| Change::WidenRange {
+    broken.iter().filter(is_own).map(range_change).collect()
+}
+
+pub(super) fn range_change(bound: &BrokenBound) -> Change {
+    Change::WidenRange {
         package: bound.package.clone(),
         dependency: bound.dependency.clone(),
         old: bound.range.clone(),
         new: admitting(&bound.range, &bound.chosen),
-    };
-    broken.iter().filter(is_own).map(widening).collect()
+    }
 }
 
-/// The edits that the widenings among `changes` make.
-pub(super) fn widening(problem: &Problem, changes: &[Change]) -> Vec<Edit> {
+/// The edits that the wider ranges among `changes` make.
+pub(super) fn of_range_changes(problem: &Problem, changes: &[Change]) -> Vec<Edit> {
     let edits_of = |file: &PackageFile| {
         let source = file.source();
         let edit = |(span, new): (Span, String)| Edit {

@@ -10,8 +10,11 @@ pub(in crate::explain) fn hints(problem: &Problem, causes: &[Cause]) -> Result<V
         let is_about_supply = causes.iter().any(|cause| cause.kind == CauseKind::Installed);
         return Ok(is_about_supply.then_some(Hint::UseIndex).into_iter().collect());
     }
-    let is_unheard_of =
-        |cause: &Cause| matches!(cause.kind, CauseKind::UnknownPackage | CauseKind::NoVersion);
+    // No index has a newer version of the user's own package.
+    let is_unheard_of = |cause: &Cause| {
+        matches!(cause.kind, CauseKind::UnknownPackage | CauseKind::NoVersion)
+            && !problem.catalog.locals.contains_key(&cause.package)
+    };
     let mut hints: Vec<_> =
         causes.iter().any(is_unheard_of).then_some(Hint::UpdateIndex).into_iter().collect();
     hints.extend(other_compiler(problem)?.map(Hint::OtherCompiler));

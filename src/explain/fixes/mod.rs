@@ -1,4 +1,4 @@
-//! Fixes: changes to the settled request, found by striking at a proof and solving again.
+//! Fixes: changes to the settled request, found by removing facts of a proof and solving again.
 
 mod changes;
 mod edits;

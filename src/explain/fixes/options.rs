@@ -13,8 +13,10 @@ pub(super) fn fix(problem: &Problem, changes: Vec<Change>, broken_bounds: Vec<Br
         _ => None,
     });
     let typed = dropped.clone().filter(|constraint| constraint.origin == Origin::Option);
-    let edits: Vec<_> =
-        dropped.filter_map(edits::lifting).chain(edits::widening(problem, &changes)).collect();
+    let edits: Vec<_> = dropped
+        .filter_map(edits::dropping)
+        .chain(edits::of_range_changes(problem, &changes))
+        .collect();
     Fix {
         summary: words::summary(&changes, &edits, &broken_bounds),
         args: changes.iter().filter_map(option).chain(relaxing_options(&changes)).collect(),

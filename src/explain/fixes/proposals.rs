@@ -31,7 +31,7 @@ pub(super) fn against(encoding: &Encoding<'_>, fact: &Fact<'_>) -> Vec<Change> {
 
 /// Whether a fix can say exactly how to be rid of the constraint.
 fn is_removable(constraint: &Constraint) -> bool {
-    constraint.origin == Origin::Option || edits::lifting(constraint).is_some()
+    constraint.origin == Origin::Option || edits::dropping(constraint).is_some()
 }
 
 fn against_requirement(
@@ -88,13 +88,14 @@ fn setting_flag(
     let Node { package, settings, .. } = encoding.node(node);
     let (scope, flag) = (encoding.scope(node), encoding.flag_name(node, flag).to_owned());
     let origin = settings.flag(scope, &flag).map(|setting| &setting.origin);
-    let targets: Vec<_> = encoding.request.targets().collect();
+    let targets: Vec<_> = encoding.settled.targets().collect();
     let is_only_target =
         scope == Scope::TopLevel && matches!(targets[..], [only] if *only.name == *package.name);
     match origin {
         Some(Origin::Question) => None,
         // `--flags` overrides every constraint, so only it can undo itself.
-        _ if is_only_target || origin == Some(&Origin::Request) => {
+        _ if is_only_target || origin == Some(&Origin::TargetOption) => {
+            // This cannot fail: the targets are loaded, and this one declares the flag.
             let owners = require_flag(encoding.catalog, &targets, &flag).ok()?;
             Some(Change::SetTargetFlag {
                 packages: owners.into_iter().map(Into::into).collect(),

@@ -6,7 +6,7 @@ use std::mem::discriminant;
 use super::{changes, edits, options, proposals};
 use crate::explain::data::{BrokenBound, Change, Fix};
 use crate::lower::search::{Search, Verdict};
-use crate::lower::solution::{self, Solution};
+use crate::lower::solution::{OutOfRange, Solution};
 use crate::problem::{Error, Problem};
 use crate::request::{Bound, Relaxation};
 use crate::solver::{Core, Tag};
@@ -33,9 +33,9 @@ pub(in crate::explain) fn find(
     }
     // A lower bound is nearly always meant, so it only gives when no upper bound will.
     let every = Relaxation::default;
-    let blankets = [vec![Change::AllowNewer(every())], vec![Change::AllowOlder(every())]];
-    for blanket in [&blankets[0], &blankets[1], &blankets.concat()] {
-        if finder.relax(&proposed, blanket)? {
+    let of_all = [vec![Change::AllowNewer(every())], vec![Change::AllowOlder(every())]];
+    for relax_all in [&of_all[0], &of_all[1], &of_all.concat()] {
+        if finder.relax(&proposed, relax_all)? {
             break;
         }
     }
@@ -46,7 +46,7 @@ pub(in crate::explain) fn find(
     Ok(finder.fixes)
 }
 
-/// The changes that would each strike at one of these facts, the least intrusive first.
+/// The changes that would each remove one of these facts, the least intrusive first.
 fn proposed(search: &Search<'_>, tags: impl IntoIterator<Item = Tag>) -> Vec<Change> {
     let against = |tag| proposals::against(&search.encoding, search.encoding.fact(tag));
     let mut proposed = tags.into_iter().flat_map(against).collect();
@@ -63,7 +63,7 @@ struct Finder<'p> {
 enum Trial {
     /// There is a solution, which makes use of these changes.
     Solved(Vec<Change>),
-    /// There is none, and these further changes would each strike at the proof.
+    /// There is none, and these further changes would each remove a fact of the proof.
     Refuted(Vec<Change>),
 }
 
@@ -79,7 +79,7 @@ impl Finder<'_> {
             Verdict::Solved(solution) => {
                 let broken = Vec::from_iter(solution.broken_bounds());
                 let is_used = |change: &&Change| {
-                    change.relaxation().is_none() || broken.iter().any(|it| lifts(change, it))
+                    change.relaxation().is_none() || broken.iter().any(|it| relaxes(change, it))
                 };
                 Trial::Solved(changes.iter().filter(is_used).cloned().collect())
             }
@@ -88,23 +88,23 @@ impl Finder<'_> {
 
     /// Whether relaxing every bound helps. If so, a fix relaxes some of those that this breaks,
     /// which leads to current releases where any other choice might revive ancient ones.
-    fn relax(&mut self, proposed: &[Change], blanket: &[Change]) -> Result<bool, Error> {
-        let problem = self.problem.changed(blanket)?;
+    fn relax(&mut self, proposed: &[Change], relax_all: &[Change]) -> Result<bool, Error> {
+        let problem = self.problem.changed(relax_all)?;
         let search = problem.search()?;
         let Some(solution) = search.solution() else { return Ok(false) };
-        let between = |it: solution::BrokenBound<'_, '_>| {
+        let between = |it: OutOfRange<'_, '_>| {
             Relaxation::between(&*it.user.package.name, &*it.used.package.name)
         };
         let broken: BTreeSet<_> = solution.broken_bounds().map(between).collect();
         let is_covered =
-            |change: &Change| blanket.iter().any(|all| discriminant(all) == discriminant(change));
+            |change: &Change| relax_all.iter().any(|all| discriminant(all) == discriminant(change));
         self.explore(proposed, &|change| {
             is_covered(change) && change.relaxation().is_some_and(|it| broken.contains(it))
         })?;
         Ok(true)
     }
 
-    /// Strikes at each proof in turn with changes of one family, until there is no proof left.
+    /// Makes the changes of one family that the proof suggests, and solves again, until there is a plan.
     fn explore(
         &mut self,
         proposed: &[Change],
@@ -159,7 +159,7 @@ impl Finder<'_> {
         let problem = self.problem.changed(&changes)?;
         let search = problem.search()?;
         let Some(solution) = search.solution() else { return Ok(()) };
-        let broken = lifted_bounds(&changes, solution);
+        let broken = relaxed_bounds(&changes, solution);
         let is_only_relaxing = changes.iter().all(|change| change.relaxation().is_some());
         self.fixes.push(options::fix(self.problem, changes, broken.clone()));
         if is_only_relaxing {
@@ -169,35 +169,36 @@ impl Finder<'_> {
     }
 
     /// Offers to write wider ranges instead of relaxing, if the `broken` ones are the user's own.
-    fn accept_widening(&mut self, broken: Vec<BrokenBound>) -> Result<(), Error> {
-        let changes = edits::widenings(self.problem, &broken);
+    fn accept_widening(&mut self, mut broken: Vec<BrokenBound>) -> Result<(), Error> {
+        let changes = edits::range_changes(self.problem, &broken);
         if changes.is_empty() {
             return Ok(());
         }
-        match self.problem.changed(&changes) {
-            Ok(edited) if edited.search()?.solution().is_some() => {
-                self.fixes.push(options::fix(self.problem, changes, broken));
-            }
+        let changes = match self.attempt(&changes) {
+            // One relaxation is about every range on a package, and not all need stand in the way.
+            Ok(Trial::Solved(used)) => self.minimised(used)?,
             // An edit that the file's `cabal-version` cannot read is no fix.
-            Ok(_) | Err(Error::Description(_)) => {}
+            Ok(Trial::Refuted(_)) | Err(Error::Description(_)) => return Ok(()),
             Err(other) => return Err(other),
-        }
+        };
+        broken.retain(|bound| changes.contains(&edits::range_change(bound)));
+        self.fixes.push(options::fix(self.problem, changes, broken));
         Ok(())
     }
 }
 
-fn lifts(change: &Change, broken: &solution::BrokenBound<'_, '_>) -> bool {
+fn relaxes(change: &Change, broken: &OutOfRange<'_, '_>) -> bool {
     match change {
-        Change::AllowNewer(relaxation) => broken.is_lifted_by(relaxation, Bound::Upper),
-        Change::AllowOlder(relaxation) => broken.is_lifted_by(relaxation, Bound::Lower),
+        Change::AllowNewer(relaxation) => broken.is_relaxed_by(relaxation, Bound::Upper),
+        Change::AllowOlder(relaxation) => broken.is_relaxed_by(relaxation, Bound::Lower),
         _ => false,
     }
 }
 
 /// The bounds that the solution only breaks thanks to `changes`, in the order of those.
-fn lifted_bounds(changes: &[Change], solution: &Solution<'_>) -> Vec<BrokenBound> {
-    let (broken, mut lifted) = (Vec::from_iter(solution.broken_bounds()), Vec::new());
-    for each in changes.iter().flat_map(|change| broken.iter().filter(|it| lifts(change, it))) {
+fn relaxed_bounds(changes: &[Change], solution: &Solution<'_>) -> Vec<BrokenBound> {
+    let (broken, mut relaxed) = (Vec::from_iter(solution.broken_bounds()), Vec::new());
+    for each in changes.iter().flat_map(|change| broken.iter().filter(|it| relaxes(change, it))) {
         let bound = BrokenBound {
             package: each.user.package.name.to_string(),
             version: each.user.candidate().version.clone(),
@@ -206,9 +207,9 @@ fn lifted_bounds(changes: &[Change], solution: &Solution<'_>) -> Vec<BrokenBound
             chosen: each.used.candidate().version.clone(),
         };
         // Several scopes, stanzas and libraries can have the same one.
-        if !lifted.contains(&bound) {
-            lifted.push(bound);
+        if !relaxed.contains(&bound) {
+            relaxed.push(bound);
         }
     }
-    lifted
+    relaxed
 }

@@ -1,11 +1,11 @@
 //! Why an automatic flag left its default.
 
 use super::differences::differences;
-use crate::explain::data::Cause;
+use crate::explain::data::{Cause, Difference};
 use crate::explain::words;
 use crate::plan::{Entry, Outcome, Plan};
 use crate::problem::{Error, Problem};
-use crate::request::{Constraint, FlagSettings, Property, Scope};
+use crate::request::{Constraint, Property, Scope};
 use crate::version::{Operator, Range};
 
 /// A flag that the solver took off its default.
@@ -41,18 +41,21 @@ impl Problem {
         let scope = plan.scope_of(entry).unwrap_or(Scope::TopLevel);
         let version = Property::Version(Range::Compare(Operator::Equal, entry.version.clone()));
         let wishes = [version, Property::Flags([(flag, !value)].into_iter().collect())];
-        let mut question =
-            self.supposing(wishes.map(|it| Constraint::new(scope.into(), &entry.name, it)));
-        question.settled.assumed = entry.is_top_level.then(|| entry.name.clone());
+        let wishes = wishes.map(|property| Constraint::new(scope.into(), &entry.name, property));
+        let question = self.supposing(wishes).keeping(&entry.name, &[scope]);
         let (reason, causes) = match question.outcome(question.search()?) {
             Outcome::Unsatisfiable(conflict) => {
                 conflict.causes().map(|it| (it.in_brief(), it.causes))?
             }
             Outcome::Solved(other) => {
-                let default = FlagSettings::word(flag, !value);
+                let itself = Difference::Flag {
+                    package: entry.name.clone(),
+                    flag: flag.into(),
+                    value: !value,
+                };
                 let mut costs = differences(plan, &other, &entry.name);
-                costs.retain(|cost| *cost != format!("{default} for {}", entry.name));
-                (words::cost_of_default(&default, &costs), Vec::new())
+                costs.retain(|cost| *cost != itself);
+                (words::cost_of_default(flag, !value, &costs), Vec::new())
             }
         };
         Ok(Flip { entry: entry.id.clone(), flag: flag.to_owned(), value, reason, causes })

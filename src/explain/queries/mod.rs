@@ -7,7 +7,7 @@ mod why;
 mod why_not;
 
 use crate::problem::Problem;
-use crate::request::{Constraint, Origin};
+use crate::request::{Constraint, Origin, Scope};
 pub use flags::{FlagReport, FlagRow, Possibility};
 pub use flips::Flip;
 pub use why_not::WhyNot;
@@ -20,5 +20,13 @@ impl Problem {
             question.settled.constrain(&Constraint { origin: Origin::Question, ..wish });
         }
         question
+    }
+
+    /// With `package` in these scopes of every plan. A plan could otherwise meet any wish about
+    /// the package by doing without it.
+    fn keeping(mut self, package: &str, scopes: &[Scope<&str>]) -> Self {
+        let uses = scopes.iter().map(|scope| (scope.map(str::to_owned), package.to_owned()));
+        self.settled.assumed.extend(uses);
+        self
     }
 }

@@ -1,10 +1,11 @@
 //! Why the plan does not meet a wish.
 
 use super::differences::differences;
-use crate::explain::data::Explanation;
+use crate::explain::data::{Difference, Explanation};
+use crate::explain::words;
 use crate::plan::{Entry, Outcome, Plan};
 use crate::problem::{Error, Problem, require_flag};
-use crate::request::{Constraint, ConstraintScope, Property, Root, Scope};
+use crate::request::{Availability, Constraint, ConstraintScope, Property, Root, Scope};
 
 /// Why a plan is not otherwise.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,36 +28,63 @@ impl Problem {
             }
         }
         let (package, mut wish) = (&*wish.package, wish.clone());
-        let is_linked = plan.top_level(package).is_some();
         // Whoever asks about `alex` means the build tool, and not a library that nothing links.
-        let is_only_tooling = !is_linked && plan.uses(package).next().is_some();
+        let is_only_tooling =
+            plan.top_level(package).is_none() && plan.uses(package).next().is_some();
         if is_only_tooling && wish.scope == ConstraintScope::TopLevel {
             wish.scope = ConstraintScope::Any;
         }
-        // Otherwise a plan without the package would be an answer.
-        let is_assumed = !is_only_tooling && wish.scope.reaches(Scope::TopLevel);
+        // Where every dependency counts as met, the plan has nothing but the targets.
+        let can_be_added = self.catalog.availability != Availability::Assumed;
+        let is_top_level = !is_only_tooling && wish.scope.reaches(Scope::TopLevel);
+        let is_missing = is_top_level && can_be_added && plan.top_level(package).is_none();
         // Solving again could give another plan, and so invent a cost.
-        let mut reached = plan.uses(package).filter(|(_, scope)| wish.scope.reaches(*scope));
-        if (is_linked || !is_assumed) && reached.all(|(entry, _)| has(entry, &wish.property)) {
+        if !is_missing && meets(plan, &wish) {
             return Ok(WhyNot::Possible(Vec::new()));
         }
-        let headline = format!("No plan has {wish}");
-        let mut question = self.supposing([wish]);
-        question.settled.assumed = is_assumed.then(|| package.to_owned());
+        let scopes: Vec<_> = match is_top_level {
+            true => vec![Scope::TopLevel],
+            false => {
+                plan.uses(package).map(|(_, it)| it).filter(|&it| wish.scope.reaches(it)).collect()
+            }
+        };
+        self.answer(plan, &wish, &scopes)
+    }
+
+    /// Solves with the wish added, and its package kept in these `scopes`.
+    fn answer(
+        &self,
+        plan: &Plan,
+        wish: &Constraint,
+        scopes: &[Scope<&str>],
+    ) -> Result<WhyNot, Error> {
+        // An installed instance has no tests to enable.
+        let is_stanza = matches!(wish.property, Property::Tests | Property::Benchmarks);
+        let from_source =
+            is_stanza.then(|| Constraint { property: Property::Source, ..wish.clone() });
+        let question = self
+            .supposing([wish.clone()].into_iter().chain(from_source))
+            .keeping(&wish.package, scopes);
         Ok(match question.outcome(question.search()?) {
             Outcome::Solved(other) => {
-                let mut differences = differences(plan, &other, package);
+                debug_assert!(meets(&other, wish));
+                let mut differences = differences(plan, &other, &wish.package);
                 // An empty list would say that this plan meets the wish.
-                differences.extend(
-                    differences.is_empty().then(|| "the same releases, linked otherwise".into()),
-                );
-                WhyNot::Possible(differences)
+                differences.extend(differences.is_empty().then_some(Difference::Relinked));
+                WhyNot::Possible(differences.iter().map(ToString::to_string).collect())
             }
             Outcome::Unsatisfiable(conflict) => {
+                let headline = words::unmet(wish);
                 WhyNot::Impossible(Box::new(Explanation { headline, ..conflict.explain()? }))
             }
         })
     }
+}
+
+/// Whether every use of the package that the wish reaches is as wished.
+fn meets(plan: &Plan, wish: &Constraint) -> bool {
+    let mut reached = plan.uses(&wish.package).filter(|(_, scope)| wish.scope.reaches(*scope));
+    reached.all(|(entry, _)| has(entry, &wish.property))
 }
 
 fn has(entry: &Entry, property: &Property) -> bool {

@@ -165,6 +165,7 @@ impl<'f> Merged<'f> {
         let [ours, theirs] = [self, other].map(|each| each.dependency.admitted(package));
         let has_installed = |admitted: &Set| !admitted.view().is_disjoint(package.installed.view());
         let overlap = ours == theirs || !ours.view().is_disjoint(theirs.view());
+        // As with `base <4.5` and `base ==4.7.*`: apart, but both fail by missing the installed one.
         let both_miss_installed = !has_installed(&ours) && !package.installed.is_empty();
         self.candidates.view().is_disjoint(other.candidates.view())
             && has_installed(&ours) == has_installed(&theirs)

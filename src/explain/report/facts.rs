@@ -21,7 +21,7 @@ impl Reporter<'_> {
                 (self.unavailable(component, how), Vec::from_iter(self.locate(how.span)))
             }
             Fact::Root(_) => {
-                let root = encoding.request.roots.get(&*self.package.name)?;
+                let root = encoding.settled.roots.get(&*self.package.name)?;
                 (Detail::Target(root.version.clone()), Vec::new())
             }
             Fact::Assumed(_) => (Detail::Assumed, Vec::new()),

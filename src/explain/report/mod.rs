@@ -113,9 +113,9 @@ fn headline(encoding: &Encoding<'_>, facts: &[&Fact<'_>]) -> String {
     for fact in facts {
         match **fact {
             Fact::Root(node) => {
-                targets.extend(encoding.request.roots.get(&*encoding.node(node).package.name))
+                targets.extend(encoding.settled.roots.get(&*encoding.node(node).package.name))
             }
-            Fact::FlagSet(node, flag, setting) if setting.origin == Origin::Request => {
+            Fact::FlagSet(node, flag, setting) if setting.origin == Origin::TargetOption => {
                 flags.set(encoding.flag_name(node, flag), setting.value);
             }
             _ => {}

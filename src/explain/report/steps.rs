@@ -20,10 +20,10 @@ pub(in crate::explain) fn steps(encoding: &Encoding<'_>, core: &Core) -> Vec<Ste
     let mut shown: FxHashMap<IncompatibilityId, BTreeSet<usize>> = FxHashMap::default();
     for id in core.solver.derivation(core.conclusion) {
         let numbers = match core.solver.cause(id) {
-            solver::Cause::External(tag) => {
+            solver::Reason::External(tag) => {
                 causes(encoding, encoding.fact(tag)).into_iter().map(|it| steps.state(it)).collect()
             }
-            solver::Cause::Derived(left, right, _) => {
+            solver::Reason::Derived(left, right, _) => {
                 let from = &shown[&left] | &shown[&right];
                 match inference(encoding, core, id) {
                     Some(cause) => [steps.push(cause, Vec::from_iter(from))].into(),

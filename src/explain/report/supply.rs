@@ -1,15 +1,19 @@
 //! Causes about what there is to choose from. They are no facts of the proof, where a range that
 //! nothing meets is just an empty set, but without them the reader would not see the conflict.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexSet;
 
 use super::outline::Allowed;
 use super::reporter::Reporter;
 use crate::explain::data::{Asker, Cause, Detail};
 use crate::lower::catalog::{Catalog, Package};
 use crate::lower::encode::{Encoding, Fact, NodeId};
+use crate::request::{Constraint, Property};
+use crate::solver::Set;
 use crate::syntax::nearest;
-use crate::version::Version;
+use crate::version::{Operator, Range, Version};
 
 fn installed_versions(package: &Package) -> impl Iterator<Item = Version> {
     package.installed.iter().map(|value| package.version(value).clone())
@@ -36,35 +40,80 @@ pub(super) fn wired_in(
     )
 }
 
-/// That the package, or a version of it that all `ranges` allow, does not exist.
+/// That the package, or a version of it that the `ranges` allow, does not exist.
 pub(super) fn shortage(
     encoding: &Encoding<'_>,
     node: NodeId,
     ranges: &[Allowed<'_>],
 ) -> Option<Cause> {
     let (catalog, package) = (encoding.catalog, encoding.node(node).package);
-    let common =
-        ranges.iter().fold(package.present.clone(), |all, it| all.and(it.candidates.view()));
-    if !common.is_empty() {
+    let unmet: Vec<_> =
+        ranges.iter().filter(|it| it.candidates.is_empty()).map(|it| it.fact).collect();
+    if unmet.is_empty() && !is_clash(package, ranges) {
         return None;
     }
-    // That no release has a flag is a cause of its own.
-    let mut unmet = ranges.iter().filter(|range| range.candidates.is_empty()).peekable();
-    let (is_unmet, is_told) =
-        (unmet.peek().is_some(), unmet.any(|it| matches!(it.fact, Fact::FlagDeclared(..))));
     let detail = match package.candidates.last() {
         _ if !catalog.uses_repository() && package.sources().is_empty() => {
             Detail::OnlyInstalled(installed_versions(package).collect())
         }
         None if package.is_wired_in() => Detail::NotShipped(catalog.toolchain.compiler().clone()),
         None => Detail::UnknownPackage { nearest: nearest_package(catalog, &package.name) },
-        Some(_) if package.is_wired_in() || is_told => return None,
-        Some(newest) if is_unmet => {
-            Detail::NoVersion { ranges: ranges.len(), newest: newest.version.clone() }
-        }
-        Some(_) => Detail::Clash(askers(encoding, ranges)),
+        // One cause at the end tells of all these packages.
+        Some(_) if package.is_wired_in() => return None,
+        Some(_) if unmet.is_empty() => Detail::Clash(askers(encoding, ranges)),
+        Some(newest) => lacking(&unmet, &newest.version)?,
     };
     Some(Reporter::of(encoding, node).cause(detail, Vec::new()))
+}
+
+/// What the package lacks, given the facts that no candidate meets.
+fn lacking(unmet: &[&Fact<'_>], newest: &Version) -> Option<Detail> {
+    let mut ranges = IndexSet::new();
+    for fact in unmet {
+        ranges.insert(match fact {
+            Fact::Constraint(_, Constraint { property: Property::Version(range), .. }) => {
+                range.clone()
+            }
+            Fact::Constraint(_, Constraint { property: Property::Installed, .. }) => {
+                return Some(Detail::OnlyInstalled(Vec::new()));
+            }
+            Fact::Constraint(..) => return Some(Detail::NoSource),
+            Fact::SetupCabal(_, oldest) => Range::Compare(Operator::AtLeast, oldest.clone()),
+            // That no release has a flag is a cause of its own.
+            _ => (*fact.as_requirement()?.1.as_dependency()?.range).clone(),
+        });
+    }
+    Some(Detail::NoVersion { ranges: Vec::from_iter(ranges), newest: newest.clone() })
+}
+
+/// Whether no candidate suits all that ask.
+///
+/// The dependencies of one node can be alternatives: those of two releases, or of the two values of
+/// a flag. A candidate suits such a node if it meets one alternative.
+fn is_clash(package: &Package, ranges: &[Allowed<'_>]) -> bool {
+    let (mut by_asker, mut suits_all) = (BTreeMap::new(), package.present.clone());
+    for range in ranges {
+        match range.fact.as_requirement() {
+            Some((node, requirement)) => {
+                by_asker.entry(node).or_insert_with(Vec::new).push((requirement, &range.candidates))
+            }
+            None => suits_all.intersect(range.candidates.view()),
+        }
+    }
+    for dependencies in by_asker.values() {
+        // Each together with those that apply whenever it does.
+        let alternatives = dependencies.iter().map(|&(own, candidates)| {
+            let implied = dependencies.iter().filter(|(other, _)| {
+                own.candidates.view().is_subset(other.candidates.view())
+                    && (other.condition.is_always() || other.condition == own.condition)
+            });
+            implied.fold(candidates.clone(), |all, (_, each)| all.and(each.view()))
+        });
+        suits_all.intersect(
+            alternatives.fold(Set::empty(package.size()), |any, it| any.or(it.view())).view(),
+        );
+    }
+    suits_all.is_empty()
 }
 
 fn askers(encoding: &Encoding<'_>, ranges: &[Allowed<'_>]) -> Vec<Asker> {

@@ -126,9 +126,16 @@ fn statement(name: &str, detail: &Detail, cited: &str) -> String {
             format!("there is no package called {name}{}", suggestion(nearest.as_ref()))
         }
         Detail::NoVersion { ranges, newest } => {
-            let which = if *ranges == 1 { "that range" } else { "one of those ranges" };
+            let which = match &ranges[..] {
+                [only] => format!("the range {only}"),
+                _ => format!(
+                    "any of the ranges {}",
+                    some_of(ranges.iter().map(ToString::to_string), "more")
+                ),
+            };
             format!("no release of {name} is in {which}; the newest is {newest}")
         }
+        Detail::NoSource => format!("the index has no release of {name} to build"),
         Detail::Clash(askers) => format!("no one version of {name} {}", clash(askers)),
         Detail::Inference { chosen, needed } => inference(chosen, needed),
     }

@@ -44,14 +44,6 @@ fn more_reasons(packages: &[&str]) -> String {
     )
 }
 
-/// What would change in the plan if a flag kept its `default`.
-pub(in crate::explain) fn cost_of_default(default: &str, differences: &[String]) -> String {
-    if differences.is_empty() {
-        return format!("{default} would give a plan with the same releases.");
-    }
-    format!("{default} would take a less preferred plan: {}.", some_of(differences, "more changes"))
-}
-
 impl Explanation {
     /// The summary on one line, cut short if it is long.
     pub fn in_brief(&self) -> String {

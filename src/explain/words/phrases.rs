@@ -8,7 +8,7 @@ use crate::syntax::Location;
 use crate::version::Version;
 
 /// `a`, `a and b`, `a, b and c`.
-pub(in crate::explain) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
+pub(super) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
     let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
         Some((last, others)) if !others.is_empty() => {
@@ -145,7 +145,7 @@ pub(super) fn scope(scope: &ConstraintScope) -> String {
 pub(super) fn origin(origin: &Origin) -> String {
     match origin {
         Origin::Option => "--constraint".to_owned(),
-        Origin::Request => "--flags".to_owned(),
+        Origin::TargetOption => "--flags".to_owned(),
         Origin::Project(location) => format!("{}:{}", location.file, location.line),
         Origin::Snapshot(name) => format!("the snapshot {name}"),
         Origin::Question => "the question".to_owned(),

@@ -25,7 +25,8 @@ pub(crate) struct Requirement {
     pub(crate) span: Option<Span>,
 }
 
-/// What the toolchain meets is no requirement, so all but the first two kinds can only be broken.
+/// Only what may be unmet is kept. Every kind after the first two rules its candidates out whenever
+/// the condition holds.
 #[derive(Clone, Debug)]
 pub(crate) enum RequirementKind {
     Dependency(Dependency),

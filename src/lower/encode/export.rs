@@ -58,7 +58,7 @@ impl Encoding<'_> {
                 known.unite(values.view());
             }
             let Some((node, value)) = pending.pop() else { return Ok(()) };
-            if self.request.stop.is_due() {
+            if self.settled.stop.is_due() {
                 return Err(RepositoryError::Stopped);
             }
             self.encode_candidate(solver, node, value)?;

@@ -105,7 +105,7 @@ impl Encoding<'_> {
         match *fact {
             Fact::Root(node) => {
                 let package = self.node(node).package;
-                Some((node, package.candidates_for(self.request.roots.get(&*package.name)?)))
+                Some((node, package.candidates_for(self.settled.roots.get(&*package.name)?)))
             }
             Fact::Assumed(node) => Some((node, self.node(node).package.present.clone())),
             _ => {

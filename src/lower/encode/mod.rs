@@ -66,7 +66,7 @@ pub(crate) enum Meaning<'c> {
 /// Nothing here is undone by a backjump: an incompatibility is true whatever is decided.
 pub(crate) struct Encoding<'c> {
     pub(crate) catalog: &'c Catalog,
-    pub(crate) request: &'c Settled,
+    pub(crate) settled: &'c Settled,
     pub(crate) nodes: Vec<Node<'c>>,
     node_ids: FxHashMap<(Scope<PackageId>, PackageId), NodeId>,
     atoms: FxHashMap<(NodeId, Atom), Variable>,
@@ -77,10 +77,10 @@ pub(crate) struct Encoding<'c> {
 }
 
 impl<'c> Encoding<'c> {
-    pub(super) fn new(catalog: &'c Catalog, request: &'c Settled, capacity: usize) -> Self {
+    pub(super) fn new(catalog: &'c Catalog, settled: &'c Settled, capacity: usize) -> Self {
         Self {
             catalog,
-            request,
+            settled,
             nodes: Vec::with_capacity(capacity),
             node_ids: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
             atoms: FxHashMap::default(),
@@ -143,7 +143,7 @@ impl<'c> Encoding<'c> {
         let id = *self.node_ids.entry((scope, package.id)).or_insert(new);
         if id == new {
             let variable = self.add_variable(solver, package.size(), Meaning::Version(id));
-            let settings = self.request.of(&package.name);
+            let settings = self.settled.of(&package.name);
             self.nodes.push(Node {
                 scope,
                 package,

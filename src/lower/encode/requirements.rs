@@ -158,16 +158,22 @@ impl<'c> Encoding<'c> {
             self.forbid_unmet(solver, [node, other], &variant, dependency, tag);
         }
         // Widening takes as long as the range is, which the steps of the search do not count.
-        if self.request.stop.is_due() { Err(RepositoryError::Stopped) } else { Ok(()) }
+        if self.settled.stop.is_due() { Err(RepositoryError::Stopped) } else { Ok(()) }
     }
 
-    /// `Setup configure` takes a package's own library whatever the range, or else an installed one.
+    /// Whether `Setup configure` takes a dependency of a package on its own name to be met.
+    ///
+    /// An executable of `app-2` may say `build-depends: app <2`. If `app-2` has a library, that is
+    /// taken whatever the range. If not, an installed `app-1` is. The one variable of `app` cannot
+    /// stand for both versions, so neither case becomes an incompatibility.
     fn is_met_within(&self, node: NodeId, requirement: &Requirement, own: &Dependency) -> bool {
-        let has_library = own.component.as_ref().is_some_and(|library| {
-            requirement.candidates.view().is_disjoint(library.maybe_unavailable.view())
-        });
-        let is_installed = !self.node(node).package.installed.view().is_subset(own.excluded.view());
-        !self.catalog.uses_repository() && (has_library || is_installed)
+        let Some(library) = own.component.as_ref().filter(|_| !self.catalog.uses_repository())
+        else {
+            return false;
+        };
+        let lacking = library.maybe_unavailable.view();
+        let installed = self.node(node).package.installed.without(own.excluded.view());
+        requirement.candidates.view().is_disjoint(lacking) || !installed.view().is_subset(lacking)
     }
 
     /// `requirement` may be a relaxed copy of the one that `written` belongs to.
@@ -200,7 +206,7 @@ impl<'c> Encoding<'c> {
         requirement: &Requirement,
         dependency: &Dependency,
     ) -> Option<SmallVec<[Requirement; 1]>> {
-        let relaxations = &self.request.relaxations;
+        let relaxations = &self.settled.relaxations;
         if relaxations.is_empty() || !dependency.is_relaxable() {
             return None;
         }

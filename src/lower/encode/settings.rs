@@ -2,7 +2,7 @@
 
 use super::{Encoding, Fact, Node, NodeId};
 use crate::description::Compiler;
-use crate::lower::catalog::{FlagId, Package};
+use crate::lower::catalog::{FlagId, Package, PackageId};
 use crate::repository::RepositoryError;
 use crate::request::{Origin, Scope};
 use crate::solver::{SetRef, Solver, Variable};
@@ -24,14 +24,15 @@ const OLDEST_SETUP_CABAL: [([u32; 2], [u32; 2]); 11] = [
 ];
 
 impl<'c> Encoding<'c> {
-    /// Puts a package in the top-level scope of every solution, because of the `fact` about it.
+    /// Puts a package in one scope of every solution, because of the `fact` about it.
     pub(in crate::lower) fn encode_goal(
         &mut self,
         solver: &mut Solver,
+        scope: Scope<PackageId>,
         package: &str,
         fact: fn(NodeId) -> Fact<'c>,
     ) -> Result<NodeId, RepositoryError> {
-        let node = self.node_for(solver, Scope::TopLevel, self.catalog.named(package)?);
+        let node = self.node_for(solver, scope, self.catalog.named(package)?);
         let Node { package, variable, .. } = *self.node(node);
         if let Some((_, allowed)) = self.needed_by(&fact(node)) {
             let others = allowed.view().complement(package.size());
@@ -65,9 +66,10 @@ impl<'c> Encoding<'c> {
             Origin::Question => true,
             // `--flags` must not be dodged by falling back to an old release. Nor may it drag one
             // target back to an old release when it is meant for another.
-            Origin::Request => {
+            Origin::TargetOption => {
                 let is_current = |target: &Package| self.newest_declares(target, flag);
-                let mut targets = self.request.targets();
+                // Settling the flag has loaded every target, so none fails to load here.
+                let mut targets = self.settled.targets();
                 is_current(package)
                     || !targets.any(|root| self.catalog.named(&root.name).is_ok_and(is_current))
             }
@@ -77,8 +79,8 @@ impl<'c> Encoding<'c> {
     }
 
     fn newest_declares(&self, target: &Package, flag: &str) -> bool {
-        let Some(root) = self.request.roots.get(&*target.name) else { return false };
-        let allowed = target.within(&self.request.of(&root.name).top_level_range());
+        let Some(root) = self.settled.roots.get(&*target.name) else { return false };
+        let allowed = target.within(&self.settled.of(&root.name).top_level_range());
         let newest = target.candidates_for(root).and(allowed.view()).view().last();
         newest.is_some_and(|newest| target.declaring(flag).contains(newest))
     }

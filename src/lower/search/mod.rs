@@ -11,7 +11,7 @@ use super::catalog::{Atom, Catalog};
 use super::encode::{Encoding, Fact};
 use super::solution::{Solution, Unit};
 use crate::repository::RepositoryError;
-use crate::request::Settled;
+use crate::request::{Scope, Settled};
 use crate::solver::{IncompatibilityId, Outcome, Solver};
 use strategy::CabalStrategy;
 
@@ -38,21 +38,23 @@ pub(crate) struct ChosenFlag<'c> {
 }
 
 impl<'c> Search<'c> {
-    pub(crate) fn run(catalog: &'c Catalog, request: &'c Settled) -> Result<Self, RepositoryError> {
+    pub(crate) fn run(catalog: &'c Catalog, settled: &'c Settled) -> Result<Self, RepositoryError> {
         log::trace!(
             "search for {}",
-            Vec::from_iter(request.roots.keys().map(String::as_str)).join(", ")
+            Vec::from_iter(settled.roots.keys().map(String::as_str)).join(", ")
         );
         let mut solver = Solver::with_capacity(USUAL_PACKAGES);
-        let encoding = Encoding::new(catalog, request, USUAL_PACKAGES);
+        let encoding = Encoding::new(catalog, settled, USUAL_PACKAGES);
         let mut strategy = CabalStrategy::new(encoding, USUAL_PACKAGES);
         // The newest goal is taken first, so the first root goes in last.
-        if let Some(name) = &request.assumed {
-            let node = strategy.encoding.encode_goal(&mut solver, name, Fact::Assumed)?;
+        for (scope, name) in &settled.assumed {
+            let scope = scope.try_map(|name| catalog.named(name).map(|package| package.id))?;
+            let node = strategy.encoding.encode_goal(&mut solver, scope, name, Fact::Assumed)?;
             strategy.open(node);
         }
-        for name in request.roots.keys().rev() {
-            let node = strategy.encoding.encode_goal(&mut solver, name, Fact::Root)?;
+        for name in settled.roots.keys().rev() {
+            let node =
+                strategy.encoding.encode_goal(&mut solver, Scope::TopLevel, name, Fact::Root)?;
             strategy.open(node);
         }
         let verdict = match (solver.solve(&mut strategy), strategy.end) {

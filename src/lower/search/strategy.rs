@@ -30,7 +30,7 @@ pub(super) struct CabalStrategy<'c> {
 }
 
 /// What working on a goal leads to; `None` if the solver need not be involved.
-type Step = Result<Option<Action>, RepositoryError>;
+type Next = Result<Option<Action>, RepositoryError>;
 
 impl Strategy for CabalStrategy<'_> {
     fn next(&mut self, solver: &mut Solver) -> Action {
@@ -76,9 +76,9 @@ impl<'c> CabalStrategy<'c> {
         }
     }
 
-    fn step(&mut self, solver: &mut Solver) -> Step {
+    fn step(&mut self, solver: &mut Solver) -> Next {
         if self.steps.is_multiple_of(STEPS_BETWEEN_CLOCK_CHECKS)
-            && self.encoding.request.stop.is_due()
+            && self.encoding.settled.stop.is_due()
         {
             return Err(RepositoryError::Stopped);
         }
@@ -149,8 +149,8 @@ impl<'c> CabalStrategy<'c> {
     /// Takes up to three calls: one encodes the best candidate, one decides on it, one follows it.
     ///
     /// Its requirements are propagated before it is decided on, so most bad choices are never made.
-    fn choose_version(&mut self, solver: &mut Solver, id: NodeId) -> Step {
-        let (node, prefer_oldest) = (self.encoding.node(id), self.encoding.request.prefer_oldest);
+    fn choose_version(&mut self, solver: &mut Solver, id: NodeId) -> Next {
+        let (node, prefer_oldest) = (self.encoding.node(id), self.encoding.settled.prefer_oldest);
         let (variable, shared) = (node.variable, self.chosen_elsewhere(id).map(|(_, value)| value));
         let value = best_candidate(node, solver.domain(variable), shared, prefer_oldest);
         if !node.encoded_candidates.contains(value) {
@@ -175,7 +175,7 @@ impl<'c> CabalStrategy<'c> {
     fn follow_candidate(&mut self, node: NodeId, value: usize) -> Result<(), RepositoryError> {
         let Node { package, stanzas, .. } = *self.encoding.node(node);
         self.goals.advance(node, Progress::Chosen(value));
-        if self.encoding.request.strong_flags {
+        if self.encoding.settled.strong_flags {
             // The flag that is declared first is decided first, and so is the last to give way.
             for declared in Vec::from_iter(package.flags_of(value)).into_iter().rev() {
                 self.goals.push(Priority::StrongFlag, Goal::Flag(node, declared.flag));
@@ -203,7 +203,7 @@ impl<'c> CabalStrategy<'c> {
         let declaration = |flag| self.encoding.node(node).package.declaration(value, flag);
         let is_manual =
             |atom: Atom| atom.as_flag().and_then(declaration).is_some_and(|it| it.manual);
-        if self.encoding.request.strong_flags || requirement.condition.atoms().all(is_manual) {
+        if self.encoding.settled.strong_flags || requirement.condition.atoms().all(is_manual) {
             self.priority(node)
         } else {
             Priority::WeakFlag

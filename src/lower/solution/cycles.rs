@@ -26,7 +26,7 @@ impl<'c> Checker<'_, 'c> {
         }
         let part = |node: NodeId| part_of[self.unit_of[node.index()].index()];
         let gives_way = |edge: &Edge<'_>| {
-            self.encoding.request.allow_test_cycles
+            self.encoding.settled.allow_test_cycles
                 && edge.requirement.stanza.is_optional()
                 && part(edge.from) == part(edge.to)
         };

@@ -57,15 +57,15 @@ pub(crate) struct Solution<'c> {
 }
 
 /// A dependency whose range, as written, a solution lies outside of.
-pub(crate) struct BrokenBound<'s, 'c> {
+pub(crate) struct OutOfRange<'s, 'c> {
     pub(crate) user: &'s Unit<'c>,
     pub(crate) dependency: &'c Dependency,
     pub(crate) used: &'s Unit<'c>,
 }
 
-impl BrokenBound<'_, '_> {
+impl OutOfRange<'_, '_> {
     /// Whether it is a bound at this end of the range, and one that `relaxation` is about.
-    pub(crate) fn is_lifted_by(&self, relaxation: &Relaxation, bound: Bound) -> bool {
+    pub(crate) fn is_relaxed_by(&self, relaxation: &Relaxation, bound: Bound) -> bool {
         let Self { user, dependency, used } = self;
         relaxation.covers(&user.package.name, Some(&user.candidate().version), &used.package.name)
             && bound.excludes(&dependency.range, &used.candidate().version)
@@ -100,14 +100,14 @@ impl<'c> Solution<'c> {
         Ok(Some(Self { graph, order, internal }))
     }
 
-    pub(crate) fn broken_bounds(&self) -> impl Iterator<Item = BrokenBound<'_, 'c>> {
+    pub(crate) fn broken_bounds(&self) -> impl Iterator<Item = OutOfRange<'_, 'c>> {
         let edges = self.graph.edge_references();
         let between = edges.map(|edge| (edge.source(), edge.weight().requirement, edge.target()));
         let within = self.internal.iter().map(|&(unit, requirement)| (unit, requirement, unit));
         between.chain(within).filter_map(|(user, requirement, used)| {
             let (user, used) = (&self.graph[user], &self.graph[used]);
             let dependency = requirement.as_dependency()?;
-            dependency.excluded.contains(used.value).then_some(BrokenBound {
+            dependency.excluded.contains(used.value).then_some(OutOfRange {
                 user,
                 dependency,
                 used,

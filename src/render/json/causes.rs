@@ -79,8 +79,9 @@ serialize_as!(Detail, |detail, out| match detail {
         "type": "unknown-package", "nearest": nearest,
     }),
     Detail::NoVersion { ranges, newest } => object!(out, {
-        "type": "no-version", "ranges": ranges, "newest": Shown(newest),
+        "type": "no-version", "ranges": Each(ranges.iter().map(Shown)), "newest": Shown(newest),
     }),
+    Detail::NoSource => object!(out, {"type": "no-source"}),
     Detail::Clash(askers) => object!(out, {"type": "clash", "askers": askers}),
     Detail::Inference { chosen, needed } => object!(out, {
         "type": "inference", "chosen": chosen, "needed": needed,
@@ -171,7 +172,7 @@ serialize_as!(ConstraintScope, |scope, out| match scope {
 
 serialize_as!(Origin, |origin, out| match origin {
     Origin::Option => object!(out, {"type": "constraint-option"}),
-    Origin::Request => object!(out, {"type": "flags-option"}),
+    Origin::TargetOption => object!(out, {"type": "flags-option"}),
     Origin::Project(location) => object!(out, {"type": "project", "location": location}),
     Origin::Snapshot(name) => object!(out, {"type": "snapshot", "name": **name}),
     Origin::Question => object!(out, {"type": "question"}),
