@@ -117,9 +117,16 @@ pub struct SyntaxError {
 pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     let word = word.to_lowercase();
     let tolerance = (word.len() / 4).clamp(1, 3);
+    // One edit changes the set of letters by at most two, which rules most names out cheaply.
+    let letters = |text: &str| text.chars().fold(0u32, |set, c| set | 1 << (u32::from(c) % 32));
+    let own = letters(&word);
+    let may_be_close = |name: &str| {
+        !name.is_ascii() || (own ^ letters(name)).count_ones() as usize <= 2 * tolerance
+    };
     let scored = known
         .into_iter()
         .filter(|name| word.len() <= 100 && name.as_ref().len().abs_diff(word.len()) <= tolerance)
+        .filter(|name| may_be_close(name.as_ref()))
         .map(|name| (strsim::osa_distance(&word, &name.as_ref().to_lowercase()), name))
         .filter(|(distance, _)| *distance <= tolerance);
     scored.min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref()))).map(|(_, name)| name)
