@@ -1,177 +1,141 @@
-//! Small random repositories, as data and as `.cabal` text.
+//! A small repository and package database, as data.
 
-use std::fmt::Write;
+use std::collections::BTreeMap;
 
-use cabalier::{PackageSource, Platform, Problem, Repository, Request, Resolver, Source};
-use cabalier::{Target, Toolchain, Version};
-use proptest::prelude::*;
+use cabalier::{Version, VersionRange};
 
-pub(crate) const VERSIONS: u32 = 3;
-pub(crate) const FLAGS: usize = 2;
+/// The name of a package or a flag.
+pub(crate) type Name = &'static str;
 
-/// Each dependency has an upper bound of its own from here on, by which a proof's text names it.
-pub(crate) const MARKS: usize = 1000;
+/// A value for each flag that a release declares.
+pub(crate) type Assignment = BTreeMap<Name, bool>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) const PACKAGES: [Name; 5] = ["p0", "p1", "p2", "p3", "p4"];
+pub(crate) const FLAGS: [Name; 2] = ["f0", "f1"];
+pub(crate) const VERSIONS: [u32; 3] = [1, 2, 3];
+
+#[derive(Clone, Default)]
+pub(crate) struct World {
+    pub(crate) releases: BTreeMap<(Name, u32), Release>,
+    pub(crate) installed: Vec<Instance>,
+}
+
+/// What one `.cabal` file says.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Release {
+    pub(crate) flags: BTreeMap<Name, Flag>,
+    /// Each component, with the condition under which it is not buildable.
+    pub(crate) components: BTreeMap<Component, Condition>,
+    pub(crate) is_sub_library_public: bool,
+    pub(crate) dependencies: Vec<Dependency>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Flag {
+    pub(crate) default: bool,
+    pub(crate) manual: bool,
+}
+
+/// A release has at most one component of each kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Component {
     Library,
-    Tool,
+    SubLibrary,
+    Executable,
+    TestSuite,
     Setup,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Dependency {
+    /// An upper bound that no other range has, by which a sentence or an edit names this one.
+    pub(crate) mark: usize,
+    pub(crate) from: Component,
+    pub(crate) when: Condition,
+    pub(crate) package: Name,
+    /// A library, or the executable as a build tool.
+    pub(crate) component: Component,
+    pub(crate) range: Versions,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Condition {
-    Always,
-    Flag(usize, bool),
+    Literal(bool),
+    Flag(Name, bool),
     Both(bool, bool),
     Either(bool, bool),
 }
 
-/// The versions of a package, and sets of them, count from 0 as bits; version `n` is written `n+1`.
+/// An installed build of a package.
 #[derive(Clone, Debug)]
-pub(crate) struct Dependency {
-    pub(crate) user: usize,
-    pub(crate) in_versions: u32,
-    pub(crate) when: Condition,
-    pub(crate) role: Role,
-    pub(crate) used: usize,
-    pub(crate) allowed: u32,
+pub(crate) struct Instance {
+    pub(crate) package: Name,
+    pub(crate) version: u32,
+    /// Whether its sub-library is public, if it has one.
+    pub(crate) sub_library: Option<bool>,
+    /// The instances that it was built against, by their positions.
+    pub(crate) depends: Vec<usize>,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Package {
-    pub(crate) defaults: [bool; FLAGS],
-    pub(crate) manual: [bool; FLAGS],
-    /// A version whose library is not buildable under a condition.
-    pub(crate) unbuildable: Option<(u32, Condition)>,
-}
+/// A set of [`VERSIONS`], as bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Versions(pub(crate) u32);
 
-/// Package 0 is the target.
-#[derive(Clone, Debug)]
-pub(crate) struct World {
-    pub(crate) packages: Vec<Package>,
-    pub(crate) dependencies: Vec<Dependency>,
+impl Versions {
+    pub(crate) const ALL: Self = Self(0b111);
+
+    pub(crate) fn matching(test: impl Fn(u32) -> bool) -> Self {
+        Self(VERSIONS.into_iter().filter(|&version| test(version)).map(|v| 1 << (v - 1)).sum())
+    }
+
+    pub(crate) fn within(range: &VersionRange) -> Self {
+        Self::matching(|version| range.contains(&Version::new([version])))
+    }
+
+    pub(crate) fn contains(self, version: u32) -> bool {
+        self.0 >> (version - 1) & 1 == 1
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = u32> {
+        VERSIONS.into_iter().filter(move |&version| self.contains(version))
+    }
 }
 
 impl Condition {
-    pub(crate) fn holds(&self, flags: [bool; FLAGS]) -> bool {
-        match *self {
-            Self::Always => true,
-            Self::Flag(flag, value) => flags[flag] == value,
-            Self::Both(a, b) => flags == [a, b],
-            Self::Either(a, b) => flags[0] == a || flags[1] == b,
-        }
-    }
-
-    fn text(&self) -> String {
-        let test = |flag, value| format!("{}flag(f{flag})", if value { "" } else { "!" });
-        match *self {
-            Self::Always => "true".to_owned(),
-            Self::Flag(flag, value) => test(flag, value),
-            Self::Both(a, b) => format!("{} && {}", test(0, a), test(1, b)),
-            Self::Either(a, b) => format!("{} || {}", test(0, a), test(1, b)),
+    /// A flag that the release does not declare is off.
+    pub(crate) fn holds(self, flags: &Assignment) -> bool {
+        let is = |flag, value| flags.get(flag).is_some_and(|&on| on) == value;
+        match self {
+            Self::Literal(value) => value,
+            Self::Flag(flag, value) => is(flag, value),
+            Self::Both(a, b) => is(FLAGS[0], a) && is(FLAGS[1], b),
+            Self::Either(a, b) => is(FLAGS[0], a) || is(FLAGS[1], b),
         }
     }
 }
 
-fn conditions() -> impl Strategy<Value = Condition> {
-    prop_oneof![
-        4 => Just(Condition::Always),
-        3 => (0..FLAGS, any::<bool>()).prop_map(|(flag, value)| Condition::Flag(flag, value)),
-        1 => any::<(bool, bool)>().prop_map(|(a, b)| Condition::Both(a, b)),
-        1 => any::<(bool, bool)>().prop_map(|(a, b)| Condition::Either(a, b)),
-    ]
-}
-
-/// Worlds with flags, scopes, unbuildable libraries and cycles.
-pub(crate) fn worlds() -> impl Strategy<Value = World> {
-    let manual = || prop::bool::weighted(0.2);
-    let unbuildable = prop::option::weighted(0.2, (0..VERSIONS, conditions()));
-    let package = (any::<[bool; FLAGS]>(), [manual(), manual()], unbuildable)
-        .prop_map(|(defaults, manual, unbuildable)| Package { defaults, manual, unbuildable });
-    let role = prop_oneof![6 => Just(Role::Library), 1 => Just(Role::Tool), 1 => Just(Role::Setup)];
-    let versions = prop_oneof![2 => Just(7), 1 => 1..8u32];
-    let allowed = prop_oneof![(0..VERSIONS).prop_map(|only| 1 << only), 1..8u32];
-    let dependency = (
-        prop_oneof![1 => Just(0), 4 => 0..4usize],
-        versions,
-        conditions(),
-        role,
-        prop_oneof![4 => Just(0), 1 => 0..4usize],
-        1..4usize,
-        allowed,
-    );
-    let dependency =
-        dependency.prop_map(|(user, in_versions, when, role, back, ahead, allowed)| {
-            let used = if back > 0 { (user + back) % 4 } else { (user + ahead).min(4) };
-            let when = if role == Role::Setup { Condition::Always } else { when };
-            Dependency { user, in_versions, when, role, used, allowed }
-        });
-    (prop::collection::vec(package, 5), prop::collection::vec(dependency, 6..22))
-        .prop_map(|(packages, dependencies)| World { packages, dependencies })
-}
-
-/// Worlds in which nothing but dependencies between libraries can be in the way.
-pub(crate) fn plain_worlds() -> impl Strategy<Value = World> {
-    worlds().prop_map(|mut world| {
-        world.dependencies.retain(|dependency| dependency.used > dependency.user);
-        world.dependencies.iter_mut().for_each(|dependency| dependency.role = Role::Library);
-        for package in &mut world.packages {
-            (package.manual, package.unbuildable) = Default::default();
-        }
-        world
-    })
+impl Release {
+    /// Every assignment, in the order in which Cabal's `finalizePD` tries them.
+    pub(crate) fn assignments(&self) -> Vec<Assignment> {
+        self.flags.iter().fold(vec![Assignment::new()], |earlier, (&name, flag)| {
+            let with = |flags: &Assignment, value| {
+                flags.clone().into_iter().chain([(name, value)]).collect()
+            };
+            earlier.iter().flat_map(|e| [with(e, flag.default), with(e, !flag.default)]).collect()
+        })
+    }
 }
 
 impl World {
-    pub(crate) fn problem(&self, request: Request) -> Problem {
-        let toolchain = Toolchain::bare("ghc-9.6.4".parse().unwrap(), Platform::host());
-        let resolver = Resolver::new(toolchain, Repository::new().with_source(self.clone()));
-        resolver.problem([Target::published("p0", None)], request).unwrap()
+    /// The releases of a package by version, the newest first.
+    pub(crate) fn releases_of(&self, package: &str) -> impl Iterator<Item = (u32, &Release)> {
+        let own = self.releases.iter().rev().filter(move |((name, _), _)| *name == package);
+        own.map(|(&(_, version), release)| (version, release))
     }
 
-    fn text(&self, number: usize, version: u32) -> String {
-        let package = &self.packages[number];
-        let mut text = format!("cabal-version: 3.0\nname: p{number}\nversion: {}\n", version + 1);
-        for flag in 0..FLAGS {
-            let capital = |value| if value { "True" } else { "False" };
-            let (default, manual) =
-                (capital(package.defaults[flag]), capital(package.manual[flag]));
-            writeln!(text, "flag f{flag}\n default: {default}\n manual: {manual}").unwrap();
+    pub(crate) fn retain_dependencies(&mut self, keep: impl Fn(Name, &Dependency) -> bool) {
+        for (&(user, _), release) in &mut self.releases {
+            release.dependencies.retain(|dependency| keep(user, dependency));
         }
-        let (mut setup, mut needs) = (String::new(), String::new());
-        for (mark, dependency) in (MARKS..).zip(&self.dependencies) {
-            let Dependency { user, in_versions, when, role, used, allowed } = dependency;
-            let versions =
-                (0..VERSIONS).filter(|v| allowed >> v & 1 == 1).map(|v| format!("=={}", v + 1));
-            let (range, when) = (
-                format!("({}) && <{mark}", versions.collect::<Vec<_>>().join(" || ")),
-                when.text(),
-            );
-            match role {
-                _ if *user != number || in_versions >> version & 1 == 0 => Ok(()),
-                Role::Library => writeln!(needs, " if {when}\n  build-depends: p{used} {range}"),
-                Role::Tool => {
-                    writeln!(needs, " if {when}\n  build-tool-depends: p{used}:run {range}")
-                }
-                Role::Setup => writeln!(setup, " setup-depends: p{used} {range}"),
-            }
-            .unwrap();
-        }
-        let unbuildable = package.unbuildable.as_ref().filter(|(only, _)| *only == version);
-        let unbuildable = unbuildable.map_or("false".to_owned(), |(_, when)| when.text());
-        format!(
-            "{text}custom-setup\n{setup}library\n if {unbuildable}\n  buildable: False\nexecutable run\n{needs}"
-        )
-    }
-}
-
-impl PackageSource for World {
-    fn versions(&self, _: &str) -> std::io::Result<Vec<Version>> {
-        Ok((1..=VERSIONS).map(|version| Version::new([version])).collect())
-    }
-
-    fn description(&self, package: &str, version: &Version) -> std::io::Result<Source> {
-        Ok(Source::new(package, self.text(package[1..].parse().unwrap(), version.parts()[0] - 1)))
     }
 }

@@ -1,0 +1,118 @@
+//! `why_not`, `flag_report` and `flips`.
+
+use std::collections::BTreeSet;
+
+use cabalier::explain::{FlagReport, Possibility, WhyNot};
+use cabalier::request::{Constraint, ConstraintScope, Property};
+use cabalier::{Error, Plan, Problem};
+use proptest::prelude::*;
+
+use crate::case::Case;
+use crate::fixes::check_fixes;
+use crate::generate::{cases, cases_with_wishes};
+use crate::oracle::{Oracle, Question, Rules, Verified};
+use crate::seeded;
+use crate::world::{FLAGS, Name, Release};
+
+/// What a wish means for this plan.
+fn question(plan: &Plan, wish: &Constraint) -> Question {
+    let is_only_tooling = plan.top_level(&wish.package).is_none()
+        && plan.entries.iter().any(|entry| entry.name == wish.package);
+    let has_top_level = matches!(wish.scope, ConstraintScope::TopLevel | ConstraintScope::Any);
+    let mut wish = wish.clone();
+    if has_top_level && is_only_tooling {
+        wish.scope = ConstraintScope::Any;
+    }
+    Question { wish, adds_package: has_top_level && !is_only_tooling }
+}
+
+fn names_unknown_flag(case: &Case, wish: &Constraint) -> bool {
+    let Property::Flags(flags) = &wish.property else { return false };
+    let sources = Rules::new(case, None).sources(&wish.package);
+    flags.iter().any(|(flag, _)| sources.iter().all(|(_, each)| !each.flags.contains_key(flag)))
+}
+
+fn check_why_not(case: &Case, (problem, plan): &(Problem, Plan), wish: &Constraint) {
+    let answer = problem.why_not(plan, wish);
+    if names_unknown_flag(case, wish) {
+        return assert!(matches!(answer, Err(Error::UnknownFlag { .. })), "{wish}: {answer:?}");
+    }
+    let question = question(plan, wish);
+    let is_met = Verified::new(case, plan).meets(&question);
+    let is_possible = is_met || Oracle::new(case, Some(&question)).has_plan();
+    match answer.unwrap() {
+        WhyNot::Possible(changes) => {
+            assert!(is_possible, "no plan has {wish}, but the answer is {changes:?}");
+            assert_eq!(changes.is_empty(), is_met, "{wish} is said to take {changes:?}");
+        }
+        WhyNot::Impossible(explanation) => {
+            assert!(!is_possible, "a plan has {wish}, but the answer is: {explanation}");
+            check_fixes(case, Some(&question), &explanation.fixes);
+        }
+    }
+}
+
+fn is_possible(case: &Case, package: Name, settings: &[(Name, bool)]) -> bool {
+    let flags = Property::Flags(settings.iter().copied().collect());
+    let wish = Constraint::new(ConstraintScope::TopLevel, package, flags);
+    Oracle::new(case, Some(&Question { wish, adds_package: false })).has_plan()
+}
+
+fn check_rows(case: &Case, package: Name, release: &Release, report: &FlagReport) {
+    assert_eq!(report.flags.len(), release.flags.len());
+    for (row, (&name, flag)) in report.flags.iter().zip(&release.flags) {
+        assert_eq!((&*row.name, row.default, row.manual), (name, flag.default, flag.manual));
+        for (value, answer) in [(true, &row.on), (false, &row.off)] {
+            let expected = is_possible(case, package, &[(name, value)]);
+            let is_said = matches!(answer, Possibility::Possible(_));
+            assert_eq!(is_said, expected, "{name} of {package} as {value}: {answer:?}");
+        }
+    }
+}
+
+fn check_clashes(case: &Case, package: Name, release: &Release, report: &FlagReport) {
+    let is_clash = |pair: &Vec<_>| {
+        pair.len() == FLAGS.len()
+            && pair.iter().all(|&setting| is_possible(case, package, &[setting]))
+            && !is_possible(case, package, pair)
+    };
+    let pairs = release.assignments().into_iter().map(Vec::from_iter);
+    let expected: BTreeSet<_> = pairs.filter(is_clash).collect();
+    let mut said: Vec<_> = report.clashes.iter().map(|pair| Vec::from_iter(pair.iter())).collect();
+    said.sort();
+    assert_eq!(said, Vec::from_iter(expected), "the clashes of {package}");
+}
+
+proptest! {
+    #![proptest_config(seeded(800))]
+
+    #[test]
+    fn why_not_says_whether_this_or_any_plan_meets_the_wish((case, wishes) in cases_with_wishes()) {
+        let Some(solved) = case.solved() else { return Ok(()) };
+        wishes.iter().for_each(|wish| check_why_not(&case, &solved, &wish.parse().unwrap()));
+    }
+
+    #[test]
+    fn the_flag_report_has_each_possible_value_and_each_clash(case in cases()) {
+        let Ok(problem) = case.problem() else { return Ok(()) };
+        for target in &case.targets {
+            let Some(version) = target.version() else { continue };
+            let release = &case.world.releases[&(target.package, version)];
+            let report = problem.flag_report(target.package).unwrap();
+            check_rows(&case, target.package, release, &report);
+            check_clashes(&case, target.package, release, &report);
+        }
+    }
+
+    #[test]
+    fn flips_are_the_changed_flags_that_the_user_did_not_set(case in cases()) {
+        let Some((problem, plan)) = case.solved() else { return Ok(()) };
+        let verified = Verified::new(&case, &plan);
+        for (at, entry) in plan.entries.iter().enumerate() {
+            let flips: Vec<_> = problem.flips(&plan, entry).map(Result::unwrap).collect();
+            let said: Vec<_> = flips.iter().map(|flip| (&*flip.flag, flip.value)).collect();
+            prop_assert_eq!(said, verified.flips(at), "the flips of {}", entry.id);
+            prop_assert!(flips.iter().all(|flip| flip.entry == entry.id && !flip.reason.is_empty()));
+        }
+    }
+}
