@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use cabalier::explain::{FlagReport, Possibility, WhyNot};
-use cabalier::request::{Constraint, ConstraintScope, Property};
+use cabalier::request::{Constraint, Property};
 use cabalier::{Error, Plan, Problem};
 use proptest::prelude::*;
 
@@ -13,18 +13,6 @@ use crate::generate::{cases, cases_with_wishes};
 use crate::oracle::{Oracle, Question, Rules, Verified};
 use crate::seeded;
 use crate::world::{FLAGS, Name, Release};
-
-/// What a wish means for this plan.
-fn question(plan: &Plan, wish: &Constraint) -> Question {
-    let is_only_tooling = plan.top_level(&wish.package).is_none()
-        && plan.entries.iter().any(|entry| entry.name == wish.package);
-    let has_top_level = matches!(wish.scope, ConstraintScope::TopLevel | ConstraintScope::Any);
-    let mut wish = wish.clone();
-    if has_top_level && is_only_tooling {
-        wish.scope = ConstraintScope::Any;
-    }
-    Question { wish, adds_package: has_top_level && !is_only_tooling }
-}
 
 fn names_unknown_flag(case: &Case, wish: &Constraint) -> bool {
     let Property::Flags(flags) = &wish.property else { return false };
@@ -37,8 +25,9 @@ fn check_why_not(case: &Case, (problem, plan): &(Problem, Plan), wish: &Constrai
     if names_unknown_flag(case, wish) {
         return assert!(matches!(answer, Err(Error::UnknownFlag { .. })), "{wish}: {answer:?}");
     }
-    let question = question(plan, wish);
-    let is_met = Verified::new(case, plan).meets(&question);
+    let verified = Verified::new(case, plan);
+    let question = verified.question(wish.clone());
+    let is_met = verified.meets(&question);
     let is_possible = is_met || Oracle::new(case, Some(&question)).has_plan();
     match answer.unwrap() {
         WhyNot::Possible(changes) => {
@@ -53,9 +42,8 @@ fn check_why_not(case: &Case, (problem, plan): &(Problem, Plan), wish: &Constrai
 }
 
 fn is_possible(case: &Case, package: Name, settings: &[(Name, bool)]) -> bool {
-    let flags = Property::Flags(settings.iter().copied().collect());
-    let wish = Constraint::new(ConstraintScope::TopLevel, package, flags);
-    Oracle::new(case, Some(&Question { wish, adds_package: false })).has_plan()
+    let question = Question::about_target(package, settings.iter().copied().collect());
+    Oracle::new(case, Some(&question)).has_plan()
 }
 
 fn check_rows(case: &Case, package: Name, release: &Release, report: &FlagReport) {

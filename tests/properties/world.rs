@@ -14,7 +14,11 @@ pub(crate) const PACKAGES: [Name; 5] = ["p0", "p1", "p2", "p3", "p4"];
 pub(crate) const FLAGS: [Name; 2] = ["f0", "f1"];
 pub(crate) const VERSIONS: [u32; 3] = [1, 2, 3];
 
-#[derive(Clone, Default)]
+pub(crate) fn package_named(name: &str) -> Name {
+    PACKAGES.into_iter().find(|&package| package == name).unwrap()
+}
+
+#[derive(Clone)]
 pub(crate) struct World {
     pub(crate) releases: BTreeMap<(Name, u32), Release>,
     pub(crate) installed: Vec<Instance>,

@@ -9,7 +9,7 @@ mod verify;
 
 use std::collections::BTreeMap;
 
-use cabalier::request::{Constraint, ConstraintScope};
+use cabalier::request::{Constraint, ConstraintScope, FlagSettings, Property};
 
 use crate::case::Case;
 use crate::world::{Name, PACKAGES};
@@ -43,9 +43,16 @@ impl Scope {
 /// What `why_not` or the flag report supposes on top of the request.
 #[derive(Clone, Debug)]
 pub(crate) struct Question {
-    pub(crate) wish: Constraint,
-    /// Whether the package has to be at the top level even if nothing needs it.
-    pub(crate) adds_package: bool,
+    wish: Constraint,
+    /// The scopes that have the package even if nothing needs it there.
+    kept_in: Vec<Scope>,
+}
+
+impl Question {
+    pub(crate) fn about_target(package: Name, flags: FlagSettings) -> Self {
+        let wish = Constraint::new(ConstraintScope::TopLevel, package, Property::Flags(flags));
+        Self { wish, kept_in: Vec::new() }
+    }
 }
 
 /// A search through all the plans of a case.

@@ -7,7 +7,7 @@ use super::flags::{Setting, Settings};
 use super::unit::Unit;
 use super::{Question, Scope};
 use crate::case::{Case, Target};
-use crate::world::{FLAGS, Name, PACKAGES, Release};
+use crate::world::{FLAGS, Name, Release, package_named};
 
 pub(crate) struct Rules<'c> {
     pub(super) case: &'c Case,
@@ -64,11 +64,14 @@ impl<'c> Rules<'c> {
         self.case.request.flags.iter().any(|(flag, _)| !is_known(flag))
     }
 
-    /// The packages that are at the top level whether or not anything needs them.
-    pub(super) fn roots(&self) -> impl Iterator<Item = Name> {
-        let added = self.question.filter(|question| question.adds_package);
-        let is_added = move |name: &Name| added.is_some_and(|added| added.wish.package == *name);
-        self.targets.iter().map(|root| root.package).chain(PACKAGES.into_iter().filter(is_added))
+    /// The packages that are in a scope whether or not anything needs them there.
+    pub(super) fn roots(&self) -> Vec<(Scope, Name)> {
+        let mut roots: Vec<_> =
+            self.targets.iter().map(|root| (Scope::Top, root.package)).collect();
+        if let Some(Question { wish, kept_in }) = self.question {
+            roots.extend(kept_in.iter().map(|&scope| (scope, package_named(&wish.package))));
+        }
+        roots
     }
 
     /// The releases of a package that can be built, the newest first.

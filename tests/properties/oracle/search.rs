@@ -30,8 +30,8 @@ pub(super) struct Partial<'u> {
 
 impl<'u> Partial<'u> {
     pub(super) fn new(rules: &'u Rules<'u>) -> Self {
-        let goal = |package| Goal { scope: Scope::Top, user: None, need: Need::root(package) };
-        let goals = rules.roots().map(goal).collect();
+        let goal = |(scope, package)| Goal { scope, user: None, need: Need::root(package) };
+        let goals = rules.roots().into_iter().map(goal).collect();
         Self { rules, placed: Vec::new(), links: Vec::new(), goals }
     }
 

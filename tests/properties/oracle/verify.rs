@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use cabalier::Plan;
 use cabalier::plan::Entry;
-use cabalier::request::Property;
+use cabalier::request::{Constraint, ConstraintScope, Property};
 
 use super::search::{Goal, Partial};
 use super::unit::{Role, Unit};
 use super::{Question, Rules, Scope};
 use crate::case::Case;
-use crate::world::{Name, PACKAGES};
+use crate::world::{Name, package_named};
 
 /// A plan that keeps every rule.
 pub(crate) struct Verified<'c> {
@@ -67,22 +67,38 @@ impl<'c> Verified<'c> {
         self.changed_flags(entry).into_iter().filter(|&(flag, _)| !is_set(flag)).collect()
     }
 
-    /// Whether the plan is already as the question wishes.
-    pub(crate) fn meets(&self, Question { wish, adds_package }: &Question) -> bool {
+    fn uses(&self, package: &str) -> Vec<(Scope, &Unit)> {
         let uses = self.placed.iter().map(|&(scope, at)| (scope, &self.units[at]));
-        let mut uses = uses.filter(|(_, unit)| unit.package == wish.package);
+        uses.filter(|(_, unit)| unit.package == package).collect()
+    }
+
+    /// What a wish means for this plan. Leaving the package out is no way to meet it.
+    pub(crate) fn question(&self, mut wish: Constraint) -> Question {
+        let mut kept_in: Vec<_> = self.uses(&wish.package).iter().map(|&(at, _)| at).collect();
+        let is_only_tooling = !kept_in.is_empty() && !kept_in.contains(&Scope::Top);
+        match (Scope::Top.is_within(&wish.scope), is_only_tooling) {
+            (true, true) => wish.scope = ConstraintScope::Any,
+            (true, false) => kept_in = vec![Scope::Top],
+            (false, _) => kept_in.retain(|scope| scope.is_within(&wish.scope)),
+        }
+        Question { wish, kept_in }
+    }
+
+    /// Whether the plan is already as the question wishes.
+    pub(crate) fn meets(&self, Question { wish, kept_in }: &Question) -> bool {
+        let uses = self.uses(&wish.package);
         let is_as_wished = |unit: &Unit| match &wish.property {
             Property::Flags(flags) => flags.iter().all(|(f, on)| unit.flags.get(f) == Some(&on)),
             property => unit.has(property),
         };
-        (!adds_package || uses.clone().any(|(scope, _)| scope == Scope::Top))
-            && uses.all(|(scope, unit)| !scope.is_within(&wish.scope) || is_as_wished(unit))
+        kept_in.iter().all(|kept| uses.iter().any(|(scope, _)| scope == kept))
+            && uses.iter().all(|(scope, unit)| !scope.is_within(&wish.scope) || is_as_wished(unit))
     }
 }
 
 fn unit(rules: &Rules<'_>, entry: &Entry) -> Unit {
     let (world, version) = (&rules.case.world, entry.version.parts()[0]);
-    let package = PACKAGES.into_iter().find(|&name| name == entry.name).unwrap();
+    let package = package_named(&entry.name);
     if let Some(id) = &entry.unit {
         let instance = (0..world.installed.len()).find(|&at| world.unit_id(at) == *id).unwrap();
         let unit = rules.installed_unit(instance);
