@@ -10,6 +10,8 @@ mod report; // a proof into causes
 mod fixes; // changes to the request that give a plan, and hints
 mod queries; // why, why not, and the survey of flags
 
+use rustc_hash::FxHashSet;
+
 use crate::lower::encode::Fact;
 use crate::lower::search::Search;
 use crate::plan::Conflict;
@@ -47,7 +49,10 @@ impl Conflict<'_> {
     /// The facts of the proof, without those that it can do without.
     fn core(&self) -> Result<Core, Error> {
         let Search { encoding, solver, .. } = &*self.search;
-        let parts = solver.external_among(solver.derivation(self.conclusion)).collect();
+        let used = solver.external_among(solver.derivation(self.conclusion));
+        let used: FxHashSet<_> = used.map(|(_, tag)| tag).collect();
+        // A fact is told whole, so all its incompatibilities count when another is tested for need.
+        let parts = solver.external().filter(|(_, tag)| used.contains(tag)).collect();
         let is_definition = |tag| matches!(encoding.fact(tag), Fact::Definition);
         let core = Core::minimal(solver, parts, is_definition, &|| encoding.settled.stop.is_due());
         core.ok_or(Error::Stopped)

@@ -4,13 +4,14 @@ use cabalier::request::Relaxation;
 
 use super::unit::{Effect, Need, Role, role};
 use crate::case::Case;
-use crate::world::{Assignment, Component, Dependency, Name, Release, Versions};
+use crate::world::{Assignment, Component, Dependency, Instance, Name, Release, Versions};
 
 /// A release under one flag assignment.
 pub(super) struct Configured<'c> {
     release: &'c Release,
     version: u32,
     is_installed_only: bool,
+    installed: &'c [Instance],
     buildable: Vec<Component>,
     /// The dependencies that count, on its own components and on other units.
     internal: Vec<Dependency>,
@@ -32,7 +33,8 @@ impl<'c> Configured<'c> {
         let (internal, external) = active
             .map(|dependency| relaxed(case, package, dependency))
             .partition(|each| each.package == package && each.from != Component::Setup);
-        Self { release, version, is_installed_only, buildable, internal, external }
+        let installed = &case.world.installed;
+        Self { release, version, is_installed_only, installed, buildable, internal, external }
     }
 
     pub(super) fn effect(&self) -> Effect {
@@ -52,11 +54,23 @@ impl<'c> Configured<'c> {
         }
     }
 
-    /// Cabal refuses to configure a package whose own tool is missing or out of range.
+    /// cabal-install's solver asks nothing of a package's own tool.
     fn meets(&self, own: &Dependency) -> bool {
-        let exists = self.release.components.contains_key(&own.component);
-        let is_usable = role(own) == Role::Tool || self.buildable.contains(&own.component);
-        exists && (self.is_installed_only || (is_usable && own.range.contains(self.version)))
+        match role(own) {
+            Role::Tool => true,
+            _ if self.is_installed_only => {
+                self.release.components.contains_key(&own.component) || self.is_installed(own)
+            }
+            _ => self.buildable.contains(&own.component) && own.range.contains(self.version),
+        }
+    }
+
+    /// For `finalizePD`, an installed namesake stands in for a library that the package lacks.
+    fn is_installed(&self, own: &Dependency) -> bool {
+        let namesakes = self.installed.iter().filter(|it| it.package == own.package);
+        namesakes.filter(|it| own.range.contains(it.version)).any(|instance| {
+            own.component != Component::SubLibrary || instance.sub_library.is_some()
+        })
     }
 
     /// Builds what has nothing left to wait for, until all is built or nothing can be.

@@ -43,7 +43,9 @@ impl<'c> Rules<'c> {
     /// One of `Request::flags`, as a setting for each target.
     fn for_targets(&self, (flag, value): (&'c str, bool)) -> Vec<Setting<'c>> {
         let in_newest = |root: &Root| {
-            root.newest(self.case).is_some_and(|(_, release)| release.flags.contains_key(flag))
+            let wish = self.question.map(|question| &question.wish);
+            root.newest(self.case, wish)
+                .is_some_and(|(_, release)| release.flags.contains_key(flag))
         };
         let is_in_some_newest = self.configured().any(in_newest);
         let setting = |root: &Root| Setting {
@@ -126,7 +128,7 @@ impl Root {
         let mut root = Self { package, version: target.version(), is_dependency };
         // `Setup configure` is given one file, so no other version is tried.
         if case.is_installed_only() {
-            let release = root.newest(case).or(root.releases(case).next());
+            let release = root.newest(case, None).or(root.releases(case).next());
             root.version = release.map(|(version, _)| version);
         }
         root
@@ -140,10 +142,11 @@ impl Root {
         case.world.releases_of(self.package).filter(|&(version, _)| self.admits(version))
     }
 
-    /// The newest release within the request's version constraints.
-    fn newest<'c>(&self, case: &'c Case) -> Option<(u32, &'c Release)> {
+    /// The newest release within the request's version constraints, of which a wish is one.
+    fn newest<'c>(&self, case: &'c Case, wish: Option<&Constraint>) -> Option<(u32, &'c Release)> {
         self.releases(case).find(|&(version, _)| {
-            properties(&case.request.constraints, Scope::Top, self.package).all(|property| {
+            let constraints = case.request.constraints.iter().chain(wish);
+            properties(constraints, Scope::Top, self.package).all(|property| {
                 !matches!(property, Property::Version(r) if !r.contains(&Version::new([version])))
             })
         })
