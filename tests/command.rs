@@ -120,8 +120,9 @@ fn colour_is_for_those_who_want_it() {
 fn without_a_compiler_or_an_index_it_says_what_it_uses() {
     let (status, _, notes) = outcome(cabalier(package().path()).arg("plan"));
     assert_eq!(status, 0);
+    let newest = cabalier::Toolchain::builtin_compilers().pop().unwrap();
     assert!(
-        notes.contains("using the built-in ghc-9.12") && notes.contains("`cabal update`"),
+        notes.contains(&format!("using the built-in {newest}")) && notes.contains("`cabal update`"),
         "{notes}"
     );
 }

@@ -84,6 +84,9 @@ impl Scenario {
         }
         let remarks: String =
             stderr.lines().map(|line| format!("{}\n", format!("! {line}").trim_end())).collect();
+        // Masked so that adding a built-in release changes no snapshot.
+        let newest = cabalier::Toolchain::builtin_compilers().pop().unwrap();
+        let stdout = stdout.replace(&format!("with {newest}"), "with [newest ghc]");
         format!("{stdout}{remarks}(exit {status})").replace(".\\", "./")
     }
 
