@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ToolchainError;
 use super::units::{self, Unit};
+use crate::description::Platform;
 use crate::syntax::tokens::{blank, string_literal};
 use crate::syntax::{Diagnostic, Fault, Source, Tally};
 use crate::version::Version;
@@ -27,7 +28,8 @@ impl Facts {
     ) -> Result<Self, ToolchainError> {
         let info = Info(info);
         let version = info.version()?;
-        let (arch, os) = info.target()?;
+        let target = info.target()?;
+        let (os, arch) = (target.os().to_owned(), target.arch().to_owned());
         // Before 9.8 every GHC lists this extension, though only GHCJS has it. Cabal knows.
         let overclaims = version < Version::new([9, 8]);
         let mut supported = languages.parse(words)?;
@@ -69,17 +71,22 @@ impl<'a> Info<'a> {
         self.required("Project version", |text| text.parse().ok())
     }
 
-    /// The architecture and the system of `arch-vendor-system[-abi]`.
-    fn target(&self) -> Result<(String, String), Diagnostic> {
-        self.required("Target platform", |triple| {
-            let (arch, rest) = triple.split_once('-')?;
-            let system = rest.split_once('-').map_or(rest, |(_vendor, system)| system);
-            let android = system.contains("android").then_some("android");
-            let os = android.or(system.split('-').next())?;
-            let arch = if arch.starts_with("armv") { "arm" } else { arch };
-            Some((arch.to_owned(), os.to_owned()))
-        })
+    /// As in Cabal, this machine stands in for a target that is not a triple.
+    fn target(&self) -> Result<Platform, Diagnostic> {
+        self.required("Target platform", |text| Some(triple(text).unwrap_or_else(Platform::host)))
     }
+}
+
+/// Reads `arch-vendor-system` as Cabal's `platformFromTriple` does. The system is all the rest, so
+/// `linux-android` is Android, and `linux-gnu` is no more Linux than `armv7` is ARM.
+fn triple(text: &str) -> Option<Platform> {
+    let is_word = |word: &str| word.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let (arch, rest) = text.split_once('-')?;
+    let (vendor, os) = rest.split_once('-')?;
+    let is_whole = !arch.is_empty() && !vendor.is_empty() && os.starts_with(char::is_alphabetic);
+    // The one alias of Cabal's that `Platform` lacks.
+    let arch = if arch == "mipseb" { "mips" } else { arch };
+    (is_whole && text.split('-').all(is_word)).then(|| Platform::new(os, arch))
 }
 
 #[cfg(test)]
@@ -97,13 +104,26 @@ mod tests {
     #[test]
     fn reads_the_platform_from_the_target_triple() {
         for (triple, arch, os) in [
-            ("x86_64-unknown-linux-gnu", "x86_64", "linux"),
-            ("x86_64-unknown-mingw32", "x86_64", "mingw32"),
-            ("armv7a-unknown-linux-androideabi", "arm", "android"),
-            ("wasm32-wasi", "wasm32", "wasi"),
+            ("x86_64-unknown-linux", "x86_64", "linux"),
+            ("x86_64-unknown-linux-gnu", "x86_64", "linux-gnu"),
+            ("x86_64-unknown-mingw32", "x86_64", "windows"),
+            ("armv7-unknown-linux", "armv7", "linux"),
+            ("armv7a-unknown-linux-androideabi", "armv7a", "android"),
+            ("armel-unknown-gnu", "arm", "hurd"),
+            ("mipseb-unknown-linux", "mips", "linux"),
+            ("powerpc64le-unknown-linux", "ppc64le", "linux"),
+            ("wasm32-unknown-wasi", "wasm32", "wasi"),
         ] {
             let facts = facts("9.6.4", triple).unwrap();
             assert_eq!((&*facts.arch, &*facts.os), (arch, os));
+        }
+    }
+
+    #[test]
+    fn this_machine_stands_in_for_what_is_not_a_triple() {
+        for target in ["pdp11", "wasm32-wasi", "sparc--aix", "sparc-sun-solaris2.11"] {
+            let facts = facts("9.6.4", target).unwrap();
+            assert_eq!(Platform::new(&facts.os, &facts.arch), Platform::host());
         }
     }
 
@@ -115,7 +135,7 @@ mod tests {
 
     #[test]
     fn a_bad_entry_is_located() {
-        let error = facts("9.6.4", "pdp11").unwrap_err();
-        assert_eq!(error.to_string(), "info:2:22: malformed \"Target platform\"");
+        let error = facts("nine", "a-b-c").unwrap_err();
+        assert_eq!(error.to_string(), "info:1:22: malformed \"Project version\"");
     }
 }
