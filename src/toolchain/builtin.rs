@@ -9,6 +9,7 @@ use crate::description::{Compiler, Platform};
 use crate::version::Version;
 
 const RELEASES: &str = include_str!("data/releases.txt");
+const ABSENT: &str = include_str!("data/absent.txt");
 const DEPENDS: &str = include_str!("data/depends.txt");
 const EXTENSIONS: &str = include_str!("data/extensions.txt");
 
@@ -32,41 +33,65 @@ pub(super) fn compilers() -> Vec<Compiler> {
     all
 }
 
+/// The newest release whose version starts with the numbers of `series`.
+pub(super) fn in_series(series: &Version) -> Option<Compiler> {
+    compilers().into_iter().rfind(|it| it.version().parts().starts_with(series.parts()))
+}
+
 pub(super) fn facts(compiler: &Compiler, platform: &Platform) -> Result<Facts, ToolchainError> {
     let ghc = compiler.version();
     if compiler.name() != "ghc" || !releases().any(|(release, _)| release == *ghc) {
-        return Err(unknown(compiler));
+        let nearest = if compiler.name() == "ghc" { nearest(ghc) } else { Vec::new() };
+        return Err(ToolchainError::UnknownCompiler { compiler: compiler.clone(), nearest });
     }
     Ok(Facts {
         version: ghc.clone(),
         os: platform.os().to_owned(),
         arch: platform.arch().to_owned(),
-        supported: supported(ghc),
+        supported: supported(ghc, platform),
         units: units(ghc, platform),
     })
 }
 
-fn unknown(compiler: &Compiler) -> ToolchainError {
+/// The closest release of the same series, or else the releases on either side.
+fn nearest(ghc: &Version) -> Vec<Compiler> {
     let known = compilers();
-    let next = known.partition_point(|other| other.version() < compiler.version());
-    let nearest = known[next.saturating_sub(2)..known.len().min(next + 2)].to_vec();
-    ToolchainError::UnknownCompiler { compiler: compiler.clone(), nearest }
+    let next = known.partition_point(|other| other.version() < ghc);
+    let around = &known[next.saturating_sub(1)..known.len().min(next + 1)];
+    let sibling = || around.iter().find(|other| same_series(other.version(), ghc)).cloned();
+    in_series(ghc).or_else(sibling).map_or_else(|| around.to_vec(), |release| vec![release])
 }
 
-/// The names among `words` that apply to `ghc`: each is `name[>=since][<until]`.
-fn applicable<'a>(words: &'a str, ghc: &'a Version) -> impl Iterator<Item = &'a str> {
+fn same_series(a: &Version, b: &Version) -> bool {
+    a.parts().get(..2) == b.parts().get(..2)
+}
+
+/// Whether `test`, a system or an architecture with an optional `!` in front, holds.
+fn is_on(platform: &Platform, test: &str) -> bool {
+    let is = |name| name == platform.os() || name == platform.arch();
+    test.strip_prefix('!').map_or_else(|| is(test), |name| !is(name))
+}
+
+/// The names among `words` that apply: each is `name[>=since][<until][@platform]…`.
+fn applicable<'a>(
+    words: &'a str,
+    ghc: &'a Version,
+    platform: &'a Platform,
+) -> impl Iterator<Item = &'a str> {
     let reached = |bound: &str| bound.parse().is_ok_and(|bound: Version| *ghc >= bound);
     words.split_ascii_whitespace().filter_map(move |word| {
+        let mut parts = word.split('@');
+        let word = parts.next().filter(|_| parts.all(|test| is_on(platform, test)))?;
         let (word, until) = word.split_once('<').unwrap_or((word, ""));
         let (name, since) = word.split_once('>').unwrap_or((word, ""));
         (since.strip_prefix('=').is_none_or(reached) && !reached(until)).then_some(name)
     })
 }
 
-fn supported(ghc: &Version) -> Vec<String> {
+fn supported(ghc: &Version, platform: &Platform) -> Vec<String> {
     let mut names = Vec::new();
     for (kind, words) in rows(EXTENSIONS) {
-        for name in applicable(words, ghc) {
+        for name in applicable(words, ghc, platform) {
             names.push(name.to_owned());
             names.extend((kind == "negatable").then(|| ["No", name].concat()));
         }
@@ -76,11 +101,14 @@ fn supported(ghc: &Version) -> Vec<String> {
 
 fn units(ghc: &Version, platform: &Platform) -> Vec<Unit> {
     let mut units = shipped(ghc);
-    let foreign: &[_] = if platform.os() == "windows" { &["unix", "terminfo"] } else { &["Win32"] };
-    units.retain(|name, _| !foreign.contains(name));
+    for (_, words) in rows(ABSENT).filter(|(test, _)| is_on(platform, test)) {
+        for name in applicable(words, ghc, platform) {
+            units.remove(name);
+        }
+    }
     for (package, words) in rows(DEPENDS) {
-        let ids: Vec<_> =
-            applicable(words, ghc).filter_map(|name| Some(units.get(name)?.id.clone())).collect();
+        let names = applicable(words, ghc, platform);
+        let ids: Vec<_> = names.filter_map(|name| Some(units.get(name)?.id.clone())).collect();
         units.entry(package).and_modify(|unit| unit.depends.extend(ids));
     }
     units.into_values().collect()
@@ -88,8 +116,7 @@ fn units(ghc: &Version, platform: &Platform) -> Vec<Unit> {
 
 /// The packages of a release, on any platform and without their edges.
 fn shipped(ghc: &Version) -> BTreeMap<&'static str, Unit> {
-    let leads_up =
-        |release: &Version| release.parts().get(..2) == ghc.parts().get(..2) && release <= ghc;
+    let leads_up = |release: &Version| same_series(release, ghc) && release <= ghc;
     let lines = releases().filter(|(release, _)| leads_up(release)).map(|(_, words)| words);
     let words = lines.flat_map(str::split_ascii_whitespace);
     let versions: BTreeMap<_, _> = words.filter_map(|word| word.rsplit_once('-')).collect();
@@ -107,8 +134,24 @@ mod tests {
     use super::*;
     use crate::toolchain::Toolchain;
 
+    fn platforms() -> [Platform; 5] {
+        ["linux", "osx", "windows", "ghcjs", "wasi"].map(platform)
+    }
+
+    fn platform(os: &str) -> Platform {
+        match os {
+            "ghcjs" => Platform::new(os, "javascript"),
+            "wasi" => Platform::new(os, "wasm32"),
+            _ => Platform::new(os, "x86_64"),
+        }
+    }
+
     fn toolchain(compiler: &str, os: &str) -> Toolchain {
-        Toolchain::builtin(&compiler.parse().unwrap(), Platform::new(os, "x86_64")).unwrap()
+        Toolchain::builtin(&compiler.parse().unwrap(), platform(os)).unwrap()
+    }
+
+    fn version(compiler: &str, os: &str, package: &str) -> Option<String> {
+        Some(toolchain(compiler, os).installed().named(package).first()?.version.to_string())
     }
 
     fn depends(toolchain: &Toolchain, package: &str) -> String {
@@ -120,17 +163,25 @@ mod tests {
     fn every_word_of_the_tables_is_understood() {
         let is_version = |text: &str| text.parse::<Version>().is_ok();
         let is_package = |name: &str| rows(DEPENDS).any(|(package, _)| package == name);
+        let is_platform = |test: &str| {
+            let name = test.strip_prefix('!').unwrap_or(test);
+            name.starts_with(char::is_alphabetic) && Platform::new(name, name).os() == name
+        };
         assert!(rows(RELEASES).all(|(release, _)| is_version(release)));
         assert!(compilers().is_sorted_by(|a, b| a < b));
         for word in rows(RELEASES).flat_map(|(_, words)| words.split_whitespace()) {
             let (name, version) = word.rsplit_once('-').unwrap();
             assert!(is_package(name) && (version == "*" || is_version(version)), "{word}");
         }
-        for (table, of_packages) in [(DEPENDS, true), (EXTENSIONS, false)] {
+        assert!(rows(ABSENT).all(|(test, _)| is_platform(test)));
+        assert!(rows(EXTENSIONS).all(|(kind, _)| matches!(kind, "plain" | "negatable")));
+        for (table, of_packages) in [(ABSENT, true), (DEPENDS, true), (EXTENSIONS, false)] {
             for word in rows(table).flat_map(|(_, words)| words.split_whitespace()) {
-                let mut parts = word.split(">=").flat_map(|part| part.split('<'));
+                let mut tests = word.split('@');
+                let bounded = tests.next().unwrap();
+                let mut parts = bounded.split(">=").flat_map(|part| part.split('<'));
                 let is_known = parts.next().is_some_and(is_package) == of_packages;
-                assert!(is_known && parts.all(is_version), "{word}");
+                assert!(is_known && parts.all(is_version) && tests.all(is_platform), "{word}");
             }
         }
     }
@@ -138,8 +189,8 @@ mod tests {
     #[test]
     fn no_release_has_a_broken_edge_or_a_cycle() {
         for compiler in compilers() {
-            for os in ["linux", "osx", "windows"] {
-                let toolchain = toolchain(&compiler.to_string(), os);
+            for platform in platforms() {
+                let toolchain = Toolchain::builtin(&compiler, platform.clone()).unwrap();
                 let packages: Vec<_> = toolchain.installed().iter().collect();
                 assert!(packages.len() >= 30 && packages.iter().all(|p| p.missing.is_empty()));
                 let node = |unit| packages.iter().position(|p| &p.unit == unit).unwrap();
@@ -147,8 +198,27 @@ mod tests {
                     package.depends.iter().map(move |edge| (from, node(&edge.unit)))
                 });
                 let graph = DiGraph::<(), (), usize>::from_edges(edges);
-                assert!(!petgraph::algo::is_cyclic_directed(&graph), "{compiler} on {os}");
+                assert!(!petgraph::algo::is_cyclic_directed(&graph), "{compiler} on {platform}");
             }
+        }
+    }
+
+    #[test]
+    fn packages_follow_the_release_and_the_platform() {
+        for (compiler, os, package, expected) in [
+            ("ghc-9.10.3", "linux", "base", Some("4.20.2.0")),
+            ("ghc-9.12.3", "osx", "unix", Some("2.8.7.0")),
+            ("ghc-9.12.4", "linux", "Cabal", Some("3.14.2.0")),
+            ("ghc-9.12.4", "windows", "Win32", Some("2.14.2.1")),
+            ("ghc-9.12.4", "linux", "template-haskell-lift", None),
+            ("ghc-9.14.1", "linux", "template-haskell-lift", Some("0.1.0.0")),
+            ("ghc-9.14.1", "linux", "Win32", None),
+            ("ghc-9.14.1", "windows", "unix", None),
+            ("ghc-9.14.1", "wasi", "terminfo", None),
+            ("ghc-9.6.4", "ghcjs", "libiserv", None),
+        ] {
+            let found = version(compiler, os, package);
+            assert_eq!(found.as_deref(), expected, "{package} of {compiler} on {os}");
         }
     }
 
@@ -158,6 +228,11 @@ mod tests {
         assert_eq!(depends(&toolchain("ghc-9.0.1", "linux"), "base"), "ghc-bignum ghc-prim rts");
         assert_eq!(depends(&toolchain("ghc-9.6.4", "osx"), "time"), "base deepseq");
         assert_eq!(depends(&toolchain("ghc-9.6.4", "windows"), "time"), "Win32 base deepseq");
+        assert_eq!(depends(&toolchain("ghc-9.12.4", "linux"), "ghc-prim"), "rts");
+        assert_eq!(depends(&toolchain("ghc-9.14.1", "linux"), "ghc-prim"), "ghc-internal");
+        let process = |os| depends(&toolchain("ghc-9.8.2", os), "process");
+        assert_eq!(process("wasi"), "base deepseq directory filepath unix");
+        assert_eq!(process("ghcjs"), "base deepseq directory filepath");
     }
 
     #[test]
@@ -167,12 +242,43 @@ mod tests {
         assert!(supports("ghc-9.2.4", "NoDeepSubsumption"));
         assert!(supports("ghc-9.0.2", "MonoPatBinds") && !supports("ghc-9.2.2", "MonoPatBinds"));
         assert!(supports("ghc-9.10.1", "GHC2024") && !supports("ghc-9.10.1", "NoGHC2024"));
+        assert!(supports("ghc-9.14.1", "NoImplicitStagePersistence"));
+        assert!(!supports("ghc-9.12.4", "ExplicitLevelImports"));
     }
 
     #[test]
-    fn an_unknown_release_is_told_its_neighbours() {
-        let error = facts(&"ghc-9.7".parse().unwrap(), &Platform::host()).unwrap_err();
-        let expected = "nearest to it: ghc-9.6.6, ghc-9.6.7, ghc-9.8.1, ghc-9.8.2";
-        assert_eq!(error.to_string(), format!("ghc-9.7 is not built in; {expected}"));
+    fn javascript_ffi_needs_a_target_that_has_it() {
+        let supports = |compiler, os| toolchain(compiler, os).supports("JavaScriptFFI");
+        assert!(!supports("ghc-9.6.7", "ghcjs") && supports("ghc-9.8.1", "ghcjs"));
+        assert!(!supports("ghc-9.8.4", "wasi") && supports("ghc-9.10.1", "wasi"));
+        assert!(!supports("ghc-9.14.1", "linux"));
+    }
+
+    #[test]
+    fn a_series_stands_for_its_newest_release() {
+        let newest = |series: &str| Some(in_series(&series.parse().unwrap())?.to_string());
+        assert_eq!(newest("8").unwrap(), "ghc-8.10.7");
+        assert_eq!(newest("9.2").unwrap(), "ghc-9.2.8");
+        assert_eq!(newest("9.6.4").unwrap(), "ghc-9.6.4");
+        assert_eq!(newest("9.1").or(newest("9.6.4.0")), None);
+    }
+
+    #[test]
+    fn an_unknown_release_is_told_the_nearest() {
+        let message = |compiler: &str| {
+            facts(&compiler.parse().unwrap(), &Platform::host()).unwrap_err().to_string()
+        };
+        let newest = compilers().pop().unwrap().to_string();
+        for (compiler, nearest) in [
+            ("ghc-9.2.9", "ghc-9.2.8"),
+            ("ghc-9.2", "ghc-9.2.8"),
+            ("ghc-9.4.0.20220721", "ghc-9.4.1"),
+            ("ghc-9.3", "ghc-9.2.8 or ghc-9.4.1"),
+            ("ghc-99.2.1", &newest),
+        ] {
+            let expected = format!("{compiler} is not built in; use the nearest, {nearest}, or ");
+            assert!(message(compiler).starts_with(&expected), "{}", message(compiler));
+        }
+        assert!(message("mhs-9.2.8").starts_with("mhs-9.2.8 is not built in; only GHC is, so "));
     }
 }

@@ -16,11 +16,12 @@ pub enum ToolchainError {
     #[error(transparent)]
     Syntax(#[from] Diagnostic),
     /// There is no built-in table for a compiler.
-    #[error("{compiler} is not built in; nearest to it: {}", list(nearest))]
+    #[error("{compiler} is not built in; {}", advice(nearest))]
     UnknownCompiler {
         /// The compiler that was asked for.
         compiler: Compiler,
-        /// The built-in releases around it.
+        /// The closest built-in release of its series, or else those on either side of it. Empty
+        /// if it is not a GHC.
         nearest: Vec<Compiler>,
     },
     /// There is no such program.
@@ -47,6 +48,13 @@ pub enum ToolchainError {
     Stopped,
 }
 
-fn list(compilers: &[Compiler]) -> String {
-    compilers.iter().map(Compiler::to_string).collect::<Vec<_>>().join(", ")
+fn advice(nearest: &[Compiler]) -> String {
+    if nearest.is_empty() {
+        return "only GHC is, so list its packages with --installed".to_owned();
+    }
+    let nearest = nearest.iter().map(Compiler::to_string).collect::<Vec<_>>().join(" or ");
+    format!(
+        "use the nearest, {nearest}, or give the compiler itself with --with-compiler \
+         or a recording of it with --toolchain"
+    )
 }

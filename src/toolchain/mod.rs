@@ -25,6 +25,7 @@ pub(crate) use tested_with::last_of_each_series;
 use crate::description::{Compiler, Description, Platform};
 use crate::request::Stop;
 use crate::syntax::Source;
+use crate::version::Version;
 use facts::Facts;
 
 /// The packages that are wired into GHC.
@@ -76,6 +77,19 @@ impl Toolchain {
     /// The compilers that [`Self::builtin`] knows, oldest first.
     pub fn builtin_compilers() -> Vec<Compiler> {
         builtin::compilers()
+    }
+
+    /// The newest built-in release whose version starts with the numbers of `series`.
+    ///
+    /// ```
+    /// use cabalier::toolchain::Toolchain;
+    ///
+    /// assert_eq!(Toolchain::builtin_in_series(&"9.4".parse()?), Some("ghc-9.4.8".parse()?));
+    /// assert_eq!(Toolchain::builtin_in_series(&"9.5".parse()?), None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn builtin_in_series(series: &Version) -> Option<Compiler> {
+        builtin::in_series(series)
     }
 
     /// The built-in compilers that a package's `tested-with` names, the last of each series in a
