@@ -14,7 +14,9 @@ pub(super) struct Answer {
     pub(super) status: Status,
     /// For standard output, or the file of `-o`.
     pub(super) result: Vec<u8>,
-    /// For standard error.
+    /// For standard error: those about the workspace, which many targets can have in common.
+    pub(super) warnings: Vec<String>,
+    /// For standard error, after the warnings.
     pub(super) remarks: String,
 }
 
@@ -26,6 +28,7 @@ impl Answer {
         Self {
             status: failure.status(),
             result,
+            warnings: Vec::new(),
             remarks: if is_told { String::new() } else { prose::failure(failure) },
         }
     }

@@ -8,7 +8,8 @@ use super::options::Options;
 
 const OVERVIEW: &str = "\
 A TARGET is a .cabal file, a folder with one or with a cabal.project, - for standard input,
-or a package of the index such as aeson or aeson-2.2.3.0. The default is the current folder.
+a part of the project such as all or exe:NAME, or a package of the index such as aeson or
+aeson-2.2.3.0. The default is the current folder. The options of `cabal build` work too.
 
 Examples:
   cabalier finalise demo.cabal --compiler ghc-9.8.2 --os windows

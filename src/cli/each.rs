@@ -1,5 +1,6 @@
 //! Many targets, each on its own, in parallel, with the answers in the order of the input.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use cabalier::Source;
@@ -22,12 +23,12 @@ pub(super) fn run(task: &Task, loader: &Loader, list: &Path) -> Result<Status, F
     loader.check_options()?;
     let pool = pool(options.jobs.map_or(0, |jobs| jobs.get().into()))?;
     let is_strict = matches!(task, Task::Flags(_)) && options.check;
-    let (mut kept, mut status) = (Vec::new(), Status::Solved);
+    let (mut kept, mut status, mut told) = (Vec::new(), Status::Solved, HashSet::new());
     for batch in targets.chunks(BATCH) {
         let answers: Vec<_> = pool.install(|| {
             batch.par_iter().with_max_len(4).map(|target| answer(task, loader, target)).collect()
         });
-        output::tell(&answers.iter().map(|answer| &*answer.remarks).collect::<String>());
+        output::tell(&remarks(&answers, &mut told));
         answers.iter().for_each(|answer| kept.extend_from_slice(&answer.result));
         if is_strict && answers.iter().any(|answer| answer.status != Status::Solved) {
             status = Status::Unsatisfiable;
@@ -39,6 +40,16 @@ pub(super) fn run(task: &Task, loader: &Loader, list: &Path) -> Result<Status, F
         }
     }
     Ok(output::deliver(task, &kept, Status::Solved)?.max(status))
+}
+
+/// What to say about a batch, without the warnings that are `told` already.
+fn remarks(answers: &[Answer], told: &mut HashSet<String>) -> String {
+    let mut text = String::new();
+    for answer in answers {
+        text.extend(answer.warnings.iter().filter(|it| told.insert((*it).clone())).map(|it| &**it));
+        text += &answer.remarks;
+    }
+    text
 }
 
 fn read_list(task: &Task, path: &Path) -> Result<Source, Failure> {

@@ -3,12 +3,15 @@
 mod answer;
 mod args;
 mod commands;
+mod demand;
 mod each;
+mod habits;
 mod observer;
 mod options;
 mod output;
 mod prose;
 mod status;
+mod supply;
 
 use std::process::ExitCode;
 
@@ -20,7 +23,8 @@ use args::{Cli, Command, Format, Task};
 use status::{Failure, Status};
 
 pub(crate) fn run() -> ExitCode {
-    let status = match Cli::try_parse().map(|cli| cli.command) {
+    let words = habits::translate(std::env::args_os());
+    let status = match Cli::try_parse_from(words).map(|cli| cli.command) {
         Ok(Command::Task(task)) => perform(&task),
         Ok(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -39,8 +43,17 @@ pub(crate) fn run() -> ExitCode {
 }
 
 fn perform(task: &Task) -> Result<Status, Failure> {
-    if task.options().trace {
+    output::choose_colour(task.options().color);
+    if task.options().is_traced() {
         observer::trace_searches();
+    }
+    if task.options().is_quiet() {
+        prose::silence();
+    }
+    for option in task.options().demand.not_followed() {
+        output::tell(&prose::warning(&format!(
+            "{option} is not followed, so cabal-install may differ"
+        )));
     }
     let mut options = task.options().for_workspace();
     options.descriptions_only = matches!(task, Task::Convert(_));
@@ -55,7 +68,7 @@ fn perform(task: &Task) -> Result<Status, Failure> {
     };
     // Freeing what was loaded would take longer than most answers.
     std::mem::forget(loader);
-    output::tell(&answer.remarks);
+    output::tell(&(answer.warnings.concat() + &answer.remarks));
     output::deliver(task, &answer.result, answer.status)
 }
 

@@ -12,7 +12,7 @@ use super::{output, prose};
 pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
     let bar = Mutex::new(None);
     move |event| match event {
-        Event::Index(IndexEvent::Progress { done, total }) => {
+        Event::Index(IndexEvent::Progress { done, total }) if !prose::is_silenced() => {
             let mut bar = bar.lock().unwrap_or_else(PoisonError::into_inner);
             bar.get_or_insert_with(|| progress_bar(total)).inc(1);
             if let Some(finished) = bar.take_if(|_| done == total) {
@@ -20,6 +20,9 @@ pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
             }
         }
         Event::Index(IndexEvent::Warning(message)) => output::tell(&prose::warning(&message)),
+        Event::Warning(warning) => {
+            output::tell(&prose::warning_at(&warning.to_string(), warning.location()));
+        }
         Event::Note(note) => output::tell(&prose::note(&note.to_string())),
         _ => {}
     }

@@ -29,6 +29,14 @@ pub(super) fn print_unless_closed(bytes: &[u8]) -> Result<ControlFlow<()>, Failu
     }
 }
 
+pub(super) fn choose_colour(choice: clap::ColorChoice) {
+    match choice {
+        clap::ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+        clap::ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+        clap::ColorChoice::Auto => {}
+    }
+}
+
 /// Whether prose for standard output may be coloured.
 pub(super) fn wants_colour(task: &Task) -> bool {
     task.options().output.is_none()

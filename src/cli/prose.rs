@@ -1,12 +1,13 @@
 //! Messages and explanations for a terminal: styled, wrapped, and free of foreign escapes.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
+use cabalier::Explanation;
 use cabalier::explain::{Fix, Step};
 use cabalier::syntax::Location;
-use cabalier::{Diagnostic, Explanation};
 
 use super::status::Failure;
 
@@ -17,6 +18,17 @@ const ADVICE: Style = AnsiColor::Cyan.on_default().bold();
 
 const MAX_WIDTH: usize = 100;
 const MAX_EXCERPTS: usize = 4;
+
+static IS_SILENCED: AtomicBool = AtomicBool::new(false);
+
+/// From now on, every note and warning is empty.
+pub(super) fn silence() {
+    IS_SILENCED.store(true, Ordering::Relaxed);
+}
+
+pub(super) fn is_silenced() -> bool {
+    IS_SILENCED.load(Ordering::Relaxed)
+}
 
 /// `text` with every control character but line ends and tabs spelt out, as JSON would spell it.
 pub(super) fn harmless(text: &str) -> Cow<'_, str> {
@@ -48,11 +60,11 @@ fn labelled(style: Style, label: &str, message: &str) -> String {
 }
 
 pub(super) fn note(message: &str) -> String {
-    labelled(ADVICE, "note", message)
+    if is_silenced() { String::new() } else { labelled(ADVICE, "note", message) }
 }
 
 pub(super) fn warning(message: &str) -> String {
-    labelled(WARNING, "warning", message)
+    if is_silenced() { String::new() } else { labelled(WARNING, "warning", message) }
 }
 
 pub(super) fn failure(failure: &Failure) -> String {
@@ -64,8 +76,10 @@ pub(super) fn failure(failure: &Failure) -> String {
     }
 }
 
-pub(super) fn located_warning(diagnostic: &Diagnostic) -> String {
-    warning(&diagnostic.message) + &excerpt(&[&diagnostic.location], Level::Warning)
+/// A warning with the line that it is about, if it is about one.
+pub(super) fn warning_at(message: &str, location: Option<&Location>) -> String {
+    let place = location.filter(|_| !is_silenced());
+    warning(message) + &excerpt(place.as_slice(), Level::Warning)
 }
 
 /// The line that the places share, with the parts that are meant underlined.

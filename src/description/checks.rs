@@ -135,11 +135,7 @@ fn conditions<'a>(
                 context.recover(name, format_args!("the flag `{name}` is not declared{advice}"));
             *test = Condition::Literal(false);
         }
-        Condition::Os(name) => {
-            warn_unless_known(context, name, system_in_condition(name), &SYSTEMS)
-        }
-        Condition::Arch(name) => warn_unless_known(context, name, name, &ARCHITECTURES),
-        _ => {}
+        _ => warn_of_unknown_platform(context, test),
     };
     for component in &mut description.components {
         component.body.for_each_block(&mut |block| {
@@ -147,6 +143,17 @@ fn conditions<'a>(
         });
     }
     outcome
+}
+
+/// Warns if `test` is about a system or an architecture that Cabal does not know.
+pub(crate) fn warn_of_unknown_platform(context: &Context<'_>, test: &Condition<'_>) {
+    match test {
+        Condition::Os(name) => {
+            warn_unless_known(context, name, system_in_condition(name), &SYSTEMS)
+        }
+        Condition::Arch(name) => warn_unless_known(context, name, name, &ARCHITECTURES),
+        _ => {}
+    }
 }
 
 fn warn_unless_known(context: &Context<'_>, written: &str, meant: &str, known: &[&str]) {

@@ -12,6 +12,7 @@ mod spec;
 pub(crate) mod table;
 mod values;
 
+pub(crate) use checks::warn_of_unknown_platform;
 pub use field::{Dependency, Field, Fields, PkgConfigDependency, Value};
 pub use file::PackageFile;
 pub use model::{

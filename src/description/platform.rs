@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::syntax::Condition;
+use crate::syntax::{Condition, nearest};
 use crate::version::{Version, split_release};
 
 pub(super) const SYSTEMS: [&str; 18] = [
@@ -65,7 +65,7 @@ const CONDITION_SYSTEM_ALIASES: [(&str, &str); 7] = [
 ];
 
 /// Names that a platform may go by, but that never match in a condition.
-pub(super) const PLATFORM_ALIASES: [(&str, &str); 17] = [
+pub(super) const PLATFORM_ALIASES: [(&str, &str); 18] = [
     ("cygwin32", "windows"),
     ("macos", "osx"),
     ("linux-androideabi", "android"),
@@ -79,6 +79,7 @@ pub(super) const PLATFORM_ALIASES: [(&str, &str); 17] = [
     ("arm64", "aarch64"),
     ("armeb", "arm"),
     ("armel", "arm"),
+    ("mipseb", "mips"),
     ("mipsel", "mips"),
     ("powerpc", "ppc"),
     ("powerpc64", "ppc64"),
@@ -124,6 +125,16 @@ impl Platform {
     /// The architecture, such as `x86_64` or `aarch64`.
     pub fn arch(&self) -> &str {
         &self.arch
+    }
+
+    /// Those of its two names that Cabal does not know, each with the nearest that it does.
+    pub(crate) fn unknown_names(&self) -> impl Iterator<Item = (&str, Option<&'static str>)> {
+        let names = [(&*self.os, &SYSTEMS[..]), (&*self.arch, &ARCHITECTURES[..])];
+        names.into_iter().filter(|(name, known)| !known.contains(name)).map(|(name, known)| {
+            let aliases = CONDITION_SYSTEM_ALIASES.iter().chain(&PLATFORM_ALIASES);
+            let aliases = aliases.filter(|(_, meant)| known.contains(meant)).map(|(it, _)| *it);
+            (name, nearest(name, known.iter().copied()).or_else(|| nearest(name, aliases)))
+        })
     }
 
     /// Whether an `os`, `arch` or `impl` test holds here with `compiler`.

@@ -30,6 +30,7 @@ impl Conflict<'_> {
         let core = self.core()?;
         let mut explanation = report::explanation(&self.search.encoding, &core);
         explanation.steps = report::steps(&self.search.encoding, &core);
+        explanation.summary.splice(..0, self.problem.early_end().map(words::early_end));
         let advice = fixes::find(self.problem, &self.search, &core).and_then(|fixes| {
             explanation.fixes = fixes;
             fixes::hints(self.problem, &explanation.causes)

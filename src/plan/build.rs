@@ -9,7 +9,7 @@ use super::{Entry, Plan};
 use crate::lower::catalog::{Dependency, Provenance};
 use crate::lower::search::{ChosenFlag, Search};
 use crate::lower::solution::{Solution, Unit};
-use crate::request::{FlagSettings, Scope};
+use crate::request::{FlagSetting, FlagSettings, Origin, Scope};
 
 pub(super) fn plan<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Plan {
     let graph = &solution.graph;
@@ -61,6 +61,11 @@ fn qualified_uses(
     qualified.filter_map(|(at, scope)| Some((at, scope.try_map(position_of).ok()?))).collect()
 }
 
+/// A recorded plan only repeats what a solver chose, which is still to be accounted for.
+fn is_wish(setting: &FlagSetting) -> bool {
+    !matches!(setting.origin, Origin::Plan(_))
+}
+
 fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry {
     let (name, encoding) = (&*unit.package.name, &search.encoding);
     let nodes = || unit.nodes.iter().map(|&node| encoding.node(node));
@@ -72,7 +77,10 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry
         flags.set(name, value);
         changed_flags.extend((value != default).then_some((name, value)));
         if settings.sets_flags()
-            && unit.nodes.iter().any(|&it| settings.flag(encoding.scope(it), name).is_some())
+            && unit
+                .nodes
+                .iter()
+                .any(|&it| settings.flag(encoding.scope(it), name).is_some_and(is_wish))
         {
             requested_flags.set(name, value);
         }

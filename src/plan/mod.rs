@@ -1,6 +1,7 @@
 //! A solution as a graph of configured packages, in build order.
 
 mod build;
+mod idle;
 mod warnings;
 
 use std::sync::Arc;

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
+use super::idle::idle_constraints;
 use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
 use crate::lower::solution::{Solution, Unit};
-use crate::request::{Bound, Constraint, ConstraintScope, Origin, Property, Relaxation, Request};
-use crate::syntax::did_you_mean;
-use crate::toolchain::Toolchain;
+use crate::request::{Bound, Constraint, ConstraintScope, Relaxation, Request};
+use crate::syntax::{Location, did_you_mean};
 use crate::version::Version;
 
 /// Something that did not stop a plan from being found.
@@ -28,6 +28,7 @@ pub enum Warning {
         declared: Vec<String>,
     },
     /// A constraint sets a flag of a package that is used as it is installed, and so not built.
+    #[non_exhaustive]
     FlagOfInstalled {
         /// The package.
         package: String,
@@ -35,7 +36,11 @@ pub enum Warning {
         version: Version,
         /// The flag.
         flag: String,
+        /// Whether there is a release that could be built instead.
+        has_source: bool,
     },
+    /// One of the warnings above, about a line of a project file or of cabal-install's config.
+    At(Box<Location>, Box<Warning>),
     /// The plan is within all the bounds that this entry of `--allow-newer` sets aside.
     UnusedAllowNewer(Relaxation),
     /// The same for `--allow-older`.
@@ -76,16 +81,17 @@ impl fmt::Display for Warning {
                     did_you_mean(flag, declared)
                 )
             }
-            Self::FlagOfInstalled { package, version, flag } => {
+            Self::FlagOfInstalled { package, version, flag, has_source } => {
                 write!(
                     f,
                     "the flag {flag} has no effect, as the installed {package}-{version} is used"
                 )?;
-                if Toolchain::is_wired_in(package) {
+                if !has_source {
                     return Ok(());
                 }
                 write!(f, "; the constraint `{package} source` has it built instead")
             }
+            Self::At(location, warning) => write!(f, "{location}: {warning}"),
             Self::UnusedAllowNewer(entry) => write!(f, "allow-newer has no effect for `{entry}`"),
             Self::UnusedAllowOlder(entry) => write!(f, "allow-older has no effect for `{entry}`"),
             Self::Recovered { release, slip: error } => {
@@ -101,10 +107,7 @@ impl fmt::Display for Warning {
 /// The warnings about the solution, if there is one, for the `request` as the user wrote it.
 pub(super) fn about(request: &Request, search: &Search<'_>) -> Vec<Warning> {
     let Some(solution) = search.solution() else { return Vec::new() };
-    // Freeze files and snapshots list many packages that a plan has no use for.
-    let typed = request.constraints.iter().filter(|constraint| constraint.origin == Origin::Option);
-    let mut warnings: Vec<_> =
-        typed.flat_map(|each| about_constraint(search, solution, each)).collect();
+    let mut warnings = idle_constraints(search, solution, &request.constraints);
     warnings.extend(
         unused(solution, &request.allow_newer, Bound::Upper).map(Warning::UnusedAllowNewer),
     );
@@ -144,48 +147,4 @@ fn deprecated(search: &Search<'_>, unit: &Unit<'_>) -> Option<Warning> {
         && candidate.provenance == Provenance::Published;
     (is_deprecated && !is_named())
         .then(|| Warning::Deprecated(name.to_owned(), candidate.version.clone()))
-}
-
-fn about_constraint<'c>(
-    search: &Search<'c>,
-    solution: &Solution<'c>,
-    constraint: &Constraint,
-) -> Vec<Warning> {
-    let units =
-        solution.graph.node_weights().filter(|unit| *unit.package.name == *constraint.package);
-    let is_reached = |unit: &&Unit<'c>| {
-        unit.nodes.iter().any(|&node| constraint.scope.reaches(search.encoding.scope(node)))
-    };
-    let (reached, others): (Vec<_>, Vec<_>) = units.partition(is_reached);
-    match &constraint.property {
-        _ if reached.is_empty() && others.is_empty() => {
-            vec![Warning::UnusedConstraint(constraint.clone())]
-        }
-        _ if reached.is_empty() => vec![Warning::ConstraintOutOfScope(constraint.clone())],
-        Property::Flags(settings) => {
-            settings.iter().filter_map(|(flag, _)| about_flag(&reached, flag)).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-/// Why a flag has no effect on any of the `units` that its constraint reaches, if that is so.
-fn about_flag(units: &[&Unit<'_>], flag: &str) -> Option<Warning> {
-    if units.iter().any(|unit| unit.package.declaring(flag).contains(unit.value)) {
-        return None;
-    }
-    // Nothing is known of the flags of an installed instance, so a source says more.
-    let unit = units.iter().min_by_key(|unit| unit.candidate().provenance)?;
-    let (package, flag) = (unit.package.name.to_string(), flag.to_owned());
-    if unit.candidate().provenance == Provenance::Installed {
-        return Some(Warning::FlagOfInstalled {
-            package,
-            version: unit.candidate().version.clone(),
-            flag,
-        });
-    }
-    let declared = unit.package.flags_of(unit.value);
-    let declared =
-        declared.map(|each| unit.package.atoms.flag_name(each.flag).to_owned()).collect();
-    Some(Warning::UndeclaredFlag { package, flag, declared })
 }

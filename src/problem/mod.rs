@@ -11,6 +11,7 @@ use crate::description::PackageFile;
 use crate::lower::catalog::{Catalog, Locals};
 use crate::lower::encode::Lowered;
 use crate::lower::search::Search;
+use crate::repository::EarlyEnd;
 use crate::request::{Request, Settled};
 use crate::syntax::Source;
 use crate::toolchain::Toolchain;
@@ -72,6 +73,11 @@ impl Problem {
     pub(crate) fn moved(&self, resolver: &Resolver, locals: Locals) -> Self {
         let catalog = resolver.catalog(self.catalog.availability, locals);
         Self { resolver: resolver.clone(), catalog, ..self.clone() }
+    }
+
+    /// Whether the solver is short of releases because an index ends before its state.
+    pub(crate) fn early_end(&self) -> Option<EarlyEnd> {
+        self.catalog.repository.early_end().filter(|_| self.catalog.uses_repository())
     }
 
     pub(crate) fn search(&self) -> Result<Search<'_>, Error> {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::target::Place;
@@ -39,8 +39,7 @@ impl Resolver {
         if let Some(known) = resolvers.get(compiler) {
             return Ok(known.clone());
         }
-        let toolchain = Toolchain::builtin(compiler, self.toolchain().platform().clone())?;
-        let toolchain = toolchain.with_pkg_config(self.toolchain().pkg_config().clone());
+        let toolchain = self.toolchain().with_builtin(compiler)?;
         Ok(resolvers
             .entry(compiler.clone())
             .or_insert(Self::new(toolchain, self.repository().clone()))
@@ -74,6 +73,15 @@ impl Resolver {
         let catalog = self.catalog(request.availability, locals);
         let settled = settle::settle(&request, roots, &catalog)?;
         Ok(Problem { resolver: self.clone(), catalog, request: Arc::new(request), settled })
+    }
+
+    /// The flags that any release of a package in the repository declares; `None` without releases.
+    pub(crate) fn published_flags(&self, name: &str) -> Result<Option<Vec<&str>>, Error> {
+        let package = self.shared.named(name)?;
+        let releases = package.sources();
+        let flags = releases.iter().flat_map(|release| package.flags_of(release));
+        let flags: IndexSet<_> = flags.map(|it| package.atoms.flag_name(it.flag)).collect();
+        Ok((!releases.is_empty()).then(|| Vec::from_iter(flags)))
     }
 
     pub(super) fn catalog(&self, availability: Availability, locals: Locals) -> Arc<Catalog> {

@@ -24,6 +24,7 @@ pub(super) fn settle(
     // `Setup configure` tries flag assignments in order, and only then looks at versions.
     settled.strong_flags = request.strong_flags || !catalog.uses_repository();
     settled.allow_test_cycles = request.allow_test_cycles;
+    settled.reject_unconstrained = request.reject_unconstrained && catalog.uses_repository();
     settled.stop = request.stop.clone();
     request.constraints.iter().for_each(|constraint| settled.constrain(constraint));
     request.preferences.iter().for_each(|preference| settled.prefer(preference));

@@ -37,6 +37,10 @@ impl Target {
         Self { is_dependency: true, ..self }
     }
 
+    pub(crate) fn file(&self) -> Option<&PackageFile> {
+        if let Place::Parsed(file) = &self.place { Some(file) } else { None }
+    }
+
     /// The name of a package of the repository.
     pub fn published_name(&self) -> Option<&str> {
         if let Place::Published(name, _) = &self.place { Some(name) } else { None }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
+use super::Missing;
 use super::packages::{file_name, package_file};
 use super::values::{self, Commas};
 use crate::syntax::layout::{RawField, Section};
@@ -89,28 +90,44 @@ impl Checkouts {
     pub(super) fn packages(
         &self,
         repository: &SourceRepository,
+        missing: Missing,
         notes: &mut Vec<String>,
     ) -> Result<Vec<PathBuf>, String> {
-        const ADVICE: &str = "run `cabal build all --dry-run` to fetch it, \
-                              or clone it and list the folder under `packages` instead";
-        let (location, parent) = (&repository.location, self.parent.display());
-        let folder = match self.best(repository) {
-            Some((Fit::Confirmed, folder)) => folder,
-            Some((Fit::Unconfirmed, folder)) => {
-                let folder_name = folder.display();
-                notes.push(format!("using {folder_name}, which may be at another revision"));
-                folder
+        const ADVICE: &str = "run `cabal build all --dry-run` to fetch it, or pass \
+                              --skip-missing-sources to take its packages from the index";
+        let folder = match (self.folder(repository, notes), missing) {
+            (Ok(folder), _) => folder,
+            (Err(lack), Missing::Refused) => return Err(format!("{lack}; {ADVICE}")),
+            (Err(lack), Missing::FromIndex) => {
+                notes.push(format!("{lack}, so its packages come from the index"));
+                return Ok(Vec::new());
             }
-            Some((Fit::OtherRevision, _)) => {
-                return Err(format!("the checkout of {location} is at another revision; {ADVICE}"));
-            }
-            _ => return Err(format!("there is no checkout of {location} in {parent}; {ADVICE}")),
+            (Err(_), Missing::Irrelevant) => return Ok(Vec::new()),
         };
         let subdirs = repository.subdirs.iter().map(String::as_str);
         let subdirs = subdirs.chain(repository.subdirs.is_empty().then_some("."));
         subdirs
             .map(|it| package_file(&folder.join(it)).map_err(|error| error.to_string()))
             .collect()
+    }
+
+    fn folder(
+        &self,
+        repository: &SourceRepository,
+        notes: &mut Vec<String>,
+    ) -> Result<&PathBuf, String> {
+        let location = &repository.location;
+        match self.best(repository) {
+            Some((Fit::Confirmed, folder)) => Ok(folder),
+            Some((Fit::Unconfirmed, folder)) => {
+                notes.push(format!("using {}, which may be at another revision", folder.display()));
+                Ok(folder)
+            }
+            Some((Fit::OtherRevision, _)) => {
+                Err(format!("the checkout of {location} is at another revision"))
+            }
+            _ => Err(format!("there is no checkout of {location} in {}", self.parent.display())),
+        }
     }
 
     /// Of equally good folders, the one that changed last.

@@ -1,12 +1,13 @@
 //! What each field of a project file means for solving.
 
+use super::environment::{Program, Supply};
 use super::setting::{Setting, Subject};
-use super::values::{self, Commas, HACKAGE};
+use super::values::{self, Commas};
 use crate::request::{Constraint, ConstraintScope, FlagSettings, Preference, Property};
 use crate::syntax::layout::RawField;
 use crate::syntax::tokens::{blank, word};
 use crate::syntax::{Context, Fault, Parsed, did_you_mean};
-use crate::version::{Operator, Version, VersionRange, split_release};
+use crate::version::{VersionRange, split_release};
 
 /// Settings in the order of the text, each with the text that it comes from.
 pub(super) type Settings<'a> = Result<Vec<(&'a str, Setting)>, Fault<'a>>;
@@ -15,7 +16,7 @@ pub(super) type Settings<'a> = Result<Vec<(&'a str, Setting)>, Fault<'a>>;
 const PROJECT_FIELDS: &str = "active-repositories allow-boot-library-installs allow-newer \
     allow-older cabal-lib-version compiler constraints extra-packages import independent-goals \
     index-state optional-packages package-dbs packages prefer-oldest prefer-version preferences \
-    reject-unconstrained-dependencies strong-flags with-compiler with-hc-pkg";
+    reject-unconstrained-dependencies remote-repo-cache strong-flags with-compiler with-hc-pkg";
 
 /// The fields that [`of_package`] reads.
 const PACKAGE_FIELDS: &str = "benchmarks flags profiling-shared tests";
@@ -31,7 +32,7 @@ const IGNORED_FIELDS: &str = "build-info build-log build-summary build-timings b
     library-stripping library-vanilla logs-dir max-backjumps minimize-conflict-set multi-repl \
     offline open optimization overwrite-policy package-env per-component profiling \
     profiling-detail program-prefix program-suffix project-dir project-file relocatable \
-    remote-build-reporting remote-repo-cache reorder-goals report-planning-failure run-tests \
+    remote-build-reporting reorder-goals report-planning-failure run-tests \
     semaphore shared solver split-objs split-sections static store-dir symlink-bindir \
     test-fail-when-no-test-suites test-keep-tix-files test-log test-machine-log \
     test-show-details test-wrapper verbose write-ghc-environment-files";
@@ -45,8 +46,16 @@ fn is_ignored(name: &str) -> bool {
 
 /// A field outside any `package` section.
 pub(super) fn of_project<'a>(context: &Context<'a>, field: RawField<'a>) -> Settings<'a> {
-    let (name, value) = (field.name.to_ascii_lowercase(), field.value);
-    let setting = match name.as_str() {
+    called(&field.name.to_ascii_lowercase(), context, field)
+}
+
+/// The same, read as if it were called `name`.
+pub(super) fn called<'a>(name: &str, context: &Context<'a>, field: RawField<'a>) -> Settings<'a> {
+    let value = field.value;
+    if let Some(supply) = Supply::of_field(name, value)? {
+        return Ok(vec![(field.name, Setting::Supply(supply))]);
+    }
+    let setting = match name {
         "packages" => return packages(value, true),
         "optional-packages" => return packages(value, false),
         "extra-packages" => return extra_packages(context, value),
@@ -59,17 +68,16 @@ pub(super) fn of_project<'a>(context: &Context<'a>, field: RawField<'a>) -> Sett
         "source-repository-package" => {
             return Err(Fault::new(field.name, "this is a section; remove the colon"));
         }
-        "index-state" => return index_state(field),
         "allow-newer" => Setting::AllowNewer(values::relaxations(context, value)?),
         "allow-older" => Setting::AllowOlder(values::relaxations(context, value)?),
         "prefer-oldest" => Setting::PreferOldest(values::boolean(value)?),
         "prefer-version" if is(value, "oldest") => Setting::PreferOldest(true),
         "prefer-version" if is(value, "installed-or-latest") => Setting::PreferOldest(false),
         "strong-flags" => Setting::StrongFlags(values::boolean(value)?),
-        "with-compiler" => Setting::Compiler(values::single(value)?.into_owned().into()),
-        _ => match unsupported(&name, value) {
+        "reject-unconstrained-dependencies" => Setting::RejectUnconstrained(all_or_none(value)?),
+        _ => match unsupported(name, value) {
             Some((true, _)) => return Ok(Vec::new()),
-            Some((false, advice)) => not_followed(&name, advice),
+            Some((false, advice)) => not_followed(name, advice),
             None => return of_package(context, field, &Subject::Local),
         },
     };
@@ -90,7 +98,9 @@ pub(super) fn of_package<'a>(
         "flags" => Setting::Flags(subject.clone(), flags(context, value)?),
         "tests" => Setting::Tests(subject.clone(), values::boolean(value)?),
         "benchmarks" => Setting::Benchmarks(subject.clone(), values::boolean(value)?),
-        "profiling-shared" if values::boolean(value)? => Setting::Constraint(shared_profiling()),
+        "profiling-shared" if values::boolean(value)? => {
+            Setting::Constraint(Constraint::for_shared_profiling())
+        }
         "profiling-shared" => return Ok(Vec::new()),
         _ if is_ignored(&name) => return Ok(Vec::new()),
         _ => Setting::Warning(unknown(&name)),
@@ -98,14 +108,19 @@ pub(super) fn of_package<'a>(
     Ok(vec![(field.name, setting)])
 }
 
-/// A warning if the field, in `program-locations`, moves a program that solving asks.
-pub(super) fn of_program(field: RawField<'_>) -> Option<Setting> {
-    let advice = match field.name.to_ascii_lowercase().as_str() {
-        "ghc-location" | "ghc-pkg-location" => "name the compiler in `with-compiler`",
-        "pkg-config-location" => "put that program on the PATH, or pass --pkg-config-db",
-        _ => return None,
-    };
-    Some(not_followed(field.name, advice))
+/// A field of `program-locations`, which matters if it moves a program that solving asks.
+pub(super) fn of_program(field: RawField<'_>) -> Settings<'_> {
+    let Some(program) = Program::located_by(field.name) else { return Ok(Vec::new()) };
+    let location = Supply::Location(program, values::single(field.value)?.into_owned().into());
+    Ok(vec![(field.name, Setting::Supply(location))])
+}
+
+fn all_or_none(value: &str) -> Result<bool, Fault<'_>> {
+    match value {
+        _ if is(value, "all") => Ok(true),
+        _ if is(value, "none") => Ok(false),
+        _ => Err(Fault::new(value, "expected `all` or `none`")),
+    }
 }
 
 fn is(value: &str, expected: &str) -> bool {
@@ -115,28 +130,11 @@ fn is(value: &str, expected: &str) -> bool {
 /// For a field that could change the answer and is not followed: whether its value is the one
 /// that changes nothing, and what to do otherwise.
 fn unsupported(name: &str, value: &str) -> Option<(bool, &'static str)> {
-    let all = |allowed: fn(&str) -> bool| values::pieces(value).all(allowed);
     Some(match name {
-        "active-repositories" => (
-            all(|name| name.starts_with(":rest") || name.split(':').next() == Some(HACKAGE)),
-            "choose the repositories with --index or --no-index",
-        ),
-        "allow-boot-library-installs" => (
-            is(value, "false"),
-            "packages such as base and template-haskell keep their installed versions",
-        ),
         "cabal-lib-version" => (false, "write `constraints: setup.Cabal ==VERSION`"),
         "compiler" => (is(value, "ghc"), "name another kind of compiler with --compiler"),
         "independent-goals" => (is(value, "false"), "plan each package on its own"),
-        "package-dbs" => (
-            all(|name| name == "global"),
-            "add a database with --package-db, or replace the global one with --installed",
-        ),
         "prefer-version" => (false, "add a constraint such as `text source` to get the latest"),
-        "reject-unconstrained-dependencies" => {
-            (is(value, "none"), "check the plan for packages that have no constraint")
-        }
-        "with-hc-pkg" => (false, "pass the output of its `dump` to --installed"),
         _ => return None,
     })
 }
@@ -163,7 +161,9 @@ fn each<'a, T>(
 }
 
 fn packages(value: &str, required: bool) -> Settings<'_> {
-    let locations = values::list(value, Commas::Optional, values::package_location)?.into_iter();
+    // cabal-install looks for the words of a comment too, which only optional packages survive.
+    let commas = if required { Commas::Optional } else { Commas::OptionalAmidComments };
+    let locations = values::list(value, commas, values::package_location)?.into_iter();
     Ok(locations.map(|(at, it)| (at, Setting::Packages { pattern: it.into(), required })).collect())
 }
 
@@ -188,32 +188,10 @@ fn extra_packages<'a>(context: &Context<'a>, value: &'a str) -> Settings<'a> {
     Ok(settings)
 }
 
-fn index_state(field: RawField<'_>) -> Settings<'_> {
-    let (mut hackage, mut others) = (None, Vec::new());
-    for state in values::index_states(field.value) {
-        match state? {
-            (None | Some(HACKAGE), time) => hackage = time,
-            (Some(other), Some(_)) => {
-                let message =
-                    format!("only Hackage's index state is followed, not that of {other}");
-                others.push((other, Setting::Warning(message)));
-            }
-            (Some(_), None) => {}
-        }
-    }
-    Ok([(field.name, Setting::IndexState(hackage))].into_iter().chain(others).collect())
-}
-
 fn flags<'a>(context: &Context<'a>, value: &'a str) -> Result<FlagSettings, Fault<'a>> {
     let value = blank(value.strip_prefix(',').unwrap_or(value));
     let unquoted = value.strip_prefix('"').and_then(|inside| inside.strip_suffix('"'));
     context.all(unquoted.unwrap_or(value), |_, input| FlagSettings::parse(input))
-}
-
-/// Older setup scripts cannot build profiled shared libraries.
-fn shared_profiling() -> Constraint {
-    let range = VersionRange::Compare(Operator::AtLeast, Version::new([3, 13, 0]));
-    Constraint::new(ConstraintScope::AnySetup, "Cabal", Property::Version(range))
 }
 
 #[cfg(test)]
@@ -254,13 +232,12 @@ mod tests {
     fn only_what_could_change_the_answer_is_warned_about() {
         let fixture = Fixture::project(
             "jobs: $ncpus\nindependent-goals: False\nprogram-options\n  ghc-options: -Wall\n\
-             constraint: a <1\nactive-repositories: :none\nrepository mine\n  url: file:/x\n\
+             constraint: a <1\ncompiler: ghcjs\nrepository mine\n  url: file:/x\n\
              package a\n  haddock-all: True\n  allow-newer: b\npackage *\n  flags: +x\npakage b\n",
         );
         let expected = [
             "5:1: unknown field `constraint`; did you mean constraints?",
-            "6:1: `active-repositories` is not followed",
-            "7:1: the packages of `mine` are left out",
+            "6:1: `compiler` is not followed",
             "11:3: `allow-newer` has no effect in a `package` section",
             "13:3: cabal-install does not solve with the flags of `package *`",
             "14:1: unknown section `pakage`; did you mean package?",

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::environment::{Program, Supply};
 use super::packages::{package_file, tidy};
 use super::reader::Reader;
 use super::setting::{Block, Setting};
-use super::{Project, ProjectError};
+use super::{Missing, Project, ProjectError};
 use crate::description::{Compiler, Platform};
 
 const PROJECT_FILE: &str = "cabal.project";
@@ -26,6 +27,8 @@ const PROJECT_FILE: &str = "cabal.project";
 pub struct ProjectFiles {
     /// The project file, which does not exist if there is an `implicit_package`.
     path: PathBuf,
+    /// Where its paths start, if not in the folder of the project file.
+    root: Option<PathBuf>,
     implicit_package: Option<PathBuf>,
     block: Block,
 }
@@ -35,8 +38,13 @@ impl ProjectFiles {
     ///
     /// Like cabal-install's, the search ends below the home folder and the root.
     pub fn find(folder: &Path) -> Option<PathBuf> {
+        Self::find_named(folder, Path::new(PROJECT_FILE))
+    }
+
+    /// The same for a project file of another name.
+    pub(crate) fn find_named(folder: &Path, name: &Path) -> Option<PathBuf> {
         let home = etcetera::home_dir().ok().and_then(|home| home.canonicalize().ok());
-        find_below(folder, home.as_deref())
+        find_below(folder, name, home.as_deref())
     }
 
     /// Reads `project_file`, and the files beside it whose names add `.freeze` and `.local`.
@@ -48,6 +56,13 @@ impl ProjectFiles {
     /// `cabal.project.freeze` and `cabal.project.local` if it has them.
     pub fn implicit(folder: &Path) -> Result<Self, ProjectError> {
         Self::of(tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?))
+    }
+
+    /// A folder's one package, whatever files are beside it.
+    pub(crate) fn package_alone(folder: &Path) -> Result<Self, ProjectError> {
+        let (path, implicit_package) =
+            (tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?));
+        Ok(Self { path, root: None, implicit_package, block: Block::default() })
     }
 
     fn of(path: PathBuf, implicit_package: Option<PathBuf>) -> Result<Self, ProjectError> {
@@ -62,20 +77,36 @@ impl ProjectFiles {
                 reader.read(&companion, &mut block)?;
             }
         }
-        Ok(Self { path, implicit_package, block })
+        Ok(Self { path, root: None, implicit_package, block })
+    }
+
+    pub(crate) fn rooted(self, root: Option<&Path>) -> Self {
+        Self { root: root.map(tidy), ..self }
     }
 
     fn root(&self) -> &Path {
-        self.path.parent().unwrap_or(&self.path)
+        self.root.as_deref().or(self.path.parent()).unwrap_or(&self.path)
     }
 
     /// The value of `with-compiler`: a bare name for the `PATH`, or a path that leads to it.
     pub fn with_compiler(&self) -> Option<PathBuf> {
-        self.block.entries.iter().rev().find_map(|entry| match &entry.setting {
-            Setting::Compiler(name) if name.components().count() == 1 => Some(name.clone()),
-            Setting::Compiler(path) => Some(self.root().join(path)),
+        self.unconditional_supplies().into_iter().rev().find_map(|supply| match supply {
+            Supply::With(Program::Compiler, path) => Some(path),
             _ => None,
         })
+    }
+
+    /// These find the compiler, which the conditionals are then tested against.
+    pub(crate) fn unconditional_supplies(&self) -> Vec<Supply> {
+        let supplies = self.block.entries.iter().filter_map(|entry| match &entry.setting {
+            Setting::Supply(supply) => Some(supply.within(self.root())),
+            _ => None,
+        });
+        supplies.collect()
+    }
+
+    pub(crate) fn has_conditionals(&self) -> bool {
+        !self.block.conditionals.is_empty()
     }
 
     /// Resolves the conditionals and finds the packages.
@@ -84,8 +115,17 @@ impl ProjectFiles {
         compiler: &Compiler,
         platform: &Platform,
     ) -> Result<Project, ProjectError> {
+        self.resolve_with(compiler, platform, Missing::Refused)
+    }
+
+    pub(crate) fn resolve_with(
+        &self,
+        compiler: &Compiler,
+        platform: &Platform,
+        missing: Missing,
+    ) -> Result<Project, ProjectError> {
         let entries = self.block.active(compiler, platform);
-        let project = Project::of(self.root(), self.implicit_package.clone(), &entries)?;
+        let project = Project::of(self.root(), self.implicit_package.clone(), &entries, missing)?;
         let Project { packages, dependencies, extra_packages, .. } = &project;
         if packages.is_empty() && dependencies.is_empty() && extra_packages.is_empty() {
             return Err(ProjectError::NoPackages(self.path.clone()));
@@ -94,13 +134,13 @@ impl ProjectFiles {
     }
 }
 
-fn find_below(folder: &Path, home: Option<&Path>) -> Option<PathBuf> {
+fn find_below(folder: &Path, name: &Path, home: Option<&Path>) -> Option<PathBuf> {
     let real = Path::new(".").join(folder).canonicalize().ok()?;
     let is_searched = |above: &&Path| above.parent().is_some() && Some(*above) != home;
     let above = real.ancestors().take_while(is_searched).skip(1);
     let mut folders = std::iter::once(real.as_path()).chain(above);
-    let steps = folders.position(|folder| folder.join(PROJECT_FILE).is_file())?;
-    Some(tidy(&folder.join("../".repeat(steps)).join(PROJECT_FILE)))
+    let steps = folders.position(|folder| folder.join(name).is_file())?;
+    Some(tidy(&folder.join("../".repeat(steps)).join(name)))
 }
 
 #[cfg(test)]
@@ -113,6 +153,8 @@ mod tests {
         let fixture = Fixture::project("").with("a/b/b.cabal", "");
         let (inner, file) = (fixture.path("a/b"), Some(fixture.path(PROJECT_FILE)));
         let real = |name| fixture.path(name).canonicalize().unwrap();
+        let find_below =
+            |folder: &Path, home: Option<&Path>| find_below(folder, Path::new(PROJECT_FILE), home);
         assert_eq!(find_below(&inner, None), file);
         assert_eq!(find_below(&inner, Some(&real("a"))), None);
         assert_eq!(find_below(&inner, Some(&real(""))), None);

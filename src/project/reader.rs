@@ -4,9 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::checkout::SourceRepository;
+use super::environment::{Program, Supply};
 use super::packages::tidy;
+use super::repositories::Declared;
 use super::setting::{Block, Branch, Entry, OwnedCondition, Setting, Subject};
 use super::{ProjectError, fields, glob_braces, values};
+use crate::description::warn_of_unknown_platform;
 use crate::syntax::layout::{Element, RawField, Section};
 use crate::syntax::{
     Condition, Context, Diagnostic, Fault, MAX_NESTING, ReadError, Source, Strictness, condition,
@@ -123,7 +126,9 @@ impl<'a> File<'a> {
         block: &mut Block,
     ) -> Result<(), Diagnostic> {
         for (at, setting) in settings.map_err(|fault| fault.diagnose(self.source))? {
-            if nesting.conditional && matches!(setting, Setting::Compiler(_)) {
+            let is_compiler =
+                matches!(setting, Setting::Supply(Supply::With(Program::Compiler, _)));
+            if nesting.conditional && is_compiler {
                 let message = "a conditional cannot set the compiler, which it is tested against";
                 return Err(self.source.diagnose(at, message));
             }
@@ -165,7 +170,10 @@ impl<'a> File<'a> {
         }
         let mut has_flag = false;
         let mut parsed = self.context.all(text, condition)?;
-        parsed.for_each_test(&mut |test| has_flag |= matches!(test, Condition::Flag(_)));
+        parsed.for_each_test(&mut |test| {
+            has_flag |= matches!(test, Condition::Flag(_));
+            warn_of_unknown_platform(&self.context, test);
+        });
         if has_flag {
             return Err(Fault::new(
                 text,
@@ -212,18 +220,17 @@ impl<'a> File<'a> {
         let setting = match section.name.to_ascii_lowercase().as_str() {
             "package" => return self.package(section),
             "program-options" | "program-locations" => {
-                let warning = |field: RawField<'a>| Some((field.name, fields::of_program(field)?));
-                return Ok(only_fields(section)?.into_iter().filter_map(warning).collect());
+                let settings = self.only_fields(section).into_iter().map(fields::of_program);
+                return settings.collect::<Result<Vec<_>, _>>().map(|all| all.concat());
             }
             "source-repository-package" => {
-                let fields = only_fields(section)?;
+                let fields = self.only_fields(section);
                 Setting::SourceRepository(SourceRepository::parse(&self.context, section, &fields)?)
             }
-            "repository" if section.arguments == values::HACKAGE => return Ok(Vec::new()),
-            "repository" => Setting::Warning(format!(
-                "the packages of `{}` are left out unless you pass its index to --index",
-                section.arguments
-            )),
+            "repository" => {
+                let declared = Declared::parse(section, &self.only_fields(section))?;
+                Setting::Supply(Supply::Repository(declared))
+            }
             name => Setting::Warning(format!(
                 "unknown section `{name}`{}",
                 did_you_mean(name, SECTIONS.split(' '))
@@ -233,29 +240,31 @@ impl<'a> File<'a> {
     }
 
     fn package(&self, section: &Section<'a>) -> fields::Settings<'a> {
-        let subject = match section.arguments {
-            "*" => Subject::All,
+        let quoted = section.arguments.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+        let (subject, mut settings) = match quoted.unwrap_or(section.arguments) {
+            "*" => (Subject::All, Vec::new()),
             name => {
-                Subject::Package(self.context.all(name, |_, it| names::package(it))?.to_owned())
+                let name = self.context.all(name, |_, it| names::package(it))?;
+                (Subject::Package(name.to_owned()), vec![(name, Setting::Section(name.to_owned()))])
             }
         };
-        let mut settings = Vec::new();
-        for field in only_fields(section)? {
+        for field in self.only_fields(section) {
             settings.extend(fields::of_package(&self.context, field, &subject)?);
         }
         Ok(settings)
     }
-}
 
-fn only_fields<'a>(section: &Section<'a>) -> Result<Vec<RawField<'a>>, Fault<'a>> {
-    let field = |element: &Element<'a>| match element {
-        Element::Field(field) => Ok(*field),
-        Element::Section(inner) => Err(Fault::new(
-            inner.name,
-            format!("`{}` holds only fields; a conditional goes around it", section.name),
-        )),
-    };
-    section.body.iter().map(field).collect()
+    /// cabal-install passes over a section within these, even a conditional.
+    fn only_fields(&self, section: &Section<'a>) -> Vec<RawField<'a>> {
+        for element in &section.body {
+            if let Element::Section(inner) = element {
+                let message =
+                    "holds only fields, so this has no effect; a conditional goes around it";
+                self.context.warn(inner.name, format_args!("`{}` {message}", section.name));
+            }
+        }
+        values::fields(section).collect()
+    }
 }
 
 #[cfg(test)]
@@ -283,13 +292,24 @@ mod tests {
     }
 
     #[test]
+    fn what_cabal_install_passes_over_is_a_warning() {
+        let fixture = Fixture::project(
+            "package \"a\"\n  flags: +x\n  if true\n    flags: -x\nif os(widnows)\n  tests: True\n\
+             optional-packages: gone -- if it is there",
+        );
+        assert_eq!(fixture.constraints(&[]), ["a +x"]);
+        let [inner, system] = &fixture.warnings()[..] else { panic!("{:?}", fixture.warnings()) };
+        assert!(inner.starts_with("cabal.project:3:3: `package` holds only fields"), "{inner}");
+        assert!(system.ends_with("did you mean windows?"), "{system}");
+    }
+
+    #[test]
     fn a_bad_structure_is_located() {
         for (text, expected) in [
             ("else\n  tests: True", "1:1: there is no `if` for this"),
             ("if true\nelse\nelif true", "3:1: there is no `if` for this"),
             ("if flag(a)", "1:4: a project can test `os`, `arch` and `impl`, but no flag"),
             ("if true\n  with-compiler: ghc", "2:3: a conditional cannot set the compiler"),
-            ("package a\n  if true", "2:3: `package` holds only fields"),
             ("import: gone", "1:9: there is no file gone"),
             ("import: ./cabal.project", "1:9: cabal.project imports itself"),
             ("import: https://example.invalid/cabal.config", "1:9: nothing is downloaded"),

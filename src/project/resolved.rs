@@ -7,14 +7,26 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checkout::Checkouts;
+use super::environment::Supply;
 use super::packages::Finder;
+use super::repositories::HACKAGE;
 use super::setting::{Entry, Setting, Subject};
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Request};
-use crate::syntax::{Diagnostic, MAX_WARNINGS};
+use crate::syntax::{Diagnostic, Location, MAX_WARNINGS};
 use crate::version::split_release;
 
 /// Top-level flags times packages, each of which becomes a constraint.
 const MAX_FLAG_CONSTRAINTS: usize = 100_000;
+
+/// What becomes of a part of the project that would have to be downloaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Missing {
+    Refused,
+    /// A checkout is left out with a warning, so that the index can stand in for it.
+    FromIndex,
+    /// Nothing is solved, so no checkout or import is needed.
+    Irrelevant,
+}
 
 /// A project with its conditionals resolved.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +44,9 @@ pub struct Project {
     /// What is unknown or not followed.
     pub warnings: Vec<Diagnostic>,
     /// What goes into a request, weakest first.
-    entries: Vec<Entry>,
+    pub(super) entries: Vec<Entry>,
+    /// What it says about repositories and programs, weakest first.
+    pub(crate) supplies: Vec<Supply>,
 }
 
 impl Project {
@@ -40,17 +54,32 @@ impl Project {
         root: &Path,
         implicit_package: Option<PathBuf>,
         entries: &[&Entry],
+        missing: Missing,
     ) -> Result<Self, Diagnostic> {
         let mut project = Self { packages: Vec::from_iter(implicit_package), ..Self::default() };
         let (mut finder, checkouts) = (Finder::new(root), Checkouts::new(root));
         for &entry in entries {
             let mut notes = Vec::new();
-            let added = project.add(entry, &mut finder, &checkouts, &mut notes);
+            let added = match &entry.setting {
+                Setting::Packages { pattern, required } => finder
+                    .packages(pattern, *required, &mut notes)
+                    .map(|files| project.packages.extend(files)),
+                Setting::SourceRepository(repository) => checkouts
+                    .packages(repository, missing, &mut notes)
+                    .map(|files| project.dependencies.extend(files)),
+                Setting::Refusal(message) if missing == Missing::Irrelevant => {
+                    notes.push(message.clone());
+                    Ok(())
+                }
+                Setting::Refusal(message) => Err(message.clone()),
+                _ => {
+                    project.add_setting(root, entry);
+                    Ok(())
+                }
+            };
             added.map_err(|message| entry.diagnose(message))?;
-            project.warnings.extend(notes.into_iter().map(|note| entry.diagnose(note)));
-            project.warnings.truncate(MAX_WARNINGS);
+            notes.iter().for_each(|note| project.warn(entry, note));
         }
-        project.warnings.extend(overridden_flags(&project.entries).take(MAX_WARNINGS));
         let mut seen = FxHashSet::default();
         for files in [&mut project.packages, &mut project.dependencies] {
             files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
@@ -58,6 +87,7 @@ impl Project {
         let mut seen = FxHashSet::default();
         project.extra_packages.retain(|package| seen.insert(package.clone()));
         project.limit_top_level_flags()?;
+        project.warnings.extend(project.overridden_flags());
         Ok(project)
     }
 
@@ -82,27 +112,25 @@ impl Project {
         last
     }
 
-    fn add(
-        &mut self,
-        entry: &Entry,
-        finder: &mut Finder<'_>,
-        checkouts: &Checkouts,
-        notes: &mut Vec<String>,
-    ) -> Result<(), String> {
+    /// Takes in a setting that finds no package.
+    pub(super) fn add_setting(&mut self, root: &Path, entry: &Entry) {
         match &entry.setting {
-            Setting::Packages { pattern, required } => {
-                self.packages.extend(finder.packages(pattern, *required, notes)?);
-            }
-            Setting::SourceRepository(repository) => {
-                self.dependencies.extend(checkouts.packages(repository, notes)?);
-            }
             Setting::ExtraPackage(package) => self.extra_packages.push(package.clone()),
-            Setting::IndexState(time) => self.index_state = *time,
-            Setting::Warning(message) => notes.push(message.clone()),
-            Setting::Refusal(message) => return Err(message.clone()),
+            Setting::Supply(supply) => {
+                if let Supply::IndexStates(states) = supply {
+                    self.index_state = states.of(HACKAGE);
+                }
+                self.supplies.push(supply.within(root));
+            }
+            Setting::Warning(message) => self.warn(entry, message),
             _ => self.entries.push(entry.clone()),
         }
-        Ok(())
+    }
+
+    fn warn(&mut self, entry: &Entry, message: &str) {
+        if self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(entry.diagnose(message));
+        }
     }
 
     /// Adds what the project asks for to `request`. `local_names` name its [`Self::packages`].
@@ -120,6 +148,7 @@ impl Project {
                 Setting::AllowOlder(bounds) => request.allow_older.extend_from_slice(bounds),
                 Setting::PreferOldest(value) => request.prefer_oldest = *value,
                 Setting::StrongFlags(value) => request.strong_flags = *value,
+                Setting::RejectUnconstrained(value) => request.reject_unconstrained = *value,
                 _ => {}
             }
         }
@@ -128,6 +157,33 @@ impl Project {
         request.tests |= self.enable(Property::Tests, local_names, &mut request.constraints);
         request.benchmarks |=
             self.enable(Property::Benchmarks, local_names, &mut request.constraints);
+    }
+
+    /// A warning for each flag in `constraints` to which something stronger gives the other value.
+    fn overridden_flags(&self) -> Vec<Diagnostic> {
+        let local_names: Vec<_> =
+            self.packages.iter().filter_map(|file| file.file_stem()?.to_str()).collect();
+        let written = self.entries.iter().filter_map(|entry| match &entry.setting {
+            Setting::Constraint(constraint) => Some(written_at(entry, constraint.clone())),
+            _ => None,
+        });
+        let written: Vec<_> =
+            written.filter(|it| matches!(it.property, Property::Flags(_))).collect();
+        if written.is_empty() {
+            return Vec::new();
+        }
+        let mut stronger = self.top_level_flags(&local_names);
+        stronger.extend(self.entries.iter().filter_map(package_flags));
+        let last: FxHashMap<_, _> = written.iter().chain(&stronger).flat_map(flag_values).collect();
+        let overridden =
+            written.iter().flat_map(flag_values).filter_map(|(key, (value, place))| {
+                let (_, winner) = last.get(&key).filter(|(last_value, _)| *last_value != value)?;
+                let flag = key.2;
+                let message =
+                    format!("{winner} overrides the flag `{flag}`; cabal-install finds no plan");
+                Some(Diagnostic::new(message, place.clone()))
+            });
+        overridden.take(MAX_WARNINGS).collect()
     }
 
     /// cabal-install gives these to every package that the project names, not only to local ones.
@@ -186,36 +242,21 @@ fn package_flags(entry: &Entry) -> Option<Constraint> {
     Some(top_level(entry, name, Property::Flags(flags.clone())))
 }
 
-/// A warning for each flag in `constraints` that is also given the other value.
-fn overridden_flags(entries: &[Entry]) -> impl Iterator<Item = Diagnostic> {
-    let constrained = entries.iter().filter_map(|entry| match &entry.setting {
-        Setting::Constraint(Constraint {
-            scope,
-            package,
-            property: Property::Flags(flags),
-            ..
-        }) => Some((scope, package, flags, entry)),
-        _ => None,
-    });
-    let of_packages = entries.iter().filter_map(|entry| match &entry.setting {
-        Setting::Flags(Subject::Package(name), flags) => {
-            Some((&ConstraintScope::TopLevel, name, flags, entry))
-        }
-        _ => None,
-    });
-    let mut last = FxHashMap::default();
-    for (scope, package, flags, entry) in constrained.clone().chain(of_packages) {
-        last.extend(flags.iter().map(|(flag, value)| ((scope, package, flag), (value, entry))));
-    }
-    let each_flag = constrained.flat_map(|(scope, package, flags, entry)| {
-        flags.iter().map(move |(flag, value)| ((scope, package, flag), value, entry))
-    });
-    each_flag.filter_map(move |(key, value, entry)| {
-        let (_, winner) = last.get(&key).filter(|(last_value, _)| *last_value != value)?;
-        let (flag, place) = (key.2, &winner.location);
-        let message = format!("{place} overrides the flag `{flag}`; cabal-install finds no plan");
-        Some(entry.diagnose(message))
-    })
+/// A flag of a package in a scope.
+type FlagKey<'c> = (&'c ConstraintScope, &'c str, &'c str);
+
+/// Each flag that a project's constraint sets, with its value and its place.
+fn flag_values(constraint: &Constraint) -> Vec<(FlagKey<'_>, (bool, &Location))> {
+    let Constraint {
+        scope,
+        package,
+        property: Property::Flags(flags),
+        origin: Origin::Project(at),
+    } = constraint
+    else {
+        return Vec::new();
+    };
+    flags.iter().map(|(flag, value)| ((scope, &**package, flag), (value, &**at))).collect()
 }
 
 #[cfg(test)]

@@ -1,10 +1,9 @@
 //! What project files say, with their conditionals still open.
 
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use super::checkout::SourceRepository;
+use super::environment::Supply;
 use crate::description::{Compiler, Platform};
 use crate::request::{Constraint, FlagSettings, Preference, Relaxation};
 use crate::syntax::{Condition, Diagnostic, Location};
@@ -28,8 +27,10 @@ pub(super) enum Setting {
     AllowOlder(Vec<Relaxation>),
     PreferOldest(bool),
     StrongFlags(bool),
-    IndexState(Option<SystemTime>),
-    Compiler(PathBuf),
+    RejectUnconstrained(bool),
+    Supply(Supply),
+    /// The heading of a `package` section, kept so that a misspelt name is noticed.
+    Section(String),
     /// Something that is left out of the answer.
     Warning(String),
     /// Something without which there is no answer, unless a conditional leaves it out.

@@ -1,19 +1,20 @@
 //! The values of project fields, whose lists are laxer than those of a `.cabal` file.
 
 use std::borrow::Cow;
-use std::time::{Duration, SystemTime};
+use std::path::PathBuf;
 
 use crate::request::Relaxation;
-use crate::syntax::tokens::{blank, consumed, string_literal};
+use crate::syntax::layout::{Element, RawField, Section};
+use crate::syntax::tokens::{blank, consumed, string_literal, token};
 use crate::syntax::{Context, Fault, Parsed, text};
-
-pub(super) const HACKAGE: &str = "hackage.haskell.org";
 
 /// Whether two items need a comma between them.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Commas {
     Required,
     Optional,
+    /// The same, and the words of a comment at the end of a line count as items.
+    OptionalAmidComments,
 }
 
 /// Each item with its text. Spare commas may stand anywhere.
@@ -29,7 +30,9 @@ pub(super) fn list<'a, T>(
             input = blank(rest);
             continue;
         }
-        refuse_comment(input)?;
+        if commas != Commas::OptionalAmidComments {
+            refuse_comment(input)?;
+        }
         let (rest, parsed) = item(input)?;
         items.push((consumed(input, rest).trim_end(), parsed));
         input = blank(rest);
@@ -84,6 +87,21 @@ pub(super) fn single(value: &str) -> Result<Cow<'_, str>, Fault<'_>> {
     }
 }
 
+pub(super) fn paths(value: &str) -> Result<Vec<PathBuf>, Fault<'_>> {
+    Ok(list(value, Commas::Optional, token)?
+        .into_iter()
+        .map(|(_, it)| PathBuf::from(&*it))
+        .collect())
+}
+
+/// The fields of a section, without the sections in it.
+pub(super) fn fields<'a>(section: &Section<'a>) -> impl Iterator<Item = RawField<'a>> {
+    section.body.iter().filter_map(|element| match element {
+        Element::Field(field) => Some(*field),
+        Element::Section(_) => None,
+    })
+}
+
 pub(super) fn boolean(value: &str) -> Result<bool, Fault<'_>> {
     let expected = |_| Fault::new(value, "expected `True` or `False`");
     value.to_ascii_lowercase().parse().map_err(expected)
@@ -105,32 +123,6 @@ pub(super) fn relaxations<'a>(
     Ok(all)
 }
 
-/// Each `[repository] time` of an `index-state`. `HEAD` is no time.
-pub(super) fn index_states(
-    value: &str,
-) -> impl Iterator<Item = Result<(Option<&str>, Option<SystemTime>), Fault<'_>>> {
-    let mut words = pieces(value).flat_map(str::split_whitespace).peekable();
-    std::iter::from_fn(move || {
-        let is_repository = |word: &&str| word.starts_with(char::is_alphabetic) && *word != "HEAD";
-        let repository = words.next_if(is_repository);
-        let written = words.next().or(repository)?;
-        Some(time(written).map(|time| (repository, time)))
-    })
-}
-
-fn time(word: &str) -> Result<Option<SystemTime>, Fault<'_>> {
-    if word.eq_ignore_ascii_case("HEAD") {
-        return Ok(None);
-    }
-    let after_epoch = |seconds| SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds));
-    let time = match word.strip_prefix('@') {
-        Some(seconds) => seconds.parse::<u32>().ok().map(u64::from).and_then(after_epoch),
-        None => humantime::parse_rfc3339(word).ok(),
-    };
-    let expected = "expected a time such as 2024-10-25T00:00:00Z or @1729814400, or HEAD";
-    time.map(Some).ok_or_else(|| Fault::new(word, expected))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -140,16 +132,5 @@ mod tests {
         let items = list(", a,{b,c}/ \"d e\",,\n -- f\n g,", Commas::Optional, package_location);
         let items: Vec<_> = items.unwrap().into_iter().map(|(_, item)| item).collect();
         assert_eq!(items, ["a", "{b,c}/", "d e", "g"]);
-    }
-
-    #[test]
-    fn an_index_state_may_name_its_repository() {
-        let states = index_states("HEAD\n , one 1970-01-01T00:01:00Z, two\n @60");
-        let minute = Some(SystemTime::UNIX_EPOCH + Duration::from_secs(60));
-        let expected = [(None, None), (Some("one"), minute), (Some("two"), minute)];
-        assert_eq!(states.map(Result::unwrap).collect::<Vec<_>>(), expected);
-        for bad in ["2024-13-01T00:00:00Z", "2024-01-01", "one", "@99999999999999999999"] {
-            assert!(index_states(bad).next().unwrap().is_err(), "{bad}");
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! A folder tree of `.cabal` files as a source of releases.
+//! A folder tree of `.cabal` files, or a folder of source tarballs, as a source of releases.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{IndexOptions, PackageSource, RepositoryError, preferences};
+use super::{IndexOptions, PackageSource, RepositoryError, preferences, tarballs};
 use crate::description::Description;
 use crate::syntax::{ReadError, Source, Strictness};
-use crate::version::{Version, VersionRange};
+use crate::version::{Version, VersionRange, split_release};
+
+const TARBALL: &str = ".tar.gz";
 
 #[derive(Default)]
 pub(super) struct Folder {
@@ -35,6 +37,23 @@ impl Folder {
                 Err(error) => {
                     options.warn(format!("skipping a part of {}: {error}", root.display()))
                 }
+            }
+        }
+        Ok(folder)
+    }
+
+    /// A `name-version.cabal` beside a tarball is a revision of the file inside it.
+    pub(super) fn of_tarballs(root: &Path, options: &IndexOptions) -> Result<Self, ReadError> {
+        let mut folder = Self::default();
+        for entry in root.read_dir().map_err(ReadError::at(root))? {
+            let path = entry.map_err(ReadError::at(root))?.path();
+            let stem = path.file_name().and_then(|name| name.to_str()?.strip_suffix(TARBALL));
+            if let Some((stem, (name, version))) = stem.zip(stem.and_then(split_release)) {
+                let revision = Some(root.join(format!("{stem}.cabal"))).filter(|it| it.is_file());
+                let file = revision.unwrap_or_else(|| path.clone());
+                folder.files.entry(name.to_owned()).or_default().insert(version, file);
+            } else if path.ends_with("preferred-versions") {
+                folder.add(&path, options)?;
             }
         }
         Ok(folder)
@@ -79,8 +98,11 @@ impl PackageSource for Folder {
 
     fn description(&self, package: &str, version: &Version) -> io::Result<Source> {
         let path = self.files.get(package).and_then(|files| files.get(version));
-        let source = Source::read(path.ok_or(io::ErrorKind::NotFound)?);
-        source.map_err(|error| io::Error::new(error.cause.kind(), error))
+        let path = path.ok_or(io::ErrorKind::NotFound)?;
+        if path.to_string_lossy().ends_with(TARBALL) {
+            return tarballs::description(path, package, version);
+        }
+        Source::read(path).map_err(|error| io::Error::new(error.cause.kind(), error))
     }
 
     fn preferred_versions(&self, package: &str) -> VersionRange {

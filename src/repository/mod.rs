@@ -3,7 +3,8 @@
 pub(crate) mod metadata;
 mod folder;
 mod index;
-mod locate;
+mod tarballs;
+mod time;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -14,11 +15,13 @@ use rustc_hash::FxHashMap;
 use crate::request::Preference;
 use crate::syntax::{ReadError, Source, SyntaxError};
 use crate::version::{Version, VersionRange};
+// It needs cabal-install's config, and so lives with the workspace.
+pub use crate::workspace::default_index;
 use folder::Folder;
 use index::Index;
 pub use index::{IndexEvent, IndexOptions};
-pub use locate::default_index;
 use metadata::{Extent, Metadata, MetadataBuilder};
+pub(crate) use time::{EarlyEnd, Timestamp};
 
 /// A caller's own supply of releases. It is only asked about packages that a search reaches.
 ///
@@ -126,6 +129,8 @@ type Supplied = Vec<(usize, Arc<Metadata>)>;
 #[derive(Default)]
 pub struct Repository {
     suppliers: Vec<Supplier>,
+    /// The positions of the suppliers that hide the earlier ones' releases of their packages.
+    overriding: Vec<usize>,
     loaded: Mutex<FxHashMap<Box<str>, Supplied>>,
 }
 
@@ -150,6 +155,22 @@ impl Repository {
         Ok(self.with(Supplier::Index(Box::new(Index::open(path, options)?))))
     }
 
+    /// Adds a folder of source tarballs, as cabal-install's `file+noindex` repositories are.
+    pub fn with_tarballs(
+        self,
+        folder: impl AsRef<Path>,
+        options: &IndexOptions,
+    ) -> Result<Self, RepositoryError> {
+        Ok(self.with_source(Folder::of_tarballs(folder.as_ref(), options)?))
+    }
+
+    /// Lets what was added last hide the earlier releases of each package that it has, as
+    /// cabal-install's `:override` does. A package of which it deprecates every release hides none.
+    pub fn overriding(mut self) -> Self {
+        self.overriding.extend(self.suppliers.len().checked_sub(1));
+        Self { loaded: Mutex::default(), ..self }
+    }
+
     /// Adds a source of the caller's own.
     pub fn with_source(self, source: impl PackageSource + 'static) -> Self {
         self.with(Supplier::Custom(Box::new(source)))
@@ -157,7 +178,7 @@ impl Repository {
 
     fn with(mut self, supplier: Supplier) -> Self {
         self.suppliers.push(supplier);
-        Self { suppliers: self.suppliers, loaded: Mutex::default() }
+        Self { loaded: Mutex::default(), ..self }
     }
 
     /// Whether no index or source was added.
@@ -177,6 +198,27 @@ impl Repository {
         names.sort_unstable();
         names.dedup();
         Ok(names)
+    }
+
+    /// Whether there is any release of a package. This loads none of them.
+    pub(crate) fn has(&self, package: &str) -> Result<bool, RepositoryError> {
+        for supplier in &self.suppliers {
+            if match supplier {
+                Supplier::Index(index) => index.has(package)?,
+                Supplier::Custom(it) => !it.versions(package).map_err(blame(package))?.is_empty(),
+            } {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The first index that ends before the state that it was opened at.
+    pub(crate) fn early_end(&self) -> Option<EarlyEnd> {
+        self.suppliers.iter().find_map(|supplier| match supplier {
+            Supplier::Index(index) => index.early_end(),
+            Supplier::Custom(_) => None,
+        })
     }
 
     /// The versions of a package in ascending order.
@@ -235,7 +277,15 @@ impl Repository {
                     metadata_of(&**source, package).map_err(blame(package))?
                 }
             };
-            supplied.extend(metadata.map(|metadata| (position, Arc::new(metadata))));
+            let Some(metadata) = metadata else { continue };
+            if self.overriding.contains(&position) {
+                let preferred =
+                    metadata.preferred().map_err(RepositoryError::stored_range(package))?;
+                if metadata.releases.iter().any(|release| preferred.contains(&release.version)) {
+                    supplied.clear();
+                }
+            }
+            supplied.push((position, Arc::new(metadata)));
         }
         loaded().insert(package.into(), supplied.clone());
         Ok(supplied)

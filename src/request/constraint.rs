@@ -7,7 +7,7 @@ use super::FlagSettings;
 use crate::syntax::range::{optional_range, range};
 use crate::syntax::tokens::{blank, word};
 use crate::syntax::{Context, Fault, Location, Parsed, SyntaxError, names, parse_option};
-use crate::version::VersionRange;
+use crate::version::{Operator, Version, VersionRange, split_release};
 
 /// A hard limit on one package, such as `any.text <2` or `zlib -pkg-config`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,6 +86,8 @@ pub enum Origin {
     Project(Box<Location>),
     /// In the snapshot with this name.
     Snapshot(std::sync::Arc<str>),
+    /// In the `plan.json` with this name.
+    Plan(std::sync::Arc<str>),
     /// In a question such as `--why-not`.
     Question,
     /// In a field of the [`Request`](super::Request) that is about all targets, as `--flags` is.
@@ -96,6 +98,12 @@ impl Constraint {
     /// A constraint as `--constraint` would give it.
     pub fn new(scope: ConstraintScope, package: impl Into<String>, property: Property) -> Self {
         Self { scope, package: package.into(), property, origin: Origin::Option }
+    }
+
+    /// What cabal-install adds for `profiling-shared`, as older setup scripts cannot build that.
+    pub fn for_shared_profiling() -> Self {
+        let range = VersionRange::Compare(Operator::AtLeast, Version::new([3, 13, 0]));
+        Self::new(ConstraintScope::AnySetup, "Cabal", Property::Version(range))
     }
 
     /// One constraint, which ends at a comma or at the end of `input`.
@@ -169,7 +177,7 @@ impl fmt::Display for Constraint {
     }
 }
 
-/// Versions of a package to try before its others, such as `text <2`.
+/// Versions of a package to try before its others, such as `text <2` or `text-1.2.5.0`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Preference {
@@ -181,6 +189,12 @@ pub struct Preference {
 
 impl Preference {
     pub(crate) fn parse<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Self> {
+        let (rest, first) = word(input, "a package", |c| c.is_alphanumeric() || "-.".contains(c))?;
+        if let Some((package, version)) = split_release(first).filter(|it| names::is_package(it.0))
+        {
+            let range = VersionRange::Compare(Operator::Equal, version);
+            return Ok((rest, Self { package: package.to_owned(), range }));
+        }
         let (rest, package) = names::package(input)?;
         let (rest, range) = optional_range(context, rest)?;
         Ok((rest, Self { package: package.to_owned(), range }))

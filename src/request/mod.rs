@@ -67,6 +67,8 @@ pub struct Request {
     pub strong_flags: bool,
     /// Whether a test suite or benchmark may use a package that depends on the tested library.
     pub allow_test_cycles: bool,
+    /// Whether only the targets, and packages that have a constraint, may be in the plan.
+    pub reject_unconstrained: bool,
     /// When to give up.
     pub stop: Stop,
 }
@@ -89,6 +91,7 @@ impl Request {
             prefer_oldest,
             strong_flags,
             allow_test_cycles,
+            reject_unconstrained,
             stop,
         } = stronger;
         (self.availability, self.stop) = (*availability, stop.clone());
@@ -104,5 +107,6 @@ impl Request {
         self.prefer_oldest |= prefer_oldest;
         self.strong_flags |= strong_flags;
         self.allow_test_cycles |= allow_test_cycles;
+        self.reject_unconstrained |= reject_unconstrained;
     }
 }

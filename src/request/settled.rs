@@ -36,6 +36,7 @@ pub(crate) struct Settled {
     /// Whether a package's flags are decided straight after its version.
     pub(crate) strong_flags: bool,
     pub(crate) allow_test_cycles: bool,
+    pub(crate) reject_unconstrained: bool,
     pub(crate) stop: Stop,
 }
 
@@ -146,7 +147,7 @@ fn strength(origin: &Origin) -> u8 {
     match origin {
         Origin::Question => 2,
         Origin::TargetOption => 1,
-        Origin::Option | Origin::Project(_) | Origin::Snapshot(_) => 0,
+        Origin::Option | Origin::Project(_) | Origin::Snapshot(_) | Origin::Plan(_) => 0,
     }
 }
 
@@ -162,6 +163,11 @@ impl PackageSettings {
             _ => None,
         });
         VersionRange::And(ranges.collect())
+    }
+
+    /// Whether anything but a preference is asked of it, in any scope.
+    pub(crate) fn is_constrained(&self) -> bool {
+        !self.limits.is_empty() || self.sets_flags() || !self.stanzas.is_empty()
     }
 
     /// Whether any scope has a value for any flag.

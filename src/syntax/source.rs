@@ -191,7 +191,10 @@ fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
         let (replacement, repair) = match character {
             '\r' => ((!rest.starts_with('\n')).then_some('\n'), None),
             '\u{FEFF}' if cleaned.is_empty() => (None, Some(Repair::ByteOrderMark)),
-            '\u{A0}' => (Some(' '), Some(Repair::NonBreakingSpace)),
+            // Cabal does not mind one in a comment.
+            '\u{A0}' => {
+                (Some(' '), Some(Repair::NonBreakingSpace).filter(|_| !ends_in_comment(&cleaned)))
+            }
             control if control.is_ascii_control() => (Some(' '), Some(Repair::Control(control))),
             other => (Some(other), None),
         };
@@ -202,6 +205,12 @@ fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
         cleaned.extend(replacement);
     }
     cleaned + rest
+}
+
+/// Only the end of a long line is looked at, or a line full of such spaces would take too long.
+fn ends_in_comment(text: &str) -> bool {
+    let tail = &text[text.floor_char_boundary(text.len().saturating_sub(1000))..];
+    super::text::is_comment(tail.rsplit('\n').next().unwrap_or(tail).trim_start())
 }
 
 #[cfg(test)]

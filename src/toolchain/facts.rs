@@ -84,8 +84,6 @@ fn triple(text: &str) -> Option<Platform> {
     let (arch, rest) = text.split_once('-')?;
     let (vendor, os) = rest.split_once('-')?;
     let is_whole = !arch.is_empty() && !vendor.is_empty() && os.starts_with(char::is_alphabetic);
-    // The one alias of Cabal's that `Platform` lacks.
-    let arch = if arch == "mipseb" { "mips" } else { arch };
     (is_whole && text.split('-').all(is_word)).then(|| Platform::new(os, arch))
 }
 

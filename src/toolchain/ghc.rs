@@ -21,7 +21,7 @@ pub(super) fn facts(
     cache_dir: Option<&Path>,
     stop: &Stop,
 ) -> Result<Facts, ToolchainError> {
-    let ghc = locate(program).ok_or_else(|| ToolchainError::ProgramNotFound(program.to_owned()))?;
+    let ghc = require(program)?;
     let cache = cache_dir.map(|folder| Cache::of(&ghc, folder));
     if let Some(facts) = cache.as_ref().and_then(Cache::load) {
         return Ok(facts);
@@ -30,13 +30,35 @@ pub(super) fn facts(
     let ghc_pkg = find_ghc_pkg(&ghc, Info(&info).version()?, stop)?;
     // Taken before the dump, so that a change during it shows on the next run.
     let fingerprint = Fingerprint::take(&ghc, &ghc_pkg, &Info(&info));
-    let languages = ask(&ghc, &["--supported-languages"], stop)?;
-    let dump = ask(&ghc_pkg, &["dump", "--global", "--no-user-package-db", "-v0"], stop)?;
-    let facts = Facts::parse(&info, &languages, &dump)?;
+    let facts = complete(&info, &ghc, &ghc_pkg, stop)?;
     if let Some((cache, fingerprint)) = cache.zip(fingerprint) {
         cache.store(&fingerprint, &facts);
     }
     Ok(facts)
+}
+
+pub(super) fn facts_with(
+    program: &Path,
+    ghc_pkg: &Path,
+    stop: &Stop,
+) -> Result<Facts, ToolchainError> {
+    let ghc = require(program)?;
+    complete(&ask(&ghc, &["--info"], stop)?, &ghc, &require(ghc_pkg)?, stop)
+}
+
+fn complete(
+    info: &Source,
+    ghc: &Path,
+    ghc_pkg: &Path,
+    stop: &Stop,
+) -> Result<Facts, ToolchainError> {
+    let languages = ask(ghc, &["--supported-languages"], stop)?;
+    let dump = ask(ghc_pkg, &["dump", "--global", "--no-user-package-db", "-v0"], stop)?;
+    Facts::parse(info, &languages, &dump)
+}
+
+fn require(program: &Path) -> Result<PathBuf, ToolchainError> {
+    locate(program).ok_or_else(|| ToolchainError::ProgramNotFound(program.to_owned()))
 }
 
 fn locate(program: &Path) -> Option<PathBuf> {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::facts::{Facts, Info};
 
 /// The number changes with the layout or the meaning of [`Facts`] and [`Fingerprint`].
-const HEADER: &[u8] = concat!("cabalier ", env!("CARGO_PKG_VERSION"), " ghc 1\n").as_bytes();
+const HEADER: &[u8] = concat!("cabalier ", env!("CARGO_PKG_VERSION"), " ghc 2\n").as_bytes();
 
 /// The file for one compiler: the header, a checksum, a fingerprint and the facts.
 pub(super) struct Cache<'a> {

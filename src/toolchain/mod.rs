@@ -25,8 +25,9 @@ pub(crate) use tested_with::last_of_each_series;
 use crate::description::{Compiler, Description, Platform};
 use crate::request::Stop;
 use crate::syntax::Source;
-use crate::version::Version;
+use crate::version::{Version, split_release};
 use facts::Facts;
+use units::{Evidence, Unit};
 
 /// The packages that are wired into GHC.
 const WIRED_IN: [&str; 8] = [
@@ -39,6 +40,13 @@ const WIRED_IN: [&str; 8] = [
     "integer-simple",
     "template-haskell",
 ];
+
+/// From this GHC on, only the compiler's own two packages are wired in.
+const REINSTALLING_GHC: [u32; 2] = [9, 14];
+const ALWAYS_WIRED_IN: [&str; 2] = ["ghc", "ghc-internal"];
+
+/// The first `base` that is only a layer over `ghc-internal`, and so can be built again.
+const REINSTALLABLE_BASE: [u32; 2] = [4, 22];
 
 /// What a package is configured for, and what is there before anything is built.
 ///
@@ -60,13 +68,15 @@ pub struct Toolchain {
     supported: Option<Arc<FxHashSet<String>>>,
     installed: Arc<Installed>,
     pkg_config: PkgConfig,
+    allows_boot_library_installs: bool,
 }
 
 impl Toolchain {
     /// Any compiler, with nothing installed. Every extension counts as supported.
     pub fn bare(compiler: Compiler, platform: Platform) -> Self {
         let pkg_config = PkgConfig::assume_present();
-        Self { compiler, platform, supported: None, installed: Arc::default(), pkg_config }
+        let (supported, installed, allows_boot_library_installs) = Default::default();
+        Self { compiler, platform, supported, installed, pkg_config, allows_boot_library_installs }
     }
 
     /// One of the [built-in compilers](Self::builtin_compilers), with the packages that it ships.
@@ -117,6 +127,15 @@ impl Toolchain {
         ghc::facts(program, cache_dir, stop).map(Self::of)
     }
 
+    /// The same with this very `ghc-pkg`. Its answers are not kept.
+    pub(crate) fn from_ghc_and_pkg(
+        program: &Path,
+        ghc_pkg: &Path,
+        stop: &Stop,
+    ) -> Result<Self, ToolchainError> {
+        ghc::facts_with(program, ghc_pkg, stop).map(Self::of)
+    }
+
     fn of(facts: Facts) -> Self {
         let compiler = Compiler::new("ghc", facts.version);
         Self {
@@ -140,6 +159,41 @@ impl Toolchain {
     pub fn with_package_db(self, folder: &Path) -> Result<Self, ToolchainError> {
         let installed = self.installed.with(units::of_database(folder)?);
         Ok(self.with_installed(installed))
+    }
+
+    /// Adds those of these releases that are not installed, each with the releases that it links.
+    pub(crate) fn with_releases<'r>(
+        self,
+        releases: impl Iterator<Item = (&'r str, &'r Version, Vec<String>)>,
+    ) -> Self {
+        let unit_of = |release: String| {
+            let (name, version) = split_release(&release).unzip();
+            let instances = self.installed.named(name.unwrap_or_default());
+            let known = instances.iter().find(|it| Some(&it.version) == version.as_ref());
+            known.map(|instance| instance.unit.clone()).unwrap_or(release)
+        };
+        let new = releases.filter(|(name, version, _)| {
+            self.installed.named(name).iter().all(|instance| instance.version != **version)
+        });
+        let units = new.map(|(name, version, depends)| Unit {
+            depends: depends.into_iter().map(unit_of).collect(),
+            ..Unit::assumed(name, version.clone(), Evidence::Listed)
+        });
+        let installed = self.installed.with(units.collect());
+        self.with_installed(installed)
+    }
+
+    /// Whether a plan may build the packages that are otherwise [wired in](Self::is_wired_in), as
+    /// under cabal-install's `allow-boot-library-installs`.
+    pub fn with_boot_library_installs(self, allowed: bool) -> Self {
+        Self { allows_boot_library_installs: allowed, ..self }
+    }
+
+    /// A built-in compiler on the same system, under the same rules.
+    pub(crate) fn with_builtin(&self, compiler: &Compiler) -> Result<Self, ToolchainError> {
+        let other = Self::builtin(compiler, self.platform.clone())?;
+        let other = other.with_boot_library_installs(self.allows_boot_library_installs);
+        Ok(other.with_pkg_config(self.pkg_config.clone()))
     }
 
     /// Replaces the system's libraries, which by default all count as present.
@@ -168,8 +222,27 @@ impl Toolchain {
     }
 
     /// Whether a package is so much a part of GHC that no plan builds another version of it.
+    ///
+    /// That is the rule before GHC 9.14; [`Self::can_build`] answers for one toolchain.
     pub fn is_wired_in(package: &str) -> bool {
         WIRED_IN.contains(&package)
+    }
+
+    /// Whether a plan may build a package from source, as it may all that are not wired in.
+    pub fn can_build(&self, package: &str) -> bool {
+        match self.reinstalls_base() {
+            true => !ALWAYS_WIRED_IN.contains(&package),
+            false => self.allows_boot_library_installs || !Self::is_wired_in(package),
+        }
+    }
+
+    /// The oldest release of a boot library that the compiler can build, if it has such a limit.
+    pub(crate) fn oldest_buildable(&self, package: &str) -> Option<Version> {
+        (package == "base" && self.reinstalls_base()).then(|| Version::new(REINSTALLABLE_BASE))
+    }
+
+    fn reinstalls_base(&self) -> bool {
+        self.compiler.name() == "ghc" && self.compiler.version().parts() >= &REINSTALLING_GHC[..]
     }
 
     /// Whether the compiler knows a name such as `LambdaCase`, `NoStarIsType` or `GHC2021`.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ToolchainError;
 use super::process::Question;
@@ -53,9 +53,17 @@ impl PkgConfig {
 
     /// Asks the `pkg-config` program about each library when it first matters.
     ///
-    /// As in cabal-install, no library is present if the program is not.
+    /// As in cabal-install, a library is only present if `--list-all` has it, and none is if the
+    /// program is missing.
     pub fn system() -> Self {
         Self(Arc::new(Libraries::System(System::default())))
+    }
+
+    /// Asks `program` instead, if this asks a program at all.
+    pub(crate) fn asking(&self, program: PathBuf) -> Self {
+        let Libraries::System(_) = &*self.0 else { return self.clone() };
+        let system = System { program: OnceLock::from(Some(program)), ..System::default() };
+        Self(Arc::new(Libraries::System(system)))
     }
 
     /// Whether the library is present in a version within `range`.
@@ -105,6 +113,7 @@ fn listed(text: &str) -> Result<FxHashMap<String, Presence>, Fault<'_>> {
 #[derive(Debug, Default)]
 struct System {
     program: OnceLock<Option<PathBuf>>,
+    listed: OnceLock<FxHashSet<String>>,
     answers: Mutex<FxHashMap<String, Arc<OnceLock<Presence>>>>,
     /// Cancelled once the program has hung, so that it costs the time limit only once.
     given_up: Stop,
@@ -119,18 +128,32 @@ impl System {
     }
 
     fn ask(&self, name: &str) -> Option<Presence> {
-        if !is_plain_name(name) || self.given_up.is_due() {
+        // The program also answers for names that a library only `Provides`, which cabal lacks.
+        if !is_plain_name(name) || !self.listed.get_or_init(|| self.list()).contains(name) {
+            return None;
+        }
+        Some(Presence::of(self.run(&["--modversion", name])?.text().split_whitespace().next()))
+    }
+
+    fn list(&self) -> FxHashSet<String> {
+        let Some(listing) = self.run(&["--list-all"]) else { return FxHashSet::default() };
+        let names = listing.text().lines().filter_map(|line| line.split_whitespace().next());
+        names.map(str::to_owned).collect()
+    }
+
+    fn run(&self, arguments: &[&str]) -> Option<Source> {
+        if self.given_up.is_due() {
             return None;
         }
         let find = || which::which("pkg-config").or_else(|_| which::which("pkgconf")).ok();
         let program = self.program.get_or_init(find).as_ref()?;
-        let (arguments, overdue) = (&["--modversion", name], Stop::after(TIME_LIMIT));
+        let overdue = Stop::after(TIME_LIMIT);
         let answer =
             Question { program, arguments, time_limit: TIME_LIMIT, stop: &self.given_up }.ask();
         if overdue.is_due() {
             self.given_up.cancel();
         }
-        Some(Presence::of(answer.ok()?.text().split_whitespace().next()))
+        answer.ok()
     }
 }
 
@@ -169,10 +192,10 @@ mod tests {
 
     #[cfg(unix)]
     #[test]
-    fn the_program_is_asked_once_about_each_plain_name() {
+    fn the_program_is_asked_once_about_each_name_that_it_lists() {
         let folder = tempfile::tempdir().unwrap();
         let program = folder.path().join("pkg-config");
-        let script = r#"echo "$2" >>"$0.log"; [ "$2" = zlib ] && echo 1.3"#;
+        let script = r#"echo "$*" >>"$0.log"; [ $# = 1 ] && echo 'zlib a library' || echo 1.3"#;
         crate::toolchain::process::tests::write_script(&program, script);
         let system = System { program: Some(program).into(), ..System::default() };
         let system = PkgConfig(Arc::new(Libraries::System(system)));
@@ -182,7 +205,7 @@ mod tests {
             assert!(!system.satisfies("--version", &at_least("0")));
         }
         let log = std::fs::read_to_string(folder.path().join("pkg-config.log")).unwrap();
-        assert_eq!(log, "zlib\ncairo\n");
+        assert_eq!(log, "--list-all\n--modversion zlib\n");
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::problem::Error;
 use crate::project::ProjectError;
 use crate::repository::RepositoryError;
-use crate::syntax::{Diagnostic, ReadError, SyntaxError};
+use crate::syntax::{Diagnostic, ReadError, SyntaxError, suggestion};
 use crate::toolchain::ToolchainError;
 
 /// Bad input, or a stop. It can be cloned, as one failure to load can befall many targets.
@@ -40,6 +40,24 @@ pub enum WorkspaceError {
     /// One package was needed, and all of these are selected.
     #[error("the project has several packages; name one of them: {}", .0.join(", "))]
     SeveralPackages(Vec<String>),
+    /// A target such as `exe:NAME` matches nothing in the project.
+    #[error("the project has no {target}{}", suggestion(nearest.as_ref()))]
+    #[non_exhaustive]
+    UnknownComponent {
+        /// The target.
+        target: String,
+        /// A component that is spelt much like it.
+        nearest: Option<String>,
+    },
+    /// A target names one component, and several packages have one like it.
+    #[error("{target} is in several packages ({}); put one of them before it", packages.join(", "))]
+    #[non_exhaustive]
+    AmbiguousComponent {
+        /// The target.
+        target: String,
+        /// The packages.
+        packages: Vec<String>,
+    },
     /// The request's [`Stop`](crate::Stop) came due.
     #[error("stopped while loading")]
     Stopped,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::WorkspaceError;
+use super::{Warning, WorkspaceError};
 use crate::description::Compiler;
 use crate::repository::IndexEvent;
 
@@ -15,6 +15,8 @@ pub enum Event {
     Index(IndexEvent),
     /// Something else was used than the user may expect.
     Note(Note),
+    /// Something is amiss with the config, a repository or the toolchain.
+    Warning(Warning),
 }
 
 /// A stand-in for something that is not there. Displaying it gives a message.

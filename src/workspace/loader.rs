@@ -1,17 +1,20 @@
-//! Loads workspaces. What they share is loaded once: the snapshot, toolchains and repositories.
+//! Loads workspaces. What they share is loaded once: the config, toolchains and repositories.
 
 use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::targets::{Finder, Found};
-use super::{Event, IndexState, Indexes, Note, Options, Workspace, WorkspaceError, toolchain};
+use super::toolchain::{Chooser, equip};
+use super::typos::Known;
+use super::{Config, Indexes, Options, Warning, Workspace, WorkspaceError, repositories};
 use crate::description::{Compiler, Platform};
 use crate::problem::{Resolver, Target};
-use crate::project::Snapshot;
-use crate::repository::{IndexOptions, Repository, default_index};
+use crate::project::{CabalFolders, Environment, Mention, Programs, Project, RecordedPlan};
+use crate::project::{Repositories, Snapshot, Supply, config};
+use crate::repository::Repository;
 use crate::request::{Availability, Request};
 use crate::toolchain::Toolchain;
 use crate::version::Version;
@@ -19,7 +22,7 @@ use crate::version::Version;
 /// Values that are made on first use, failures included.
 struct Memo<K, V>(Mutex<HashMap<K, Result<V, WorkspaceError>>>);
 
-impl<K: Eq + Hash, V: Clone> Memo<K, V> {
+impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
     fn new() -> Self {
         Self(Mutex::default())
     }
@@ -27,37 +30,43 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     /// Holds the lock while it makes a value, so that other threads wait rather than make it too.
     fn get(
         &self,
-        key: K,
+        key: &K,
         make: impl FnOnce() -> Result<V, WorkspaceError>,
     ) -> Result<V, WorkspaceError> {
         let mut values = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        values.entry(key).or_insert_with(make).clone()
+        match values.get(key) {
+            Some(known) => known.clone(),
+            None => values.entry(key.clone()).or_insert_with(make).clone(),
+        }
     }
 }
 
-/// All that can make the resolvers of two workspaces differ.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct ResolverKey {
-    /// The project's `with-compiler`.
-    compiler: Option<PathBuf>,
-    /// `None` if no index is needed.
-    index_state: Option<IndexState>,
+/// What lies beneath every project, read from the files that the options name.
+struct Common {
+    config: Project,
+    snapshot: Option<Snapshot>,
+    plan: Option<RecordedPlan>,
+    /// What the options say about repositories and programs.
+    of_options: Vec<Supply>,
+    /// The environment where there is no project.
+    environment: Arc<Environment>,
 }
 
 /// Loads any number of workspaces under the same options, from any thread.
 pub struct Loader {
     pub(super) options: Options,
-    snapshot: OnceLock<Result<Option<Snapshot>, WorkspaceError>>,
-    toolchains: Memo<Option<PathBuf>, Toolchain>,
-    repositories: Memo<IndexState, Arc<Repository>>,
-    resolvers: Memo<ResolverKey, Resolver>,
+    common: OnceLock<Result<Common, WorkspaceError>>,
+    compilers: Memo<Programs, Toolchain>,
+    repositories: Memo<Repositories, Option<Arc<Repository>>>,
+    /// By environment and by whether an index is needed, each with whether it has one.
+    resolvers: Memo<(Arc<Environment>, bool), (Resolver, bool)>,
 }
 
 impl Loader {
     /// Reads nothing yet.
     pub fn new(options: Options) -> Self {
-        let (toolchains, repositories, resolvers) = (Memo::new(), Memo::new(), Memo::new());
-        Self { options, snapshot: OnceLock::new(), toolchains, repositories, resolvers }
+        let (compilers, repositories, resolvers) = (Memo::new(), Memo::new(), Memo::new());
+        Self { options, common: OnceLock::new(), compilers, repositories, resolvers }
     }
 
     /// The project that `folder` belongs to, or else the one package in it.
@@ -65,26 +74,26 @@ impl Loader {
         self.workspace(Finder::new(self).folder(folder)?)
     }
 
-    /// The targets of a command line: files, folders, `-` for standard input, and packages of the
-    /// current folder's project or of the index. Without any, the current folder.
+    /// The targets of a command line: files, folders, `-` for standard input, parts of the current
+    /// folder's project, and packages of the index. Without any, the current folder.
     pub fn load(&self, targets: &[impl AsRef<str>]) -> Result<Workspace, WorkspaceError> {
         let words: Vec<_> = targets.iter().map(AsRef::as_ref).collect();
         match words[..] {
             [] => self.load_folder(Path::new(".")),
-            _ => self.workspace(Finder::in_current_project(self, &words).words(&words)?),
+            _ => self.workspace(Finder::in_current_project(self, &words)?.words(&words)?),
         }
     }
 
-    /// One of many targets that are each solved alone. A name always means a package of the index.
+    /// One of many targets that are each solved alone. A name means a package of the index, unless
+    /// the options name a project that has it.
     pub fn load_alone(&self, target: &str) -> Result<Workspace, WorkspaceError> {
-        self.workspace(Finder::new(self).words(&[target])?)
+        self.workspace(Finder::in_given_project(self)?.words(&[target])?)
     }
 
     /// Loads what the options name, so that a fault in them is not taken for one of a target.
     pub fn check_options(&self) -> Result<(), WorkspaceError> {
         let has_indexes = matches!(&self.options.indexes, Indexes::Given(all) if !all.is_empty());
-        let index_state = has_indexes.then(|| self.options.index_state.unwrap_or(IndexState::Head));
-        self.resolver(ResolverKey { compiler: None, index_state }).map(drop)
+        self.resolver(self.environment(&[])?, has_indexes).map(drop)
     }
 
     fn workspace(&self, found: Found) -> Result<Workspace, WorkspaceError> {
@@ -92,80 +101,147 @@ impl Loader {
         let published = found.others.values().find_map(Target::published_name);
         let solves_with_index =
             request.availability == Availability::Repository && !self.options.descriptions_only;
-        let of_project =
-            found.project.as_ref().and_then(|it| it.settings.index_state).map(IndexState::At);
-        let index_state = self.options.index_state.or(of_project).unwrap_or(IndexState::Head);
-        let resolver = self.resolver(ResolverKey {
-            compiler: found.project.as_ref().and_then(|project| project.compiler.clone()),
-            index_state: (solves_with_index || published.is_some()).then_some(index_state),
-        })?;
-        if resolver.repository().is_empty() {
-            if let Some(name) = published {
-                return Err(WorkspaceError::NoIndex(name.to_owned()));
+        let environment = self.environment(found.project().map_or(&[], |it| &it.supplies))?;
+        let (resolver, has_index) =
+            self.resolver(environment, solves_with_index || published.is_some())?;
+        match published {
+            Some(name) if !has_index => return Err(WorkspaceError::NoIndex(name.to_owned())),
+            _ if solves_with_index && !has_index => {
+                request.availability = Availability::InstalledOnly
             }
-            if solves_with_index {
-                request.availability = Availability::InstalledOnly;
-            }
+            _ => {}
         }
-        let Found { locals, others, selected, warnings, .. } = found;
+        let Found { project, locals, others, selected, warnings, .. } = found;
         let targets = locals.into_iter().map(Target::from).chain(others.into_values()).collect();
-        Ok(Workspace { resolver, request, warnings, targets, selected })
+        let warnings = warnings.into_iter().map(Warning::File).collect();
+        let mut workspace = Workspace { resolver, request, warnings, targets, selected };
+        if !self.options.descriptions_only {
+            let warnings =
+                self.idle_settings(&workspace, project.as_ref().map(|it| &it.settings))?;
+            workspace.warnings.extend(warnings);
+        }
+        Ok(workspace)
     }
 
+    /// Warnings about the settings that are about nothing, or that the options set aside.
+    fn idle_settings(
+        &self,
+        workspace: &Workspace,
+        project: Option<&Project>,
+    ) -> Result<Vec<Warning>, WorkspaceError> {
+        let Workspace { resolver, request, targets, .. } = workspace;
+        let uses_index = request.availability == Availability::Repository;
+        let has_whole_index = uses_index && resolver.repository().early_end().is_none();
+        let config = Some(&self.common()?.config).filter(|_| uses_index);
+        let mentions = project.into_iter().chain(config).flat_map(Project::mentions);
+        let mentions = Mention::in_request(&self.options.request).chain(mentions);
+        let mut warnings = Known { resolver, targets, has_whole_index }.typos(mentions)?;
+        if let (Some(project), Indexes::Given(paths), true) =
+            (project, &self.options.indexes, uses_index)
+        {
+            warnings.extend(repositories::left_out(project, paths));
+        }
+        Ok(warnings)
+    }
+
+    /// Weakest first: the config, the snapshot, the project, the recorded plan, the options.
     fn request(&self, found: &Found) -> Result<Request, WorkspaceError> {
         let names: Vec<_> = found.locals.iter().map(|file| file.description().name).collect();
-        let mut request = Request::default();
-        self.snapshot()?.inspect(|snapshot| snapshot.apply(&names, &mut request));
-        found.project.as_ref().inspect(|project| project.settings.apply(&names, &mut request));
+        let (common, mut request) = (self.common()?, Request::default());
+        // `Setup configure` reads no config.
+        if self.options.request.availability == Availability::Repository {
+            common.config.apply(&names, &mut request);
+        }
+        common.snapshot.iter().for_each(|snapshot| snapshot.apply(&names, &mut request));
+        found.project().inspect(|project| project.apply(&names, &mut request));
+        common.plan.iter().for_each(|plan| plan.apply(&names, &mut request));
+        request.constraints.extend_from_slice(&found.stanzas);
         request.overlay(&self.options.request);
         Ok(request)
     }
 
-    fn snapshot(&self) -> Result<Option<&Snapshot>, WorkspaceError> {
-        let read = || Ok(self.options.snapshot.as_deref().map(Snapshot::read).transpose()?);
-        self.snapshot.get_or_init(read).as_ref().map(Option::as_ref).map_err(Clone::clone)
+    fn common(&self) -> Result<&Common, WorkspaceError> {
+        self.common.get_or_init(|| Common::read(&self.options)).as_ref().map_err(Clone::clone)
     }
 
-    /// The toolchain for a project with this `with-compiler`.
-    pub(super) fn toolchain(
-        &self,
-        of_project: Option<PathBuf>,
-    ) -> Result<Toolchain, WorkspaceError> {
-        self.toolchains.get(of_project.clone(), || {
-            let of_snapshot = self.snapshot()?.map(|snapshot| &snapshot.compiler);
-            toolchain::choose(&self.options, of_snapshot, of_project.as_deref())
+    fn environment(&self, of_project: &[Supply]) -> Result<Arc<Environment>, WorkspaceError> {
+        let Common { config, of_options, environment, .. } = self.common()?;
+        Ok(match of_project {
+            [] => environment.clone(),
+            _ => Environment::of(config.supplies.iter().chain(of_project).chain(of_options)).into(),
         })
     }
 
-    fn resolver(&self, key: ResolverKey) -> Result<Resolver, WorkspaceError> {
-        self.resolvers.get(key.clone(), || {
+    /// The compiler and the platform for a project with these settings.
+    pub(super) fn compiler(&self, of_project: &[Supply]) -> Result<Toolchain, WorkspaceError> {
+        self.compiler_of(&self.environment(of_project)?.programs)
+    }
+
+    fn compiler_of(&self, programs: &Programs) -> Result<Toolchain, WorkspaceError> {
+        let Common { snapshot, plan, .. } = self.common()?;
+        let of_snapshot = snapshot.as_ref().map(|snapshot| &snapshot.compiler);
+        let chooser =
+            Chooser { options: &self.options, plan: plan.as_ref(), of_snapshot, programs };
+        self.compilers.get(programs, || chooser.choose())
+    }
+
+    /// Whether the repositories of a project with these settings have a package.
+    pub(super) fn is_published(
+        &self,
+        of_project: &[Supply],
+        name: &str,
+    ) -> Result<bool, WorkspaceError> {
+        let repository = self.repository(&self.environment(of_project)?.repositories)?;
+        Ok(repository.map(|it| it.has(name)).transpose()?.unwrap_or(false))
+    }
+
+    fn resolver(
+        &self,
+        environment: Arc<Environment>,
+        needs_index: bool,
+    ) -> Result<(Resolver, bool), WorkspaceError> {
+        self.resolvers.get(&(environment.clone(), needs_index), || {
             let toolchain = match self.options.descriptions_only {
                 true => Toolchain::bare(Compiler::new("none", Version::new([])), Platform::host()),
-                false => self.toolchain(key.compiler)?,
+                false => {
+                    equip(self.compiler_of(&environment.programs)?, &self.options, &environment)?
+                }
             };
-            let repository = key.index_state.map(|state| self.repository(state)).transpose()?;
-            Ok(Resolver::new(toolchain, repository.unwrap_or_default()))
+            let repository =
+                if needs_index { self.repository(&environment.repositories)? } else { None };
+            let has_index = repository.is_some();
+            Ok((Resolver::new(toolchain, repository.unwrap_or_default()), has_index))
         })
     }
 
-    fn repository(&self, state: IndexState) -> Result<Arc<Repository>, WorkspaceError> {
-        self.repositories.get(state, || {
-            let paths = match &self.options.indexes {
-                Indexes::Given(paths) => paths.clone(),
-                Indexes::OfCabal => Vec::from_iter(default_index()),
-            };
-            if paths.is_empty() && self.options.indexes == Indexes::OfCabal {
-                self.options.note(Note::NoIndex);
-            }
-            let observer = self.options.observer.clone();
-            let options = IndexOptions {
-                state: if let IndexState::At(time) = state { Some(time) } else { None },
-                stop: self.options.request.stop.clone(),
-                observer: Arc::new(move |event| observer(Event::Index(event))),
-                ..IndexOptions::default()
-            };
-            let add = |all: Repository, path| all.with_index(path, &options);
-            Ok(Arc::new(paths.iter().try_fold(Repository::new(), add)?))
+    fn repository(
+        &self,
+        settings: &Repositories,
+    ) -> Result<Option<Arc<Repository>>, WorkspaceError> {
+        self.repositories
+            .get(settings, || Ok(repositories::open(&self.options, settings)?.map(Arc::new)))
+    }
+}
+
+impl Common {
+    fn read(options: &Options) -> Result<Self, WorkspaceError> {
+        let folders = CabalFolders::of_user();
+        let config = match &options.config {
+            Config::OfCabal if folders.config.exists() => config::read(&folders.config, &folders)?,
+            Config::OfCabal | Config::Ignored => config::unconfigured(&folders),
+            Config::File(path) => config::read(path, &folders)?,
+        };
+        if !options.descriptions_only {
+            config.warnings.iter().for_each(|it| options.warn(Warning::File(it.clone())));
+            options.toolchain.unknown_platforms().into_iter().for_each(|it| options.warn(it));
+        }
+        let of_options = options.supplies();
+        Ok(Self {
+            snapshot: options.snapshot.as_deref().map(Snapshot::read).transpose()?,
+            plan: options.plan.as_deref().map(RecordedPlan::read).transpose()?,
+            environment: Environment::of(config.supplies.iter().chain(&of_options)).into(),
+            config,
+            of_options,
         })
     }
 }

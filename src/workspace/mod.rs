@@ -6,7 +6,7 @@
 //! use cabalier::workspace::{Indexes, Options};
 //! use cabalier::{Outcome, Workspace};
 //!
-//! // By default, the compiler is `ghc` on the PATH and the index is that of `cabal update`.
+//! // By default, the compiler is `ghc` on the PATH and the indexes are those of `cabal update`.
 //! let mut options = Options::default();
 //! options.toolchain.compiler = Some("ghc-9.8.2".parse()?);
 //! options.indexes = Indexes::Given(vec!["examples/repository".into()]);
@@ -23,8 +23,13 @@ mod error;
 mod event;
 mod loader;
 mod options;
+mod projects;
+mod repositories;
+mod selector;
 mod targets;
 mod toolchain;
+mod typos;
+mod warning;
 
 use std::path::Path;
 
@@ -33,11 +38,12 @@ use indexmap::IndexMap;
 use crate::description::PackageFile;
 use crate::problem::{Error, Problem, Resolver, Target};
 use crate::request::Request;
-use crate::syntax::Diagnostic;
 pub use error::WorkspaceError;
 pub use event::{Event, Note};
 pub use loader::Loader;
-pub use options::{IndexState, Indexes, Options, ToolchainOptions};
+pub use options::{Config, Indexes, Options, ProjectChoice, ToolchainOptions};
+pub use repositories::default_index;
+pub use warning::Warning;
 
 /// The packages that are solved together, with all that their project and the options ask for.
 #[derive(Clone, Debug)]
@@ -45,10 +51,11 @@ pub use options::{IndexState, Indexes, Options, ToolchainOptions};
 pub struct Workspace {
     /// The toolchain and the repository.
     pub resolver: Resolver,
-    /// What the snapshot, the project and the options ask for, in that order.
+    /// What the config, the snapshot, the project, the recorded plan and the options ask for.
     pub request: Request,
-    /// What is odd in the project's files and in its packages' descriptions.
-    pub warnings: Vec<Diagnostic>,
+    /// What is odd in the project's files, its packages' descriptions and the request. What is odd
+    /// in the environment, which many workspaces share, goes to the [observer](Options::observer).
+    pub warnings: Vec<Warning>,
     /// Every package of the project, and those of the index that were named.
     targets: Vec<Target>,
     selected: IndexMap<String, Target>,

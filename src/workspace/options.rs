@@ -3,10 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::SystemTime;
 
-use super::{Event, Note};
-use crate::description::Compiler;
+use super::{Event, Note, Warning};
+use crate::description::{Compiler, Platform};
+use crate::project::{ActiveRepositories, IndexStates, Program, Supply};
 use crate::request::Request;
 
 /// How to load a workspace. The default takes everything as cabal-install would find it.
@@ -17,8 +17,20 @@ pub struct Options {
     pub toolchain: ToolchainOptions,
     /// Where releases come from.
     pub indexes: Indexes,
-    /// The state of the index, in place of the project's.
-    pub index_state: Option<IndexState>,
+    /// The states of the indexes, in place of the project's and the config's.
+    pub index_state: Option<IndexStates>,
+    /// Which repositories count, in place of the project's and the config's choice.
+    pub active_repositories: Option<ActiveRepositories>,
+    /// The folder that has cabal-install's indexes, in place of the project's and the config's.
+    pub remote_repo_cache: Option<PathBuf>,
+    /// cabal-install's config file.
+    pub config: Config,
+    /// Which project file is read.
+    pub project: ProjectChoice,
+    /// Whether the index stands in for a `source-repository-package` that has no checkout.
+    pub skip_missing_sources: bool,
+    /// A `plan.json` to take the compiler, the platform, versions and flags from.
+    pub plan: Option<PathBuf>,
     /// A Stackage snapshot to take the compiler, versions and flags from.
     pub snapshot: Option<PathBuf>,
     /// What is asked on top of the snapshot and the project. Its `stop` limits loading too.
@@ -31,7 +43,7 @@ pub struct Options {
 }
 
 /// Which toolchain to use. Of the first three, the first that is given counts; without any, the
-/// snapshot's compiler, the project's, or `ghc` on the `PATH`.
+/// compiler of the recorded plan, of the snapshot, of the project or of the config, or else `ghc`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ToolchainOptions {
@@ -39,8 +51,8 @@ pub struct ToolchainOptions {
     pub recorded: Option<PathBuf>,
     /// A real compiler to ask.
     pub program: Option<PathBuf>,
-    /// A [built-in](crate::Toolchain::builtin) compiler. Any name will do if `installed` is given,
-    /// or if every dependency is assumed to be met.
+    /// A [built-in](crate::Toolchain::builtin) compiler, or a series such as `ghc-9.10` for its
+    /// newest. Any name will do if `installed` is given, or if every dependency counts as met.
     pub compiler: Option<Compiler>,
     /// The operating system, in place of the compiler's.
     pub os: Option<String>,
@@ -48,35 +60,100 @@ pub struct ToolchainOptions {
     pub arch: Option<String>,
     /// A file of [installed packages](crate::toolchain::Installed::parse), in place of the compiler's.
     pub installed: Option<PathBuf>,
-    /// GHC package databases to add.
+    /// GHC package databases to add, among which `clear` and `global` mean what they do to cabal.
     pub package_dbs: Vec<PathBuf>,
     /// A file of [system libraries](crate::toolchain::PkgConfig::parse).
     pub pkg_config_db: Option<PathBuf>,
+    /// The `ghc-pkg` of a real compiler, in place of the one beside it.
+    pub ghc_pkg: Option<PathBuf>,
+    /// The `pkg-config` to ask with a real compiler.
+    pub pkg_config: Option<PathBuf>,
+    /// Folders to search for programs, before the project's, the config's and the `PATH`.
+    pub search_path: Vec<PathBuf>,
+    /// Whether packages such as `base` may be built, in place of the project's and the config's say.
+    pub boot_library_installs: Option<bool>,
 }
 
 /// Where releases come from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Indexes {
-    /// What `cabal update` has fetched.
+    /// The repositories of the config and the project, as `cabal update` has fetched them.
     #[default]
     OfCabal,
     /// These archives or folders, of which a later one outranks an earlier. There may be none.
     Given(Vec<PathBuf>),
 }
 
-/// A moment in the history of an index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum IndexState {
-    /// As it is now.
-    Head,
-    /// As it stood then.
-    At(SystemTime),
+/// Which config file of cabal-install's lies beneath the project.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Config {
+    /// The one that cabal-install would read.
+    #[default]
+    OfCabal,
+    /// This one.
+    File(PathBuf),
+    /// None, so that the only repository is Hackage, in its usual place.
+    Ignored,
+}
+
+/// Which project a folder is taken to belong to.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProjectChoice {
+    /// That of the `cabal.project` in it or above it.
+    #[default]
+    Nearest,
+    /// None: no project file is read, nor a freeze file.
+    Ignored,
+    /// The one that cabal-install's `--project-dir` and `--project-file` would name.
+    Given {
+        /// The project's folder.
+        folder: Option<PathBuf>,
+        /// The project file, by default `cabal.project`.
+        file: Option<PathBuf>,
+    },
 }
 
 impl Options {
     pub(super) fn note(&self, note: Note) {
-        (self.observer)(Event::Note(note));
+        // A stand-in for the compiler or the index changes no description.
+        if !self.descriptions_only || matches!(note, Note::UnreadableProject(_)) {
+            (self.observer)(Event::Note(note));
+        }
+    }
+
+    pub(super) fn warn(&self, warning: Warning) {
+        (self.observer)(Event::Warning(warning));
+    }
+
+    /// What a project or the config could also say about repositories and programs.
+    pub(super) fn supplies(&self) -> Vec<Supply> {
+        let toolchain = &self.toolchain;
+        let with = |program, path: &Option<PathBuf>| Some(Supply::With(program, path.clone()?));
+        let supplies = [
+            self.index_state.clone().map(Supply::IndexStates),
+            self.active_repositories.clone().map(Supply::Active),
+            self.remote_repo_cache.clone().map(Supply::RepositoryCache),
+            with(Program::GhcPkg, &toolchain.ghc_pkg),
+            with(Program::PkgConfig, &toolchain.pkg_config),
+            Some(Supply::SearchPath(toolchain.search_path.clone())),
+            Some(Supply::PackageDbs(toolchain.package_dbs.clone())),
+            toolchain.boot_library_installs.map(Supply::BootLibraryInstalls),
+        ];
+        supplies.into_iter().flatten().collect()
+    }
+}
+
+impl ToolchainOptions {
+    pub(super) fn unknown_platforms(&self) -> Vec<Warning> {
+        // Any known name will do for the one that is not given.
+        let (os, arch) =
+            (self.os.as_deref().unwrap_or("linux"), self.arch.as_deref().unwrap_or("arm"));
+        let warning =
+            |(name, nearest): (&str, _)| Warning::UnknownPlatform { name: name.into(), nearest };
+        Platform::new(os, arch).unknown_names().map(warning).collect()
     }
 }
 
@@ -86,6 +163,12 @@ impl Default for Options {
             toolchain: ToolchainOptions::default(),
             indexes: Indexes::default(),
             index_state: None,
+            active_repositories: None,
+            remote_repo_cache: None,
+            config: Config::default(),
+            project: ProjectChoice::default(),
+            skip_missing_sources: false,
+            plan: None,
             snapshot: None,
             request: Request::default(),
             descriptions_only: false,

@@ -1,15 +1,17 @@
-//! Finds the packages and the project that the words of a command line name.
+//! Finds the packages that the words of a command line name.
 
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Loader, Note, WorkspaceError};
-use crate::description::PackageFile;
+use super::selector::{Selector, spellings};
+use super::{Loader, Note, ProjectChoice, WorkspaceError};
+use crate::description::{ComponentKind, PackageFile};
 use crate::problem::{Error, Target};
-use crate::project::{Project, ProjectError, ProjectFiles, package_file};
-use crate::syntax::{Diagnostic, Source};
+use crate::project::{Project, ProjectError, ProjectFiles};
+use crate::request::{Constraint, ConstraintScope, Origin, Property};
+use crate::syntax::{Diagnostic, Source, nearest};
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -19,22 +21,28 @@ pub(super) struct Found {
     /// Packages of the index, and a project's checkouts, by name.
     pub(super) others: IndexMap<String, Target>,
     pub(super) selected: IndexMap<String, Target>,
+    /// The tests and benchmarks that targets such as `test:NAME` turn on.
+    pub(super) stanzas: Vec<Constraint>,
     pub(super) warnings: Vec<Diagnostic>,
+}
+
+impl Found {
+    pub(super) fn project(&self) -> Option<&Project> {
+        self.project.as_ref().map(|project| &project.settings)
+    }
 }
 
 pub(super) struct FoundProject {
     /// The file or folder that it was read from, with links resolved.
-    place: PathBuf,
+    pub(super) place: PathBuf,
     pub(super) settings: Project,
-    /// Its `with-compiler`.
-    pub(super) compiler: Option<PathBuf>,
 }
 
 pub(super) struct Finder<'l> {
-    loader: &'l Loader,
-    found: Found,
+    pub(super) loader: &'l Loader,
+    pub(super) found: Found,
     /// The local packages by their real paths, so that none is read twice.
-    by_path: FxHashMap<PathBuf, PackageFile>,
+    pub(super) by_path: FxHashMap<PathBuf, PackageFile>,
 }
 
 impl<'l> Finder<'l> {
@@ -42,23 +50,47 @@ impl<'l> Finder<'l> {
         Self { loader, found: Found::default(), by_path: FxHashMap::default() }
     }
 
-    /// Starts with the current folder's project if one of the words names one of its packages.
-    pub(super) fn in_current_project(loader: &'l Loader, words: &[&str]) -> Self {
+    /// Starts with the project that the options name, if they name one.
+    pub(super) fn in_given_project(loader: &'l Loader) -> Result<Self, WorkspaceError> {
+        match loader.options.project {
+            ProjectChoice::Given { .. } => Self::in_current_folder(loader),
+            _ => Ok(Self::new(loader)),
+        }
+    }
+
+    fn in_current_folder(loader: &'l Loader) -> Result<Self, WorkspaceError> {
+        let mut finder = Self::new(loader);
+        finder.add_folder(Path::new("."))?;
+        finder.found.selected.clear();
+        Ok(finder)
+    }
+
+    /// Starts with the current folder's project if one of the words names a part of it.
+    pub(super) fn in_current_project(
+        loader: &'l Loader,
+        words: &[&str],
+    ) -> Result<Self, WorkspaceError> {
+        let is_given = matches!(loader.options.project, ProjectChoice::Given { .. });
+        if is_given || words.iter().any(|word| selector(word).is_some()) {
+            return Self::in_current_folder(loader);
+        }
         let is_name =
             |word: &str| word.parse::<Target>().is_ok_and(|it| it.published_name() == Some(word));
         let names: Vec<_> =
             words.iter().filter(|it| is_name(it) && !holds_a_package(Path::new(it))).collect();
-        let mut finder = Self::new(loader);
         if names.is_empty() {
-            return finder;
+            return Ok(Self::new(loader));
         }
-        match finder.add_folder(Path::new(".")) {
-            Ok(()) if names.iter().any(|name| finder.local(name).is_some()) => {
-                finder.found.selected.clear();
-                return finder;
+        match Self::in_current_folder(loader) {
+            Ok(finder) => {
+                for name in names {
+                    if finder.local(name).is_some() || finder.is_component(name)? {
+                        return Ok(finder);
+                    }
+                }
             }
-            // There is no project here, or the fault will come up again with any target.
-            Ok(()) | Err(WorkspaceError::Toolchain(_) | WorkspaceError::Stopped) => {}
+            Err(WorkspaceError::Stopped) => return Err(WorkspaceError::Stopped),
+            // There is no project here.
             Err(WorkspaceError::Project(error))
                 if matches!(
                     *error,
@@ -67,7 +99,7 @@ impl<'l> Finder<'l> {
             // The name may well be that of a package in it, which must not be replaced in silence.
             Err(error) => loader.options.note(Note::UnreadableProject(error)),
         }
-        Self::new(loader)
+        Ok(Self::new(loader))
     }
 
     pub(super) fn folder(mut self, folder: &Path) -> Result<Found, WorkspaceError> {
@@ -86,13 +118,16 @@ impl<'l> Finder<'l> {
             let file =
                 self.add_source(Source::from_reader(Path::new("<stdin>"), std::io::stdin())?)?;
             self.select(file);
+        } else if let Some(selector) = selector(word) {
+            self.add_components(word, selector)?;
         } else if is_package_folder() {
             self.add_folder(path)?;
+        } else if self.is_component(word)? {
+            self.add_components(word, Selector::named(word))?;
         } else if let Some(target) = published {
             self.add_package(word, target)?;
         } else if is_project_file(path) {
-            let files = ProjectFiles::read(path)?;
-            self.add_project(path, &files, self.resolve(&files)?)?;
+            self.add_project(path, self.resolve(&ProjectFiles::read(path)?)?)?;
             self.select_all();
         } else {
             let file = self.add_file(path)?;
@@ -124,79 +159,39 @@ impl<'l> Finder<'l> {
         Ok(())
     }
 
-    /// The project that a folder belongs to, with the folder's own package selected if it has one.
-    fn add_folder(&mut self, folder: &Path) -> Result<(), WorkspaceError> {
-        let own = package_file(folder).ok().and_then(|path| path.canonicalize().ok());
-        match self.enclosing_project(folder, own.as_deref())? {
-            Some((place, files, project)) => self.add_project(&place, &files, project)?,
-            None => {
-                let files = ProjectFiles::implicit(folder)?;
-                self.add_project(folder, &files, self.resolve(&files)?)?;
-            }
+    /// Selects the packages that have the components, and turns tests on if those are meant.
+    fn add_components(&mut self, word: &str, selector: Selector<'_>) -> Result<(), WorkspaceError> {
+        let meant =
+            |file: &PackageFile| Some((file.clone(), selector.kinds_in(file.description())?));
+        let matches: Vec<_> = self.found.locals.iter().filter_map(meant).collect();
+        let target = word.to_owned();
+        if matches.is_empty() {
+            let known = self.found.locals.iter().flat_map(|file| spellings(file.description()));
+            return Err(WorkspaceError::UnknownComponent { nearest: nearest(word, known), target });
         }
-        match own.and_then(|path| self.by_path.get(&path)) {
-            Some(file) => self.select(file.clone()),
-            None => self.select_all(),
+        if matches.len() > 1 && selector.is_single() {
+            let packages = matches.iter().map(|(it, _)| it.description().name.into()).collect();
+            return Err(WorkspaceError::AmbiguousComponent { target, packages });
+        }
+        for (file, kinds) in matches {
+            let name = file.description().name;
+            self.found.stanzas.extend(kinds.into_iter().filter_map(|kind| enabling(name, kind)));
+            self.select(file.clone());
         }
         Ok(())
     }
 
-    /// The project in or above a folder, unless the folder has a package that this does not list.
-    fn enclosing_project(
-        &self,
-        folder: &Path,
-        own: Option<&Path>,
-    ) -> Result<Option<(PathBuf, ProjectFiles, Project)>, WorkspaceError> {
-        let Some(place) = ProjectFiles::find(folder) else { return Ok(None) };
-        let files = ProjectFiles::read(&place)?;
-        let project = self.resolve(&files)?;
-        let is_own = |path: &PathBuf| own.is_some() && path.canonicalize().ok().as_deref() == own;
-        let belongs = !holds_a_package(folder)
-            || folder.join("cabal.project").is_file()
-            || project.packages.iter().any(is_own);
-        Ok(belongs.then_some((place, files, project)))
+    /// A bare name is that of a component only where no package of any kind has it.
+    fn is_component(&self, word: &str) -> Result<bool, WorkspaceError> {
+        let has = |file: &PackageFile| Selector::named(word).kinds_in(file.description()).is_some();
+        let supplies = self.found.project().map_or(&[][..], |project| &project.supplies);
+        Ok(self.local(word).is_none()
+            && !self.found.others.contains_key(word)
+            && self.found.locals.iter().any(has)
+            && !self.loader.is_published(supplies, word)?)
     }
 
-    fn resolve(&self, files: &ProjectFiles) -> Result<Project, WorkspaceError> {
-        let toolchain = self.loader.toolchain(files.with_compiler())?;
-        Ok(files.resolve(toolchain.compiler(), toolchain.platform())?)
-    }
-
-    /// Adds a project's packages. Only one of the projects that are met can have settings.
-    fn add_project(
-        &mut self,
-        place: &Path,
-        files: &ProjectFiles,
-        settings: Project,
-    ) -> Result<(), WorkspaceError> {
-        let place = place.canonicalize().unwrap_or_else(|_| place.to_owned());
-        settings.packages.iter().try_for_each(|path| self.add_file(path).map(drop))?;
-        match &self.found.project {
-            Some(first) if first.place == place || !has_settings(&place) => return Ok(()),
-            Some(first) if has_settings(&first.place) => {
-                return Err(WorkspaceError::SeveralProjects(place));
-            }
-            _ => {}
-        }
-        for path in &settings.dependencies {
-            let file = PackageFile::parse(Source::read(path)?)?;
-            self.found
-                .others
-                .entry(file.description().name.to_owned())
-                .or_insert(Target::from(file).as_dependency());
-        }
-        for name in &settings.extra_packages {
-            let target = name.parse::<Target>().map_err(WorkspaceError::ExtraPackage)?;
-            let name = target.published_name().unwrap_or(name).to_owned();
-            self.found.others.entry(name).or_insert(target.as_dependency());
-        }
-        self.found.warnings.extend(settings.warnings.iter().cloned());
-        self.found.project =
-            Some(FoundProject { place, settings, compiler: files.with_compiler() });
-        Ok(())
-    }
-
-    fn add_file(&mut self, path: &Path) -> Result<PackageFile, WorkspaceError> {
+    pub(super) fn add_file(&mut self, path: &Path) -> Result<PackageFile, WorkspaceError> {
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(known) = self.by_path.get(&real) {
             return Ok(known.clone());
@@ -213,19 +208,28 @@ impl<'l> Finder<'l> {
         Ok(file)
     }
 
-    fn select(&mut self, file: PackageFile) {
+    pub(super) fn select(&mut self, file: PackageFile) {
         self.found.selected.entry(file.description().name.to_owned()).or_insert(file.into());
     }
 
-    fn select_all(&mut self) {
+    pub(super) fn select_all(&mut self) {
         self.found.locals.clone().into_iter().for_each(|file| self.select(file));
     }
 }
 
-/// Whether a project at `place` has files of its own, which a second project would lose.
-fn has_settings(place: &Path) -> bool {
-    let companions = ["cabal.project.local", "cabal.project.freeze"];
-    !place.is_dir() || companions.iter().any(|name| place.join(name).is_file())
+fn enabling(package: &str, kind: ComponentKind) -> Option<Constraint> {
+    let property = match kind {
+        ComponentKind::TestSuite => Property::Tests,
+        ComponentKind::Benchmark => Property::Benchmarks,
+        _ => return None,
+    };
+    let constraint = Constraint::new(ConstraintScope::TopLevel, package, property);
+    Some(Constraint { origin: Origin::TargetOption, ..constraint })
+}
+
+/// A word such as `all` or `exe:NAME`, unless it is also the path of something to solve.
+fn selector(word: &str) -> Option<Selector<'_>> {
+    Selector::parse(word).filter(|_| !holds_a_package(Path::new(word)))
 }
 
 fn is_description(path: &Path) -> bool {
@@ -237,7 +241,7 @@ fn is_project_file(path: &Path) -> bool {
     name.is_some_and(|name| name.contains(".project")) && !is_description(path)
 }
 
-fn holds_a_package(folder: &Path) -> bool {
+pub(super) fn holds_a_package(folder: &Path) -> bool {
     let mut paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path());
     paths.any(|it| {
         is_description(&it) || it.ends_with("cabal.project") || it.ends_with("package.yaml")

@@ -105,7 +105,7 @@ fn why_not(
     let text = match &mut answer {
         WhyNot::Impossible(explanation) => {
             reply.respell(explanation);
-            prose::explanation(explanation, false, reply.task.options().verbose)
+            prose::explanation(explanation, false, reply.task.options().is_verbose())
         }
         WhyNot::Possible(changes)
             if changes.is_empty() && plan.entries.iter().all(|it| it.name != wish.package) =>

@@ -6,10 +6,10 @@ mod finalise;
 mod flags;
 mod lower;
 mod plan;
+mod warnings;
 
-use cabalier::plan::Warning;
 use cabalier::workspace::Loader;
-use cabalier::{Conflict, Description, Diagnostic, Error, Explanation, Plan, Problem, Workspace};
+use cabalier::{Conflict, Error, Explanation, Plan, Problem, Workspace};
 use serde::Serialize;
 
 use super::answer::{self, Answer};
@@ -23,12 +23,13 @@ const MAX_NOTES: usize = 10;
 /// The answer to the task for these targets, whatever goes wrong.
 pub(super) fn answer(task: &Task, loader: &Loader, words: &[String]) -> Answer {
     let target = if words.is_empty() { ".".to_owned() } else { words.join(" ") };
-    let mut reply = Reply { task, target: &target, answer: Answer::default() };
+    let mut reply = Reply { task, target: &target, answer: Answer::default(), typos: Vec::new() };
     match reply.run(loader, words) {
         Ok(()) => reply.answer,
         Err(failure) => {
             let failed = Answer::failed(task, &target, &failure);
-            Answer { remarks: reply.answer.remarks + &failed.remarks, ..failed }
+            let Answer { warnings, remarks, .. } = reply.answer;
+            Answer { warnings, remarks: remarks + &failed.remarks, ..failed }
         }
     }
 }
@@ -38,6 +39,8 @@ struct Reply<'r> {
     task: &'r Task,
     target: &'r str,
     answer: Answer,
+    /// The misspelt packages and flags that were warned about, of which no more need be said.
+    typos: Vec<String>,
 }
 
 impl Reply<'_> {
@@ -48,8 +51,9 @@ impl Reply<'_> {
                 "--check needs a file to compare with; name it with -o".to_owned(),
             ));
         }
-        let workspace = self.load(loader, words)?;
-        workspace.warnings.iter().for_each(|warning| self.warn(warning));
+        let mut workspace = self.load(loader, words)?;
+        options.demand.switch_off(&mut workspace.request);
+        self.warn_about_workspace(&workspace);
         match self.task {
             Task::Finalise(arguments) => finalise::run(self, &workspace, arguments),
             Task::Plan(_) => plan::run(self, &workspace),
@@ -93,46 +97,14 @@ impl Reply<'_> {
         });
     }
 
-    fn warn(&mut self, warning: &Diagnostic) {
-        self.answer.remarks += &if self.is_bulk() {
-            prose::warning(&warning.to_string())
-        } else {
-            prose::located_warning(warning)
-        };
-    }
-
-    /// A local file's warnings come with the workspace; a release's only when it is read.
-    fn warn_about_release(&mut self, workspace: &Workspace, description: &Description<'_>) {
-        if !self.is_bulk()
-            && workspace.only_selected().is_ok_and(|(_, target)| target.published_name().is_some())
-        {
-            description.warnings().for_each(|warning| self.warn(&warning));
-        }
-    }
-
-    fn warn_about_plan(&mut self, plan: &Plan) {
-        // A project's relaxations often serve other compilers.
-        let is_news = |warning: &&Warning| match warning {
-            Warning::UnusedAllowNewer(entry) | Warning::UnusedAllowOlder(entry) => {
-                self.task.options().demand.has_relaxation(entry)
-            }
-            _ => true,
-        };
-        let about = if self.is_bulk() { format!("{}: ", self.target) } else { String::new() };
-        self.answer.remarks.extend(
-            plan.warnings
-                .iter()
-                .filter(is_news)
-                .map(|warning| prose::warning(&format!("{about}{warning}"))),
-        );
-    }
-
     /// The plan's warnings, and a line for each flag of a target that the solver flipped.
     fn remark_on(&mut self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
         self.warn_about_plan(plan);
         let targets = plan.entries.iter().filter(|entry| entry.is_target);
         let flips = targets.flat_map(|entry| problem.flips(plan, entry));
-        for (number, flip) in flips.take(if self.is_bulk() { 0 } else { MAX_NOTES + 1 }).enumerate()
+        for (number, flip) in flips
+            .take(if self.is_bulk() || prose::is_silenced() { 0 } else { MAX_NOTES + 1 })
+            .enumerate()
         {
             self.answer.remarks += &prose::note(&match flip {
                 // The plan stands even if there is no time left to account for it.
@@ -157,7 +129,7 @@ impl Reply<'_> {
             self.json(Named { explanation: &explanation });
             return Ok(());
         }
-        let text = prose::explanation(&explanation, true, self.task.options().verbose);
+        let text = prose::explanation(&explanation, true, self.task.options().is_verbose());
         if is_asked {
             self.styled(&text);
         } else {

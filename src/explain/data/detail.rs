@@ -125,6 +125,16 @@ pub enum Detail {
         /// The oldest Cabal that will do.
         oldest: Version,
     },
+    /// It comes with the compiler, which can build it again but only from some version on.
+    #[non_exhaustive]
+    OldestBuildable {
+        /// The compiler.
+        compiler: Compiler,
+        /// The oldest release that it can build.
+        oldest: Version,
+    },
+    /// It has no constraint, and the request rejects such packages.
+    Unconstrained,
     /// A release that two scopes use has the same value of a flag in both.
     #[non_exhaustive]
     SharedFlag {
@@ -286,11 +296,13 @@ impl Detail {
         match self {
             Self::Target(_) | Self::Assumed => CauseKind::Target,
             Self::Dependencies { .. } | Self::BuiltAgainst { .. } => CauseKind::Dependency,
-            Self::Constraint(_) => CauseKind::Constraint,
+            Self::Constraint(_) | Self::Unconstrained => CauseKind::Constraint,
             Self::FlagSet { .. } | Self::FlagDeclared { .. } | Self::ManualFlag { .. } => {
                 CauseKind::Flag
             }
-            Self::Extension { .. } | Self::SetupCabal { .. } => CauseKind::Compiler,
+            Self::Extension { .. } | Self::SetupCabal { .. } | Self::OldestBuildable { .. } => {
+                CauseKind::Compiler
+            }
             Self::PkgConfig { .. } => CauseKind::PkgConfig,
             Self::Unreadable { .. } | Self::Broken { .. } => CauseKind::Unusable,
             Self::Unavailable { .. } => CauseKind::Component,

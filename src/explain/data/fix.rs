@@ -1,5 +1,7 @@
 //! The ways out of a conflict.
 
+use std::time::SystemTime;
+
 use crate::description::Compiler;
 use crate::request::{Constraint, ConstraintScope, Relaxation};
 use crate::syntax::Location;
@@ -53,6 +55,8 @@ pub enum Change {
     AllowTestCycles,
     /// Take a constraint away.
     DropConstraint(Constraint),
+    /// Add a constraint, so that a package is no longer rejected for having none.
+    AddConstraint(Constraint),
     /// Leave all test suites out.
     DisableTests,
     /// Leave all benchmarks out.
@@ -111,6 +115,14 @@ pub enum Hint {
     OtherCompiler(Compiler),
     /// The index lacks a package or version, perhaps because it is old.
     UpdateIndex,
+    /// An index ends before the state that is asked for, so releases that were meant are missing.
+    #[non_exhaustive]
+    IndexEndsEarly {
+        /// The time of its last entry.
+        end: SystemTime,
+        /// The state that is asked for.
+        state: SystemTime,
+    },
     /// Only installed packages were looked at.
     UseIndex,
     /// The search for fixes and hints was cut short.

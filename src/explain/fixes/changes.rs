@@ -28,6 +28,7 @@ impl Problem {
                 }
                 Change::AllowTestCycles => settled.allow_test_cycles = true,
                 Change::DropConstraint(constraint) => settled.unconstrain(constraint),
+                Change::AddConstraint(constraint) => settled.constrain(constraint),
                 Change::DisableTests => settled.disable(Stanza::Tests),
                 Change::DisableBenchmarks => settled.disable(Stanza::Benchmarks),
                 Change::AllowNewer(relaxation) => {
@@ -57,7 +58,9 @@ impl Change {
             Self::SetTargetFlag { flag, .. } => (0, None, Some(flag)),
             Self::SetFlag { package, flag, .. } => (1, Some(package), Some(flag)),
             Self::AllowTestCycles => (2, None, None),
-            Self::DropConstraint(constraint) => (3, Some(&constraint.package), None),
+            Self::DropConstraint(constraint) | Self::AddConstraint(constraint) => {
+                (3, Some(&constraint.package), None)
+            }
             Self::DisableTests => (4, None, None),
             Self::DisableBenchmarks => (5, None, None),
             Self::AllowNewer(it) => (6, it.package.as_deref(), it.dependency.as_deref()),

@@ -3,7 +3,9 @@
 use crate::description::Compiler;
 use crate::explain::data::{Cause, CauseKind, Hint};
 use crate::problem::{Error, Problem};
+use crate::repository::EarlyEnd;
 use crate::toolchain::{Toolchain, last_of_each_series};
+use crate::version::Point;
 
 pub(in crate::explain) fn hints(problem: &Problem, causes: &[Cause]) -> Result<Vec<Hint>, Error> {
     if !problem.catalog.uses_repository() {
@@ -15,10 +17,20 @@ pub(in crate::explain) fn hints(problem: &Problem, causes: &[Cause]) -> Result<V
         matches!(cause.kind, CauseKind::UnknownPackage | CauseKind::NoVersion)
             && !problem.catalog.locals.contains_key(&cause.package)
     };
-    let mut hints: Vec<_> =
-        causes.iter().any(is_unheard_of).then_some(Hint::UpdateIndex).into_iter().collect();
+    let may_be_old = causes.iter().any(is_unheard_of) || predates_compiler(problem)?;
+    let mut hints = Vec::from_iter(match problem.early_end() {
+        Some(EarlyEnd { end, state }) => Some(Hint::IndexEndsEarly { end, state }),
+        None => may_be_old.then_some(Hint::UpdateIndex),
+    });
     hints.extend(other_compiler(problem)?.map(Hint::OtherCompiler));
     Ok(hints)
+}
+
+/// An index that lacks the compiler's series of `base` also lacks the releases that admit it.
+fn predates_compiler(problem: &Problem) -> Result<bool, Error> {
+    let published = problem.catalog.repository.versions("base")?.pop();
+    let installed = problem.toolchain().installed().named("base").last();
+    Ok(published.zip(installed).is_some_and(|(newest, own)| newest.major_end() <= own.version))
 }
 
 fn other_compiler(problem: &Problem) -> Result<Option<Compiler>, Error> {

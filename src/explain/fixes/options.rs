@@ -36,6 +36,7 @@ fn option(change: &Change) -> Option<String> {
             let flags = Property::Flags([(&**flag, *value)].into_iter().collect());
             format!("--constraint={}", Constraint::new(scope.clone(), package, flags))
         }
+        Change::AddConstraint(constraint) => format!("--constraint={constraint}"),
         Change::AllowTestCycles => "--allow-test-cycles".to_owned(),
         Change::DisableTests => "--disable-tests".to_owned(),
         Change::DisableBenchmarks => "--disable-benchmarks".to_owned(),

@@ -6,8 +6,8 @@ use crate::explain::data::Change;
 use crate::lower::catalog::{Dependency, FlagId, Requirement, RequirementKind};
 use crate::lower::encode::{Encoding, Fact, Node, NodeId};
 use crate::problem::require_flag;
-use crate::request::{Constraint, ConstraintScope, Origin, Relaxation, Scope};
-use crate::version::Intervals;
+use crate::request::{Constraint, ConstraintScope, Origin, Property, Relaxation, Scope};
+use crate::version::{Intervals, Range};
 
 /// The changes that would switch `fact` off or weaken it.
 pub(super) fn against(encoding: &Encoding<'_>, fact: &Fact<'_>) -> Vec<Change> {
@@ -17,6 +17,11 @@ pub(super) fn against(encoding: &Encoding<'_>, fact: &Fact<'_>) -> Vec<Change> {
         }
         Fact::Constraint(_, constraint) if is_removable(constraint) => {
             vec![Change::DropConstraint(constraint.clone())]
+        }
+        Fact::Unconstrained(node) => {
+            let any = Property::Version(Range::Any);
+            let package = &*encoding.node(node).package.name;
+            vec![Change::AddConstraint(Constraint::new(ConstraintScope::TopLevel, package, any))]
         }
         Fact::Cycle(ref edges) => {
             let mut changes: Vec<_> = edges.iter().filter_map(|(_, it)| disabling(it)).collect();

@@ -54,7 +54,7 @@ impl Problem {
         let root = self.settled.roots.get(target);
         let Some(value) = root.and_then(|root| package.candidates_for(root).view().last()) else {
             let name = target.to_owned();
-            return Err(match package.is_wired_in() {
+            return Err(match package.is_wired_in {
                 true => Error::WiredIn(name),
                 false => Error::UnknownPackage { name, nearest: None },
             });

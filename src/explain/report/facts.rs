@@ -44,6 +44,11 @@ impl Reporter<'_> {
                 let compiler = self.catalog.toolchain.compiler().clone();
                 (Detail::SetupCabal { compiler, oldest: oldest.clone() }, Vec::new())
             }
+            Fact::OldestBuildable(_, ref oldest) => {
+                let compiler = self.catalog.toolchain.compiler().clone();
+                (Detail::OldestBuildable { compiler, oldest: oldest.clone() }, Vec::new())
+            }
+            Fact::Unconstrained(_) => (Detail::Unconstrained, Vec::new()),
             Fact::Shared(nodes, what) => (self.shared(encoding, nodes, what), Vec::new()),
             Fact::Cycle(ref edges) => {
                 let links =

@@ -26,7 +26,7 @@ pub(super) fn wired_in(
 ) -> Option<Cause> {
     let package = |node: NodeId| encoding.node(node).package;
     let is_wired_in =
-        |&node: &NodeId| package(node).is_wired_in() && !package(node).installed.is_empty();
+        |&node: &NodeId| package(node).is_wired_in && !package(node).installed.is_empty();
     let nodes: Vec<_> =
         nodes.filter(|_| encoding.catalog.uses_repository()).filter(is_wired_in).collect();
     let releases = nodes.iter().map(|&node| package(node)).flat_map(|package| {
@@ -56,10 +56,10 @@ pub(super) fn shortage(
         _ if !catalog.uses_repository() && package.sources().is_empty() => {
             Detail::OnlyInstalled(installed_versions(package).collect())
         }
-        None if package.is_wired_in() => Detail::NotShipped(catalog.toolchain.compiler().clone()),
+        None if package.is_wired_in => Detail::NotShipped(catalog.toolchain.compiler().clone()),
         None => Detail::UnknownPackage { nearest: nearest_package(catalog, &package.name) },
         // One cause at the end tells of all these packages.
-        Some(_) if package.is_wired_in() => return None,
+        Some(_) if package.is_wired_in => return None,
         Some(_) if unmet.is_empty() => Detail::Clash(askers(encoding, ranges)),
         Some(newest) => lacking(&unmet, &newest.version)?,
     };
@@ -78,8 +78,10 @@ fn lacking(unmet: &[&Fact<'_>], newest: &Version) -> Option<Detail> {
                 return Some(Detail::OnlyInstalled(Vec::new()));
             }
             Fact::Constraint(..) => return Some(Detail::NoSource),
-            Fact::SetupCabal(_, oldest) => Range::Compare(Operator::AtLeast, oldest.clone()),
-            // That no release has a flag is a cause of its own.
+            Fact::SetupCabal(_, oldest) | Fact::OldestBuildable(_, oldest) => {
+                Range::Compare(Operator::AtLeast, oldest.clone())
+            }
+            // That no release has a flag, or that there is no constraint, is a cause of its own.
             _ => (*fact.as_requirement()?.1.as_dependency()?.range).clone(),
         });
     }
@@ -119,7 +121,7 @@ fn is_clash(package: &Package, ranges: &[Allowed<'_>]) -> bool {
 fn askers(encoding: &Encoding<'_>, ranges: &[Allowed<'_>]) -> Vec<Asker> {
     let asker = |range: &Allowed<'_>| match range.fact {
         Fact::Constraint(_, constraint) => Some(Asker::Constraint(constraint.origin.clone())),
-        Fact::SetupCabal(..) => {
+        Fact::SetupCabal(..) | Fact::OldestBuildable(..) => {
             Some(Asker::Compiler(encoding.catalog.toolchain.compiler().clone()))
         }
         Fact::FlagDeclared(_, flag) => Some(Asker::Flag((*flag).to_owned())),

@@ -105,6 +105,12 @@ fn statement(name: &str, detail: &Detail, cited: &str) -> String {
         Detail::SetupCabal { compiler, oldest } => {
             format!("with {compiler}, a setup script needs Cabal >={oldest}")
         }
+        Detail::OldestBuildable { compiler, oldest } => {
+            format!("{compiler} cannot build a {name} older than {oldest}")
+        }
+        Detail::Unconstrained => {
+            format!("{name} has no constraint, and unconstrained dependencies are rejected")
+        }
         Detail::SharedFlag { scopes, flag } => {
             shared(name, &format!("value of its flag {flag}"), scopes)
         }

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 
 use super::phrases::{release, some_of};
 use crate::explain::data::{Cause, Explanation};
+use crate::repository::{EarlyEnd, Timestamp};
 use crate::request::{FlagSettings, Root};
 
 /// That the `targets` cannot be configured with these values from `--flags`.
@@ -14,6 +15,12 @@ pub(in crate::explain) fn headline(targets: &[&Root], flags: &FlagSettings) -> S
     let with = if flags.is_empty() { String::new() } else { format!(" with {flags}") };
     let names = targets.iter().map(|root| release(&root.name, root.version.as_ref()));
     format!("{} cannot be configured{together}{with}", some_of(names, "other targets"))
+}
+
+/// What to say first about a failure when releases that were meant to be there are not.
+pub(in crate::explain) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
+    let (end, state) = (Timestamp(end), Timestamp(state));
+    format!("The index ends at {end}, before the index-state {state}, so it lacks releases.")
 }
 
 /// The sentences of `causes`. If they are well over `limit`, the middle ones are only counted.

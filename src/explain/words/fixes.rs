@@ -7,6 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::phrases::{on_or_off, some_of};
 use crate::explain::data::{BrokenBound, Change, Edit, Hint};
+use crate::repository::Timestamp;
 
 const MAX_PHRASES: usize = 4;
 
@@ -41,6 +42,7 @@ fn phrase(change: &Change) -> Option<String> {
         Change::DisableTests => "leave the tests out".to_owned(),
         Change::DisableBenchmarks => "leave the benchmarks out".to_owned(),
         Change::DropConstraint(constraint) => format!("drop the constraint {constraint}"),
+        Change::AddConstraint(constraint) => format!("admit {}", constraint.package),
         Change::AllowNewer(_) | Change::AllowOlder(_) | Change::WidenRange { .. } => return None,
     })
 }
@@ -67,6 +69,9 @@ impl fmt::Display for Hint {
             Self::OtherCompiler(compiler) => write!(f, "There is a solution with {compiler}."),
             Self::Stopped => f.write_str("There was no time to finish looking for fixes."),
             Self::UpdateIndex => f.write_str("The index may be old; `cabal update` refreshes it."),
+            Self::IndexEndsEarly { state, .. } => {
+                write!(f, "`cabal update` fetches the index up to {}.", Timestamp(*state))
+            }
             Self::UseIndex => {
                 f.write_str("Only installed packages were considered; an index may offer others.")
             }

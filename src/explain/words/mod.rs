@@ -8,5 +8,5 @@ mod phrases;
 
 pub(super) use answers::{cost_of_default, unmet};
 pub(super) use causes::{Unworded, cause};
-pub(super) use explanation::{abridged, headline, other_reasons};
+pub(super) use explanation::{abridged, early_end, headline, other_reasons};
 pub(super) use fixes::summary;

@@ -148,6 +148,7 @@ pub(super) fn origin(origin: &Origin) -> String {
         Origin::TargetOption => "--flags".to_owned(),
         Origin::Project(location) => format!("{}:{}", location.file, location.line),
         Origin::Snapshot(name) => format!("the snapshot {name}"),
+        Origin::Plan(name) => name.to_string(),
         Origin::Question => "the question".to_owned(),
     }
 }

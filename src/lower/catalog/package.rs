@@ -9,7 +9,6 @@ use crate::repository::RepositoryError;
 use crate::repository::metadata::Metadata;
 use crate::request::Root;
 use crate::solver::{Set, SetRef};
-use crate::toolchain::Toolchain;
 use crate::version::{Operator, Point, Range, Version, VersionRange};
 
 /// Where a candidate comes from. Among equal versions, candidates are in this order.
@@ -42,13 +41,16 @@ pub(crate) struct Package {
     pub(crate) installed: Set,
     /// The candidates that are not deprecated.
     pub(crate) preferred: Set,
+    /// Whether only the installed instance can ever be used.
+    pub(crate) is_wired_in: bool,
     pub(crate) atoms: Atoms,
     pub(super) statements: Statements,
 }
 
 impl Package {
     pub(super) fn load(catalog: &Catalog, name: &str) -> Result<Self, RepositoryError> {
-        let supplied = metadata(catalog, name)?;
+        let is_wired_in = is_wired_in(catalog, name)?;
+        let supplied = metadata(catalog, name, is_wired_in)?;
         let candidates = candidates(&supplied);
         let metadata: Vec<_> = supplied.into_iter().map(|(_, metadata)| metadata).collect();
         let (mut atoms, size) = (Atoms::default(), candidates.len() + 1);
@@ -63,6 +65,7 @@ impl Package {
             preferred: Set::of(size, 0..size - 1),
             statements: statements.map_err(RepositoryError::stored_range(name))?,
             candidates,
+            is_wired_in,
             atoms,
         };
         for each in &metadata {
@@ -70,11 +73,6 @@ impl Package {
             package.preferred.intersect(package.within(&preferred).view());
         }
         Ok(package)
-    }
-
-    /// Whether only the installed instance can ever be used.
-    pub(crate) fn is_wired_in(&self) -> bool {
-        Toolchain::is_wired_in(&self.name)
     }
 
     pub(crate) fn version(&self, value: usize) -> &Version {
@@ -143,16 +141,26 @@ impl Package {
     }
 }
 
+/// A boot library that could be built again is as good as wired in while there is nothing to build.
+fn is_wired_in(catalog: &Catalog, name: &str) -> Result<bool, RepositoryError> {
+    let Some(oldest) = catalog.toolchain.oldest_buildable(name) else {
+        return Ok(!catalog.toolchain.can_build(name));
+    };
+    let newest = catalog.repository.versions(name)?.pop();
+    Ok(!catalog.locals.contains_key(name) && newest.is_none_or(|newest| newest < oldest))
+}
+
 /// What each supplier says about a package, in order of precedence.
 fn metadata(
     catalog: &Catalog,
     name: &str,
+    is_wired_in: bool,
 ) -> Result<Vec<(Provenance, Arc<Metadata>)>, RepositoryError> {
     let mut supplied = Vec::new();
     let local = catalog.locals.get(name).map(|local| (Provenance::Local, local.metadata.clone()));
     if !catalog.uses_repository() {
         supplied.extend(local);
-    } else if !Toolchain::is_wired_in(name) {
+    } else if !is_wired_in {
         let published = catalog.repository.metadata(name)?.into_iter().rev();
         supplied.extend(local);
         supplied.extend(published.map(|(_, metadata)| (Provenance::Published, metadata)));

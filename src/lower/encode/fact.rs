@@ -34,6 +34,10 @@ pub(crate) enum Fact<'c> {
     FlagDeclared(NodeId, &'c str),
     /// A setup script needs at least this Cabal to drive the compiler: `{p ∉ V, p not absent}`.
     SetupCabal(NodeId, Version),
+    /// The compiler cannot build an older release of a boot library than this: the same formula.
+    OldestBuildable(NodeId, Version),
+    /// Packages without a constraint are rejected, and this has none: `{p not absent}`.
+    Unconstrained(NodeId),
     /// The user gives a flag a value: `{p:f ≠ value}`.
     FlagSet(NodeId, FlagId, &'c FlagSetting),
     /// Two nodes `p` and `q` that have the same release `v` must configure it alike.
@@ -78,6 +82,8 @@ impl Fact<'_> {
             | Self::Constraint(node, _)
             | Self::FlagDeclared(node, _)
             | Self::SetupCabal(node, _)
+            | Self::OldestBuildable(node, _)
+            | Self::Unconstrained(node)
             | Self::FlagSet(node, ..)
             | Self::Shared([_, node], _)
             | Self::ComponentCycle(node, _) => Some(*node),
@@ -128,6 +134,10 @@ impl Encoding<'_> {
             },
             Fact::FlagDeclared(_, flag) => Some(package.declaring(flag)),
             Fact::SetupCabal(_, oldest) => Some(package.at_least(oldest)),
+            Fact::OldestBuildable(_, oldest) => {
+                Some(package.at_least(oldest).or(package.installed.view()))
+            }
+            Fact::Unconstrained(_) => Some(Set::empty(package.size())),
             _ => None,
         }
     }

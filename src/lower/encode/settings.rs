@@ -57,6 +57,22 @@ impl<'c> Encoding<'c> {
             let oldest = oldest_setup_cabal(self.catalog.toolchain.compiler());
             self.confine(solver, node, Fact::SetupCabal(node, oldest));
         }
+        if let Some(oldest) = self.catalog.toolchain.oldest_buildable(&package.name) {
+            self.confine(solver, node, Fact::OldestBuildable(node, oldest));
+        }
+        if self.settled.reject_unconstrained && !self.counts_as_constrained(package) {
+            self.confine(solver, node, Fact::Unconstrained(node));
+        }
+    }
+
+    /// cabal-install has constraints of its own on what is wired in and on Cabal, and counts them.
+    fn counts_as_constrained(&self, package: &Package) -> bool {
+        let name = &*package.name;
+        self.settled.roots.contains_key(name)
+            || self.settled.of(name).is_constrained()
+            || package.is_wired_in
+            || self.catalog.toolchain.oldest_buildable(name).is_some()
+            || name == "Cabal"
     }
 
     /// Whether a value for a flag also rules out the candidates that lack the flag.

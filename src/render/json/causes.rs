@@ -58,6 +58,10 @@ serialize_as!(Detail, |detail, out| match detail {
     Detail::SetupCabal { compiler, oldest } => object!(out, {
         "type": "setup-cabal", "compiler": compiler, "oldest": Shown(oldest),
     }),
+    Detail::OldestBuildable { compiler, oldest } => object!(out, {
+        "type": "oldest-buildable", "compiler": compiler, "oldest": Shown(oldest),
+    }),
+    Detail::Unconstrained => object!(out, {"type": "unconstrained"}),
     Detail::SharedFlag { scopes, flag } => object!(out, {
         "type": "shared-flag", "scopes": scopes, "flag": flag,
     }),
@@ -175,6 +179,7 @@ serialize_as!(Origin, |origin, out| match origin {
     Origin::TargetOption => object!(out, {"type": "flags-option"}),
     Origin::Project(location) => object!(out, {"type": "project", "location": location}),
     Origin::Snapshot(name) => object!(out, {"type": "snapshot", "name": **name}),
+    Origin::Plan(name) => object!(out, {"type": "plan", "name": **name}),
     Origin::Question => object!(out, {"type": "question"}),
 });
 

@@ -2,6 +2,7 @@
 
 use super::Shown;
 use crate::explain::{BrokenBound, Change, Edit, Fix, Hint};
+use crate::repository::Timestamp;
 use crate::request::Relaxation;
 
 serialize_as!(Fix, |fix, out| object!(out, {
@@ -24,6 +25,9 @@ serialize_as!(Change, |change, out| match change {
     Change::AllowTestCycles => object!(out, {"type": "allow-test-cycles"}),
     Change::DropConstraint(constraint) => object!(out, {
         "type": "drop-constraint", "constraint": constraint,
+    }),
+    Change::AddConstraint(constraint) => object!(out, {
+        "type": "add-constraint", "constraint": constraint,
     }),
     Change::DisableTests => object!(out, {"type": "disable-tests"}),
     Change::DisableBenchmarks => object!(out, {"type": "disable-benchmarks"}),
@@ -50,6 +54,10 @@ pub(super) struct HintDetail<'h>(pub(super) &'h Hint);
 serialize_as!(HintDetail<'_>, |hint, out| match hint.0 {
     Hint::OtherCompiler(compiler) => object!(out, {"type": "other-compiler", "compiler": compiler}),
     Hint::UpdateIndex => object!(out, {"type": "update-index"}),
+    Hint::IndexEndsEarly { end, state } => object!(out, {
+        "type": "index-ends-early", "end": Shown(Timestamp(*end)),
+        "index-state": Shown(Timestamp(*state)),
+    }),
     Hint::UseIndex => object!(out, {"type": "use-index"}),
     Hint::Stopped => object!(out, {"type": "stopped"}),
 });

@@ -150,25 +150,28 @@ impl Archive {
         }
     }
 
-    /// The latest revision of each release, as of the index state.
+    /// The latest revision of each release as of the index state, and the time of the archive's
+    /// newest entry in seconds.
     pub(super) fn list(
         &self,
         mut tar: &File,
         options: &IndexOptions,
-    ) -> Result<Listing, RepositoryError> {
+    ) -> Result<(Listing, u64), RepositoryError> {
         let damaged = |_| self.malformed("it is cut short, damaged, or not a tar archive");
         let size =
             tar.metadata().and_then(|data| tar.rewind().map(|()| data.len())).map_err(damaged)?;
         let mut archive = tar::Archive::new(Skipping::new(tar));
-        let (mut listing, mut end) = (Listing::new(), 0);
+        let (mut listing, mut end, mut newest) = (Listing::new(), 0, 0);
         for entry in archive.entries_with_seek().map_err(damaged)? {
             options.go_on()?;
             let mut entry = entry.map_err(damaged)?;
             end = entry
                 .raw_file_position()
                 .saturating_add(entry.size().div_ceil(BLOCK).saturating_mul(BLOCK));
+            let time = entry.header().mtime();
+            newest = time.as_ref().map_or(newest, |&time| time.max(newest));
             let is_in_time = match self.identity.state {
-                Some(state) => entry.header().mtime().map_err(damaged)? <= state,
+                Some(state) => time.map_err(damaged)? <= state,
                 None => true,
             };
             if entry.header().entry_type().is_file() && is_in_time {
@@ -178,7 +181,7 @@ impl Archive {
         if end.saturating_add(BLOCK) > size {
             return Err(self.malformed("it is cut short; fetch it again with `cabal update`"));
         }
-        Ok(listing)
+        Ok((listing, newest))
     }
 }
 

@@ -8,12 +8,12 @@ mod store;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use positioned_io::RandomAccessFile;
 
-use super::RepositoryError;
 use super::metadata::{Metadata, Release};
+use super::{EarlyEnd, RepositoryError, Timestamp};
 use crate::request::Stop;
 use crate::syntax::Source;
 use archive::Archive;
@@ -97,7 +97,24 @@ impl Index {
             Some(opened) => opened,
             None => rebuild(&archive, options)?,
         };
-        Ok(Self { archive, options: options.clone(), opened, rebuilt: OnceLock::new() })
+        let index = Self { archive, options: options.clone(), opened, rebuilt: OnceLock::new() };
+        if let Some(EarlyEnd { end, state }) = index.early_end() {
+            let (path, end, state) = (path.display(), Timestamp(end), Timestamp(state));
+            options.warn(format!(
+                "{path} ends at {end}, before the index-state {state}; run `cabal update`"
+            ));
+        }
+        Ok(index)
+    }
+
+    pub(super) fn early_end(&self) -> Option<EarlyEnd> {
+        let age = Duration::from_secs(self.opened.store.newest_entry);
+        let (end, state) = (SystemTime::UNIX_EPOCH.checked_add(age)?, self.options.state?);
+        (end < state).then_some(EarlyEnd { end, state })
+    }
+
+    pub(super) fn has(&self, package: &str) -> Result<bool, RepositoryError> {
+        self.read(|opened| opened.store.has(package))
     }
 
     pub(super) fn metadata(&self, package: &str) -> Result<Option<Metadata>, RepositoryError> {
@@ -139,11 +156,11 @@ fn cached(archive: &Archive, options: &IndexOptions) -> Option<Opened> {
 fn rebuild(archive: &Archive, options: &IndexOptions) -> Result<Opened, RepositoryError> {
     archive.require_unchanged()?;
     let tar = archive.fresh_tar(options)?;
-    let listing = archive.list(&tar, options)?;
+    let (listing, newest_entry) = archive.list(&tar, options)?;
     let texts = RandomAccessFile::try_new(tar).map_err(|cause| archive.unreadable(cause))?;
     let metadata = build::metadata(listing, &texts, archive, options)?;
     archive.require_unchanged()?;
-    let bytes = store::assemble(archive.identity(), metadata);
+    let bytes = store::assemble(archive.identity(), newest_entry, metadata);
     if let Some(folder) = &options.cache_dir
         && let Err(cause) = crate::cache::store(&archive.cache_path(folder), &bytes)
     {

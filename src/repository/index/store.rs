@@ -11,7 +11,7 @@ use super::archive::Identity;
 use crate::repository::metadata::{Extent, Metadata};
 
 /// Raise this when the layout changes, or what the metadata says about some release.
-const FORMAT: u32 = 3;
+const FORMAT: u32 = 5;
 const EXTENT_WIDTH: usize = 16;
 const PACKAGES_PER_BUCKET: usize = 8;
 /// Keeps a damaged length from asking for much memory.
@@ -26,12 +26,13 @@ struct Header {
     program: String,
     identity: Identity,
     buckets: u32,
+    newest_entry: u64,
 }
 
 impl Header {
-    fn new(identity: &Identity, buckets: u32) -> Self {
+    fn new(identity: &Identity, buckets: u32, newest_entry: u64) -> Self {
         let program = env!("CARGO_PKG_VERSION").to_owned();
-        Self { format: FORMAT, program, identity: identity.clone(), buckets }
+        Self { format: FORMAT, program, identity: identity.clone(), buckets, newest_entry }
     }
 }
 
@@ -40,6 +41,8 @@ type Bucket = Vec<(String, Extent)>;
 pub(super) struct Store {
     bytes: Box<dyn ReadAt + Send + Sync>,
     buckets: u32,
+    /// The time of the archive's newest entry in seconds, whatever the index state.
+    pub(super) newest_entry: u64,
 }
 
 impl Store {
@@ -47,10 +50,15 @@ impl Store {
         bytes: Box<dyn ReadAt + Send + Sync>,
         identity: &Identity,
     ) -> Result<Self, Damaged> {
-        let store = Self { bytes, buckets: 0 };
+        let store = Self { bytes, buckets: 0, newest_entry: 0 };
         let header: Header = store.decode(store.slot(0)?)?;
-        let usable = header.buckets > 0 && header == Header::new(identity, header.buckets);
-        usable.then_some(Self { buckets: header.buckets, ..store }).ok_or(Damaged)
+        let Header { buckets, newest_entry, .. } = header;
+        let usable = buckets > 0 && header == Header::new(identity, buckets, newest_entry);
+        usable.then_some(Self { buckets, newest_entry, ..store }).ok_or(Damaged)
+    }
+
+    pub(super) fn has(&self, package: &str) -> Result<bool, Damaged> {
+        Ok(self.bucket(bucket_of(package, self.buckets))?.iter().any(|(name, _)| name == package))
     }
 
     pub(super) fn metadata(&self, package: &str) -> Result<Option<Metadata>, Damaged> {
@@ -109,8 +117,13 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
 }
 
 /// The whole file, from each package's name and encoded metadata.
-pub(super) fn assemble(identity: &Identity, metadata: Vec<(String, Vec<u8>)>) -> Vec<u8> {
-    let header = Header::new(identity, (metadata.len() / PACKAGES_PER_BUCKET + 1) as u32);
+pub(super) fn assemble(
+    identity: &Identity,
+    newest_entry: u64,
+    metadata: Vec<(String, Vec<u8>)>,
+) -> Vec<u8> {
+    let buckets = (metadata.len() / PACKAGES_PER_BUCKET + 1) as u32;
+    let header = Header::new(identity, buckets, newest_entry);
     let mut file = vec![0; (header.buckets as usize + 1) * EXTENT_WIDTH];
     let mut buckets = vec![Bucket::new(); header.buckets as usize];
     for (name, metadata) in metadata {

@@ -1,0 +1,120 @@
+//! The options that say what is asked, and the request that they make.
+
+use cabalier::request::{Constraint, FlagSettings, Preference, Relaxation};
+use cabalier::{Request, SyntaxError};
+use clap::Args;
+
+#[derive(Args)]
+#[command(next_help_heading = "What is asked")]
+pub(super) struct Demand {
+    /// Set flags of the targets, such as '+fast -gui'
+    #[arg(short, long, alias = "flag", allow_hyphen_values = true)]
+    flags: Vec<FlagSettings>,
+    /// Limit a package, such as 'text <2', 'any.zlib -pkg-config' or 'setup.Cabal installed'
+    #[arg(short, long, value_parser = written_constraint)]
+    pub(super) constraint: Vec<(String, Constraint)>,
+    /// Try these versions of a package first, such as 'text <2'
+    #[arg(long, value_name = "'PKG RANGE'")]
+    preference: Vec<Preference>,
+    /// Solve for the targets' test suites too
+    #[arg(long, alias = "enable-test", overrides_with = "disable_tests")]
+    enable_tests: bool,
+    /// Leave test suites out, whatever the project or an earlier option says
+    #[arg(long)]
+    disable_tests: bool,
+    /// Solve for the targets' benchmarks too
+    #[arg(long, aliases = ["enable-bench", "enable-benchmark"])]
+    #[arg(overrides_with = "disable_benchmarks")]
+    enable_benchmarks: bool,
+    /// Leave benchmarks out, whatever the project or an earlier option says
+    #[arg(long)]
+    disable_benchmarks: bool,
+    /// Ignore all upper bounds, or those listed, such as base,aeson:text,lens-5.2:^mtl
+    #[arg(long, value_name = "BOUNDS", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "all", value_parser = relaxations)]
+    allow_newer: Vec<Relaxations>,
+    /// The same for lower bounds
+    #[arg(long, value_name = "BOUNDS", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "all", value_parser = relaxations)]
+    allow_older: Vec<Relaxations>,
+    /// Try old versions before new ones
+    #[arg(long, overrides_with = "no_prefer_oldest")]
+    prefer_oldest: bool,
+    #[arg(long, hide = true)]
+    no_prefer_oldest: bool,
+    /// Keep a flag's default even at the cost of an older dependency
+    #[arg(long, overrides_with = "no_strong_flags")]
+    strong_flags: bool,
+    #[arg(long, hide = true)]
+    no_strong_flags: bool,
+    /// Let a test suite or benchmark use a package that depends on the tested library
+    #[arg(long)]
+    allow_test_cycles: bool,
+    #[arg(long, hide = true, value_parser = ["all", "none"])]
+    reject_unconstrained_dependencies: Option<String>,
+    #[arg(long, hide = true, overrides_with = "no_independent_goals")]
+    independent_goals: bool,
+    #[arg(long, hide = true)]
+    no_independent_goals: bool,
+    #[arg(long, hide = true)]
+    enable_profiling_shared: bool,
+    #[arg(long, hide = true)]
+    cabal_lib_version: Option<String>,
+}
+
+#[derive(Clone)]
+struct Relaxations(Vec<Relaxation>);
+
+fn relaxations(text: &str) -> Result<Relaxations, SyntaxError> {
+    Relaxation::parse_list(text).map(Relaxations)
+}
+
+fn written_constraint(text: &str) -> Result<(String, Constraint), SyntaxError> {
+    Ok((text.to_owned(), text.parse()?))
+}
+
+impl Demand {
+    pub(super) fn has_relaxation(&self, relaxation: &Relaxation) -> bool {
+        self.allow_newer.iter().chain(&self.allow_older).any(|list| list.0.contains(relaxation))
+    }
+
+    /// The options that were given, could change cabal-install's plan, and are not followed.
+    pub(super) fn not_followed(&self) -> impl Iterator<Item = &'static str> {
+        let options = [
+            ("--independent-goals", self.independent_goals),
+            ("--cabal-lib-version", self.cabal_lib_version.is_some()),
+        ];
+        options.into_iter().filter_map(|(name, is_given)| is_given.then_some(name))
+    }
+
+    /// Takes back what the project or the config has switched on.
+    pub(super) fn switch_off(&self, request: &mut Request) {
+        request.prefer_oldest &= !self.no_prefer_oldest;
+        request.strong_flags &= !self.no_strong_flags;
+        request.reject_unconstrained &=
+            self.reject_unconstrained_dependencies.as_deref() != Some("none");
+    }
+
+    pub(super) fn request(&self) -> Request {
+        let relaxations =
+            |lists: &[Relaxations]| lists.iter().flat_map(|it| it.0.clone()).collect();
+        let mut request = Request::default();
+        request.flags = self.flags.iter().flat_map(FlagSettings::iter).collect();
+        request.constraints = self.constraint.iter().map(|(_, parsed)| parsed.clone()).collect();
+        request
+            .constraints
+            .extend(self.enable_profiling_shared.then(Constraint::for_shared_profiling));
+        request.preferences = self.preference.clone();
+        (request.tests, request.no_tests) = (self.enable_tests, self.disable_tests);
+        request.benchmarks = self.enable_benchmarks;
+        request.no_benchmarks = self.disable_benchmarks;
+        request.allow_newer = relaxations(&self.allow_newer);
+        request.allow_older = relaxations(&self.allow_older);
+        request.prefer_oldest = self.prefer_oldest;
+        request.strong_flags = self.strong_flags;
+        request.allow_test_cycles = self.allow_test_cycles;
+        request.reject_unconstrained =
+            self.reject_unconstrained_dependencies.as_deref() == Some("all");
+        request
+    }
+}

@@ -1,0 +1,25 @@
+//! Moments in the history of an index.
+
+use std::fmt;
+use std::time::{Duration, SystemTime};
+
+/// An index whose last entry is older than the state that is asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EarlyEnd {
+    pub(crate) end: SystemTime,
+    pub(crate) state: SystemTime,
+}
+
+/// Shows a time as `index-state` has it.
+pub(crate) struct Timestamp(pub(crate) SystemTime);
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Dates can be written from the year 1970 to the year 9999.
+        const LAST: Duration = Duration::from_secs(253_402_300_799);
+        match self.0.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default() {
+            age if age > LAST => write!(f, "@{}", age.as_secs()),
+            age => humantime::format_rfc3339_seconds(SystemTime::UNIX_EPOCH + age).fmt(f),
+        }
+    }
+}
