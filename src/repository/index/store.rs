@@ -11,7 +11,7 @@ use super::archive::Identity;
 use crate::repository::metadata::{Extent, Metadata};
 
 /// Raise this when the layout changes, or what the metadata says about some release.
-const FORMAT: u32 = 5;
+const FORMAT: u32 = 6;
 const EXTENT_WIDTH: usize = 16;
 const PACKAGES_PER_BUCKET: usize = 8;
 /// Keeps a damaged length from asking for much memory.

@@ -46,7 +46,7 @@ pub(crate) enum Formula {
     Or(Vec<FormulaId>),
 }
 
-/// A library or an executable. The main library goes by the package's name.
+/// A component. The main library goes by the package's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct ComponentRef {
     pub(crate) kind: ComponentKind,
@@ -73,7 +73,7 @@ pub(crate) enum StatementKind {
     PkgConfigDependency { name: Text, range: Text },
     /// Declares a flag.
     Flag { name: Text, default: bool, manual: bool },
-    /// Has a component, which is buildable under the statement's condition.
+    /// Has a component, which is buildable under the statement's condition. What it needs follows.
     Component { component: ComponentRef, public: FormulaId },
     /// One of its components needs another, in a way that may close a cycle.
     ComponentEdge { from: ComponentRef, to: ComponentRef },

@@ -118,7 +118,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             let kind = StatementKind::Flag { name, default: flag.default, manual: flag.manual };
             self.builder.state_always(kind, flag.span);
         }
-        // The order of the statements becomes the order of the goals, which is cabal-install's.
+        // The order of the components becomes the order of the goals, which is cabal-install's.
         let mut components: Vec<_> = self.description.components.iter().collect();
         components.sort_by_key(|component| (component.kind, component.name.is_some()));
         components.into_iter().for_each(|component| self.component(component));
@@ -126,7 +126,9 @@ impl<'r, 'a> Reader<'r, 'a> {
             Some(setup) => {
                 let (stanza, condition) = (Stanza::Setup, FormulaId::TRUE);
                 let site = Site { stanza, condition, component: None };
-                self.libraries(site, setup.dependencies(table::SETUP_DEPENDS));
+                for dependency in setup.dependencies(table::SETUP_DEPENDS) {
+                    self.dependency(site, ComponentKind::Library, dependency);
+                }
             }
             None if self.description.build_type() == "Custom" => self.implicit_setup(),
             None => {}
@@ -150,17 +152,12 @@ impl<'r, 'a> Reader<'r, 'a> {
         let unbuildable = self.somewhere(&component.body, &|fields| !fields.is_buildable());
         let condition = self.builder.not(unbuildable);
         let name = component.name.as_deref().unwrap_or(self.name);
+        let reference = self.reference(component.kind, name);
         let exposed = matches!(component.kind, ComponentKind::Library | ComponentKind::Executable)
-            .then(|| self.reference(component.kind, name));
+            .then_some(reference);
         let site = Site { stanza: component.kind.stanza(), condition, component: exposed };
-        if let Some(exposed) = exposed {
-            let public = self.public(component);
-            self.state(
-                site,
-                StatementKind::Component { component: exposed, public },
-                component.span,
-            );
-        }
+        let public = self.public(component);
+        self.state(site, StatementKind::Component { component: reference, public }, component.span);
         self.block(site, &component.body);
     }
 
