@@ -101,6 +101,14 @@ impl Solver {
         self.trail.domain(variable)
     }
 
+    /// Why `variable` lost values without a decision, latest first: each cause with those values.
+    pub(crate) fn exclusions(
+        &self,
+        variable: Variable,
+    ) -> impl Iterator<Item = (IncompatibilityId, Set)> {
+        self.trail.exclusions(variable)
+    }
+
     pub(crate) fn size(&self, variable: Variable) -> usize {
         self.trail.size(variable)
     }

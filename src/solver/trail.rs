@@ -4,7 +4,7 @@
 //! fall along the trail.
 
 use super::set::full_words;
-use super::{IncompatibilityId, SetRef};
+use super::{IncompatibilityId, Set, SetRef};
 
 /// A variable whose values are the numbers below its size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -145,6 +145,21 @@ impl Trail {
                 .for_each(|(w, old)| *w = *old);
             self.history.truncate(assignment.before as usize);
         }
+    }
+
+    /// The derivations in force for `variable`, latest first: the cause, and the values it took.
+    pub(super) fn exclusions(
+        &self,
+        variable: Variable,
+    ) -> impl Iterator<Item = (IncompatibilityId, Set)> {
+        let at = |position: u32| self.assignments.get(position as usize);
+        let latest = at(self.slots[variable.index()].latest);
+        let mut after = self.domain(variable);
+        std::iter::successors(latest, move |it| at(it.previous)).filter_map(move |assignment| {
+            let before = SetRef(&self.history[assignment.before as usize..][..after.0.len()]);
+            let left = std::mem::replace(&mut after, before);
+            Some((assignment.cause?, before.to_set().without(left)))
+        })
     }
 
     /// The position of the satisfier: the assignment that first confined `variable` to `values`.

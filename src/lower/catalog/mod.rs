@@ -3,6 +3,7 @@
 //! A [`Package`] has [`Candidate`]s. What they say is lowered on first use into [`Requirement`]s,
 //! in which ranges are sets of candidates and conditions are about flags alone.
 
+mod agenda;
 mod component;
 mod condition;
 mod package;
@@ -19,11 +20,13 @@ use crate::repository::{Repository, RepositoryError};
 use crate::request::Availability;
 use crate::syntax::{Location, Span};
 use crate::toolchain::Toolchain;
+pub(crate) use agenda::{Agenda, Item};
 pub use component::{ComponentId, Unavailability};
 pub(crate) use component::{ExposedComponent, Unavailable};
 pub(crate) use condition::{Atom, Conjunction, Dnf, FlagId};
 pub(crate) use package::{Candidate, Package, Provenance};
 pub(crate) use requirement::{Dependency, Requirement, RequirementKind};
+pub(crate) use statements::FlagDeclaration;
 
 /// A package of one catalog. Ids follow the order of loading, so no result may depend on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,7 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::statements::StatementRef;
-use super::{Atom, Catalog, ComponentId, Dnf, ExposedComponent, FlagId, Package, PackageId};
+use super::{
+    Agenda, Atom, Catalog, ComponentId, Dnf, ExposedComponent, FlagId, Package, PackageId,
+};
 use crate::description::{ComponentKind, Stanza};
 use crate::repository::RepositoryError;
 use crate::repository::metadata::{ComponentRef, StatementKind, Text};
@@ -129,14 +131,19 @@ impl Requirement {
     }
 }
 
-type RequirementList = OnceLock<Box<[Arc<Requirement>]>>;
+/// One candidate, with some of the optional stanzas enabled.
+#[derive(Default)]
+pub(super) struct LoweredCandidate {
+    requirements: OnceLock<Box<[Arc<Requirement>]>>,
+    pub(super) agenda: OnceLock<Agenda>,
+}
 
 /// What has been lowered so far. Threads that race lower the same thing, and one result is kept.
 pub(super) struct RequirementCache {
     /// `None` for a statement that nothing can break.
     by_statement: Vec<OnceLock<Option<Arc<Requirement>>>>,
     /// By the optional stanzas that are enabled, and then by candidate.
-    by_candidate: [OnceLock<Vec<RequirementList>>; 4],
+    by_candidate: [OnceLock<Vec<LoweredCandidate>>; 4],
 }
 
 impl RequirementCache {
@@ -145,11 +152,17 @@ impl RequirementCache {
     }
 }
 
-fn unset<T>(count: usize) -> Vec<OnceLock<T>> {
-    std::iter::repeat_with(OnceLock::new).take(count).collect()
+fn unset<T: Default>(count: usize) -> Vec<T> {
+    std::iter::repeat_with(T::default).take(count).collect()
 }
 
 impl Package {
+    pub(super) fn lowered(&self, value: usize, stanzas: OptionalStanzas) -> &LoweredCandidate {
+        let all = &self.statements.requirements.by_candidate
+            [usize::from(stanzas.tests) + 2 * usize::from(stanzas.benchmarks)];
+        &all.get_or_init(|| unset(self.candidates.len()))[value]
+    }
+
     /// The requirements of one candidate, with those of the optional stanzas that are enabled.
     ///
     /// The first call loads every package that they name.
@@ -159,9 +172,7 @@ impl Package {
         value: usize,
         stanzas: OptionalStanzas,
     ) -> Result<&[Arc<Requirement>], RepositoryError> {
-        let lists = &self.statements.requirements.by_candidate
-            [usize::from(stanzas.tests) + 2 * usize::from(stanzas.benchmarks)];
-        let slot = &lists.get_or_init(|| unset(self.candidates.len()))[value];
+        let slot = &self.lowered(value, stanzas).requirements;
         if let Some(requirements) = slot.get() {
             return Ok(requirements);
         }

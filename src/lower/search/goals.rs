@@ -1,7 +1,11 @@
 //! The goals that are open and the candidates that are chosen, kept in step with the solver's
 //! decision levels.
 
-use crate::lower::catalog::{FlagId, Requirement};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::description::Stanza;
+use crate::lower::catalog::{Agenda, FlagId, Item, Requirement};
 use crate::lower::encode::NodeId;
 use crate::lower::solution::Edge;
 
@@ -9,22 +13,37 @@ use crate::lower::solution::Edge;
 pub(super) enum Goal<'c> {
     /// Choose a candidate.
     Version(NodeId),
-    /// Give a flag its value.
-    Flag(NodeId, FlagId),
+    /// Give a flag its value, and take on the branch for that value, if there are branches.
+    Flag(NodeId, FlagId, Option<&'c [Agenda; 2]>),
     /// Set flags until it is known whether a dependency applies.
     Condition(NodeId, &'c Requirement),
+    /// Take on the dependencies of the test suites or the benchmarks.
+    Stanza(NodeId, Stanza, &'c [Item]),
 }
 
-/// Goals are taken from the first priority that has any, the newest first.
+/// The first two go before all else. Among the others, this only settles equal conflict counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Priority {
     /// A flag that keeps its default even at the cost of an older dependency.
     StrongFlag,
-    TopLevel,
-    /// In the scope of a setup script or a build tool.
-    Qualified,
+    /// It mostly has one candidate, which then rules out many others.
+    Base,
+    Normal,
+    /// Test suites and benchmarks, which give way to the libraries and executables.
+    Stanza,
     /// An automatic flag, which gives way to the versions that were chosen without it.
     WeakFlag,
+    /// A package in the scope of a setup script or a build tool.
+    Qualified,
+}
+
+/// The greatest is taken first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    conflicts: usize,
+    priority: Reverse<Priority>,
+    /// The goal's position in [`Goals::opened`], so the newest wins a tie.
+    position: u32,
 }
 
 /// Within a level, a node only moves forwards through these.
@@ -37,11 +56,36 @@ pub(super) enum Progress {
     Chosen(usize),
 }
 
+struct Opened<'c> {
+    goal: Goal<'c>,
+    priority: Priority,
+    is_closed: bool,
+}
+
+/// How a goal was closed. The same outcome after the same goals opens the same new ones.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    /// The value of its variable.
+    Value(usize),
+    /// Its dependencies apply.
+    Applies,
+    /// Nothing follows from it.
+    Moot,
+}
+
+/// A goal that was taken.
+#[derive(Clone, Copy)]
+struct Turn {
+    position: u32,
+    /// What it was last closed with.
+    outcome: Option<Outcome>,
+}
+
 /// The state at the end of one level. Everything it counts only grows within a level.
 #[derive(Clone, Copy, Default)]
 struct Checkpoint {
-    tops: [u32; 4],
-    cells: usize,
+    opened: usize,
+    closed: usize,
     changes: usize,
     edges: usize,
     swept: usize,
@@ -49,11 +93,17 @@ struct Checkpoint {
 
 #[derive(Default)]
 pub(super) struct Goals<'c> {
-    /// One stack for each priority, as linked cells. Popping leaves a cell where it is, so a
-    /// checkpoint restores every stack by its top alone.
-    cells: Vec<(Goal<'c>, u32)>,
-    /// For each priority, the position of its top cell plus one; 0 for none.
-    tops: [u32; 4],
+    opened: Vec<Opened<'c>>,
+    /// The goals in the order in which they were taken; the first `closed` are done with.
+    ///
+    /// A backjump undoes more than the choice that was wrong, where cabal-install's keeps all that
+    /// came before it. So the rest are taken again in their old order, until one turns out
+    /// differently.
+    path: Vec<Turn>,
+    closed: usize,
+    /// The goals that wait, among the first `ranked` that were opened.
+    queue: BinaryHeap<Rank>,
+    ranked: usize,
     progress: Vec<Progress>,
     /// Each change of progress, with what it replaced.
     changes: Vec<(NodeId, Progress)>,
@@ -68,7 +118,9 @@ pub(super) struct Goals<'c> {
 impl<'c> Goals<'c> {
     pub(super) fn with_capacity(packages: usize) -> Self {
         Self {
-            cells: Vec::with_capacity(2 * packages),
+            opened: Vec::with_capacity(2 * packages),
+            path: Vec::with_capacity(2 * packages),
+            queue: BinaryHeap::with_capacity(packages),
             progress: Vec::with_capacity(packages),
             changes: Vec::with_capacity(2 * packages),
             edges: Vec::with_capacity(4 * packages),
@@ -78,23 +130,46 @@ impl<'c> Goals<'c> {
     }
 
     pub(super) fn push(&mut self, priority: Priority, goal: Goal<'c>) {
-        self.cells.push((goal, self.tops[priority as usize]));
-        self.tops[priority as usize] = self.cells.len() as u32;
+        self.opened.push(Opened { goal, priority, is_closed: false });
     }
 
-    pub(super) fn peek(&self) -> Option<Goal<'c>> {
-        self.tops.iter().find(|&&top| top > 0).map(|&top| self.cells[top as usize - 1].0)
-    }
-
-    pub(super) fn pop(&mut self) {
-        if let Some(top) = self.tops.iter_mut().find(|top| **top > 0) {
-            *top = self.cells[*top as usize - 1].1;
+    /// The goal to work on, which stays the same until it is closed.
+    pub(super) fn current(&mut self, conflicts: impl Fn(Goal<'c>) -> usize) -> Option<Goal<'c>> {
+        if self.closed == self.path.len() {
+            self.rank(conflicts);
+            self.path.push(Turn { position: self.queue.pop()?.position, outcome: None });
         }
+        let current = &self.opened[self.path[self.closed].position as usize];
+        debug_assert!(!current.is_closed, "a goal is on the path once");
+        Some(current.goal)
     }
 
-    /// Whether goals that go before those of this priority are waiting.
-    pub(super) fn has_any_before(&self, priority: Priority) -> bool {
-        self.tops[..priority as usize].iter().any(|&top| top > 0)
+    fn rank(&mut self, conflicts: impl Fn(Goal<'c>) -> usize) {
+        let unranked = (self.ranked as u32..).zip(&self.opened[self.ranked..]);
+        self.queue.extend(unranked.filter(|(_, it)| !it.is_closed).map(|(position, it)| Rank {
+            conflicts: if it.priority < Priority::Normal { usize::MAX } else { conflicts(it.goal) },
+            priority: Reverse(it.priority),
+            position,
+        }));
+        self.ranked = self.opened.len();
+    }
+
+    /// Call when the conflict count of a goal that waits may have changed.
+    pub(super) fn forget_ranks(&mut self) {
+        self.queue.clear();
+        self.ranked = 0;
+    }
+
+    /// Is done with the current goal. Returns its outcome from before a backjump, if it had one.
+    pub(super) fn close(&mut self, outcome: Outcome) -> Option<Outcome> {
+        let turn = &mut self.path[self.closed];
+        let before = turn.outcome.replace(outcome);
+        self.opened[turn.position as usize].is_closed = true;
+        self.closed += 1;
+        if before != Some(outcome) {
+            self.path.truncate(self.closed);
+        }
+        before
     }
 
     pub(super) fn progress(&self, node: NodeId) -> Progress {
@@ -122,12 +197,11 @@ impl<'c> Goals<'c> {
     /// Call just before each decision, with the solver's level.
     pub(super) fn checkpoint(&mut self, level: u32) {
         debug_assert_eq!(self.checkpoints.len(), level as usize);
-        let (cells, changes, edges) = (self.cells.len(), self.changes.len(), self.edges.len());
         self.checkpoints.push(Checkpoint {
-            tops: self.tops,
-            cells,
-            changes,
-            edges,
+            opened: self.opened.len(),
+            closed: self.closed,
+            changes: self.changes.len(),
+            edges: self.edges.len(),
             swept: self.swept,
         });
     }
@@ -138,8 +212,12 @@ impl<'c> Goals<'c> {
         for (node, before) in self.changes.drain(checkpoint.changes..).rev() {
             self.progress[node.index()] = before;
         }
-        self.cells.truncate(checkpoint.cells);
+        for turn in &self.path[checkpoint.closed..self.closed] {
+            self.opened[turn.position as usize].is_closed = false;
+        }
+        self.opened.truncate(checkpoint.opened);
         self.edges.truncate(checkpoint.edges);
-        (self.tops, self.swept) = (checkpoint.tops, checkpoint.swept);
+        (self.closed, self.swept) = (checkpoint.closed, checkpoint.swept);
+        self.forget_ranks();
     }
 }

@@ -3,7 +3,9 @@
 //! The solver knows what is possible. What is preferred is decided here alone, so a change of
 //! order can give another plan but never another verdict.
 
+mod conflicts;
 mod goals;
+mod opening;
 mod preference;
 mod strategy;
 

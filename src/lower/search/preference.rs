@@ -1,28 +1,7 @@
-//! Which candidate to try first, and which packages to decide early.
+//! Which candidate to try first.
 
-use crate::lower::encode::{Node, NodeId};
+use crate::lower::encode::Node;
 use crate::solver::{Set, SetRef};
-
-/// Until a package has been in this many conflicts, the usual order gives cabal-install's plan more
-/// often. Past that, deciding it early is what keeps a hard search short.
-const MANY_CONFLICTS: u32 = 10;
-
-/// Nodes with the number of conflicts that they took part in, most first.
-#[derive(Default)]
-pub(super) struct ConflictCounts(Vec<(NodeId, u32)>);
-
-impl ConflictCounts {
-    pub(super) fn bump(&mut self, node: NodeId) {
-        let known = self.0.iter().position(|&(other, _)| other == node);
-        let count = known.map_or(0, |at| self.0.remove(at).1) + 1;
-        self.0.insert(self.0.partition_point(|&(_, other)| other >= count), (node, count));
-    }
-
-    /// The nodes that are to be decided early.
-    pub(super) fn most_first(&self) -> impl Iterator<Item = NodeId> {
-        self.0.iter().take_while(|(_, count)| *count >= MANY_CONFLICTS).map(|(node, _)| *node)
-    }
-}
 
 /// Of `domain`: one `shared` with another scope, then preferred, then installed, then newest.
 pub(super) fn best_candidate(
@@ -32,7 +11,7 @@ pub(super) fn best_candidate(
     prefer_oldest: bool,
 ) -> usize {
     let package = node.package;
-    debug_assert!(!domain.contains(package.absent()), "a goal is only open if something needs it");
+    debug_assert!(!domain.is_empty() && !domain.contains(package.absent()));
     if let Some(only) = domain.only() {
         return only;
     }
@@ -46,6 +25,30 @@ pub(super) fn best_candidate(
     }
     narrow(&mut best, &package.installed);
     best.view().last().expect("a domain is never empty, and narrowing keeps a value")
+}
+
+/// The candidates that are tried before `value`, leaving aside other scopes and the user's
+/// preferences.
+pub(super) fn tried_before(node: &Node<'_>, value: usize, prefer_oldest: bool) -> Set {
+    let package = node.package;
+    let size = package.size();
+    let better = if prefer_oldest {
+        let is_better = |&other: &usize| {
+            package.version(other) < package.version(value)
+                || other > value && package.installed.contains(other)
+        };
+        let up_to = |other: &usize| package.version(*other) <= package.version(value);
+        Set::of(size, (0..package.absent()).take_while(up_to).filter(is_better))
+    } else if package.installed.contains(value) {
+        Set::of(size, package.installed.iter().filter(|&other| other > value))
+    } else {
+        Set::of(size, value + 1..package.absent()).or(package.installed.view())
+    };
+    if package.preferred.contains(value) {
+        better.and(package.preferred.view())
+    } else {
+        better.or(package.preferred.view())
+    }
 }
 
 /// Each preference counts one, and so does not being deprecated.

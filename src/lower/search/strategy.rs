@@ -6,23 +6,23 @@ use log::trace;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::goals::{Goal, Goals, Priority, Progress};
-use super::preference::{ConflictCounts, best_candidate};
-use crate::lower::catalog::{Atom, FlagId, PackageId, Requirement};
-use crate::lower::encode::{Encoding, Meaning, Node, NodeId};
-use crate::lower::solution::{Edge, Solution};
+use super::conflicts::ConflictCounts;
+use super::goals::{Goal, Goals, Outcome, Progress};
+use super::preference::{best_candidate, tried_before};
+use crate::lower::catalog::{Agenda, Atom, FlagDeclaration, FlagId, PackageId, Requirement};
+use crate::lower::encode::{Encoding, Meaning, NodeId};
+use crate::lower::solution::Solution;
 use crate::repository::RepositoryError;
-use crate::request::Scope;
-use crate::solver::{Action, IncompatibilityId, Set, Solver, Strategy, Variable};
+use crate::solver::{Action, IncompatibilityId, Set, SetRef, Solver, Strategy, Variable};
 
 /// Reading the clock costs about as much as a step.
 const STEPS_BETWEEN_CLOCK_CHECKS: usize = 64;
 
 pub(super) struct CabalStrategy<'c> {
     pub(super) encoding: Encoding<'c>,
-    goals: Goals<'c>,
+    pub(super) goals: Goals<'c>,
     /// The nodes of each package that have ever been open.
-    nodes_of: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
+    pub(super) nodes_of: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
     conflicts: ConflictCounts,
     steps: usize,
     /// The solution that was accepted, or why the search was abandoned.
@@ -56,11 +56,6 @@ impl Strategy for CabalStrategy<'_> {
             self.encoding.show_terms(solver.terms(learnt))
         );
         self.goals.backjump(level);
-        for (variable, _) in solver.terms(learnt) {
-            if let Meaning::Version(node) = self.encoding.meanings[variable.index()] {
-                self.conflicts.bump(node);
-            }
-        }
     }
 }
 
@@ -83,40 +78,21 @@ impl<'c> CabalStrategy<'c> {
             return Err(RepositoryError::Stopped);
         }
         self.steps += 1;
-        if let Some(node) = self.most_conflicting() {
-            return self.choose_version(solver, node);
-        }
-        // A goal stays on its stack until it needs no more decisions.
-        let action = match self.goals.peek() {
-            None => return self.finish(solver).map(Some),
-            Some(Goal::Version(node)) if self.goals.progress(node) == Progress::Open => {
-                return self.choose_version(solver, node);
+        match self.goals.current(|goal| self.conflicts.of(&self.encoding, goal)) {
+            None => self.finish(solver).map(Some),
+            Some(Goal::Version(node)) => self.choose_version(solver, node),
+            Some(Goal::Flag(node, flag, branches)) => {
+                Ok(self.decide_flag(solver, node, flag, branches))
             }
-            Some(Goal::Version(_)) => None,
-            Some(Goal::Flag(node, flag)) => self.choose_flag(solver, node, flag),
             Some(Goal::Condition(node, requirement)) => {
-                return Ok(self.decide_condition(solver, node, requirement));
+                Ok(self.decide_condition(solver, node, requirement))
             }
-        };
-        if action.is_none() {
-            self.goals.pop();
+            Some(Goal::Stanza(node, _, items)) => {
+                self.goals.close(Outcome::Applies);
+                self.follow(node, items);
+                Ok(None)
+            }
         }
-        Ok(action)
-    }
-
-    fn priority(&self, node: NodeId) -> Priority {
-        match self.encoding.node(node).scope {
-            Scope::TopLevel => Priority::TopLevel,
-            Scope::Setup(_) | Scope::Tool { .. } => Priority::Qualified,
-        }
-    }
-
-    /// An open package that was in many conflicts goes before the others of its priority.
-    fn most_conflicting(&self) -> Option<NodeId> {
-        self.conflicts.most_first().find(|&node| {
-            self.goals.progress(node) == Progress::Open
-                && !self.goals.has_any_before(self.priority(node))
-        })
     }
 
     fn decide(&mut self, solver: &Solver, variable: Variable, value: usize) -> Action {
@@ -125,18 +101,6 @@ impl<'c> CabalStrategy<'c> {
         trace!("decide {} at level {}", shown(), solver.level() + 1);
         self.goals.checkpoint(solver.level());
         Action::Decide(variable, value)
-    }
-
-    /// Makes choosing a candidate for `node` a goal, unless it is one already.
-    pub(super) fn open(&mut self, node: NodeId) {
-        if self.goals.progress(node) == Progress::Unneeded {
-            self.goals.advance(node, Progress::Open);
-            self.goals.push(self.priority(node), Goal::Version(node));
-            let nodes = self.nodes_of.entry(self.encoding.node(node).package.id).or_default();
-            if !nodes.contains(&node) {
-                nodes.push(node);
-            }
-        }
     }
 
     /// What is chosen for the same package in other scopes.
@@ -151,8 +115,15 @@ impl<'c> CabalStrategy<'c> {
     /// Its requirements are propagated before it is decided on, so most bad choices are never made.
     fn choose_version(&mut self, solver: &mut Solver, id: NodeId) -> Next {
         let (node, prefer_oldest) = (self.encoding.node(id), self.encoding.settled.prefer_oldest);
-        let (variable, shared) = (node.variable, self.chosen_elsewhere(id).map(|(_, value)| value));
-        let value = best_candidate(node, solver.domain(variable), shared, prefer_oldest);
+        let variable = node.variable;
+        let left = solver.domain(variable).to_set().and(node.package.present.view());
+        if left.is_empty() {
+            // Every branch of some flags needs the package, so deciding them meets the conflict.
+            self.goals.close(Outcome::Moot);
+            return Ok(None);
+        }
+        let shared = self.chosen_elsewhere(id).map(|(_, value)| value);
+        let value = best_candidate(node, left.view(), shared, prefer_oldest);
         if !node.encoded_candidates.contains(value) {
             // The first choice mostly works, and looking ahead would cost more than it saves.
             if !node.encoded_candidates.is_empty() {
@@ -168,56 +139,75 @@ impl<'c> CabalStrategy<'c> {
         if solver.domain(variable).only().is_none() {
             return Ok(Some(self.decide(solver, variable, value)));
         }
+        self.close_version(solver, id, value);
         self.follow_candidate(id, value).map(|()| None)
     }
 
-    /// Takes on the goals that a chosen candidate brings.
-    fn follow_candidate(&mut self, node: NodeId, value: usize) -> Result<(), RepositoryError> {
-        let Node { package, stanzas, .. } = *self.encoding.node(node);
-        self.goals.advance(node, Progress::Chosen(value));
-        if self.encoding.settled.strong_flags {
-            // The flag that is declared first is decided first, and so is the last to give way.
-            for declared in Vec::from_iter(package.flags_of(value)).into_iter().rev() {
-                self.goals.push(Priority::StrongFlag, Goal::Flag(node, declared.flag));
-            }
+    /// Counts the candidates that were passed over since the goal was last closed.
+    fn close_version(&mut self, solver: &Solver, id: NodeId, value: usize) {
+        self.goals.advance(id, Progress::Chosen(value));
+        let before = self.goals.close(Outcome::Value(value));
+        // A candidate that another scope has is the first to be tried.
+        if before == Some(Outcome::Value(value))
+            || self.chosen_elsewhere(id).any(|it| it.1 == value)
+        {
+            return;
         }
-        let requirements = package.requirements(self.encoding.catalog, value, stanzas)?;
-        for requirement in requirements.iter().filter(|each| each.as_dependency().is_some()) {
-            if requirement.condition.is_always() {
-                self.follow_dependency(node, requirement);
-            } else {
-                let priority = self.condition_priority(node, value, requirement);
-                self.goals.push(priority, Goal::Condition(node, requirement));
-            }
+        let (node, prefer_oldest) = (self.encoding.node(id), self.encoding.settled.prefer_oldest);
+        let mut rejected = tried_before(node, value, prefer_oldest);
+        if let Some(Outcome::Value(before)) = before {
+            rejected = rejected.without(tried_before(node, before, prefer_oldest).view());
         }
-        Ok(())
+        self.count_rejected(solver, node.variable, rejected);
     }
 
-    /// A condition waits only if it has a flag that can still give way.
-    fn condition_priority(
-        &self,
+    fn count_rejected(&mut self, solver: &Solver, variable: Variable, values: Set) {
+        if !values.is_empty() {
+            self.conflicts.count_rejected(
+                &self.encoding,
+                solver,
+                &mut self.goals,
+                (variable, values),
+            );
+        }
+    }
+
+    /// Decides a flag, or else follows the branch for the value that it has.
+    fn decide_flag(
+        &mut self,
+        solver: &Solver,
         node: NodeId,
-        value: usize,
-        requirement: &Requirement,
-    ) -> Priority {
-        let declaration = |flag| self.encoding.node(node).package.declaration(value, flag);
-        let is_manual =
-            |atom: Atom| atom.as_flag().and_then(declaration).is_some_and(|it| it.manual);
-        if self.encoding.settled.strong_flags || requirement.condition.atoms().all(is_manual) {
-            self.priority(node)
-        } else {
-            Priority::WeakFlag
+        flag: FlagId,
+        branches: Option<&'c [Agenda; 2]>,
+    ) -> Option<Action> {
+        if let Some(action) = self.choose_flag(solver, node, flag) {
+            return Some(action);
+        }
+        let Some((branches, value)) =
+            branches.zip(self.encoding.value(solver, node, Atom::Flag(flag)))
+        else {
+            self.goals.close(Outcome::Moot);
+            return None;
+        };
+        self.close_flag(solver, node, flag, value);
+        self.follow(node, &branches[usize::from(value)]);
+        None
+    }
+
+    /// Counts the default if it has newly been passed over.
+    fn close_flag(&mut self, solver: &Solver, node: NodeId, flag: FlagId, value: bool) {
+        let outcome = Outcome::Value(value.into());
+        if self.goals.close(outcome) != Some(outcome)
+            && self.declaration(node, flag).is_some_and(|it| it.default != value)
+            && let Some(variable) = self.encoding.find_atom(node, Atom::Flag(flag))
+        {
+            self.count_rejected(solver, variable, SetRef::boolean(!value).to_set());
         }
     }
 
-    /// Takes on a dependency that applies.
-    fn follow_dependency(&mut self, from: NodeId, requirement: &'c Requirement) {
-        let to = self.encoding.dependency_node(from, requirement);
-        debug_assert!(to.is_some(), "a candidate is encoded before it is chosen");
-        if let Some(to) = to {
-            self.goals.edges.push(Edge { from, to, requirement });
-            self.open(to);
-        }
+    /// How the chosen candidate declares a flag, if it does.
+    pub(super) fn declaration(&self, node: NodeId, flag: FlagId) -> Option<FlagDeclaration> {
+        self.encoding.node(node).package.declaration(self.goals.chosen(node)?, flag)
     }
 
     /// Decides a flag that a dependency's condition still hinges on, or else is done with the goal.
@@ -229,7 +219,7 @@ impl<'c> CabalStrategy<'c> {
     ) -> Option<Action> {
         let value = |atom| self.encoding.value(solver, node, atom);
         if requirement.condition.holding(value).next().is_some() {
-            self.goals.pop();
+            self.goals.close(Outcome::Applies);
             self.follow_dependency(node, requirement);
             return None;
         }
@@ -242,7 +232,7 @@ impl<'c> CabalStrategy<'c> {
         self.encoding.node(node).package.atoms.expand(&mut atoms);
         let action = atoms.into_iter().find_map(|it| self.choose_flag(solver, node, it.as_flag()?));
         if action.is_none() {
-            self.goals.pop();
+            self.goals.close(Outcome::Moot);
         }
         action
     }
@@ -254,7 +244,7 @@ impl<'c> CabalStrategy<'c> {
         let variable =
             self.encoding.find_atom(node, atom).filter(|&it| solver.domain(it).only().is_none())?;
         let chosen = self.goals.chosen(node)?;
-        let default = self.encoding.node(node).package.declaration(chosen, flag)?.default;
+        let default = self.declaration(node, flag)?.default;
         let alike = self.chosen_elsewhere(node).filter(|&(_, value)| value == chosen);
         let shared = alike.filter_map(|(other, _)| self.encoding.value(solver, other, atom)).next();
         Some(self.decide(solver, variable, shared.unwrap_or(default).into()))
@@ -270,6 +260,7 @@ impl<'c> CabalStrategy<'c> {
             }
             self.goals.swept += 1;
         }
+        debug_assert!(self.goals.edges.iter().all(|edge| self.goals.chosen(edge.to).is_some()));
         let (chosen, edges) = (self.goals.all_chosen(), &self.goals.edges);
         let Some(solution) = Solution::check(&mut self.encoding, solver, chosen, edges)? else {
             debug_assert!(solver.has_pending(), "a refused assignment comes with its conflict");
