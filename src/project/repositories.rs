@@ -234,7 +234,7 @@ impl FromStr for IndexStates {
             return Ok(Self::at(time));
         }
         parse_option(text, |_, input| match input {
-            "" => Err(Fault::expected(input, "a time").into()),
+            "" => Err(Fault::expected(input, "a time")),
             _ => Ok(("", Self::parse_with(input, loose_date)?)),
         })
     }
