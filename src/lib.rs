@@ -27,6 +27,7 @@
 // In the order of the stages: each imports only those above it.
 pub mod version;
 pub mod syntax;
+pub mod edit;
 pub mod description;
 pub mod request;
 mod cache;

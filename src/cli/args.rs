@@ -123,6 +123,10 @@ pub(super) struct Explain {
     /// Show what excludes a version or a flag value, written as for --constraint
     #[arg(long, value_name = "'PKG RANGE'", conflicts_with = "why")]
     pub(super) why_not: Option<Constraint>,
+    /// Make the first fix, or the Nth, in your files, and show the diff
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1", conflicts_with_all = ["why", "each", "check"])]
+    pub(super) write: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     options: Options,
 }

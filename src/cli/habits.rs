@@ -55,6 +55,23 @@ pub(super) fn translate(words: impl IntoIterator<Item = OsString>) -> Vec<OsStri
     kept.into_iter().chain(words).collect()
 }
 
+/// A note for each `--allow-newer NAME`, where the name is a target and not the option's value.
+pub(super) fn stray_bounds(words: impl IntoIterator<Item = OsString>) -> Vec<String> {
+    let words: Vec<_> = words.into_iter().map(|it| it.to_string_lossy().into_owned()).collect();
+    let stray = words.windows(2).filter(|pair| {
+        ["--allow-newer", "--allow-older"].contains(&&*pair[0])
+            && pair[1].starts_with(char::is_alphabetic)
+            && !std::path::Path::new(&pair[1]).exists()
+    });
+    let note = |pair: &[String]| {
+        format!(
+            "{1} is taken as a target; to relax only those bounds, write {0}={1}",
+            pair[0], pair[1]
+        )
+    };
+    stray.map(note).collect()
+}
+
 fn fate(word: &str, next: Option<&str>) -> Fate {
     let is_count = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
     match word {

@@ -5,6 +5,7 @@ mod args;
 mod commands;
 mod demand;
 mod each;
+mod explanation;
 mod habits;
 mod observer;
 mod options;
@@ -54,6 +55,9 @@ fn perform(task: &Task) -> Result<Status, Failure> {
         output::tell(&prose::warning(&format!(
             "{option} is not followed, so cabal-install may differ"
         )));
+    }
+    for word in habits::stray_bounds(std::env::args_os()) {
+        output::tell(&prose::note(&word));
     }
     let mut options = task.options().for_workspace();
     options.descriptions_only = matches!(task, Task::Convert(_));

@@ -4,6 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use cabalier::edit::replace_file;
+
 use super::args::{Format, Task};
 use super::prose;
 use super::status::{Failure, Status};
@@ -49,9 +51,9 @@ pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Stat
     let is_result = status == Status::Solved || (status == Status::Unsatisfiable && is_prose);
     match task.options().output.as_deref().filter(|_| is_result) {
         Some(path) if task.options().check => Ok(compare(path, result)?.max(status)),
-        Some(path) => {
-            write(path, result).map(|()| status).map_err(|error| cannot("write", path, &error))
-        }
+        Some(path) => replace_file(path, result)
+            .map(|()| status)
+            .map_err(|error| cannot("write", path, &error)),
         None if io::stdout().is_terminal() && !(is_prose && task.format() == Format::Text) => {
             print(prose::harmless(&String::from_utf8_lossy(result)).as_bytes()).map(|()| status)
         }
@@ -75,29 +77,6 @@ fn compare(path: &Path, result: &[u8]) -> Result<Status, Failure> {
         return Ok(Status::Solved);
     }
     let old = old.unwrap_or_default();
-    let diff = similar::TextDiff::from_lines(&*old, &*new)
-        .unified_diff()
-        .header(&path.display().to_string(), "result")
-        .to_string();
-    print(prose::harmless(&diff).as_bytes()).map(|()| Status::Unsatisfiable)
-}
-
-/// Replaces the file in one step, through any link and with its permissions, if it would change.
-fn write(path: &Path, result: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let existing = std::fs::metadata(&path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, result);
-    }
-    if std::fs::read(&path).is_ok_and(|stored| stored == result) {
-        return Ok(());
-    }
-    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-    // Created as any new file is, and not private as temporary files are.
-    let mut draft =
-        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-    draft.write_all(result)?;
-    existing.map(|metadata| draft.as_file().set_permissions(metadata.permissions())).transpose()?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+    print(prose::diff([&path.display().to_string(), "result"], [&old, &new]).as_bytes())
+        .map(|()| Status::Unsatisfiable)
 }

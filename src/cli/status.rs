@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use cabalier::edit::EditError;
 use cabalier::workspace::WorkspaceError;
 use cabalier::{Diagnostic, Error};
 
@@ -55,6 +56,12 @@ impl From<Error> for Failure {
             Error::Stopped => Self::TimeLimit,
             other => Self::Usage(other.to_string()),
         }
+    }
+}
+
+impl From<EditError> for Failure {
+    fn from(error: EditError) -> Self {
+        Self::Usage(error.to_string())
     }
 }
 

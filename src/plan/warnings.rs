@@ -5,8 +5,8 @@ use std::fmt;
 use super::idle::idle_constraints;
 use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
-use crate::lower::solution::{Solution, Unit};
-use crate::request::{Bound, Constraint, ConstraintScope, Relaxation, Request};
+use crate::lower::solution::{OutOfRange, Solution, Unit};
+use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings, Relaxation, Request};
 use crate::syntax::{Location, did_you_mean};
 use crate::version::Version;
 
@@ -45,6 +45,20 @@ pub enum Warning {
     UnusedAllowNewer(Relaxation),
     /// The same for `--allow-older`.
     UnusedAllowOlder(Relaxation),
+    /// A relaxation lifts the bound that would have made the solver flip an automatic flag.
+    #[non_exhaustive]
+    FlagKeptByRelaxation {
+        /// The package.
+        package: String,
+        /// The flag.
+        flag: String,
+        /// The value that it has.
+        value: bool,
+        /// The package that the bound is on.
+        dependency: String,
+    },
+    /// None of a target's libraries and executables is buildable here, with the flags that it has.
+    NothingBuildable(String),
     /// A version that its maintainers have deprecated is in the plan.
     Deprecated(String, Version),
     /// A chosen release could only be read by recovering from a syntax error.
@@ -94,6 +108,17 @@ impl fmt::Display for Warning {
             Self::At(location, warning) => write!(f, "{location}: {warning}"),
             Self::UnusedAllowNewer(entry) => write!(f, "allow-newer has no effect for `{entry}`"),
             Self::UnusedAllowOlder(entry) => write!(f, "allow-older has no effect for `{entry}`"),
+            Self::FlagKeptByRelaxation { package, flag, value, dependency } => write!(
+                f,
+                "relaxing the bound on {dependency} leaves {package} with {}, which is not meant \
+                 for this {dependency}; the constraint `{package} {}` takes the other branch",
+                FlagSettings::word(flag, *value),
+                FlagSettings::word(flag, !*value),
+            ),
+            Self::NothingBuildable(package) => write!(
+                f,
+                "no library or executable of {package} is buildable with this compiler, platform and flags"
+            ),
             Self::Recovered { release, slip: error } => {
                 write!(f, "{release} was read despite a syntax error ({error})")
             }
@@ -117,6 +142,12 @@ pub(super) fn about(request: &Request, search: &Search<'_>) -> Vec<Warning> {
     warnings.extend(solution.graph.node_weights().filter_map(|unit| deprecated(search, unit)));
     warnings.extend(solution.graph.node_weights().filter_map(recovered));
     warnings
+        .extend(solution.graph.node_weights().filter_map(|unit| nothing_buildable(search, unit)));
+    if !search.encoding.settled.relaxations.is_empty() {
+        warnings.extend(solution.broken_bounds().filter_map(|it| kept_by_relaxation(search, &it)));
+        warnings.dedup();
+    }
+    warnings
 }
 
 fn unused(
@@ -128,6 +159,23 @@ fn unused(
         solution.broken_bounds().any(|broken| broken.is_relaxed_by(relaxation, bound))
     };
     relaxations.iter().filter(move |relaxation| !is_used(relaxation)).cloned()
+}
+
+fn nothing_buildable<'c>(search: &Search<'c>, unit: &Unit<'c>) -> Option<Warning> {
+    let (package, node) = (unit.package, search.encoding.node(unit.nodes[0]));
+    search.encoding.settled.roots.get(&*package.name).filter(|root| root.is_target)?;
+    let mut conditions = package.buildable(unit.value).peekable();
+    conditions.peek().filter(|first| !first.is_always() && node.stanzas == Default::default())?;
+    let flags: FlagSettings = search.flags(unit).map(|flag| (flag.name, flag.value)).collect();
+    let atoms = package.atoms.evaluate(|flag| flags.get(flag));
+    let is_empty = conditions.all(|condition| condition.holding(&atoms).next().is_none());
+    is_empty.then(|| Warning::NothingBuildable(package.name.to_string()))
+}
+
+fn kept_by_relaxation<'c>(search: &Search<'c>, broken: &OutOfRange<'_, 'c>) -> Option<Warning> {
+    let (flag, value) = broken.misled_flag(&search.encoding)?;
+    let [package, dependency] = [broken.user, broken.used].map(|it| it.package.name.to_string());
+    Some(Warning::FlagKeptByRelaxation { package, flag: flag.to_owned(), value, dependency })
 }
 
 fn recovered(unit: &Unit<'_>) -> Option<Warning> {

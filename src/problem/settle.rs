@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::Error;
 use crate::description::Stanza;
 use crate::lower::catalog::Catalog;
-use crate::request::{ConstraintScope, FlagSetting, Origin, Relaxations, Request, Root, Settled};
+use crate::request::{ConstraintScope, FlagSetting, Origin, Request, Root, Settled};
 use crate::syntax::nearest;
 
 pub(super) fn settle(
@@ -18,8 +18,8 @@ pub(super) fn settle(
 ) -> Result<Settled, Error> {
     let mut settled = Settled::default();
     settled.roots = roots.into();
-    settled.relaxations =
-        Relaxations { newer: request.allow_newer.clone(), older: request.allow_older.clone() };
+    settled.relaxations.newer = request.allow_newer.clone();
+    settled.relaxations.older = request.allow_older.clone();
     settled.prefer_oldest = request.prefer_oldest;
     // `Setup configure` tries flag assignments in order, and only then looks at versions.
     settled.strong_flags = request.strong_flags || !catalog.uses_repository();

@@ -8,6 +8,7 @@ use super::reader::Reader;
 use super::setting::{Block, Setting};
 use super::{Missing, Project, ProjectError};
 use crate::description::{Compiler, Platform};
+use crate::edit::Drafts;
 
 const PROJECT_FILE: &str = "cabal.project";
 
@@ -49,13 +50,21 @@ impl ProjectFiles {
 
     /// Reads `project_file`, and the files beside it whose names add `.freeze` and `.local`.
     pub fn read(project_file: &Path) -> Result<Self, ProjectError> {
-        Self::of(tidy(project_file), None)
+        Self::read_from(&Drafts::default(), project_file)
+    }
+
+    pub(crate) fn read_from(drafts: &Drafts, project_file: &Path) -> Result<Self, ProjectError> {
+        Self::of(drafts, tidy(project_file), None)
     }
 
     /// The project of a folder without a `cabal.project`: its one package, and its
     /// `cabal.project.freeze` and `cabal.project.local` if it has them.
     pub fn implicit(folder: &Path) -> Result<Self, ProjectError> {
-        Self::of(tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?))
+        Self::implicit_from(&Drafts::default(), folder)
+    }
+
+    pub(crate) fn implicit_from(drafts: &Drafts, folder: &Path) -> Result<Self, ProjectError> {
+        Self::of(drafts, tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?))
     }
 
     /// A folder's one package, whatever files are beside it.
@@ -65,15 +74,19 @@ impl ProjectFiles {
         Ok(Self { path, root: None, implicit_package, block: Block::default() })
     }
 
-    fn of(path: PathBuf, implicit_package: Option<PathBuf>) -> Result<Self, ProjectError> {
-        let (mut reader, mut block) = (Reader::default(), Block::default());
+    fn of(
+        drafts: &Drafts,
+        path: PathBuf,
+        implicit_package: Option<PathBuf>,
+    ) -> Result<Self, ProjectError> {
+        let (mut reader, mut block) = (Reader::new(drafts), Block::default());
         if implicit_package.is_none() {
             reader.read(&path, &mut block)?;
         }
         for suffix in [".freeze", ".local"] {
             let mut companion = path.clone();
             companion.as_mut_os_string().push(suffix);
-            if companion.is_file() {
+            if drafts.is_file(&companion) {
                 reader.read(&companion, &mut block)?;
             }
         }

@@ -29,6 +29,7 @@ pub use files::ProjectFiles;
 pub(crate) use folders::CabalFolders;
 pub(crate) use mentions::Mention;
 pub use packages::package_file;
+pub(crate) use packages::tidy;
 pub(crate) use recorded_plan::RecordedPlan;
 pub use repositories::{ActiveRepositories, IndexStates};
 pub(crate) use repositories::{Declared, HACKAGE, RepositoryKind, Strategy};

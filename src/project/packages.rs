@@ -37,7 +37,7 @@ pub(super) fn file_name(path: &Path) -> String {
 }
 
 /// `path` without `.`, and without `name/..` unless a link gives that another meaning.
-pub(super) fn tidy(path: &Path) -> PathBuf {
+pub(crate) fn tidy(path: &Path) -> PathBuf {
     let mut tidied = PathBuf::new();
     for component in path.components() {
         match component {

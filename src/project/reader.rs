@@ -10,9 +10,10 @@ use super::repositories::Declared;
 use super::setting::{Block, Branch, Entry, OwnedCondition, Setting, Subject};
 use super::{ProjectError, fields, glob_braces, values};
 use crate::description::warn_of_unknown_platform;
+use crate::edit::{Drafts, identity};
 use crate::syntax::layout::{Element, RawField, Section};
 use crate::syntax::{
-    Condition, Context, Diagnostic, Fault, MAX_NESTING, ReadError, Source, Strictness, condition,
+    Condition, Context, Diagnostic, Fault, MAX_NESTING, Source, Strictness, condition,
     did_you_mean, limit_size, names, parse_option,
 };
 
@@ -25,8 +26,8 @@ const SECTIONS: &str = "if elif else package program-locations program-options r
     source-repository-package";
 
 /// Reads the files of one project.
-#[derive(Default)]
-pub(super) struct Reader {
+pub(super) struct Reader<'d> {
+    drafts: &'d Drafts,
     /// The real paths of the files that are being read, each imported by the one before.
     open: Vec<PathBuf>,
     files: usize,
@@ -42,11 +43,14 @@ struct Nesting {
     conditional: bool,
 }
 
-impl Reader {
+impl<'d> Reader<'d> {
+    pub(super) fn new(drafts: &'d Drafts) -> Self {
+        Self { drafts, open: Vec::new(), files: 0, text: 0, entries: 0 }
+    }
+
     /// Adds the file at `path` to `block`.
     pub(super) fn read(&mut self, path: &Path, block: &mut Block) -> Result<(), ProjectError> {
-        let real = path.canonicalize().map_err(ReadError::at(path))?;
-        Ok(self.add(path, real, &Source::read(path)?, Nesting::default(), block)?)
+        Ok(self.add(path, identity(path), &self.drafts.read(path)?, Nesting::default(), block)?)
     }
 
     fn add(
@@ -76,14 +80,14 @@ impl Reader {
 }
 
 /// The state of reading one file.
-struct File<'a> {
-    reader: &'a mut Reader,
+struct File<'a, 'd> {
+    reader: &'a mut Reader<'d>,
     path: &'a Path,
     source: &'a Source,
     context: Context<'a>,
 }
 
-impl<'a> File<'a> {
+impl<'a> File<'a, '_> {
     fn elements(
         &mut self,
         elements: &[Element<'a>],
@@ -213,7 +217,7 @@ impl<'a> File<'a> {
         if self.reader.files >= MAX_FILES {
             return Err(format!("the project has more than {MAX_FILES} imports, repeats included"));
         }
-        Ok((real, Source::read(path).map_err(|error| error.to_string())?))
+        Ok((real, self.reader.drafts.read(path).map_err(|error| error.to_string())?))
     }
 
     fn section(&self, section: &Section<'a>) -> fields::Settings<'a> {

@@ -8,6 +8,7 @@ mod time;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
 use std::{fmt, io};
 
 use rustc_hash::FxHashMap;
@@ -21,7 +22,7 @@ use folder::Folder;
 use index::Index;
 pub use index::{IndexEvent, IndexOptions};
 use metadata::{Extent, Metadata, MetadataBuilder};
-pub(crate) use time::{EarlyEnd, Timestamp};
+pub(crate) use time::{EarlyEnd, Revision, Timestamp};
 
 /// A caller's own supply of releases. It is only asked about packages that a search reaches.
 ///
@@ -117,9 +118,10 @@ impl From<ReadError> for RepositoryError {
     }
 }
 
+#[derive(Clone)]
 enum Supplier {
-    Index(Box<Index>),
-    Custom(Box<dyn PackageSource>),
+    Index(Arc<Index>),
+    Custom(Arc<dyn PackageSource>),
 }
 
 /// What each supplier that knows a package says about it, by the supplier's position.
@@ -152,7 +154,7 @@ impl Repository {
         if path.is_dir() {
             return Ok(self.with_source(Folder::open(path, options)?));
         }
-        Ok(self.with(Supplier::Index(Box::new(Index::open(path, options)?))))
+        Ok(self.with(Supplier::Index(Arc::new(Index::open(path, options)?))))
     }
 
     /// Adds a folder of source tarballs, as cabal-install's `file+noindex` repositories are.
@@ -173,7 +175,7 @@ impl Repository {
 
     /// Adds a source of the caller's own.
     pub fn with_source(self, source: impl PackageSource + 'static) -> Self {
-        self.with(Supplier::Custom(Box::new(source)))
+        self.with(Supplier::Custom(Arc::new(source)))
     }
 
     fn with(mut self, supplier: Supplier) -> Self {
@@ -213,12 +215,47 @@ impl Repository {
         Ok(false)
     }
 
-    /// The first index that ends before the state that it was opened at.
-    pub(crate) fn early_end(&self) -> Option<EarlyEnd> {
-        self.suppliers.iter().find_map(|supplier| match supplier {
-            Supplier::Index(index) => index.early_end(),
+    fn indexes(&self) -> impl Iterator<Item = &Index> {
+        self.suppliers.iter().filter_map(|supplier| match supplier {
+            Supplier::Index(index) => Some(&**index),
             Supplier::Custom(_) => None,
         })
+    }
+
+    /// The first index that ends before the state that it was opened at.
+    pub(crate) fn early_end(&self) -> Option<EarlyEnd> {
+        self.indexes().find_map(Index::early_end)
+    }
+
+    /// The first index state that hides anything.
+    pub(crate) fn hiding_state(&self) -> Option<SystemTime> {
+        self.indexes().find_map(Index::hiding_state)
+    }
+
+    /// The same without any index state.
+    pub(crate) fn latest(&self) -> Result<Self, RepositoryError> {
+        let latest = |supplier: &Supplier| match supplier {
+            Supplier::Index(it) if it.hiding_state().is_some() => {
+                Ok(Supplier::Index(it.latest()?.into()))
+            }
+            other => Ok::<_, RepositoryError>(other.clone()),
+        };
+        let suppliers = self.suppliers.iter().map(latest).collect::<Result<_, _>>()?;
+        Ok(Self { suppliers, overriding: self.overriding.clone(), loaded: Mutex::default() })
+    }
+
+    /// Each revision of a release, the first as it was published. Only an archive has any.
+    pub(crate) fn revisions(
+        &self,
+        package: &str,
+        version: &Version,
+    ) -> Result<Vec<Revision>, RepositoryError> {
+        let supplied = self.metadata(package)?;
+        let supplier = supplied.iter().rfind(|(_, metadata)| metadata.release(version).is_some());
+        match supplier.map(|(position, _)| &self.suppliers[*position]) {
+            Some(Supplier::Index(index)) => index.revisions(package, version),
+            _ => Ok(Vec::new()),
+        }
     }
 
     /// The versions of a package in ascending order.

@@ -3,11 +3,19 @@
 use std::fmt;
 use std::time::{Duration, SystemTime};
 
+use crate::syntax::Source;
+
 /// An index whose last entry is older than the state that is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct EarlyEnd {
     pub(crate) end: SystemTime,
     pub(crate) state: SystemTime,
+}
+
+/// A release's `.cabal` file as it was from some time on.
+pub(crate) struct Revision {
+    pub(crate) time: SystemTime,
+    pub(crate) source: Source,
 }
 
 /// Shows a time as `index-state` has it.

@@ -10,9 +10,9 @@ mod stop;
 pub use constraint::{Constraint, ConstraintScope, Origin, Preference, Property};
 pub use flags::FlagSettings;
 pub use relaxation::Relaxation;
-pub(crate) use relaxation::{Bound, Relaxations, Widening};
+pub(crate) use relaxation::{Bound, Widening};
 pub(crate) use scope::Scope;
-pub(crate) use settled::{FlagSetting, OptionalStanzas, PackageSettings, Root, Settled};
+pub(crate) use settled::{FlagSetting, OptionalStanzas, PackageSettings, Root, Settled, Waiver};
 pub use stop::Stop;
 
 /// Where dependencies may come from.

@@ -110,7 +110,7 @@ impl fmt::Display for Relaxation {
 }
 
 /// One end of a range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Bound {
     Lower,
     Upper,
@@ -121,6 +121,10 @@ pub(crate) enum Bound {
 pub(crate) struct Relaxations {
     pub(crate) newer: Vec<Relaxation>,
     pub(crate) older: Vec<Relaxation>,
+    /// While a fix is looked for: whether all upper bounds on installed packages are set aside.
+    pub(crate) lifts_shipped: bool,
+    /// The same for the upper bounds that local packages put on build tools.
+    pub(crate) lifts_own_tools: bool,
 }
 
 /// Which bounds of one range are set aside, at its lower and its upper end.
@@ -136,7 +140,7 @@ enum Lifted {
 
 impl Relaxations {
     pub(crate) fn is_empty(&self) -> bool {
-        self.newer.is_empty() && self.older.is_empty()
+        self.newer.is_empty() && self.older.is_empty() && !self.lifts_shipped
     }
 
     /// Whether any version of `package` has its bounds on `dependency` relaxed.
@@ -157,6 +161,12 @@ impl Relaxations {
 }
 
 impl Widening {
+    pub(crate) const NOTHING: Self = Self([Lifted::Nothing; 2]);
+
+    pub(crate) fn without_upper_bound(self) -> Self {
+        Self([self.0[0], Lifted::All])
+    }
+
     pub(crate) fn apply(self, range: &VersionRange) -> VersionRange {
         use Lifted::{All, Caret};
         let Self([lower, upper]) = self;

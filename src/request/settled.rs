@@ -7,7 +7,7 @@
 use std::sync::{Arc, LazyLock};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::relaxation::Relaxations;
 use super::{Constraint, ConstraintScope, Origin, Preference, Property, Scope, Stop};
@@ -32,12 +32,22 @@ pub(crate) struct Settled {
     /// Shared between copies, as a change is about few of them.
     packages: FxHashMap<Arc<str>, Arc<PackageSettings>>,
     pub(crate) relaxations: Relaxations,
+    /// What is taken to be there although it is not, to see what else is in the way.
+    pub(crate) waived: FxHashSet<Waiver>,
     pub(crate) prefer_oldest: bool,
     /// Whether a package's flags are decided straight after its version.
     pub(crate) strong_flags: bool,
     pub(crate) allow_test_cycles: bool,
     pub(crate) reject_unconstrained: bool,
     pub(crate) stop: Stop,
+}
+
+/// Something of which there is no version at all, by its name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Waiver {
+    Package(Box<str>),
+    SystemLibrary(Box<str>),
+    Extension(Box<str>),
 }
 
 /// All that is asked of one package.

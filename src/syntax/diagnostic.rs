@@ -77,6 +77,15 @@ impl Location {
     }
 }
 
+impl Location {
+    /// Another place on the same line, given as bytes of the excerpt.
+    pub(crate) fn moved(&self, highlight: std::ops::Range<usize>) -> Self {
+        let columns = |end: usize| self.excerpt.get(..end).map_or(0, |it| it.chars().count());
+        let column = self.column + columns(highlight.start) - columns(self.highlight.start);
+        Self { column, highlight, ..self.clone() }
+    }
+}
+
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}:{}", self.file, self.line, self.column)
@@ -111,36 +120,4 @@ pub struct SyntaxError {
     pub column: usize,
     /// What is wrong.
     pub message: String,
-}
-
-/// The candidate that `word` is most likely a misspelling of, if any is close.
-pub(crate) fn nearest<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
-    let word = word.to_lowercase();
-    let tolerance = (word.len() / 4).clamp(1, 3);
-    // One edit changes the set of letters by at most two, which rules most names out cheaply.
-    let letters = |text: &str| text.chars().fold(0u32, |set, c| set | 1 << (u32::from(c) % 32));
-    let own = letters(&word);
-    let may_be_close = |name: &str| {
-        !name.is_ascii() || (own ^ letters(name)).count_ones() as usize <= 2 * tolerance
-    };
-    let scored = known
-        .into_iter()
-        .filter(|name| word.len() <= 100 && name.as_ref().len().abs_diff(word.len()) <= tolerance)
-        .filter(|name| may_be_close(name.as_ref()))
-        .map(|name| (strsim::osa_distance(&word, &name.as_ref().to_lowercase()), name))
-        .filter(|(distance, _)| *distance <= tolerance);
-    scored.min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref()))).map(|(_, name)| name)
-}
-
-/// The end of a message that offers the [`nearest`] name; empty if there is none.
-pub(crate) fn did_you_mean<S: AsRef<str>>(
-    word: &str,
-    known: impl IntoIterator<Item = S>,
-) -> String {
-    suggestion(nearest(word, known))
-}
-
-/// The end of a message that offers `name`.
-pub(crate) fn suggestion(name: Option<impl AsRef<str>>) -> String {
-    name.map_or_else(String::new, |name| format!("; did you mean {}?", name.as_ref()))
 }

@@ -10,6 +10,7 @@ pub(crate) mod names;
 mod positions;
 pub(crate) mod range;
 mod source;
+mod spelling;
 pub(crate) mod text;
 pub(crate) mod tokens;
 
@@ -18,6 +19,7 @@ pub(crate) use condition::condition;
 pub use context::SpecVersion;
 pub(crate) use context::{Context, Fault, Parsed, Strictness, parse_option};
 pub use diagnostic::{Diagnostic, Location, Span, SyntaxError};
-pub(crate) use diagnostic::{did_you_mean, nearest, suggestion};
 pub(crate) use limits::{MAX_NESTING, MAX_WARNINGS, Tally, limit_size};
+pub(crate) use source::utf16_order;
 pub use source::{ReadError, Source};
+pub(crate) use spelling::{did_you_mean, is_same_but_for_spelling, nearest, suggestion};

@@ -142,13 +142,17 @@ impl Source {
     }
 }
 
-fn decode(bytes: Vec<u8>, repairs: &mut Vec<(usize, Repair)>) -> String {
-    let utf16 = match bytes[..] {
+/// Which UTF-16 a file is in, if it is in one.
+pub(crate) fn utf16_order(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    match bytes {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => Some(encoding_rs::UTF_16LE),
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => Some(encoding_rs::UTF_16BE),
         _ => None,
-    };
-    if let Some(encoding) = utf16 {
+    }
+}
+
+fn decode(bytes: Vec<u8>, repairs: &mut Vec<(usize, Repair)>) -> String {
+    if let Some(encoding) = utf16_order(&bytes) {
         repairs.push((0, Repair::Utf16));
         return encoding.decode_with_bom_removal(&bytes).0.into_owned();
     }

@@ -24,7 +24,7 @@ pub(crate) use tested_with::last_of_each_series;
 
 use crate::description::{Compiler, Description, Platform};
 use crate::request::Stop;
-use crate::syntax::Source;
+use crate::syntax::{Source, nearest};
 use crate::version::{Version, split_release};
 use facts::Facts;
 use units::{Evidence, Unit};
@@ -243,6 +243,14 @@ impl Toolchain {
 
     fn reinstalls_base(&self) -> bool {
         self.compiler.name() == "ghc" && self.compiler.version().parts() >= &REINSTALLING_GHC[..]
+    }
+
+    /// The extension that an unknown name is a slip for. One that a later GHC has is no slip.
+    pub(crate) fn nearest_extension(&self, name: &str) -> Option<String> {
+        let newest =
+            Self::builtin(&Self::builtin_compilers().pop()?, self.platform.clone()).ok()?;
+        let known = self.supported.as_ref().filter(|_| !newest.supports(name))?;
+        nearest(name, known.iter()).cloned()
     }
 
     /// Whether the compiler knows a name such as `LambdaCase`, `NoStarIsType` or `GHC2021`.

@@ -116,6 +116,14 @@ impl Interval {
     }
 }
 
+/// Whether a range on `package` is meant to admit nothing, which is how a release is marked as
+/// broken: `base <0`, or `base <1`, as there never was such a `base`.
+pub(crate) fn marks_as_broken(package: &str, range: &VersionRange) -> bool {
+    let floor = Version::new([u32::from(package == "base")]);
+    let is_below = |high: &Version| *high <= floor || high.parts().iter().all(|part| *part == 0);
+    Intervals::of(range).bounds().all(|(_, high)| high.is_some_and(is_below))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,7 +5,7 @@ mod number;
 mod pkg_config;
 mod range;
 
-pub(crate) use intervals::Intervals;
+pub(crate) use intervals::{Intervals, marks_as_broken};
 pub(crate) use number::split_release;
 pub use number::{InvalidVersion, Version};
 pub use pkg_config::PkgConfigVersion;

@@ -9,7 +9,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::targets::{Finder, Found};
 use super::toolchain::{Chooser, equip};
 use super::typos::Known;
-use super::{Config, Indexes, Options, Warning, Workspace, WorkspaceError, repositories};
+use super::{
+    Config, Indexes, Options, ProjectChoice, Warning, Workspace, WorkspaceError, repositories,
+};
 use crate::description::{Compiler, Platform};
 use crate::problem::{Resolver, Target};
 use crate::project::{CabalFolders, Environment, Mention, Programs, Project, RecordedPlan};
@@ -114,7 +116,10 @@ impl Loader {
         let Found { project, locals, others, selected, warnings, .. } = found;
         let targets = locals.into_iter().map(Target::from).chain(others.into_values()).collect();
         let warnings = warnings.into_iter().map(Warning::File).collect();
-        let mut workspace = Workspace { resolver, request, warnings, targets, selected };
+        let is_read = self.options.project != ProjectChoice::Ignored;
+        let project_file = project.as_ref().filter(|_| is_read).map(|it| it.file.clone());
+        let mut workspace =
+            Workspace { resolver, request, warnings, project_file, targets, selected };
         if !self.options.descriptions_only {
             let warnings =
                 self.idle_settings(&workspace, project.as_ref().map(|it| &it.settings))?;

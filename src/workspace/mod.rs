@@ -31,7 +31,7 @@ mod toolchain;
 mod typos;
 mod warning;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
@@ -56,6 +56,9 @@ pub struct Workspace {
     /// What is odd in the project's files, its packages' descriptions and the request. What is odd
     /// in the environment, which many workspaces share, goes to the [observer](Options::observer).
     pub warnings: Vec<Warning>,
+    /// The project's file, unless the targets belong to none. It does not exist where a folder's
+    /// one package is the project.
+    pub project_file: Option<PathBuf>,
     /// Every package of the project, and those of the index that were named.
     targets: Vec<Target>,
     selected: IndexMap<String, Target>,
@@ -89,9 +92,19 @@ impl Workspace {
     /// The file of the one selected package. If that is from the index and has no version, it is
     /// the best release, and from then on the problem is about that very one.
     pub fn pin_selected(&mut self) -> Result<PackageFile, WorkspaceError> {
-        let (name, target) = self.only_selected()?;
-        let (name, file) = (name.to_owned(), self.resolver.package_file(target, &self.request)?);
-        for target in self.targets.iter_mut().filter(|it| it.published_name() == Some(&name)) {
+        let name = self.only_selected()?.0.to_owned();
+        self.pin(&name)
+    }
+
+    /// The same for each selected package.
+    pub fn pin_all_selected(&mut self) -> Result<Vec<PackageFile>, WorkspaceError> {
+        let names: Vec<_> = self.selected.keys().cloned().collect();
+        names.iter().map(|name| self.pin(name)).collect()
+    }
+
+    fn pin(&mut self, name: &str) -> Result<PackageFile, WorkspaceError> {
+        let file = self.resolver.package_file(&self.selected[name], &self.request)?;
+        for target in self.targets.iter_mut().filter(|it| it.published_name() == Some(name)) {
             *target = file.clone().into();
         }
         Ok(file)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::{Event, Note, Warning};
 use crate::description::{Compiler, Platform};
+use crate::edit::Drafts;
 use crate::project::{ActiveRepositories, IndexStates, Program, Supply};
 use crate::request::Request;
 
@@ -35,6 +36,8 @@ pub struct Options {
     pub snapshot: Option<PathBuf>,
     /// What is asked on top of the snapshot and the project. Its `stop` limits loading too.
     pub request: Request,
+    /// Changes to project files and `.cabal` files, which are read as if they were saved.
+    pub drafts: Drafts,
     /// Whether only the packages' descriptions are of interest. The workspace then has no compiler,
     /// and an index only if a target is from one.
     pub descriptions_only: bool,
@@ -171,6 +174,7 @@ impl Default for Options {
             plan: None,
             snapshot: None,
             request: Request::default(),
+            drafts: Drafts::default(),
             descriptions_only: false,
             observer: Arc::new(drop),
         }

@@ -6,7 +6,7 @@ use super::targets::{Finder, FoundProject, holds_a_package};
 use super::{ProjectChoice, WorkspaceError};
 use crate::description::{Compiler, PackageFile, Platform};
 use crate::problem::Target;
-use crate::project::{Missing, Project, ProjectFiles, package_file};
+use crate::project::{Missing, Project, ProjectFiles, package_file, tidy};
 use crate::syntax::Source;
 use crate::toolchain::Toolchain;
 use crate::version::Version;
@@ -18,7 +18,10 @@ impl Finder<'_> {
         let (place, project) = match &self.loader.options.project {
             ProjectChoice::Nearest => match self.enclosing_project(folder, own.as_deref())? {
                 Some(found) => found,
-                None => (folder.to_owned(), self.resolve(&ProjectFiles::implicit(folder)?)?),
+                None => (
+                    folder.to_owned(),
+                    self.resolve(&ProjectFiles::implicit_from(self.drafts(), folder)?)?,
+                ),
             },
             ProjectChoice::Ignored => {
                 (folder.to_owned(), self.resolve(&ProjectFiles::package_alone(folder)?)?)
@@ -42,7 +45,7 @@ impl Finder<'_> {
         own: Option<&Path>,
     ) -> Result<Option<(PathBuf, Project)>, WorkspaceError> {
         let Some(place) = ProjectFiles::find(folder) else { return Ok(None) };
-        let project = self.resolve(&ProjectFiles::read(&place)?)?;
+        let project = self.resolve(&ProjectFiles::read_from(self.drafts(), &place)?)?;
         let is_own = |path: &PathBuf| own.is_some() && path.canonicalize().ok().as_deref() == own;
         let belongs = !holds_a_package(folder)
             || folder.join("cabal.project").is_file()
@@ -62,8 +65,14 @@ impl Finder<'_> {
             None => ProjectFiles::find_named(Path::new("."), name).unwrap_or_else(|| name.into()),
         };
         match folder.filter(|_| file.is_none() && !place.exists()) {
-            Some(folder) => Ok((folder.into(), self.resolve(&ProjectFiles::implicit(folder)?)?)),
-            None => Ok((place.clone(), self.resolve(&ProjectFiles::read(&place)?.rooted(folder))?)),
+            Some(folder) => Ok((
+                folder.into(),
+                self.resolve(&ProjectFiles::implicit_from(self.drafts(), folder)?)?,
+            )),
+            None => Ok((
+                place.clone(),
+                self.resolve(&ProjectFiles::read_from(self.drafts(), &place)?.rooted(folder))?,
+            )),
         }
     }
 
@@ -92,6 +101,7 @@ impl Finder<'_> {
         place: &Path,
         settings: Project,
     ) -> Result<(), WorkspaceError> {
+        let file = tidy(&if place.is_dir() { place.join("cabal.project") } else { place.into() });
         let place = place.canonicalize().unwrap_or_else(|_| place.to_owned());
         settings.packages.iter().try_for_each(|path| self.add_file(path).map(drop))?;
         let has_settings = |place: &Path| {
@@ -118,7 +128,7 @@ impl Finder<'_> {
             self.found.others.entry(name).or_insert(target.as_dependency());
         }
         self.found.warnings.extend(settings.warnings.iter().cloned());
-        self.found.project = Some(FoundProject { place, settings });
+        self.found.project = Some(FoundProject { place, file, settings });
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::selector::{Selector, spellings};
 use super::{Loader, Note, ProjectChoice, WorkspaceError};
 use crate::description::{ComponentKind, PackageFile};
+use crate::edit::Drafts;
 use crate::problem::{Error, Target};
 use crate::project::{Project, ProjectError, ProjectFiles};
 use crate::request::{Constraint, ConstraintScope, Origin, Property};
@@ -35,6 +36,8 @@ impl Found {
 pub(super) struct FoundProject {
     /// The file or folder that it was read from, with links resolved.
     pub(super) place: PathBuf,
+    /// Its project file as it was named, which need not exist.
+    pub(super) file: PathBuf,
     pub(super) settings: Project,
 }
 
@@ -127,13 +130,17 @@ impl<'l> Finder<'l> {
         } else if let Some(target) = published {
             self.add_package(word, target)?;
         } else if is_project_file(path) {
-            self.add_project(path, self.resolve(&ProjectFiles::read(path)?)?)?;
+            self.add_project(path, self.resolve(&ProjectFiles::read_from(self.drafts(), path)?)?)?;
             self.select_all();
         } else {
             let file = self.add_file(path)?;
             self.select(file);
         }
         Ok(())
+    }
+
+    pub(super) fn drafts(&self) -> &'l Drafts {
+        &self.loader.options.drafts
     }
 
     fn local(&self, name: &str) -> Option<&PackageFile> {
@@ -196,7 +203,7 @@ impl<'l> Finder<'l> {
         if let Some(known) = self.by_path.get(&real) {
             return Ok(known.clone());
         }
-        let file = self.add_source(Source::read(path)?)?;
+        let file = self.add_source(self.drafts().read(path)?)?;
         self.by_path.insert(real, file.clone());
         Ok(file)
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use cabalier::explain::{Edit, Fix};
+use cabalier::plan::Warning;
 use cabalier::request::{FlagSettings, Property, Relaxation};
 use cabalier::{Outcome, Request};
 use proptest::prelude::*;
@@ -81,13 +82,40 @@ fn edit(case: &mut Case, original: &Case, Edit { location, old, new, .. }: &Edit
     dependency.range = Versions::within(&range.trim().parse().unwrap());
 }
 
+/// The relaxations that `fixed` has on top of `case`, and that its plan has no use for.
+fn unused_relaxations(case: &Case, fixed: &Case) -> Vec<Warning> {
+    let problem = fixed.problem().unwrap();
+    let Outcome::Solved(mut plan) = problem.solve().unwrap() else { panic!("there is no plan") };
+    plan.warnings.retain(|warning| match warning {
+        Warning::UnusedAllowNewer(it) => !case.request.allow_newer.contains(it),
+        Warning::UnusedAllowOlder(it) => !case.request.allow_older.contains(it),
+        _ => false,
+    });
+    plan.warnings
+}
+
 /// Panics unless each fix gives a plan, has no idle part and is offered once.
 pub(crate) fn check_fixes(case: &Case, question: Option<&Question>, fixes: &[Fix]) {
     let works = |case: &Case| Oracle::new(case, question).has_plan();
     let mut offered = BTreeSet::new();
     for parts in fixes.iter().map(parts) {
         assert!(works(&applied(case, &parts)), "{parts:?} gives no plan");
-        for (at, idle) in parts.iter().enumerate() {
+        // Without a relaxed bound there may be a plan of older releases. What is asked of those is
+        // that the fix's own plan needs them.
+        let is_about_bound = |part: &Part<'_>| match part {
+            Part::Add(option, _) => ["--allow-newer", "--allow-older"].contains(option),
+            other => matches!(other, Part::Edit(_)),
+        };
+        // Beside a relaxation, a flag is set that would otherwise stay on the wrong branch.
+        let is_relaxing = parts.iter().any(is_about_bound);
+        let is_repair =
+            |part: &Part<'_>| is_relaxing && matches!(part, Part::Add("--constraint", _));
+        if question.is_none() {
+            assert_eq!(unused_relaxations(case, &applied(case, &parts)), [], "in {parts:?}");
+        }
+        for (at, idle) in
+            parts.iter().enumerate().filter(|(_, part)| !is_about_bound(part) && !is_repair(part))
+        {
             let others = parts[..at].iter().chain(&parts[at + 1..]);
             assert!(!works(&applied(case, others)), "{idle:?} is idle in {parts:?}");
         }

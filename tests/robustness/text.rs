@@ -58,7 +58,7 @@ fn a_unit_id_stays_inside_its_dot_string() {
 #[test]
 fn a_suggested_option_is_quoted_for_the_shell() {
     let sandbox = Sandbox::new()
-        .with("index/kit.cabal", package("kit", "1", "library\n  build-depends: base <1"))
+        .with("index/kit.cabal", package("kit", "1", "library"))
         .with("demo.cabal", demo("library\n  build-depends: kit"));
     let text = sandbox.run("explain --index index -c 'kit >1 || <1'").exits(1).stdout;
     let suggested = text.lines().find_map(|line| line.trim().strip_prefix("without ")).unwrap();

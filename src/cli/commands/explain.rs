@@ -35,6 +35,9 @@ pub(super) fn run(
         Outcome::Unsatisfiable(conflict) => return reply.unsatisfiable(&conflict),
     };
     reply.warn_about_plan(&plan);
+    if arguments.write.is_some() && arguments.why_not.is_none() {
+        reply.answer.remarks += &prose::note("there is nothing to fix, so nothing was written");
+    }
     let (answer, text) = match (&arguments.why, &arguments.why_not) {
         (Some(package), _) => why(&problem, &plan, package)?,
         (_, Some(wish)) => why_not(reply, &problem, &plan, wish)?,
@@ -105,7 +108,7 @@ fn why_not(
     let text = match &mut answer {
         WhyNot::Impossible(explanation) => {
             reply.respell(explanation);
-            prose::explanation(explanation, false, reply.task.options().is_verbose())
+            reply.layout(false).show(explanation) + &reply.write_fix(explanation, Some(wish))?
         }
         WhyNot::Possible(changes)
             if changes.is_empty() && plan.entries.iter().all(|it| it.name != wish.package) =>

@@ -2,7 +2,8 @@
 
 use cabalier::explain::{FlagReport, FlagRow, Possibility};
 use cabalier::workspace::WorkspaceError;
-use cabalier::{Compiler, Description, Resolver, Toolchain, Workspace};
+use cabalier::{Compiler, Description, Explanation, Problem, Resolver, Toolchain, Workspace};
+use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::json;
 
@@ -18,37 +19,102 @@ struct Column {
     report: FlagReport,
 }
 
+#[derive(Serialize)]
+struct Surveyed {
+    name: String,
+    version: String,
+    compilers: Vec<Column>,
+}
+
 pub(super) fn run(
     reply: &mut Reply<'_>,
     mut workspace: Workspace,
     arguments: &Flags,
 ) -> Result<(), Failure> {
-    let file = workspace.pin_selected()?;
-    let description = file.description();
-    let resolvers = if arguments.tested_with {
-        tested_with(reply, &workspace, description)?
-    } else {
-        vec![workspace.resolver.clone()]
-    };
-    let mut columns = Vec::new();
-    for resolver in resolvers {
-        workspace.resolver = resolver;
-        let report = workspace.problem()?.flag_report(description.name)?;
-        columns
-            .push(Column { compiler: workspace.resolver.toolchain().compiler().clone(), report });
+    let mut packages = Vec::new();
+    for file in workspace.pin_all_selected()? {
+        packages.push(survey(reply, workspace.clone(), file.description(), arguments)?);
     }
-    if reply.task.options().check && !is_each_value_possible(&columns) {
+    if reply.task.options().check
+        && !packages.iter().all(|it| is_each_value_possible(&it.compilers))
+    {
         reply.answer.status = Status::Unsatisfiable;
     }
-    if reply.is_json() {
-        let version = description.version.to_string();
-        reply.json(json!({"name": description.name, "version": version, "compilers": columns}));
-    } else if description.flags.is_empty() {
-        reply.text(format!("{} has no flags.\n", description.name));
-    } else {
-        reply.text(table(&columns) + &reasons(&columns));
+    match &packages[..] {
+        [only] if reply.is_json() => reply.json(only),
+        _ if reply.is_json() => reply.json(json!({"packages": packages})),
+        _ => reply.styled(&text(reply, &packages)),
     }
     Ok(())
+}
+
+fn survey(
+    reply: &mut Reply<'_>,
+    mut workspace: Workspace,
+    description: &Description<'_>,
+    arguments: &Flags,
+) -> Result<Surveyed, Failure> {
+    let resolvers = match arguments.tested_with {
+        true => tested_with(reply, &workspace, description)?,
+        false => vec![workspace.resolver.clone()],
+    };
+    let mut compilers = Vec::new();
+    for resolver in resolvers {
+        let compiler = resolver.toolchain().compiler().clone();
+        workspace.resolver = resolver;
+        let problem = workspace.problem()?;
+        // In a project, one failure that is common to all would be worked out for each package.
+        let is_thorough = !reply.is_bulk()
+            && (!description.flags.is_empty()
+                || workspace.selected().next().is_some_and(|it| it.0 == description.name));
+        let report =
+            if is_thorough { Problem::flag_report_with_fixes } else { Problem::flag_report };
+        compilers.push(Column { compiler, report: report(&problem, description.name)? });
+    }
+    Ok(Surveyed {
+        name: description.name.into(),
+        version: description.version.to_string(),
+        compilers,
+    })
+}
+
+/// What fails whatever the flags are, once for each compiler, and then each package.
+fn text(reply: &Reply<'_>, packages: &[Surveyed]) -> String {
+    let (mut parts, mut told) = (Vec::new(), Vec::new());
+    let is_comparing = packages.iter().any(|package| package.compilers.len() > 1);
+    for Column { compiler, report } in packages.iter().flat_map(|package| &package.compilers) {
+        let Some(common) = report.common.as_ref().filter(|_| !told.contains(&compiler)) else {
+            continue;
+        };
+        let with = if is_comparing { format!(" with {compiler}") } else { String::new() };
+        let mut common = common.clone();
+        common.headline += &format!("{with}, whatever the flags are");
+        parts.push(reply.layout(false).show(&common));
+        told.push(compiler);
+    }
+    let (flagless, others): (Vec<_>, Vec<_>) =
+        packages.iter().partition(|it| it.compilers.iter().all(|it| it.report.flags.is_empty()));
+    for package in
+        others.into_iter().filter(|it| it.compilers.iter().any(|it| it.report.common.is_none()))
+    {
+        let heading =
+            if packages.len() > 1 { format!("{}:\n", package.name) } else { String::new() };
+        parts.push(heading + &table(&package.compilers));
+        parts.extend(reasons(reply, &package.compilers));
+    }
+    match &flagless[..] {
+        [] => {}
+        [only] => parts.push(format!("{} has no flags.\n", only.name)),
+        all => {
+            let names: Vec<_> = all.iter().map(|it| &*it.name).collect();
+            parts.push(prose::wrapped(
+                &format!("These have no flags: {}.", names.join(", ")),
+                "",
+                "  ",
+            ));
+        }
+    }
+    parts.join("\n")
 }
 
 fn tested_with(
@@ -62,6 +128,9 @@ fn tested_with(
             .iter()
             .map(|name| prose::warning(&format!("no built-in compiler is {name}; leaving it out"))),
     );
+    if compilers.is_empty() && workspace.selected().len() > 1 {
+        return Ok(vec![workspace.resolver.clone()]);
+    }
     if compilers.is_empty() {
         return Err(Failure::Usage(format!(
             "the tested-with field of {} names no built-in compiler",
@@ -140,27 +209,35 @@ fn aligned(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
-fn reasons(columns: &[Column]) -> String {
-    let with = |column: &Column| {
-        if columns.len() > 1 { format!(" with {}", column.compiler) } else { String::new() }
+/// Why each impossible value is so, with its fixes, and the pairs that clash.
+fn reasons(reply: &Reply<'_>, columns: &[Column]) -> Vec<String> {
+    let with = |compilers: &[&Compiler]| match columns.len() {
+        1 => String::new(),
+        _ => format!(
+            " with {}",
+            Vec::from_iter(compilers.iter().map(ToString::to_string)).join(", ")
+        ),
     };
-    let mut lines = Vec::new();
-    for (setting, _, _, cells) in settings(columns) {
-        for (cell, column) in cells.into_iter().zip(columns) {
-            if let Possibility::Impossible(reason) = cell {
-                lines.push(format!("Not {setting}{}: {reason}", with(column)));
-            }
+    // Compilers for which a value fails in the same words share one paragraph.
+    let mut alike = IndexMap::<_, (&Explanation, Vec<_>)>::new();
+    for Column { compiler, report } in columns {
+        for (_, it) in &report.explanations {
+            alike.entry(it.to_string()).or_insert((it, Vec::new())).1.push(compiler);
         }
     }
-    for column in columns {
-        lines.extend(
-            column
-                .report
-                .clashes
-                .iter()
-                .map(|pair| format!("Possible alone but not together{}: {pair}", with(column))),
-        );
-    }
-    let paragraphs: String = lines.iter().map(|line| prose::wrapped(line, "", "  ")).collect();
-    if lines.is_empty() { paragraphs } else { format!("\n{paragraphs}") }
+    let paragraph = |(explanation, compilers): (&Explanation, Vec<_>)| {
+        let mut explanation = explanation.clone();
+        explanation.headline += &with(&compilers);
+        reply.layout(false).show(&explanation)
+    };
+    let mut parts: Vec<_> = alike.into_values().map(paragraph).collect();
+    let clashes = columns.iter().flat_map(|Column { compiler, report }| {
+        let with = with(&[compiler]);
+        report
+            .clashes
+            .iter()
+            .map(move |pair| format!("Possible alone but not together{with}: {pair}\n"))
+    });
+    parts.extend(Some(clashes.collect::<String>()).filter(|text| !text.is_empty()));
+    parts
 }

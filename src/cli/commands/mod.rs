@@ -7,6 +7,9 @@ mod flags;
 mod lower;
 mod plan;
 mod warnings;
+mod write;
+
+use std::path::PathBuf;
 
 use cabalier::workspace::Loader;
 use cabalier::{Conflict, Error, Explanation, Plan, Problem, Workspace};
@@ -14,6 +17,7 @@ use serde::Serialize;
 
 use super::answer::{self, Answer};
 use super::args::{Format, Task};
+use super::explanation::Layout;
 use super::status::{Failure, Status};
 use super::{output, prose};
 
@@ -23,7 +27,14 @@ const MAX_NOTES: usize = 10;
 /// The answer to the task for these targets, whatever goes wrong.
 pub(super) fn answer(task: &Task, loader: &Loader, words: &[String]) -> Answer {
     let target = if words.is_empty() { ".".to_owned() } else { words.join(" ") };
-    let mut reply = Reply { task, target: &target, answer: Answer::default(), typos: Vec::new() };
+    let mut reply = Reply {
+        task,
+        target: &target,
+        answer: Answer::default(),
+        typos: Vec::new(),
+        words,
+        project_file: None,
+    };
     match reply.run(loader, words) {
         Ok(()) => reply.answer,
         Err(failure) => {
@@ -38,6 +49,9 @@ pub(super) fn answer(task: &Task, loader: &Loader, words: &[String]) -> Answer {
 struct Reply<'r> {
     task: &'r Task,
     target: &'r str,
+    words: &'r [String],
+    /// As the workspace has it.
+    project_file: Option<PathBuf>,
     answer: Answer,
     /// The misspelt packages and flags that were warned about, of which no more need be said.
     typos: Vec<String>,
@@ -54,6 +68,7 @@ impl Reply<'_> {
         let mut workspace = self.load(loader, words)?;
         options.demand.switch_off(&mut workspace.request);
         self.warn_about_workspace(&workspace);
+        self.project_file = workspace.project_file.clone();
         match self.task {
             Task::Finalise(arguments) => finalise::run(self, &workspace, arguments),
             Task::Plan(_) => plan::run(self, &workspace),
@@ -125,17 +140,24 @@ impl Reply<'_> {
             if is_asked || !self.is_bulk() { conflict.explain()? } else { conflict.causes()? };
         self.respell(&mut explanation);
         self.answer.status = Status::Unsatisfiable;
+        let diff = self.write_fix(&explanation, None)?;
         if self.is_json() {
+            self.answer.remarks += &diff;
             self.json(Named { explanation: &explanation });
             return Ok(());
         }
-        let text = prose::explanation(&explanation, true, self.task.options().is_verbose());
+        let text = self.layout(true).show(&explanation) + &diff;
         if is_asked {
             self.styled(&text);
         } else {
             self.answer.remarks += &text;
         }
         Ok(())
+    }
+
+    fn layout(&self, is_error: bool) -> Layout<'_> {
+        let project_file = self.project_file.as_deref().filter(|file| file.is_file());
+        Layout { is_error, is_verbose: self.task.options().is_verbose(), project_file }
     }
 
     /// Names each option to take away as the user typed it.

@@ -211,6 +211,8 @@ pub struct Requirer {
     pub stanza: Stanza,
     /// The flag values under which it does.
     pub condition: FlagCondition,
+    /// The components of that part that need it, if its main library and some others do not.
+    pub components: Vec<ComponentId>,
 }
 
 /// A condition on the flags of one package. The compiler and the platform are settled already.

@@ -21,6 +21,8 @@ pub(in crate::explain) enum Difference {
         stanza: Stanza,
         is_enabled: bool,
     },
+    /// A release that only the other plan has is deprecated, which is why it was passed over.
+    Deprecated(String),
     /// An entry that only tools or setup scripts had is linked by the targets.
     NowTopLevel(String),
     /// The entries are the same, but tools and setup scripts use others of them.

@@ -1,13 +1,10 @@
 //! The ways out of a conflict.
 
-use std::time::SystemTime;
-
-use crate::description::Compiler;
+use crate::edit::Edit;
 use crate::request::{Constraint, ConstraintScope, Relaxation};
-use crate::syntax::Location;
 use crate::version::{Version, VersionRange};
 
-/// Changes that give a solution, none of which can be left out. A solve has confirmed it.
+/// Changes that give a solution, as a solve has confirmed. That solution needs each of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fix {
@@ -23,6 +20,32 @@ pub struct Fix {
     pub changes: Vec<Change>,
     /// The bounds, as they are written now, that it lets the plan lie outside of.
     pub broken_bounds: Vec<BrokenBound>,
+    /// The same fix as changes to files alone, unless it is about an option that was given.
+    pub in_project: Option<ProjectChange>,
+    /// What else is worth knowing about the solution.
+    pub consequences: Consequences,
+}
+
+/// A fix for good: what to write in a project so that it needs no options.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProjectChange {
+    /// Lines to add to the project file.
+    pub lines: Vec<String>,
+    /// Changes to what is written already.
+    pub edits: Vec<Edit>,
+}
+
+/// What a fix does to the plan besides what it says.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Consequences {
+    /// The packages that a flag it sets, or a newer version it admits, brings in.
+    pub pulled_in: Vec<String>,
+    /// The releases that are built in place of a newer installed version.
+    pub downgraded: Vec<(String, Version)>,
+    /// The releases in the plan that are deprecated.
+    pub deprecated: Vec<(String, Version)>,
 }
 
 /// One thing to ask for differently.
@@ -93,40 +116,6 @@ pub struct BrokenBound {
     pub range: VersionRange,
     /// The version of the dependency in the plan.
     pub chosen: Version,
-}
-
-/// One replacement in a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Edit {
-    /// Where the old text starts.
-    pub location: Location,
-    /// The text to replace.
-    pub old: String,
-    /// What to put in its place.
-    pub new: String,
-}
-
-/// Something else that may help. Displaying it gives a sentence.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Hint {
-    /// The newest built-in compiler, the last of its series, with which there is a solution.
-    OtherCompiler(Compiler),
-    /// The index lacks a package or version, perhaps because it is old.
-    UpdateIndex,
-    /// An index ends before the state that is asked for, so releases that were meant are missing.
-    #[non_exhaustive]
-    IndexEndsEarly {
-        /// The time of its last entry.
-        end: SystemTime,
-        /// The state that is asked for.
-        state: SystemTime,
-    },
-    /// Only installed packages were looked at.
-    UseIndex,
-    /// The search for fixes and hints was cut short.
-    Stopped,
 }
 
 impl Change {

@@ -4,12 +4,16 @@ mod cause;
 mod detail;
 mod difference;
 mod fix;
+mod hint;
+mod obstacle;
 mod releases;
 
 pub use cause::{Cause, CauseKind, Step};
 pub use detail::{Asker, Dependency, Detail, FlagCondition, Link, Requirer, Term};
 pub(super) use difference::Difference;
-pub use fix::{BrokenBound, Change, Edit, Fix, Hint};
+pub use fix::{BrokenBound, Change, Consequences, Fix, ProjectChange};
+pub use hint::Hint;
+pub use obstacle::{Need, Obstacle, Shortfall};
 pub use releases::{Coverage, Releases, Run};
 
 /// Why there is no solution. Displaying it gives the headline and the summary.
@@ -18,14 +22,18 @@ pub use releases::{Coverage, Releases, Run};
 pub struct Explanation {
     /// What cannot be done.
     pub headline: String,
-    /// The causes as sentences: all of a few, or of many those that rule out the best versions.
+    /// What is in the way, as sentences: the causes if they are few and tell all of it, and else
+    /// the obstacles. A line that starts with a space is a row of a table, and must not be wrapped.
     pub summary: Vec<String>,
     /// The facts that together leave no plan, from the targets downwards, and no fact to spare.
     /// Where they are about a shortage, a cause that says what there is to choose from follows.
     pub causes: Vec<Cause>,
     /// The same facts one by one, with every inference from them.
     pub steps: Vec<Step>,
-    /// Up to three ways out, the least intrusive first.
+    /// All that is in the way of one plan: that of the first fix, if there is a fix. Empty if that
+    /// fix breaks no bound, or if no such plan was found.
+    pub obstacles: Vec<Obstacle>,
+    /// Up to three ways out, the likeliest to compile first.
     pub fixes: Vec<Fix>,
     /// Advice that is not a change of options or files.
     pub hints: Vec<Hint>,

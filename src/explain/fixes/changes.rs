@@ -10,7 +10,7 @@ use crate::problem::{Error, Problem, set_target_flag};
 use crate::request::{FlagSetting, Origin};
 
 impl Problem {
-    pub(super) fn changed(&self, changes: &[Change]) -> Result<Self, Error> {
+    pub(in crate::explain) fn changed(&self, changes: &[Change]) -> Result<Self, Error> {
         let mut problem = match edits::rewritten_locals(self, changes)? {
             Some(locals) => self.moved(&self.resolver, locals),
             None => self.clone(),
@@ -80,7 +80,7 @@ impl Change {
     }
 
     /// The packages whose flag this sets, and the flag.
-    fn flag(&self) -> Option<(&[String], &str)> {
+    pub(super) fn flag(&self) -> Option<(&[String], &str)> {
         match self {
             Self::SetTargetFlag { packages, flag, .. } => Some((packages, flag)),
             Self::SetFlag { package, flag, .. } => Some((std::slice::from_ref(package), flag)),

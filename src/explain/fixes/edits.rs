@@ -3,25 +3,21 @@
 use std::collections::BTreeSet;
 
 use crate::description::{Block, Dependency, Description, PackageFile, table};
-use crate::explain::data::{BrokenBound, Change, Edit};
+use crate::edit::Edit;
+use crate::explain::data::{BrokenBound, Change};
 use crate::lower::catalog::{Local, Locals};
 use crate::problem::{Error, Problem};
-use crate::request::{Constraint, Origin, Property};
+use crate::request::{Constraint, Origin};
 use crate::syntax::{Source, Span};
 use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange};
 
-/// The edit that makes a project's constraint say nothing, if it stands on one line.
+/// The edit that takes a project's constraint away, with one comma, if it stands on one line.
 pub(super) fn dropping(constraint: &Constraint) -> Option<Edit> {
     let Origin::Project(location) = &constraint.origin else { return None };
     let old = location.excerpt.get(location.highlight.clone())?;
     let is_whole =
         old.parse::<Constraint>().is_ok_and(|read| read.to_string() == constraint.to_string());
-    let vacuous = Constraint { property: Property::Version(Range::Any), ..constraint.clone() };
-    is_whole.then(|| Edit {
-        location: (**location).clone(),
-        old: old.to_owned(),
-        new: vacuous.to_string(),
-    })
+    is_whole.then(|| Edit::removing_item(location))
 }
 
 /// The user's own file for a package, which a release of the index is not even if it is a target.
@@ -116,7 +112,8 @@ fn replacements(description: &Description<'_>, changes: &[Change]) -> Vec<(Span,
 }
 
 fn collect<'d, 'a>(block: &'d Block<'a>, into: &mut Vec<&'d Dependency<'a>>) {
-    into.extend(block.fields.dependencies(table::BUILD_DEPENDS));
+    let fields = [table::BUILD_DEPENDS, table::BUILD_TOOL_DEPENDS, table::BUILD_TOOLS];
+    into.extend(fields.into_iter().flat_map(|field| block.fields.dependencies(field)));
     for conditional in &block.conditionals {
         collect(&conditional.then, into);
         collect(&conditional.otherwise, into);

@@ -1,11 +1,13 @@
-//! Fixes: changes to the settled request, found by removing facts of a proof and solving again.
+//! Fixes: changes to the settled request, each confirmed by a solve.
 
+mod appraisal;
 mod changes;
+mod consequences;
 mod edits;
-mod hints;
+mod in_project;
 mod options;
 mod proposals;
+mod relaxing;
 mod search;
 
-pub(super) use hints::hints;
-pub(super) use search::find;
+pub(super) use search::{best_relaxation, find};

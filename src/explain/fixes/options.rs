@@ -1,13 +1,22 @@
 //! Changes as a fix: the options and edits that make them.
 
-use super::edits;
+use super::consequences::consequences;
+use super::{edits, in_project};
 use crate::explain::data::{BrokenBound, Change, Fix};
 use crate::explain::words;
-use crate::problem::Problem;
+use crate::problem::{Error, Problem};
 use crate::request::{Constraint, FlagSettings, Origin, Property};
 
 /// `changes` to `problem`, whose plan then has these broken bounds.
-pub(super) fn fix(problem: &Problem, changes: Vec<Change>, broken_bounds: Vec<BrokenBound>) -> Fix {
+pub(super) fn fix(
+    problem: &Problem,
+    changes: Vec<Change>,
+    broken_bounds: Vec<BrokenBound>,
+) -> Result<Fix, Error> {
+    let flags = changes.iter().filter_map(Change::flag);
+    let flags: Vec<_> =
+        flags.flat_map(|(all, flag)| all.iter().map(move |it| (&**it, flag))).collect();
+    let consequences = consequences(&problem.changed(&changes)?.search()?, &broken_bounds, &flags);
     let dropped = changes.iter().filter_map(|change| match change {
         Change::DropConstraint(constraint) => Some(constraint),
         _ => None,
@@ -17,14 +26,16 @@ pub(super) fn fix(problem: &Problem, changes: Vec<Change>, broken_bounds: Vec<Br
         .filter_map(edits::dropping)
         .chain(edits::of_range_changes(problem, &changes))
         .collect();
-    Fix {
-        summary: words::summary(&changes, &edits, &broken_bounds),
+    Ok(Fix {
+        summary: words::summary(&changes, &edits, &broken_bounds, &consequences),
+        in_project: in_project::of(problem, &changes, &edits),
+        consequences,
         args: changes.iter().filter_map(option).chain(relaxing_options(&changes)).collect(),
         remove: typed.map(|constraint| format!("--constraint={constraint}")).collect(),
         edits,
         changes,
         broken_bounds,
-    }
+    })
 }
 
 fn option(change: &Change) -> Option<String> {

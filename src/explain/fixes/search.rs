@@ -1,20 +1,22 @@
-//! Finds the changes that give a plan, and drops those that it can do without.
+//! Finds the fixes: the settings that a proof suggests, and then the bounds to relax.
 
-use std::collections::BTreeSet;
-use std::mem::discriminant;
-
+use super::appraisal::Appraisal;
+use super::relaxing::{self, Remedy};
 use super::{changes, edits, options, proposals};
 use crate::explain::data::{BrokenBound, Change, Fix};
 use crate::lower::search::{Search, Verdict};
-use crate::lower::solution::{OutOfRange, Solution};
+use crate::lower::solution::OutOfRange;
 use crate::problem::{Error, Problem};
-use crate::request::{Bound, Relaxation};
+use crate::request::Bound;
 use crate::solver::{Core, Tag};
 
 const MAX_FIXES: usize = 3;
 
 /// How many changes that are not about bounds are each tried on their own.
 const MAX_SINGLES: usize = 12;
+
+/// More edits than this would only repeat a long relaxation at greater length.
+const MAX_WIDENED: usize = 12;
 
 pub(in crate::explain) fn find(
     problem: &Problem,
@@ -31,19 +33,24 @@ pub(in crate::explain) fn find(
     if finder.fixes.is_empty() {
         finder.explore(&proposed, &is_setting)?;
     }
-    // A lower bound is nearly always meant, so it only gives when no upper bound will.
-    let every = Relaxation::default;
-    let of_all = [vec![Change::AllowNewer(every())], vec![Change::AllowOlder(every())]];
-    for relax_all in [&of_all[0], &of_all[1], &of_all.concat()] {
-        if finder.relax(&proposed, relax_all)? {
-            break;
-        }
-    }
+    let remedies = relaxing::remedies(problem)?;
+    finder.fixes.truncate(MAX_FIXES - remedies.len().min(1));
+    remedies.into_iter().try_for_each(|remedy| finder.offer(remedy))?;
     if finder.fixes.is_empty() {
         finder.explore(&proposed, &|_| true)?;
     }
     finder.fixes.truncate(MAX_FIXES);
     Ok(finder.fixes)
+}
+
+/// The relaxations that are likeliest to compile, as changes and broken bounds alone.
+pub(in crate::explain) fn best_relaxation(problem: &Problem) -> Result<Option<Fix>, Error> {
+    let fix = |Remedy { changes, appraisal }| Fix {
+        changes,
+        broken_bounds: appraisal.bounds(),
+        ..Fix::default()
+    };
+    Ok(relaxing::remedies(problem)?.into_iter().next().map(fix))
 }
 
 /// The changes that would each remove one of these facts, the least intrusive first.
@@ -84,24 +91,6 @@ impl Finder<'_> {
                 Trial::Solved(changes.iter().filter(is_used).cloned().collect())
             }
         })
-    }
-
-    /// Whether relaxing every bound helps. If so, a fix relaxes some of those that this breaks,
-    /// which leads to current releases where any other choice might revive ancient ones.
-    fn relax(&mut self, proposed: &[Change], relax_all: &[Change]) -> Result<bool, Error> {
-        let problem = self.problem.changed(relax_all)?;
-        let search = problem.search()?;
-        let Some(solution) = search.solution() else { return Ok(false) };
-        let between = |it: OutOfRange<'_, '_>| {
-            Relaxation::between(&*it.user.package.name, &*it.used.package.name)
-        };
-        let broken: BTreeSet<_> = solution.broken_bounds().map(between).collect();
-        let is_covered =
-            |change: &Change| relax_all.iter().any(|all| discriminant(all) == discriminant(change));
-        self.explore(proposed, &|change| {
-            is_covered(change) && change.relaxation().is_some_and(|it| broken.contains(it))
-        })?;
-        Ok(true)
     }
 
     /// Makes the changes of one family that the proof suggests, and solves again, until there is a plan.
@@ -149,40 +138,45 @@ impl Finder<'_> {
         Ok(changes)
     }
 
-    /// Keeps `changes` as a fix if they solve the problem, and hold no fix that is known.
+    /// Keeps `changes` as a fix if they give a plan that has a chance to compile.
     fn accept(&mut self, changes: Vec<Change>) -> Result<(), Error> {
-        let is_known =
-            self.fixes.iter().any(|fix| fix.changes.iter().all(|it| changes.contains(it)));
-        if is_known || self.fixes.len() >= MAX_FIXES {
+        if self.is_needless(&changes) {
             return Ok(());
         }
-        let problem = self.problem.changed(&changes)?;
-        let search = problem.search()?;
-        let Some(solution) = search.solution() else { return Ok(()) };
-        let broken = relaxed_bounds(&changes, solution);
-        let is_only_relaxing = changes.iter().all(|change| change.relaxation().is_some());
-        self.fixes.push(options::fix(self.problem, changes, broken.clone()));
-        if is_only_relaxing {
-            self.accept_widening(broken)?;
+        let appraisal = Appraisal::of(self.problem, &self.problem.changed(&changes)?.search()?);
+        match appraisal.filter(|appraisal| !appraisal.is_hopeless) {
+            Some(appraisal) => self.offer(Remedy { changes, appraisal }),
+            None => Ok(()),
         }
-        Ok(())
     }
 
-    /// Offers to write wider ranges instead of relaxing, if the `broken` ones are the user's own.
-    fn accept_widening(&mut self, mut broken: Vec<BrokenBound>) -> Result<(), Error> {
-        let changes = edits::range_changes(self.problem, &broken);
-        if changes.is_empty() {
+    fn is_needless(&self, changes: &[Change]) -> bool {
+        let holds = |fix: &Fix| fix.changes.iter().all(|it| changes.contains(it));
+        self.fixes.len() >= MAX_FIXES || self.fixes.iter().any(holds)
+    }
+
+    fn offer(&mut self, Remedy { changes, appraisal }: Remedy) -> Result<(), Error> {
+        if self.is_needless(&changes) {
             return Ok(());
         }
-        let changes = match self.attempt(&changes) {
-            // One relaxation is about every range on a package, and not all need stand in the way.
-            Ok(Trial::Solved(used)) => self.minimised(used)?,
+        let is_only_relaxing = changes.iter().all(|change| change.relaxation().is_some());
+        self.fixes.push(options::fix(self.problem, changes, appraisal.bounds())?);
+        if is_only_relaxing { self.offer_widening(appraisal.bounds()) } else { Ok(()) }
+    }
+
+    /// Offers to write wider ranges instead of relaxing, if all the `broken` ones are the user's own.
+    fn offer_widening(&mut self, broken: Vec<BrokenBound>) -> Result<(), Error> {
+        let changes = edits::range_changes(self.problem, &broken);
+        if changes.len() < broken.len() || changes.len() > MAX_WIDENED || self.is_needless(&changes)
+        {
+            return Ok(());
+        }
+        match self.attempt(&changes) {
+            Ok(Trial::Solved(_)) => self.fixes.push(options::fix(self.problem, changes, broken)?),
             // An edit that the file's `cabal-version` cannot read is no fix.
-            Ok(Trial::Refuted(_)) | Err(Error::Description(_)) => return Ok(()),
+            Ok(Trial::Refuted(_)) | Err(Error::Description(_)) => {}
             Err(other) => return Err(other),
-        };
-        broken.retain(|bound| changes.contains(&edits::range_change(bound)));
-        self.fixes.push(options::fix(self.problem, changes, broken));
+        }
         Ok(())
     }
 }
@@ -193,23 +187,4 @@ fn relaxes(change: &Change, broken: &OutOfRange<'_, '_>) -> bool {
         Change::AllowOlder(relaxation) => broken.is_relaxed_by(relaxation, Bound::Lower),
         _ => false,
     }
-}
-
-/// The bounds that the solution only breaks thanks to `changes`, in the order of those.
-fn relaxed_bounds(changes: &[Change], solution: &Solution<'_>) -> Vec<BrokenBound> {
-    let (broken, mut relaxed) = (Vec::from_iter(solution.broken_bounds()), Vec::new());
-    for each in changes.iter().flat_map(|change| broken.iter().filter(|it| relaxes(change, it))) {
-        let bound = BrokenBound {
-            package: each.user.package.name.to_string(),
-            version: each.user.candidate().version.clone(),
-            dependency: each.used.package.name.to_string(),
-            range: (*each.dependency.range).clone(),
-            chosen: each.used.candidate().version.clone(),
-        };
-        // Several scopes, stanzas and libraries can have the same one.
-        if !relaxed.contains(&bound) {
-            relaxed.push(bound);
-        }
-    }
-    relaxed
 }

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use crate::explain::data::Explanation;
+use crate::explain::words;
 use crate::lower::catalog::{Atom, FlagId, Package};
 use crate::lower::search::Search;
 use crate::lower::solution::{Edge, Unit};
-use crate::plan::Outcome;
+use crate::plan::{Conflict, Outcome};
 use crate::problem::{Error, Problem};
 use crate::request::{Constraint, ConstraintScope, FlagSettings, Property, Scope};
 
@@ -17,6 +19,10 @@ pub struct FlagReport {
     pub flags: Vec<FlagRow>,
     /// Pairs of settings that are each possible, but not together.
     pub clashes: Vec<FlagSettings>,
+    /// Why there is no solution whatever the flags are, if that is so.
+    pub common: Option<Explanation>,
+    /// Why each other value that is impossible is so.
+    pub explanations: Vec<(FlagSettings, Explanation)>,
 }
 
 /// What is possible for one flag.
@@ -47,9 +53,45 @@ pub enum Possibility {
 /// A flag with a value.
 type Setting = (FlagId, bool);
 
+type Explainer = fn(&Conflict<'_>) -> Result<Explanation, Error>;
+
 impl Problem {
     /// Tries each value of each flag of a target, and each pair. Give the target a version.
+    ///
+    /// Its explanations have causes alone.
     pub fn flag_report(&self, target: &str) -> Result<FlagReport, Error> {
+        self.survey(target, |conflict| conflict.causes())
+    }
+
+    /// The same with whole explanations, which have fixes and take more searches.
+    pub fn flag_report_with_fixes(&self, target: &str) -> Result<FlagReport, Error> {
+        self.survey(target, |conflict| conflict.explain())
+    }
+
+    /// The failure that does not rest on the value of any flag of `package`, if there is one.
+    fn common_failure(
+        &self,
+        package: &Package,
+        explain: Explainer,
+    ) -> Result<Option<Explanation>, Error> {
+        let Outcome::Unsatisfiable(conflict) = self.outcome(self.search()?) else {
+            return Ok(None);
+        };
+        let (core, encoding) = (conflict.core()?, &conflict.search.encoding);
+        let fixes_own_flag = |tag| {
+            let fact = encoding.fact(tag);
+            fact.fixed_flag()
+                .and(fact.node())
+                .is_some_and(|it| encoding.node(it).package.id == package.id)
+        };
+        if core.tags().into_iter().any(fixes_own_flag) {
+            Ok(None)
+        } else {
+            explain(&conflict).map(Some)
+        }
+    }
+
+    fn survey(&self, target: &str, explain: Explainer) -> Result<FlagReport, Error> {
         let package = self.catalog.named(target)?;
         let root = self.settled.roots.get(target);
         let Some(value) = root.and_then(|root| package.candidates_for(root).view().last()) else {
@@ -59,8 +101,10 @@ impl Problem {
                 false => Error::UnknownPackage { name, nearest: None },
             });
         };
+        let (witnesses, possible, explanations) = Default::default();
+        let common = self.common_failure(package, explain)?;
         let mut survey =
-            Survey { problem: self, package, witnesses: Vec::new(), possible: Vec::new() };
+            Survey { problem: self, package, explain, common, witnesses, possible, explanations };
         let mut flags = Vec::new();
         for declared in package.flags_of(value) {
             flags.push(FlagRow {
@@ -71,13 +115,17 @@ impl Problem {
                 off: survey.alone((declared.flag, false))?,
             });
         }
-        Ok(FlagReport { flags, clashes: survey.clashes()? })
+        let clashes = survey.clashes()?;
+        Ok(FlagReport { flags, clashes, common: survey.common, explanations: survey.explanations })
     }
 }
 
 struct Survey<'p> {
     problem: &'p Problem,
     package: &'p Package,
+    explain: Explainer,
+    common: Option<Explanation>,
+    explanations: Vec<(FlagSettings, Explanation)>,
     /// The settings of each solution so far, which prove many pairs possible at no cost.
     witnesses: Vec<BTreeSet<Setting>>,
     /// The settings that are possible alone.
@@ -99,12 +147,20 @@ impl Survey<'_> {
     }
 
     fn alone(&mut self, setting: Setting) -> Result<Possibility, Error> {
+        if let Some(common) = &self.common {
+            return Ok(Possibility::Impossible(common.on_one_line()));
+        }
         let question = self.question(&[setting]);
         let search = question.search()?;
         self.witness(&search);
         let pulled_in = self.pulled_in(&search, setting);
         if let Outcome::Unsatisfiable(conflict) = question.outcome(search) {
-            return Ok(Possibility::Impossible(conflict.causes()?.in_brief()));
+            let settings = self.named(&[setting]);
+            let headline = words::impossible(&self.package.name, &settings);
+            let explanation = Explanation { headline, ..(self.explain)(&conflict)? };
+            let reason = explanation.on_one_line();
+            self.explanations.push((settings, explanation));
+            return Ok(Possibility::Impossible(reason));
         }
         self.possible.push(setting);
         Ok(Possibility::Possible(pulled_in))

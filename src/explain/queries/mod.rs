@@ -3,6 +3,7 @@
 mod differences;
 mod flags;
 mod flips;
+mod paths;
 mod why;
 mod why_not;
 
@@ -10,6 +11,7 @@ use crate::problem::Problem;
 use crate::request::{Constraint, Origin, Scope};
 pub use flags::{FlagReport, FlagRow, Possibility};
 pub use flips::Flip;
+pub(super) use paths::Paths;
 pub use why_not::WhyNot;
 
 impl Problem {

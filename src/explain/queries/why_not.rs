@@ -51,6 +51,21 @@ impl Problem {
         self.answer(plan, &wish, &scopes)
     }
 
+    /// The deprecated releases that only `other` has.
+    fn deprecated(&self, plan: &Plan, other: &Plan) -> Result<Vec<Difference>, Error> {
+        let mut found = Vec::new();
+        let is_new = |entry: &&Entry| {
+            entry.unit.is_none() && plan.entries.iter().all(|it| it.id != entry.id)
+        };
+        for entry in other.entries.iter().filter(is_new) {
+            let package = self.catalog.named(&entry.name)?;
+            if package.preferred.iter().all(|value| *package.version(value) != entry.version) {
+                found.push(Difference::Deprecated(entry.id.clone()));
+            }
+        }
+        Ok(found)
+    }
+
     /// Solves with the wish added, and its package kept in these `scopes`.
     fn answer(
         &self,
@@ -69,6 +84,7 @@ impl Problem {
             Outcome::Solved(other) => {
                 debug_assert!(meets(&other, wish));
                 let mut differences = differences(plan, &other, &wish.package);
+                differences.splice(..0, self.deprecated(plan, &other)?);
                 // An empty list would say that this plan meets the wish.
                 differences.extend(differences.is_empty().then_some(Difference::Relinked));
                 WhyNot::Possible(differences.iter().map(ToString::to_string).collect())

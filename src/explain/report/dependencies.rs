@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::Mentions;
 use super::reporter::{Reporter, releases};
 use crate::description::Stanza;
 use crate::explain::data::{self, Cause, Detail, Releases, Requirer};
@@ -12,6 +13,9 @@ use crate::lower::encode::Fact;
 use crate::solver::Set;
 use crate::syntax::Location;
 use crate::version::{Intervals, Range, VersionRange};
+
+/// How many descriptions are read to name the components in one cause.
+const MAX_LOOKUPS: usize = 4;
 
 /// A dependency as it counts, and as it was written before any relaxing.
 #[derive(Clone, Copy)]
@@ -71,8 +75,14 @@ impl Reporter<'_> {
             Detail::BuiltAgainst { releases: requiring, linked: linked.collect() }
         } else {
             let condition = self.condition(&first.condition);
+            let components = self.components(&requiring, &all).unwrap_or_default();
             Detail::Dependencies {
-                requirer: Requirer { releases: requiring, stanza: first.stanza, condition },
+                requirer: Requirer {
+                    releases: requiring,
+                    stanza: first.stanza,
+                    condition,
+                    components,
+                },
                 dependencies: all.iter().filter_map(|each| each.to_data(package(each))).collect(),
                 regardless_of: first
                     .regardless_of
@@ -80,6 +90,27 @@ impl Reporter<'_> {
             }
         };
         self.cause(detail, all.into_iter().flat_map(|each| each.locations).collect())
+    }
+
+    /// The components that have all these dependencies, if they are the same in a few releases.
+    fn components(&self, requiring: &Releases, all: &[Merged<'_>]) -> Option<Vec<ComponentId>> {
+        let problem = self.files.filter(|_| requiring.sources.iter().all(|run| run.count <= 2))?;
+        let versions: IndexSet<_> =
+            requiring.sources.iter().flat_map(|it| [&it.oldest, &it.newest]).collect();
+        let mut found = IndexSet::new();
+        for version in Some(versions).filter(|all| all.len() <= MAX_LOOKUPS)? {
+            let file = problem.package_file(&requiring.package, version).ok()?;
+            for each in all {
+                let name = &self.catalog.get(each.dependency.package).name;
+                let is_meant =
+                    |range: &VersionRange| each.is_relaxed || each.ranges.contains(range);
+                found.insert(
+                    Mentions::of(file.description(), name, is_meant)
+                        .telling_components(each.stanza),
+                );
+            }
+        }
+        found.pop().filter(|_| found.is_empty())
     }
 
     /// Before: `a-1 needs b <1` and `a-2 needs b <2`. After: `a 1 and 2 need b <2 or tighter`.

@@ -8,6 +8,7 @@
 mod dependencies;
 mod facts;
 mod main_line;
+mod mentions;
 mod outline;
 mod reporter;
 mod steps;
@@ -18,33 +19,47 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::data::{Cause, Explanation};
 use super::words;
 use crate::lower::encode::{Encoding, Fact};
+use crate::problem::Problem;
 use crate::request::{FlagSettings, Origin};
 use crate::solver::Core;
 pub(super) use dependencies::StatedDependency;
-use outline::NodeFacts;
+pub(super) use mentions::Mentions;
+use outline::{Allowed, NodeFacts};
 pub(super) use reporter::Reporter;
 pub(super) use steps::steps;
 
 /// More causes than this are summed up.
 const MAX_SENTENCES: usize = 8;
 
-/// Without steps, fixes or hints.
-pub(super) fn explanation(encoding: &Encoding<'_>, core: &Core) -> Explanation {
+/// Without steps, obstacles, fixes or hints. With `files`, causes name their components.
+pub(super) fn explanation(
+    encoding: &Encoding<'_>,
+    core: &Core,
+    files: Option<&Problem>,
+) -> Explanation {
     // In the order of encoding, which has what is near the targets first.
     let mut tags = Vec::from_iter(core.tags());
     tags.sort_unstable();
     let facts: Vec<_> = tags.into_iter().map(|tag| encoding.fact(tag)).collect();
-    let causes = causes(encoding, &facts);
+    let causes = causes(encoding, &facts, files);
     let main_line = (causes.len() > MAX_SENTENCES).then(|| main_line_summary(encoding, &facts));
     let summary = main_line.flatten().unwrap_or_else(|| words::abridged(&causes, MAX_SENTENCES));
-    let (steps, fixes, hints) = Default::default();
-    Explanation { headline: headline(encoding, &facts), summary, causes, steps, fixes, hints }
+    let (steps, obstacles, fixes, hints) = Default::default();
+    Explanation {
+        headline: headline(encoding, &facts),
+        summary,
+        causes,
+        steps,
+        obstacles,
+        fixes,
+        hints,
+    }
 }
 
 /// Why the best versions fail, and that the others do too.
 fn main_line_summary<'f>(encoding: &Encoding<'_>, facts: &[&'f Fact<'f>]) -> Option<Vec<String>> {
     let main_line = main_line::of(encoding, facts);
-    let mut sentences = words::abridged(&causes(encoding, &main_line), MAX_SENTENCES);
+    let mut sentences = words::abridged(&causes(encoding, &main_line, None), MAX_SENTENCES);
     if sentences.is_empty() {
         return None;
     }
@@ -56,7 +71,11 @@ fn main_line_summary<'f>(encoding: &Encoding<'_>, facts: &[&'f Fact<'f>]) -> Opt
     Some(sentences)
 }
 
-fn causes<'f>(encoding: &Encoding<'_>, facts: &[&'f Fact<'f>]) -> Vec<Cause> {
+fn causes<'f>(
+    encoding: &Encoding<'_>,
+    facts: &[&'f Fact<'f>],
+    files: Option<&Problem>,
+) -> Vec<Cause> {
     let outline = outline::of(encoding, facts);
     let package = |about: &NodeFacts<'_>| encoding.node(about.node).package.id;
     // A scope is only named where the same package has dependencies in another one too.
@@ -66,8 +85,9 @@ fn causes<'f>(encoding: &Encoding<'_>, facts: &[&'f Fact<'f>]) -> Vec<Cause> {
     }
     let names_scope = |about| scopes.get(&package(about)).is_some_and(|&count| count > 1);
     let mut causes: Vec<_> =
-        outline.iter().flat_map(|it| causes_of(encoding, it, names_scope(it))).collect();
-    let needed = outline.iter().filter(|about| !about.demands.is_empty());
+        outline.iter().flat_map(|it| causes_of(encoding, it, names_scope(it), files)).collect();
+    let needed =
+        outline.iter().filter(|about| about.demands.iter().any(|it| !it.is_mark(encoding)));
     causes.extend(supply::wired_in(encoding, needed.map(|about| about.node)));
     let mut told = FxHashSet::default();
     causes.retain(|cause| told.insert(cause.text.clone()));
@@ -75,10 +95,19 @@ fn causes<'f>(encoding: &Encoding<'_>, facts: &[&'f Fact<'f>]) -> Vec<Cause> {
 }
 
 /// What narrows the choice, then what the rest need, then what is wrong with them.
-fn causes_of(encoding: &Encoding<'_>, about: &NodeFacts<'_>, names_scope: bool) -> Vec<Cause> {
+fn causes_of(
+    encoding: &Encoding<'_>,
+    about: &NodeFacts<'_>,
+    names_scope: bool,
+    files: Option<&Problem>,
+) -> Vec<Cause> {
     let fitting = about.fitting(encoding);
-    let reporter =
-        Reporter { fitting: Some(&fitting), names_scope, ..Reporter::of(encoding, about.node) };
+    let reporter = Reporter {
+        fitting: Some(&fitting),
+        names_scope,
+        files,
+        ..Reporter::of(encoding, about.node)
+    };
     let is_worth_telling = |fact: &&Fact<'_>| match fact {
         // The headline names the targets, so being one is only news where it is in the way.
         Fact::Root(_) => fitting.is_empty() || about.common(encoding) != fitting,
@@ -92,8 +121,10 @@ fn causes_of(encoding: &Encoding<'_>, about: &NodeFacts<'_>, names_scope: bool) 
         reporter.dependencies(about.facts.iter().filter_map(|it| StatedDependency::of(it))),
     );
     causes.extend(others.iter().filter_map(|fact| reporter.fact(encoding, fact)));
-    if !about.demands.is_empty() && !about.is_root() {
-        let ranges = [&about.demands[..], &about.limits].concat();
+    let demands: Vec<Allowed<'_>> =
+        about.demands.iter().filter(|it| !it.is_mark(encoding)).cloned().collect();
+    if !demands.is_empty() && !about.is_root() {
+        let ranges = [&demands[..], &about.limits].concat();
         causes.extend(supply::shortage(encoding, about.node, &ranges));
     }
     causes

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::lower::encode::{Encoding, Fact, NodeId};
 use crate::solver::Set;
+use crate::version::marks_as_broken;
 
 /// The candidates of a node that one fact allows.
 #[derive(Clone)]
@@ -22,6 +23,15 @@ pub(super) struct NodeFacts<'f> {
     pub(super) limits: Vec<Allowed<'f>>,
     needed_by: BTreeSet<NodeId>,
     pub(super) needs: BTreeSet<NodeId>,
+}
+
+impl Allowed<'_> {
+    /// Whether it marks a release as broken, so that what there is to choose from plays no part.
+    pub(super) fn is_mark(&self, encoding: &Encoding<'_>) -> bool {
+        let dependency = self.fact.as_requirement().and_then(|(_, it)| it.as_dependency());
+        dependency
+            .is_some_and(|it| marks_as_broken(&encoding.catalog.get(it.package).name, &it.range))
+    }
 }
 
 impl NodeFacts<'_> {

@@ -4,6 +4,7 @@ use crate::explain::data::{Cause, Coverage, Detail, FlagCondition, Releases, Req
 use crate::explain::words::{self, Unworded};
 use crate::lower::catalog::{Catalog, Conjunction, Dnf, Package, Requirement};
 use crate::lower::encode::{Encoding, NodeId};
+use crate::problem::Problem;
 use crate::request::{FlagSettings, Scope};
 use crate::solver::Set;
 use crate::syntax::{Location, Span};
@@ -18,12 +19,21 @@ pub(in crate::explain) struct Reporter<'r> {
     pub(in crate::explain) fitting: Option<&'r Set>,
     /// Whether each sentence says which scope is meant.
     pub(in crate::explain) names_scope: bool,
+    /// Where to look up which components have a dependency, if that is worth the time.
+    pub(in crate::explain) files: Option<&'r Problem>,
 }
 
 impl<'r> Reporter<'r> {
     pub(super) fn of(encoding: &Encoding<'r>, node: NodeId) -> Self {
         let (catalog, package) = (encoding.catalog, encoding.node(node).package);
-        Self { catalog, package, scope: encoding.scope(node), fitting: None, names_scope: false }
+        Self {
+            catalog,
+            package,
+            scope: encoding.scope(node),
+            fitting: None,
+            names_scope: false,
+            files: None,
+        }
     }
 
     pub(super) fn cause(&self, detail: Detail, locations: Vec<Location>) -> Cause {
@@ -53,6 +63,7 @@ impl<'r> Reporter<'r> {
             releases: self.releases(&requirement.candidates),
             stanza: requirement.stanza,
             condition: self.condition(&requirement.condition),
+            components: Vec::new(),
         }
     }
 

@@ -66,8 +66,10 @@ fn causes<'f>(encoding: &Encoding<'_>, fact: &'f Fact<'f>) -> Vec<Cause> {
     let mut causes = reporter.dependencies(StatedDependency::of(fact).into_iter());
     causes.extend(reporter.fact(encoding, fact));
     if let Some((needed, candidates)) = encoding.needed_by(fact).filter(|(_, it)| it.is_empty()) {
-        let shortage = || supply::shortage(encoding, needed, &[Allowed { fact, candidates }]);
-        causes.extend(supply::wired_in(encoding, [needed].into_iter()).or_else(shortage));
+        let demand = [Allowed { fact, candidates }];
+        let shortage = || supply::shortage(encoding, needed, &demand);
+        let supply = || supply::wired_in(encoding, [needed].into_iter()).or_else(shortage);
+        causes.extend((!demand[0].is_mark(encoding)).then(supply).flatten());
     }
     causes
 }

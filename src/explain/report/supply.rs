@@ -12,7 +12,7 @@ use crate::lower::catalog::{Catalog, Package};
 use crate::lower::encode::{Encoding, Fact, NodeId};
 use crate::request::{Constraint, Property};
 use crate::solver::Set;
-use crate::syntax::nearest;
+use crate::syntax::{is_same_but_for_spelling, nearest};
 use crate::version::{Operator, Range, Version};
 
 fn installed_versions(package: &Package) -> impl Iterator<Item = Version> {
@@ -57,7 +57,12 @@ pub(super) fn shortage(
             Detail::OnlyInstalled(installed_versions(package).collect())
         }
         None if package.is_wired_in => Detail::NotShipped(catalog.toolchain.compiler().clone()),
-        None => Detail::UnknownPackage { nearest: nearest_package(catalog, &package.name) },
+        None => {
+            let user = |it: &Allowed<'_>| Some(encoding.node(it.fact.as_requirement()?.0).package);
+            let is_own =
+                ranges.iter().filter_map(user).any(|it| catalog.locals.contains_key(&*it.name));
+            Detail::UnknownPackage { nearest: nearest_package(catalog, &package.name, is_own) }
+        }
         // One cause at the end tells of all these packages.
         Some(_) if package.is_wired_in => return None,
         Some(_) if unmet.is_empty() => Detail::Clash(askers(encoding, ranges)),
@@ -134,9 +139,11 @@ fn askers(encoding: &Encoding<'_>, ranges: &[Allowed<'_>]) -> Vec<Asker> {
     askers
 }
 
-fn nearest_package(catalog: &Catalog, name: &str) -> Option<String> {
+/// A published release was built by its author, so a name in it is hardly ever a typo.
+fn nearest_package(catalog: &Catalog, name: &str, is_own: bool) -> Option<String> {
     // Only a suggestion is lost if the names cannot be listed.
     let published = catalog.repository.package_names().ok();
     let installed = catalog.toolchain.installed().iter().map(|instance| &instance.name);
-    nearest(name, published.iter().flatten().chain(installed).chain(catalog.locals.keys())).cloned()
+    let known = published.iter().flatten().chain(installed).chain(catalog.locals.keys());
+    nearest(name, known.filter(|it| is_own || is_same_but_for_spelling(name, it))).cloned()
 }

@@ -12,6 +12,11 @@ pub(in crate::explain) fn unmet(wish: &Constraint) -> String {
     format!("No plan has {wish}")
 }
 
+/// The headline for values of flags that have no plan.
+pub(in crate::explain) fn impossible(package: &str, flags: &FlagSettings) -> String {
+    format!("{package} cannot have {flags}")
+}
+
 /// What would change in the plan if a flag kept its `default`.
 pub(in crate::explain) fn cost_of_default(
     flag: &str,
@@ -45,6 +50,7 @@ impl fmt::Display for Difference {
                     if *is_enabled { "enabled" } else { "disabled" }
                 )
             }
+            Self::Deprecated(id) => write!(f, "{id} is deprecated, and so is tried last"),
             Self::NowTopLevel(id) => write!(f, "{id} linked by the targets"),
             Self::Relinked => f.write_str("the same releases, linked otherwise"),
         }

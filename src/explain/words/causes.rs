@@ -7,7 +7,7 @@ use crate::explain::data::{Link, Releases, Requirer, Term};
 use crate::lower::catalog::Unavailability;
 use crate::request::{ConstraintScope, FlagSettings};
 use crate::syntax::{Location, suggestion};
-use crate::version::Version;
+use crate::version::{Version, marks_as_broken};
 
 /// A cause that has no sentence yet.
 pub(in crate::explain) struct Unworded {
@@ -83,11 +83,10 @@ fn statement(name: &str, detail: &Detail, cited: &str) -> String {
             format!("{} {name}{cited}, which {compiler} does not support", needs(requirer))
         }
         Detail::PkgConfig { requirer, name, range, found } => {
-            let range =
-                Some(format!(" {range}")).filter(|range| range != " >=0").unwrap_or_default();
+            let library = phrases::system_library(name, range);
             let found = found.as_ref().map_or("does not find it".into(), |it| format!("has {it}"));
             format!(
-                "{} the system library {name}{range}{cited}, but pkg-config {found}",
+                "{} the system library {library}{cited}, but pkg-config {found}",
                 needs(requirer)
             )
         }
@@ -148,7 +147,14 @@ fn statement(name: &str, detail: &Detail, cited: &str) -> String {
 }
 
 fn needs(requirer: &Requirer) -> String {
-    Subject::of(&requirer.releases).needs(requirer.stanza)
+    let (subject, package) = (Subject::of(&requirer.releases), &requirer.releases.package);
+    let parts: Vec<_> =
+        requirer.components.iter().map(|it| phrases::component(package, it)).collect();
+    match parts.len() {
+        1 => format!("the {} of {} needs", parts[0], subject.text),
+        2 => format!("the {} of {} need", list(&parts, "and"), subject.text),
+        _ => subject.needs(requirer.stanza),
+    }
 }
 
 fn built_against(releases: &Releases) -> String {
@@ -160,6 +166,12 @@ fn regardless(flag: Option<&str>) -> String {
 }
 
 fn depending(requirer: &Requirer, dependencies: &[Dependency]) -> String {
+    if let [mark] = dependencies
+        && marks_as_broken(&mark.package, &mark.range)
+    {
+        let marked = Subject::of(&requirer.releases).with("is", "are");
+        return format!("{marked} marked as broken, by the impossible bound {}", dependency(mark));
+    }
     let opening = if requirer.stanza == Stanza::ImplicitSetup {
         Subject::of(&requirer.releases).with("has", "have")
             + " a custom setup but no setup-depends, which implies"

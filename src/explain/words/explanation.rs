@@ -5,9 +5,11 @@ use std::fmt;
 use indexmap::IndexSet;
 
 use super::phrases::{release, some_of};
+use crate::description::Compiler;
 use crate::explain::data::{Cause, Explanation};
 use crate::repository::{EarlyEnd, Timestamp};
 use crate::request::{FlagSettings, Root};
+use crate::version::Version;
 
 /// That the `targets` cannot be configured with these values from `--flags`.
 pub(in crate::explain) fn headline(targets: &[&Root], flags: &FlagSettings) -> String {
@@ -21,6 +23,16 @@ pub(in crate::explain) fn headline(targets: &[&Root], flags: &FlagSettings) -> S
 pub(in crate::explain) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
     let (end, state) = (Timestamp(end), Timestamp(state));
     format!("The index ends at {end}, before the index-state {state}, so it lacks releases.")
+}
+
+/// The one sentence that stands for all the pins of another compiler's freeze file.
+pub(in crate::explain) fn foreign_freeze_file(
+    file: &str,
+    series: Option<&Version>,
+    own: &Compiler,
+) -> String {
+    let other = series.map_or_else(|| "another compiler".to_owned(), |it| format!("GHC {it}"));
+    format!("{file} was made for {other}: it pins a base that {own} does not come with.")
 }
 
 /// The sentences of `causes`. If they are well over `limit`, the middle ones are only counted.
@@ -55,11 +67,22 @@ impl Explanation {
     /// The summary on one line, cut short if it is long.
     pub fn in_brief(&self) -> String {
         match &self.summary[..] {
-            [] => format!("{}.", self.headline),
             [first, _, _, _, _, ..] => {
                 format!("{first} That leads to a conflict; `explain --why-not` spells it out.")
             }
-            all => all.join(" "),
+            _ => self.on_one_line(),
+        }
+    }
+
+    /// The whole summary on one line.
+    pub(in crate::explain) fn on_one_line(&self) -> String {
+        let line = |text: &String| match text.starts_with(' ') {
+            true => Vec::from_iter(text.split_whitespace()).join(" ") + ";",
+            false => text.clone(),
+        };
+        match &self.summary[..] {
+            [] => format!("{}.", self.headline),
+            all => Vec::from_iter(all.iter().map(line)).join(" ").trim_end_matches(';').to_owned(),
         }
     }
 }

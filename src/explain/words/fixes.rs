@@ -1,13 +1,13 @@
-//! Fixes and hints in words.
+//! Fixes in words.
 
 use std::collections::BTreeSet;
-use std::fmt;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::phrases::{on_or_off, some_of};
-use crate::explain::data::{BrokenBound, Change, Edit, Hint};
-use crate::repository::Timestamp;
+use super::phrases::{list, on_or_off, some_of};
+use crate::edit::Edit;
+use crate::explain::data::{BrokenBound, Change, Consequences};
+use crate::version::Version;
 
 const MAX_PHRASES: usize = 4;
 
@@ -16,7 +16,15 @@ pub(in crate::explain) fn summary(
     changes: &[Change],
     edits: &[Edit],
     broken: &[BrokenBound],
+    consequences: &Consequences,
 ) -> String {
+    match remarks(consequences) {
+        remarks if remarks.is_empty() => actions(changes, edits, broken),
+        remarks => format!("{}. That {}", actions(changes, edits, broken), list(&remarks, "and")),
+    }
+}
+
+fn actions(changes: &[Change], edits: &[Edit], broken: &[BrokenBound]) -> String {
     if changes.iter().all(|change| matches!(change, Change::WidenRange { .. })) {
         let ranges: IndexSet<_> = edits.iter().map(|edit| &edit.new).collect();
         return format!("widen your own bounds to {}", some_of(ranges, "more"));
@@ -60,21 +68,22 @@ fn permissions(broken: &[BrokenBound]) -> Vec<String> {
     users.iter().for_each(|(used, users)| by_users.entry(users).or_default().push(used));
     let phrase =
         |(users, used)| format!("let {} use {}", some_of(users, "others"), some_of(used, "others"));
+    if by_users.len() > 2 {
+        let all: BTreeSet<_> = users.values().flatten().collect();
+        return vec![format!("let {} packages use {}", all.len(), some_of(users.keys(), "others"))];
+    }
     by_users.into_iter().map(phrase).collect()
 }
 
-impl fmt::Display for Hint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::OtherCompiler(compiler) => write!(f, "There is a solution with {compiler}."),
-            Self::Stopped => f.write_str("There was no time to finish looking for fixes."),
-            Self::UpdateIndex => f.write_str("The index may be old; `cabal update` refreshes it."),
-            Self::IndexEndsEarly { state, .. } => {
-                write!(f, "`cabal update` fetches the index up to {}.", Timestamp(*state))
-            }
-            Self::UseIndex => {
-                f.write_str("Only installed packages were considered; an index may offer others.")
-            }
-        }
-    }
+/// What the reader would not expect of the plan.
+fn remarks(Consequences { pulled_in, downgraded, deprecated }: &Consequences) -> Vec<String> {
+    let releases = |all: &[(String, Version)]| {
+        some_of(all.iter().map(|(name, it)| format!("{name}-{it}")), "more")
+    };
+    let remarks = [
+        (!pulled_in.is_empty()).then(|| format!("pulls in {}", some_of(pulled_in, "more"))),
+        (!downgraded.is_empty()).then(|| format!("goes back to {}", releases(downgraded))),
+        (!deprecated.is_empty()).then(|| format!("takes the deprecated {}", releases(deprecated))),
+    ];
+    remarks.into_iter().flatten().collect()
 }

@@ -5,7 +5,7 @@ use crate::explain::data::{Coverage, FlagCondition, Releases, Run};
 use crate::lower::catalog::ComponentId;
 use crate::request::{ConstraintScope, Origin};
 use crate::syntax::Location;
-use crate::version::Version;
+use crate::version::{Intervals, PkgConfigRange, Range, Version, VersionRange};
 
 /// `a`, `a and b`, `a, b and c`.
 pub(super) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
@@ -82,6 +82,27 @@ impl Subject {
             }
         }
     }
+}
+
+/// The bound of `range` that keeps `version` out, or its upper bound; else the range as it is.
+pub(super) fn violated(range: &VersionRange, version: Option<&Version>) -> String {
+    let hull = Intervals::of(range).hull();
+    let Some((low, high)) = hull.bounds().next() else { return range.to_string() };
+    match (version, high) {
+        _ if matches!(range, Range::Compare(..)) => range.to_string(),
+        (Some(version), _) if version < low => {
+            hull.clone().without_upper_bound().to_range().to_string()
+        }
+        (_, Some(high)) if version.is_none_or(|it| it >= high) => {
+            hull.clone().without_lower_bound().to_range().to_string()
+        }
+        _ => range.to_string(),
+    }
+}
+
+/// With its range, unless that admits everything.
+pub(super) fn system_library(name: &str, range: &PkgConfigRange) -> String {
+    format!("{name} {range}").trim_end_matches(" >=0").to_owned()
 }
 
 /// Any one of the releases.

@@ -4,16 +4,16 @@ use std::sync::{Arc, OnceLock};
 
 use super::statements::StatementRef;
 use super::{Catalog, Dnf, Package};
-use crate::description::ComponentKind;
+use crate::description::{ComponentKind, Stanza};
 use crate::repository::metadata::{ComponentRef, Metadata, Statement, StatementKind};
 use crate::solver::Set;
 use crate::syntax::Span;
 
-/// A library or an executable of a package.
+/// A component of a package.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ComponentId {
-    /// Which of the two it is.
+    /// Its kind.
     pub kind: ComponentKind,
     /// Its name. The main library goes by the name of the package.
     pub name: String,
@@ -100,12 +100,21 @@ impl ComponentIndex {
 }
 
 impl Package {
+    /// The condition under which each library and executable of a candidate is buildable.
+    pub(crate) fn buildable(&self, value: usize) -> impl Iterator<Item = &Dnf> {
+        let components =
+            self.statements_of(value).filter(|it| it.statement.stanza == Stanza::Build);
+        let components =
+            components.filter(|it| matches!(it.statement.kind, StatementKind::Component { .. }));
+        components.map(|it| &it.conditions[it.statement.condition.index()][1])
+    }
+
     /// Whether the components of some release need each other in a cycle, under some flags.
     pub(crate) fn may_have_component_cycle(&self) -> bool {
         self.statements.components.has_edges
     }
 
-    pub(super) fn exposed(
+    pub(crate) fn exposed(
         &self,
         catalog: &Catalog,
         (kind, name): (ComponentKind, &str),

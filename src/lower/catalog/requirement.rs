@@ -9,10 +9,10 @@ use super::{
 use crate::description::{ComponentKind, Stanza};
 use crate::repository::RepositoryError;
 use crate::repository::metadata::{ComponentRef, StatementKind, Text};
-use crate::request::{OptionalStanzas, Widening};
+use crate::request::{OptionalStanzas, Waiver, Widening};
 use crate::solver::Set;
 use crate::syntax::Span;
-use crate::version::{PkgConfigRange, VersionRange};
+use crate::version::{PkgConfigRange, VersionRange, marks_as_broken};
 
 /// What some candidates of a package require while a condition holds.
 #[derive(Clone, Debug)]
@@ -115,6 +115,20 @@ impl Requirement {
             Some(dependency)
         } else {
             None
+        }
+    }
+
+    /// What would have to be there for this to be met, if it is about something that is missing.
+    pub(crate) fn waiver(&self, catalog: &Catalog) -> Option<Waiver> {
+        match &self.kind {
+            RequirementKind::Dependency(Dependency { package, range, .. }) => {
+                let Package { name, candidates, .. } = catalog.get(*package);
+                let is_missing = candidates.is_empty() && !marks_as_broken(name, range);
+                is_missing.then(|| Waiver::Package(name.clone()))
+            }
+            RequirementKind::PkgConfig { name, .. } => Some(Waiver::SystemLibrary(name.clone())),
+            RequirementKind::Extension(name) => Some(Waiver::Extension(name.clone())),
+            _ => None,
         }
     }
 

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::{Encoding, Fact, Node, NodeId};
 use crate::lower::catalog::{Atom, Dependency, PackageId, Requirement, RequirementKind};
 use crate::repository::RepositoryError;
-use crate::request::Scope;
+use crate::request::{Scope, Widening};
 use crate::solver::{Set, SetRef, Solver, Tag};
 
 impl<'c> Encoding<'c> {
@@ -74,7 +74,9 @@ impl<'c> Encoding<'c> {
         node: NodeId,
         requirement: &'c Requirement,
     ) -> Result<(), RepositoryError> {
-        if self.node(node).encoded_requirements.contains(requirement.number) {
+        if self.node(node).encoded_requirements.contains(requirement.number)
+            || self.is_waived(requirement)
+        {
             return Ok(());
         }
         self.nodes[node.index()].encoded_requirements.insert(requirement.number);
@@ -104,6 +106,12 @@ impl<'c> Encoding<'c> {
             }
         }
         Ok(())
+    }
+
+    pub(in crate::lower) fn is_waived(&self, requirement: &Requirement) -> bool {
+        let waived = &self.settled.waived;
+        !waived.is_empty()
+            && requirement.waiver(self.catalog).is_some_and(|it| waived.contains(&it))
     }
 
     /// The scope in which `node` meets a dependency.
@@ -207,16 +215,26 @@ impl<'c> Encoding<'c> {
         dependency: &Dependency,
     ) -> Option<SmallVec<[Requirement; 1]>> {
         let relaxations = &self.settled.relaxations;
-        if relaxations.is_empty() || !dependency.is_relaxable() {
+        if relaxations.is_empty() {
             return None;
         }
         let (package, other) = (self.node(node).package, self.catalog.get(dependency.package));
-        if !relaxations.cover(&package.name, &other.name) {
+        if !dependency.is_relaxable() {
+            let is_own_tool =
+                dependency.is_tool() && self.catalog.locals.contains_key(&*package.name);
+            let widening = Widening::NOTHING.without_upper_bound();
+            let lifted =
+                || requirement.widened(self.catalog, widening, requirement.candidates.clone());
+            return (relaxations.lifts_own_tools && is_own_tool).then(|| [lifted()].into());
+        }
+        let is_shipped = relaxations.lifts_shipped && !other.installed.is_empty();
+        if !is_shipped && !relaxations.cover(&package.name, &other.name) {
             return None;
         }
         let mut groups = BTreeMap::new();
         for value in requirement.candidates.iter() {
             let widening = relaxations.widening(&package.name, package.version(value), &other.name);
+            let widening = if is_shipped { widening.without_upper_bound() } else { widening };
             groups.entry(widening).or_insert_with(|| Set::empty(package.size())).insert(value);
         }
         let variant =

@@ -52,6 +52,7 @@ impl<'c> CabalStrategy<'c> {
         for item in items {
             match item {
                 Item::Dependency(requirement) => self.follow_dependency(node, requirement),
+                Item::Common(requirement) if self.encoding.is_waived(requirement) => {}
                 Item::Common(requirement) => {
                     if let Some(needed) = self.encoding.dependency_node(node, requirement) {
                         self.open(needed);
@@ -85,6 +86,9 @@ impl<'c> CabalStrategy<'c> {
 
     /// Takes on a dependency that applies.
     pub(super) fn follow_dependency(&mut self, from: NodeId, requirement: &'c Requirement) {
+        if self.encoding.is_waived(requirement) {
+            return;
+        }
         let to = self.encoding.dependency_node(from, requirement);
         debug_assert!(to.is_some(), "a candidate is encoded before it is chosen");
         if let Some(to) = to {

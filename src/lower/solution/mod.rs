@@ -59,6 +59,7 @@ pub(crate) struct Solution<'c> {
 /// A dependency whose range, as written, a solution lies outside of.
 pub(crate) struct OutOfRange<'s, 'c> {
     pub(crate) user: &'s Unit<'c>,
+    pub(crate) requirement: &'c Requirement,
     pub(crate) dependency: &'c Dependency,
     pub(crate) used: &'s Unit<'c>,
 }
@@ -66,9 +67,32 @@ pub(crate) struct OutOfRange<'s, 'c> {
 impl OutOfRange<'_, '_> {
     /// Whether it is a bound at this end of the range, and one that `relaxation` is about.
     pub(crate) fn is_relaxed_by(&self, relaxation: &Relaxation, bound: Bound) -> bool {
-        let Self { user, dependency, used } = self;
+        let Self { user, dependency, used, .. } = self;
         relaxation.covers(&user.package.name, Some(&user.candidate().version), &used.package.name)
             && bound.excludes(&dependency.range, &used.candidate().version)
+    }
+}
+
+impl<'c> OutOfRange<'_, 'c> {
+    /// The automatic flag that this bound is meant to flip, with the value that it has kept: the
+    /// bound holds under that value, and under the other is a range that the solution is within.
+    pub(crate) fn misled_flag(&self, encoding: &Encoding<'c>) -> Option<(&'c str, bool)> {
+        let Self { user, requirement, used, .. } = self;
+        let literal = |requirement: &Requirement| match requirement.condition.conjunctions() {
+            [only] if only.len() == 1 => Some((only[0].0.as_flag()?, only[0].1)),
+            _ => None,
+        };
+        let ((flag, value), node) = (literal(requirement)?, encoding.node(user.nodes[0]));
+        let admits =
+            |it: &Dependency| it.package == used.package.id && !it.excluded.contains(used.value);
+        let mut all =
+            user.package.requirements(encoding.catalog, user.value, node.stanzas).ok()?.iter();
+        all.find(|it| {
+            literal(it) == Some((flag, !value)) && it.as_dependency().is_some_and(admits)
+        })?;
+        let name = user.package.atoms.flag_name(flag);
+        let is_manual = user.package.declaration(user.value, flag)?.manual;
+        (!is_manual && node.settings.flag_settings(name).is_empty()).then_some((name, value))
     }
 }
 
@@ -109,6 +133,7 @@ impl<'c> Solution<'c> {
             let dependency = requirement.as_dependency()?;
             dependency.excluded.contains(used.value).then_some(OutOfRange {
                 user,
+                requirement,
                 dependency,
                 used,
             })

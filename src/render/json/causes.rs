@@ -92,7 +92,7 @@ serialize_as!(Detail, |detail, out| match detail {
     }),
 });
 
-struct Release<'r>(&'r (String, Version));
+pub(super) struct Release<'r>(pub(super) &'r (String, Version));
 
 serialize_as!(Release<'_>, |release, out| object!(out, {
     "package": release.0.0, "version": Shown(&release.0.1),
@@ -116,6 +116,7 @@ serialize_as!(Run, |run, out| object!(out, {
 
 serialize_as!(Requirer, |requirer, out| object!(out, {
     "releases": requirer.releases, "stanza": requirer.stanza, "condition": requirer.condition,
+    "components": requirer.components,
 }));
 
 // The alternatives, of which one without any flag always holds.

@@ -3,11 +3,13 @@
 use super::fixes::HintDetail;
 use super::{Each, Shown};
 use crate::explain::{Explanation, FlagReport, FlagRow, Flip, Possibility, Step, WhyNot};
+use crate::request::FlagSettings;
 
 serialize_as!(Explanation, |explanation, out| object!(out, {
     "text": Shown(explanation),
     "causes": explanation.causes,
     "steps": Each((1..).zip(&explanation.steps).map(|(number, step)| Numbered(number, step))),
+    "obstacles": explanation.obstacles,
     "fixes": explanation.fixes,
     "hints": Each(explanation.hints.iter().map(Shown)),
     "hint-details": Each(explanation.hints.iter().map(HintDetail)),
@@ -44,5 +46,10 @@ serialize_as!(FlagRow, |row, out| object!(out, {
 }));
 
 serialize_as!(FlagReport, |report, out| object!(out, {
-    "flags": report.flags, "clashes": report.clashes,
+    "flags": report.flags, "clashes": report.clashes, "common": report.common,
+    "explanations": Each(report.explanations.iter().map(ForFlags)),
 }));
+
+struct ForFlags<'e>(&'e (FlagSettings, Explanation));
+
+serialize_as!(ForFlags<'_>, |each, out| object!(out, {"flags": each.0.0, "explanation": each.0.1}));

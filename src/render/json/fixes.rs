@@ -1,14 +1,45 @@
-//! Fixes and hints as JSON.
+//! Obstacles, fixes and hints as JSON.
 
-use super::Shown;
-use crate::explain::{BrokenBound, Change, Edit, Fix, Hint};
+use super::causes::Release;
+use super::{Each, Shown};
+use crate::explain::{
+    BrokenBound, Change, Edit, Fix, Hint, Need, Obstacle, ProjectChange, Shortfall,
+};
 use crate::repository::Timestamp;
 use crate::request::Relaxation;
 
 serialize_as!(Fix, |fix, out| object!(out, {
     "summary": fix.summary, "args": fix.args, "remove": fix.remove, "edits": fix.edits,
-    "changes": fix.changes, "broken-bounds": fix.broken_bounds,
+    "changes": fix.changes, "broken-bounds": fix.broken_bounds, "in-project": fix.in_project,
+    "pulls-in": fix.consequences.pulled_in,
+    "downgrades": Each(fix.consequences.downgraded.iter().map(Release)),
+    "deprecated": Each(fix.consequences.deprecated.iter().map(Release)),
 }));
+
+serialize_as!(ProjectChange, |change, out| object!(out, {
+    "lines": change.lines, "edits": change.edits,
+}));
+
+serialize_as!(Obstacle, |obstacle, out| object!(out, {
+    "package": obstacle.package, "version": Shown(&obstacle.version), "path": obstacle.path,
+    "stanza": obstacle.stanza, "components": obstacle.components, "need": obstacle.need,
+    "location": obstacle.location,
+}));
+
+serialize_as!(Need, |need, out| match need {
+    Need::Bound { dependency, range, chosen, reason } => object!(out, {
+        "type": "bound", "name": dependency, "range": Shown(range), "chosen": Shown(chosen),
+        "installed": *reason == Shortfall::Installed,
+    }),
+    Need::Package { name, range } => object!(out, {
+        "type": "package", "name": name, "range": Shown(range),
+    }),
+    Need::SystemLibrary { name, range, found } => object!(out, {
+        "type": "system-library", "name": name, "range": Shown(range),
+        "found": found.as_ref().map(Shown),
+    }),
+    Need::Extension(name) => object!(out, {"type": "extension", "name": name}),
+});
 
 serialize_as!(Edit, |edit, out| object!(out, {
     "file": edit.location.file, "line": edit.location.line, "column": edit.location.column,
@@ -31,11 +62,13 @@ serialize_as!(Change, |change, out| match change {
     }),
     Change::DisableTests => object!(out, {"type": "disable-tests"}),
     Change::DisableBenchmarks => object!(out, {"type": "disable-benchmarks"}),
-    Change::AllowNewer(Relaxation { package, dependency, .. }) => object!(out, {
-        "type": "allow-newer", "package": package, "dependency": dependency,
+    Change::AllowNewer(Relaxation { package, version, dependency, .. }) => object!(out, {
+        "type": "allow-newer", "package": package, "version": version.as_ref().map(Shown),
+        "dependency": dependency,
     }),
-    Change::AllowOlder(Relaxation { package, dependency, .. }) => object!(out, {
-        "type": "allow-older", "package": package, "dependency": dependency,
+    Change::AllowOlder(Relaxation { package, version, dependency, .. }) => object!(out, {
+        "type": "allow-older", "package": package, "version": version.as_ref().map(Shown),
+        "dependency": dependency,
     }),
     Change::WidenRange { package, dependency, old, new } => object!(out, {
         "type": "widen-range", "package": package, "dependency": dependency,
@@ -53,6 +86,29 @@ pub(super) struct HintDetail<'h>(pub(super) &'h Hint);
 
 serialize_as!(HintDetail<'_>, |hint, out| match hint.0 {
     Hint::OtherCompiler(compiler) => object!(out, {"type": "other-compiler", "compiler": compiler}),
+    Hint::LaterCompiler(compiler) => object!(out, {"type": "later-compiler", "compiler": compiler}),
+    Hint::OtherSystem(os) => object!(out, {"type": "other-system", "os": os}),
+    Hint::LaterRelease { package, version } => object!(out, {
+        "type": "later-release", "package": package, "version": Shown(version),
+    }),
+    Hint::HiddenByIndexState { state, package, version, is_revision } => object!(out, {
+        "type": "hidden-by-index-state", "index-state": Shown(Timestamp(*state)),
+        "package": package, "version": Shown(version), "revision": is_revision,
+    }),
+    Hint::Revision { package, version, dependency, range, number, time } => object!(out, {
+        "type": "revision", "package": package, "version": Shown(version),
+        "dependency": dependency, "range": Shown(range), "number": number,
+        "time": Shown(Timestamp(*time)),
+    }),
+    Hint::FreezeAnew { file, series } => object!(out, {
+        "type": "freeze-anew", "file": file, "ghc": series.as_ref().map(Shown),
+    }),
+    Hint::UnusedComponent { package, component } => object!(out, {
+        "type": "unused-component", "package": package, "component": component,
+    }),
+    Hint::Misspelt { written, meant } => object!(out, {
+        "type": "misspelt", "written": written, "meant": meant,
+    }),
     Hint::UpdateIndex => object!(out, {"type": "update-index"}),
     Hint::IndexEndsEarly { end, state } => object!(out, {
         "type": "index-ends-early", "end": Shown(Timestamp(*end)),

@@ -41,6 +41,17 @@ pub(super) struct Identity {
 pub(super) struct Listed {
     pub(super) releases: BTreeMap<Version, Extent>,
     pub(super) preferred: VersionRange,
+    /// Every revision of every release up to the index state, oldest first.
+    pub(super) history: Vec<Upload>,
+}
+
+/// One entry of the archive about one release.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Upload {
+    pub(super) version: Version,
+    pub(super) seconds: u64,
+    pub(super) offset: u64,
+    pub(super) length: u32,
 }
 
 pub(super) type Listing = BTreeMap<String, Listed>;
@@ -66,6 +77,10 @@ impl Archive {
             Ok(Self { path: path.to_owned(), file, identity, is_packed })
         };
         open().map_err(ReadError::at(path))
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
     }
 
     pub(super) fn identity(&self) -> &Identity {
@@ -228,7 +243,17 @@ fn record(
         {
             let extent =
                 Extent { offset: entry.raw_file_position(), length: length as u32, checksum: 0 };
-            listing.entry(package.to_owned()).or_default().releases.insert(version, extent);
+            let (listed, seconds) =
+                (listing.entry(package.to_owned()).or_default(), entry.header().mtime());
+            let Extent { offset, length, .. } = extent;
+            let seconds = seconds.unwrap_or(0);
+            listed.history.push(Upload {
+                version: Version::clone(&version),
+                seconds,
+                offset,
+                length,
+            });
+            listed.releases.insert(version, extent);
         }
         _ => {}
     }

@@ -12,13 +12,13 @@ use crate::repository::RepositoryError;
 use crate::repository::metadata::{Extent, MetadataBuilder};
 use crate::syntax::Source;
 
-/// Each package's name and encoded metadata.
+/// Each package's name, with its metadata and its history encoded.
 pub(super) fn metadata(
     mut listing: Listing,
     texts: &RandomAccessFile,
     archive: &Archive,
     options: &IndexOptions,
-) -> Result<Vec<(String, Vec<u8>)>, RepositoryError> {
+) -> Result<Vec<store::Encoded>, RepositoryError> {
     listing.retain(|_, listed| !listed.releases.is_empty());
     let (done, total) = (AtomicUsize::new(0), listing.len());
     let one = |(name, listed): (String, Listed)| {
@@ -34,7 +34,10 @@ pub(super) fn metadata(
             done: done.fetch_add(1, Ordering::Relaxed) + 1,
             total,
         });
-        Ok((name, store::encode(&builder.finish(&listed.preferred))))
+        Ok((
+            name,
+            [store::encode(&builder.finish(&listed.preferred)), store::encode(&listed.history)],
+        ))
     };
     apart(|| listing.into_par_iter().map(one).collect())
         .map_err(|cause| archive.unreadable(cause))?

@@ -10,13 +10,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, SystemTime};
 
-use positioned_io::RandomAccessFile;
+use positioned_io::{RandomAccessFile, ReadAt};
 
 use super::metadata::{Metadata, Release};
-use super::{EarlyEnd, RepositoryError, Timestamp};
+use super::{EarlyEnd, RepositoryError, Revision, Timestamp};
 use crate::request::Stop;
 use crate::syntax::Source;
-use archive::Archive;
+use crate::version::Version;
+use archive::{Archive, Upload};
 use store::{Damaged, Store};
 
 /// How to open an index.
@@ -111,6 +112,39 @@ impl Index {
         let age = Duration::from_secs(self.opened.store.newest_entry);
         let (end, state) = (SystemTime::UNIX_EPOCH.checked_add(age)?, self.options.state?);
         (end < state).then_some(EarlyEnd { end, state })
+    }
+
+    /// Its state, if that hides later entries.
+    pub(super) fn hiding_state(&self) -> Option<SystemTime> {
+        let age = Duration::from_secs(self.opened.store.newest_entry);
+        self.options
+            .state
+            .filter(|state| SystemTime::UNIX_EPOCH.checked_add(age).is_none_or(|end| end > *state))
+    }
+
+    /// The same index as it is now.
+    pub(super) fn latest(&self) -> Result<Self, RepositoryError> {
+        Self::open(self.archive.path(), &IndexOptions { state: None, ..self.options.clone() })
+    }
+
+    pub(super) fn revisions(
+        &self,
+        package: &str,
+        version: &Version,
+    ) -> Result<Vec<Revision>, RepositoryError> {
+        self.read(|opened| {
+            let uploads = opened.store.history(package)?.into_iter();
+            let read = |Upload { seconds, offset, length, .. }| {
+                let mut bytes = vec![0; length as usize];
+                opened.texts.read_exact_at(offset, &mut bytes).map_err(|_| Damaged)?;
+                let time = SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds));
+                Ok(Revision {
+                    time: time.unwrap_or(SystemTime::UNIX_EPOCH),
+                    source: Source::new(package, bytes),
+                })
+            };
+            uploads.filter(|upload| upload.version == *version).map(read).collect()
+        })
     }
 
     pub(super) fn has(&self, package: &str) -> Result<bool, RepositoryError> {

@@ -7,11 +7,11 @@ use positioned_io::ReadAt;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::archive::Identity;
+use super::archive::{Identity, Upload};
 use crate::repository::metadata::{Extent, Metadata};
 
 /// Raise this when the layout changes, or what the metadata says about some release.
-const FORMAT: u32 = 6;
+const FORMAT: u32 = 7;
 const EXTENT_WIDTH: usize = 16;
 const PACKAGES_PER_BUCKET: usize = 8;
 /// Keeps a damaged length from asking for much memory.
@@ -36,7 +36,11 @@ impl Header {
     }
 }
 
-type Bucket = Vec<(String, Extent)>;
+/// A package's name, metadata and history.
+pub(super) type Encoded = (String, [Vec<u8>; 2]);
+
+/// Each name with the extents of its metadata and its history.
+type Bucket = Vec<(String, [Extent; 2])>;
 
 pub(super) struct Store {
     bytes: Box<dyn ReadAt + Send + Sync>,
@@ -63,11 +67,17 @@ impl Store {
 
     pub(super) fn metadata(&self, package: &str) -> Result<Option<Metadata>, Damaged> {
         let bucket = self.bucket(bucket_of(package, self.buckets))?;
-        let Some((_, extent)) = bucket.iter().find(|(name, _)| name == package) else {
+        let Some((_, [extent, _])) = bucket.iter().find(|(name, _)| name == package) else {
             return Ok(None);
         };
         let metadata: Metadata = self.decode(*extent)?;
         metadata.is_sound().then_some(Some(metadata)).ok_or(Damaged)
+    }
+
+    pub(super) fn history(&self, package: &str) -> Result<Vec<Upload>, Damaged> {
+        let bucket = self.bucket(bucket_of(package, self.buckets))?;
+        let found = bucket.iter().find(|(name, _)| name == package);
+        found.map_or(Ok(Vec::new()), |(_, [_, history])| self.decode(*history))
     }
 
     pub(super) fn package_names(&self) -> Result<Vec<String>, Damaged> {
@@ -117,18 +127,14 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
 }
 
 /// The whole file, from each package's name and encoded metadata.
-pub(super) fn assemble(
-    identity: &Identity,
-    newest_entry: u64,
-    metadata: Vec<(String, Vec<u8>)>,
-) -> Vec<u8> {
+pub(super) fn assemble(identity: &Identity, newest_entry: u64, metadata: Vec<Encoded>) -> Vec<u8> {
     let buckets = (metadata.len() / PACKAGES_PER_BUCKET + 1) as u32;
     let header = Header::new(identity, buckets, newest_entry);
     let mut file = vec![0; (header.buckets as usize + 1) * EXTENT_WIDTH];
     let mut buckets = vec![Bucket::new(); header.buckets as usize];
     for (name, metadata) in metadata {
         buckets[bucket_of(&name, header.buckets) as usize]
-            .push((name, append(&mut file, &metadata)));
+            .push((name, metadata.map(|part| append(&mut file, &part))));
     }
     let buckets = (0u32..).zip(buckets).map(|numbered| encode(&numbered));
     for (position, bytes) in std::iter::once(encode(&header)).chain(buckets).enumerate() {

@@ -81,8 +81,9 @@ fn answer(repository: Repository) -> String {
 pub fn forge(cache: &mut Vec<u8>, change: impl FnOnce(&mut Vec<u8>)) {
     let slot = u128::from_le_bytes(cache[BUCKET_SLOT].try_into().unwrap());
     let bucket = &cache[slot as u64 as usize..];
-    let (number, mut names): (u32, Vec<(String, Extent)>) = postcard::from_bytes(bucket).unwrap();
-    let (_, extent) = names.iter_mut().find(|(name, _)| name == "kit").unwrap();
+    let (number, mut names): (u32, Vec<(String, [Extent; 2])>) =
+        postcard::from_bytes(bucket).unwrap();
+    let (_, [extent, _]) = names.iter_mut().find(|(name, _)| name == "kit").unwrap();
     let mut metadata = cache[extent.0 as usize..][..extent.1 as usize].to_vec();
     change(&mut metadata);
     *extent = append(cache, &metadata);

@@ -31,7 +31,7 @@ impl<'c> Configured<'c> {
         let active = release.dependencies.iter().filter(counts);
         // A setup script is built before the package, so what it links is always another unit.
         let (internal, external) = active
-            .map(|dependency| relaxed(case, package, dependency))
+            .map(|dependency| relaxed(case, (package, version), dependency))
             .partition(|each| each.package == package && each.from != Component::Setup);
         let installed = &case.world.installed;
         Self { release, version, is_installed_only, installed, buildable, internal, external }
@@ -86,10 +86,11 @@ impl<'c> Configured<'c> {
 }
 
 /// As in Cabal, relaxing moves only the outermost bounds of a range, and not those on a tool.
-fn relaxed(case: &Case, user: Name, dependency: &Dependency) -> Dependency {
+fn relaxed(case: &Case, (user, version): (Name, u32), dependency: &Dependency) -> Dependency {
     let is_meant = |relaxation: &Relaxation| {
         role(dependency) != Role::Tool
             && relaxation.package.as_ref().is_none_or(|package| package == user)
+            && relaxation.version.as_ref().is_none_or(|only| only.parts() == [version])
             && relaxation.dependency.as_ref().is_none_or(|used| used == dependency.package)
     };
     let newer = case.request.allow_newer.iter().any(is_meant);

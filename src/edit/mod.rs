@@ -1,0 +1,194 @@
+//! Changes to the user's files that touch nothing but the text that is meant.
+//!
+//! Changes are gathered as [`Drafts`]. A workspace can be loaded from those as if they were saved,
+//! so that the result is solved before anything is written.
+
+mod saved;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+
+use crate::syntax::{Location, ReadError, Source};
+use saved::Saved;
+
+/// One replacement in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edit {
+    /// Where the old text starts.
+    pub location: Location,
+    /// The text to replace.
+    pub old: String,
+    /// What to put in its place.
+    pub new: String,
+}
+
+impl Edit {
+    /// Takes the item at `location` out of a list, with a comma beside it if its line has one.
+    pub(crate) fn removing_item(location: &Location) -> Self {
+        let (line, item) = (&location.excerpt, &location.highlight);
+        let (before, after) = (line[..item.start].trim_end(), line[item.end..].trim_start());
+        let range = match (before.strip_suffix(','), after.strip_prefix(',')) {
+            (_, Some(rest)) if !rest.trim().is_empty() => {
+                item.start..line.len() - rest.trim_start().len()
+            }
+            (Some(kept), _) => kept.trim_end().len()..item.end,
+            (None, Some(_)) => before.len()..line.len(),
+            (None, None) => before.len()..item.end,
+        };
+        Self {
+            old: line[range.clone()].to_owned(),
+            new: String::new(),
+            location: location.moved(range),
+        }
+    }
+}
+
+/// Why a file cannot be changed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum EditError {
+    /// It could not be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// It no longer has the old text of an edit, or two edits overlap.
+    #[error("{0} is not as it was when it was read; try again")]
+    Changed(Box<Location>),
+    /// hpack made it, and would undo any change.
+    #[error("{} is made by hpack; change package.yaml instead", .0.display())]
+    Generated(PathBuf),
+    /// It could not be replaced.
+    #[error("cannot write {}: {cause}", path.display())]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// The system's error.
+        cause: io::Error,
+    },
+}
+
+/// One file, before and after.
+#[derive(Clone, Debug)]
+pub struct Draft {
+    path: PathBuf,
+    /// `None` if the file is new.
+    old: Option<Vec<u8>>,
+    new: Vec<u8>,
+}
+
+impl Draft {
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Its text as it is, and as it would be.
+    pub fn texts(&self) -> [Source; 2] {
+        let name = self.path.display().to_string();
+        [self.old.clone().unwrap_or_default(), self.new.clone()].map(|it| Source::new(&name, it))
+    }
+}
+
+/// New contents for some files, which keep the encoding and the line ends that each has.
+#[derive(Clone, Debug, Default)]
+pub struct Drafts(IndexMap<PathBuf, Draft>);
+
+impl Drafts {
+    /// Makes `edits`, whose locations are those in the files as they are saved.
+    pub fn of(edits: &[Edit]) -> Result<Self, EditError> {
+        let mut by_file = IndexMap::<_, Vec<_>>::new();
+        edits.iter().for_each(|edit| by_file.entry(&edit.location.file).or_default().push(edit));
+        let mut drafts = Self::default();
+        for (file, edits) in by_file {
+            let draft = drafts.draft(Path::new(file))?;
+            if is_generated(&draft.texts()[0]) {
+                return Err(EditError::Generated(file.into()));
+            }
+            draft.new = Saved::new(&draft.new).edited(edits)?;
+        }
+        Ok(drafts)
+    }
+
+    /// Adds lines to the end of a file, which need not exist.
+    pub fn append(&mut self, path: &Path, lines: &[String]) -> Result<(), EditError> {
+        if !lines.is_empty() {
+            let draft = self.draft(path)?;
+            draft.new = Saved::new(&draft.new).extended(lines);
+        }
+        Ok(())
+    }
+
+    fn draft(&mut self, path: &Path) -> Result<&mut Draft, ReadError> {
+        let old = match std::fs::read(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            read => Some(read.map_err(ReadError::at(path))?),
+        };
+        let unchanged = || Draft { path: path.into(), new: old.clone().unwrap_or_default(), old };
+        Ok(self.0.entry(identity(path)).or_insert_with(unchanged))
+    }
+
+    /// The files that would change.
+    pub fn changed(&self) -> impl Iterator<Item = &Draft> {
+        self.0.values().filter(|draft| draft.old.as_ref() != Some(&draft.new))
+    }
+
+    /// Replaces each of those files in one step.
+    pub fn save(&self) -> Result<(), EditError> {
+        self.changed().try_for_each(|Draft { path, new, .. }| {
+            replace_file(path, new).map_err(|cause| EditError::Write { path: path.clone(), cause })
+        })
+    }
+
+    fn get(&self, path: &Path) -> Option<&Draft> {
+        if self.0.is_empty() { None } else { self.0.get(&identity(path)) }
+    }
+
+    /// A file as it would be.
+    pub(crate) fn read(&self, path: &Path) -> Result<Source, ReadError> {
+        match self.get(path) {
+            Some(draft) => Ok(Source::new(path.display().to_string(), draft.new.clone())),
+            None => Source::read(path),
+        }
+    }
+
+    pub(crate) fn is_file(&self, path: &Path) -> bool {
+        path.is_file() || self.get(path).is_some()
+    }
+}
+
+/// One name for all the paths that lead to a file, even to one that does not exist yet.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    let in_folder = || {
+        let folder = Path::new(".").join(path.parent()?).canonicalize().ok()?;
+        Some(folder.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}
+
+/// Whether a `.cabal` file has the heading that hpack writes.
+pub(crate) fn is_generated(source: &Source) -> bool {
+    let mut heading = source.text().lines().take(10).filter(|line| line.starts_with("--"));
+    heading.any(|line| line.contains("generated from") && line.contains("hpack"))
+}
+
+/// Replaces a file in one step, through any link and with its permissions, if it would change.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let existing = std::fs::metadata(&path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return std::fs::write(path, bytes);
+    }
+    if std::fs::read(&path).is_ok_and(|stored| stored == bytes) {
+        return Ok(());
+    }
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    // Created as any new file is, and not private as temporary files are.
+    let mut draft =
+        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+    draft.write_all(bytes)?;
+    existing.map(|metadata| draft.as_file().set_permissions(metadata.permissions())).transpose()?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}

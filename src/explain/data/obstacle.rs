@@ -1,0 +1,100 @@
+//! Everything that stands between a request and a plan.
+
+use crate::description::Stanza;
+use crate::lower::catalog::ComponentId;
+use crate::syntax::Location;
+use crate::version::{PkgConfigRange, PkgConfigVersion, Version, VersionRange};
+
+/// One need of one release that is not met. With all obstacles out of the way, there is a plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The package that has the need.
+    pub package: String,
+    /// Its version in that plan.
+    pub version: Version,
+    /// The shortest chain of packages from a target to it, both included.
+    pub path: Vec<String>,
+    /// The part of it that has the need.
+    pub stanza: Stanza,
+    /// Its components that have the need, if its main library and some others do not.
+    pub components: Vec<ComponentId>,
+    /// What it needs.
+    pub need: Need,
+    /// Where the user's own file says so.
+    pub location: Option<Location>,
+}
+
+/// What an [`Obstacle`] is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Need {
+    /// A version within a bound, where the plan has one outside it.
+    #[non_exhaustive]
+    Bound {
+        /// The package that the bound is on.
+        dependency: String,
+        /// The range as it is written.
+        range: VersionRange,
+        /// The version in the plan.
+        chosen: Version,
+        /// Why the plan has none within the range.
+        reason: Shortfall,
+    },
+    /// A package of which there is no version at all.
+    #[non_exhaustive]
+    Package {
+        /// The package.
+        name: String,
+        /// The versions that would do.
+        range: VersionRange,
+    },
+    /// A system library that `pkg-config` does not have in a fitting version.
+    #[non_exhaustive]
+    SystemLibrary {
+        /// The library.
+        name: String,
+        /// The versions that would do.
+        range: PkgConfigRange,
+        /// The version that there is.
+        found: Option<PkgConfigVersion>,
+    },
+    /// An extension or a language that the compiler lacks.
+    Extension(String),
+}
+
+/// Why a plan has no version within a bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shortfall {
+    /// It has the installed one.
+    Installed,
+    /// No release is within the bound.
+    NoRelease,
+    /// This package of the plan admits none of those that are.
+    Clash(String),
+    /// The newest release within the bound has a bound of its own that nothing meets.
+    #[non_exhaustive]
+    Blocked {
+        /// That release.
+        newest: Version,
+        /// The package that its bound is on.
+        dependency: String,
+        /// Its range.
+        range: VersionRange,
+    },
+    /// The reason lies further off.
+    Indirect,
+}
+
+impl Need {
+    /// The package, system library or extension.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Bound { dependency: name, .. }
+            | Self::Package { name, .. }
+            | Self::SystemLibrary { name, .. }
+            | Self::Extension(name) => name,
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The commands that change a user's files.
+#![cfg(feature = "cli")]
+
+mod support;
+
+use pretty_assertions::assert_eq;
+use support::{cabalier, outcome, write};
+
+struct Project(tempfile::TempDir);
+
+const HEAD: &str = "cabal-version: 3.0\nname: demo\nversion: 1\n";
+
+impl Project {
+    /// Beside an index that has `kit-1`, which needs an old `base`, and `log` 1 and 2.
+    fn new(files: &[(&str, &str)]) -> Self {
+        let project = Self(tempfile::tempdir().unwrap());
+        for (name, version, needs) in [("kit", 1, "base <4.10"), ("log", 1, ""), ("log", 2, "")] {
+            let text = format!(
+                "cabal-version: 3.0\nname: {name}\nversion: {version}\nlibrary\n  build-depends: {needs}"
+            );
+            write(&project.0.path().join(format!("repo/{name}/{version}/{name}.cabal")), &text);
+        }
+        files.iter().for_each(|(name, text)| write(&project.0.path().join(name), text));
+        project
+    }
+
+    fn run(&self, arguments: &str) -> (i32, String) {
+        let mut command = cabalier(self.0.path());
+        command.args(shlex::split(arguments).unwrap()).args(["--compiler=9.6.4", "--index=repo"]);
+        let (status, stdout, stderr) = outcome(&mut command);
+        (status, stdout + &stderr)
+    }
+
+    fn file(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+}
+
+fn needing(dependencies: &str) -> String {
+    format!("{HEAD}library\n  build-depends: {dependencies}\n")
+}
+
+#[test]
+fn a_fix_is_added_to_the_project_with_its_line_ends() {
+    let project =
+        Project::new(&[("demo.cabal", &needing("kit")), ("cabal.project", "-- é\r\npackages: .")]);
+    let (status, said) = project.run("explain --write");
+    assert!(status == 1 && said.contains("+allow-newer: kit:base"), "{said}");
+    assert_eq!(project.file("cabal.project"), "-- é\r\npackages: .\r\nallow-newer: kit:base\r\n");
+    assert_eq!(project.run("plan").0, 0);
+}
+
+#[test]
+fn without_a_project_file_a_fix_goes_into_the_local_one() {
+    let project = Project::new(&[("demo.cabal", &needing("kit"))]);
+    assert!(project.run("explain demo.cabal --write").1.contains("needs a project"));
+    project.run("explain --write");
+    assert_eq!(project.file("cabal.project.local"), "allow-newer: kit:base\n");
+}
+
+#[test]
+fn a_bound_is_widened_where_it_stands_unless_hpack_wrote_it() {
+    let text = format!(
+        "{HEAD}common all\n  build-depends:   base <4.10  \n  -- why\nlibrary\n  import: all\n"
+    );
+    let project = Project::new(&[("demo.cabal", &text)]);
+    project.run("explain --write=2");
+    assert_eq!(project.file("demo.cabal"), text.replace("<4.10", "<4.19"));
+    let generated =
+        text.replace("name:", "-- This file has been generated from package.yaml by hpack.\nname:");
+    let project = Project::new(&[("demo.cabal", &generated)]);
+    assert!(project.run("explain --write=2").1.contains("change package.yaml instead"));
+    assert_eq!(project.file("demo.cabal"), generated);
+}
+
+#[test]
+fn a_constraint_goes_with_one_comma() {
+    for (before, after) in [
+        (" log <2, kit <9\n", " kit <9\n"),
+        (" kit <9, log <2\n", " kit <9\n"),
+        (" log <2,\n  kit <9\n", "\n  kit <9\n"),
+        (" kit <9\n  , log <2\n", " kit <9\n\n"),
+    ] {
+        let file = |constraints| format!("packages: .\nconstraints:{constraints}");
+        let project =
+            Project::new(&[("demo.cabal", &needing("log >=2")), ("cabal.project", &file(before))]);
+        project.run("explain --write");
+        assert_eq!(project.file("cabal.project"), file(after));
+    }
+}
+
+#[test]
+fn a_flag_is_changed_where_it_is_set_but_not_if_an_option_sets_it() {
+    let text = format!("{HEAD}flag gui\nlibrary\n  if flag(gui)\n    build-depends: absent\n");
+    let settings = "packages: .\npackage demo\n  flags: -x +gui\n";
+    let project = Project::new(&[("demo.cabal", &text), ("cabal.project", settings)]);
+    let (status, said) = project.run("explain --write --flags=+gui");
+    assert!(status == 2 && said.contains("is a change of options"), "{said}");
+    project.run("explain --write");
+    assert_eq!(project.file("cabal.project"), settings.replace("+gui", "-gui"));
+}
