@@ -54,7 +54,12 @@ fn about_index(
         Detail::NoVersion { ranges, newest } => ranges.iter().any(|it| names::is_above(it, newest)),
         other => *other == Detail::NoSource,
     };
-    let is_unreleased = |obstacle: &Obstacle| matches!(&obstacle.need, Need::Bound { range, chosen, reason: Shortfall::NoRelease, .. } if names::is_above(range, chosen));
+    let is_unreleased = |obstacle: &Obstacle| match &obstacle.need {
+        Need::Bound { dependency, range, chosen, reason: Shortfall::NoRelease } => {
+            names::is_above(range, chosen) && !problem.catalog.locals.contains_key(dependency)
+        }
+        _ => false,
+    };
     // What a published release needs is older than that release, and so would be in the index.
     let has_own_demand = !problem.catalog.locals.is_empty()
         || causes.iter().any(|it| it.kind == CauseKind::Constraint);
