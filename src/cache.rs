@@ -15,6 +15,62 @@ pub fn default_cache_dir() -> Option<PathBuf> {
     moved.map(PathBuf::from).or_else(usual)
 }
 
+/// Files in a cache folder that belong together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CacheEntry {
+    /// What they are for.
+    pub subject: CacheSubject,
+    /// Their size together.
+    pub bytes: u64,
+    files: Vec<PathBuf>,
+}
+
+/// What a [`CacheEntry`] is for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CacheSubject {
+    /// The index at this path.
+    Index(PathBuf),
+    /// The answers of the compilers that were asked.
+    Compilers,
+    /// Nothing: another version wrote it, or a run that was killed.
+    Outdated,
+}
+
+impl CacheEntry {
+    /// What cabalier keeps in `folder`. Other files there are not listed.
+    pub fn list(folder: &Path) -> Vec<Self> {
+        let indexes = crate::repository::caches(folder).into_iter();
+        let indexes = indexes.map(|(index, files)| {
+            (index.map_or(CacheSubject::Outdated, CacheSubject::Index), files)
+        });
+        let is_compiler = |name: &str| {
+            name.strip_prefix("ghc-")
+                .is_some_and(|it| it.len() == 16 && it.bytes().all(|it| it.is_ascii_hexdigit()))
+        };
+        let files = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        let compilers = files.filter(|it| it.file_name().to_str().is_some_and(is_compiler));
+        let others = [
+            (CacheSubject::Compilers, compilers.map(|it| it.path()).collect()),
+            (CacheSubject::Outdated, abandoned_drafts(folder).collect()),
+        ];
+        let entry = |(subject, files): (_, Vec<PathBuf>)| {
+            let bytes = files.iter().filter_map(|it| Some(it.metadata().ok()?.len())).sum();
+            (!files.is_empty()).then_some(Self { subject, bytes, files })
+        };
+        indexes.chain(others).filter_map(entry).collect()
+    }
+
+    /// Deletes its files. A run that is using them is not disturbed.
+    pub fn remove(self) -> io::Result<()> {
+        self.files.iter().try_for_each(|file| match std::fs::remove_file(file) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            result => result,
+        })
+    }
+}
+
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
 pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let draft = Draft::new(path.parent().unwrap_or(Path::new(".")))?;
@@ -28,7 +84,7 @@ pub(crate) struct Draft(tempfile::NamedTempFile);
 impl Draft {
     pub(crate) fn new(folder: &Path) -> io::Result<Self> {
         std::fs::create_dir_all(folder)?;
-        remove_abandoned_drafts(folder);
+        abandoned_drafts(folder).for_each(|draft| drop(std::fs::remove_file(draft)));
         let draft = tempfile::NamedTempFile::with_prefix_in(DRAFT_PREFIX, folder)?;
         // Where there are no locks, no draft is ever taken for abandoned.
         let _ = draft.as_file().lock();
@@ -47,16 +103,19 @@ impl Draft {
 }
 
 /// A killed process cannot remove its draft, but it does lose its lock.
-fn remove_abandoned_drafts(folder: &Path) {
-    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+fn abandoned_drafts(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_abandoned = |entry: &std::fs::DirEntry| {
         // An empty draft may be so new that it is not locked yet.
-        if entry.file_name().as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
+        entry.file_name().as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
             && entry.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
             && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
-        {
-            let _ = std::fs::remove_file(entry.path());
-        }
-    }
+    };
+    std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(is_abandoned)
+        .map(|it| it.path())
 }
 
 #[cfg(test)]

@@ -39,14 +39,15 @@ mod lower;
 mod problem;
 pub mod plan;
 mod finalise;
+pub mod units;
 pub mod explain;
 pub mod render;
 pub mod workspace;
 
-pub use cache::default_cache_dir;
+pub use cache::{CacheEntry, CacheSubject, default_cache_dir};
 pub use description::{Compiler, Description, PackageFile, Platform};
 pub use explain::Explanation;
-pub use finalise::Finalised;
+pub use finalise::{Finalised, Keep, UnportableFlag};
 pub use lower::encode::Lowered;
 pub use plan::{Conflict, Outcome, Plan};
 pub use problem::{Error, Problem, Resolver, Target};

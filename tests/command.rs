@@ -157,3 +157,40 @@ fn the_readme_shows_real_output() {
         assert_eq!((stderr + &stdout).replace("viewer\\", "viewer/"), shown);
     }
 }
+
+const DEMO: [&str; 2] = ["--index=examples/repository", "--compiler=ghc-9.8.2"];
+
+#[test]
+fn our_plan_json_reads_back_as_the_same_plan() {
+    let (folder, root) =
+        (tempfile::tempdir().unwrap(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")));
+    let file = folder.path().join("plan.json");
+    let plan = |more: &[&str]| {
+        outcome(
+            cabalier(folder.path()).current_dir(root).args(["plan", "examples/viewer"]).args(more),
+        )
+    };
+    let asked = [DEMO[0], DEMO[1], "--flags=+gui", "--constraint=panel +legacy"];
+    write(&file, &plan(&[&asked[..], &["--format=plan-json"]].concat()).1);
+    let (status, again, _) = plan(&[DEMO[0], "--from-plan", file.to_str().unwrap()]);
+    assert!(again.contains("panel-1.0 +legacy"), "{again}");
+    assert_eq!((status, again), (0, plan(&asked).1));
+}
+
+#[test]
+fn one_check_guards_all_the_snapshots_of_a_project() {
+    let folder = tempfile::tempdir().unwrap();
+    let package = |name: &str, version: u32| {
+        let text = format!("cabal-version: 3.0\nname: {name}\nversion: {version}\nlibrary\n");
+        write(&folder.path().join(format!("{name}/{name}.cabal")), &text);
+    };
+    write(&folder.path().join("cabal.project"), "packages: */*.cabal\n");
+    ["one", "two"].into_iter().for_each(|name| package(name, 1));
+    let convert = |more: &[&str]| {
+        outcome(cabalier(folder.path()).args(["convert", "all", "-o", "snaps/"]).args(more))
+    };
+    assert_eq!([convert(&["--check"]).0, convert(&[]).0, convert(&["--check"]).0], [1, 0, 0]);
+    package("two", 2);
+    let (status, diff, _) = convert(&["--check"]);
+    assert!(status == 1 && diff.contains("snaps/two.json") && !diff.contains("one.json"), "{diff}");
+}

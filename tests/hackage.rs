@@ -2,6 +2,9 @@
 //!
 //! `CABALIER_TEST_EVERY=20` takes every twentieth package.
 
+#[path = "support/keeping.rs"]
+mod keeping;
+
 use cabalier::repository::IndexOptions;
 use cabalier::{Availability, Description, Outcome, Platform, Repository, Request, Resolver};
 use cabalier::{Source, Target, Toolchain, render};
@@ -33,6 +36,20 @@ fn fault(resolver: &Resolver, source: &Source) -> Option<String> {
 #[test]
 #[ignore = "needs a Hackage index"]
 fn every_release_reads_back_and_finalises_to_a_fixed_point() {
+    require_of_every_release(fault);
+}
+
+#[test]
+#[ignore = "needs a Hackage index"]
+fn what_is_kept_of_every_release_finalises_as_the_release_does() {
+    require_of_every_release(|_, source| {
+        let flips = u64::from(crc32fast::hash(source.text().as_bytes()))
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ["os,arch,impl", "os,flags"].iter().find_map(|kinds| keeping::breach(source, kinds, flips))
+    });
+}
+
+fn require_of_every_release(fault: fn(&Resolver, &Source) -> Option<String>) {
     let index =
         std::env::var_os("CABALIER_TEST_INDEX").expect("CABALIER_TEST_INDEX names no index");
     let every = std::env::var("CABALIER_TEST_EVERY").map_or(1, |every| every.parse().unwrap());
@@ -53,5 +70,9 @@ fn every_release_reads_back_and_finalises_to_a_fixed_point() {
     };
     let faults: Vec<_> = releases.par_iter().filter_map(check).collect();
     println!("{} faults in {} releases", faults.len(), releases.len());
-    assert!(!releases.is_empty() && faults.is_empty(), "{:#?}", &faults[..faults.len().min(50)]);
+    assert!(
+        !releases.is_empty() && faults.is_empty(),
+        "{}",
+        faults[..faults.len().min(50)].join("\n")
+    );
 }

@@ -149,3 +149,56 @@ fn a_failing_source_is_an_error_and_no_conflict() {
     let error = plan_size(&resolver, "p2003", Request::default()).unwrap_err();
     assert_eq!(error.to_string(), "cannot load p2000: the disk is on fire");
 }
+
+/// Fifty versions of `kit`, of which those past the 48th need a package that does not exist.
+#[derive(Default)]
+struct Remote(std::sync::Arc<Mutex<Vec<Version>>>);
+
+impl PackageSource for Remote {
+    fn versions(&self, package: &str) -> std::io::Result<Vec<Version>> {
+        Ok((1..=50).filter(|_| package == "kit").map(|it| Version::new([it])).collect())
+    }
+
+    fn description(&self, _: &str, version: &Version) -> std::io::Result<Source> {
+        self.0.lock().unwrap().push(version.clone());
+        let needs = if version.parts()[0] > 48 { "gone" } else { "" };
+        let text = format!(
+            "cabal-version: 3.0\nname: kit\nversion: {version}\nlibrary\n build-depends: {needs}"
+        );
+        Ok(Source::new("kit.cabal", text))
+    }
+
+    fn is_costly(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn a_costly_source_is_asked_only_for_the_releases_that_are_tried() {
+    let remote = Remote::default();
+    let asked = remote.0.clone();
+    let resolver = Resolver::new(toolchain(""), Repository::new().with_source(remote));
+    let mut request = Request::default();
+    request.constraints.push(cabalier::request::Constraint::version("kit", "<50".parse().unwrap()));
+    let problem = resolver.problem([Target::published("kit", None)], request).unwrap();
+    let Outcome::Solved(plan) = problem.solve().unwrap() else { panic!("there is no plan") };
+    assert_eq!(plan.entries[0].id, "kit-48");
+    assert_eq!(*asked.lock().unwrap(), [49, 48].map(|it| Version::new([it])));
+}
+
+#[test]
+fn a_package_file_is_stored_and_read_through_typed_accessors() {
+    let source = Source::read("examples/workshop/tally/tally.cabal").unwrap();
+    let stored = serde_json::to_string(&cabalier::PackageFile::parse(source).unwrap()).unwrap();
+    let file: cabalier::PackageFile =
+        std::thread::spawn(move || serde_json::from_str(&stored).unwrap()).join().unwrap();
+    let words = file.description().components.iter().find(|it| it.name.is_some()).unwrap();
+    assert_eq!(
+        (words.exposed_modules(), words.hs_source_dirs()),
+        (&["Tally.Words".into()][..], &["words".into()][..])
+    );
+    assert_eq!(
+        (words.default_language(), words.build_depends()[0].package),
+        (Some("Haskell2010"), "base")
+    );
+}

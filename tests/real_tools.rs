@@ -109,3 +109,37 @@ fn graphviz_draws_the_plan_with_its_flags() {
     ours(&folder, "plan --format=dot -o plan.dot");
     assert!(shell(&folder, "dot -Tplain plan.dot").contains("greeter-1.0\\n-old-containers -loud"));
 }
+
+#[test]
+#[ignore = "needs ghc"]
+fn setup_builds_with_our_exact_arguments_though_a_bound_is_broken() {
+    let folder = greeter();
+    let file = folder.path().join("greeter.cabal");
+    let text = std::fs::read_to_string(&file).unwrap();
+    write(
+        &file,
+        &format!(
+            "{text}\ntest-suite check\n  type: exitcode-stdio-1.0\n  main-is: app/Main.hs\n  build-depends: base <4, greeter\n"
+        ),
+    );
+    write(
+        &folder.path().join("cabal.project"),
+        "packages: .\nallow-newer: base\npackage greeter\n  tests: True\n",
+    );
+    write(&folder.path().join("Setup.hs"), "import Distribution.Simple\nmain = defaultMain\n");
+    let arguments = ours(&folder, "finalise --format=setup-args").replace('\n', " ");
+    shell(
+        &folder,
+        &format!("runghc Setup.hs configure -v0 -O0 {arguments}; runghc Setup.hs build -v0"),
+    );
+    assert_eq!(shell(&folder, "dist/build/check/check"), "hello\n");
+}
+
+#[test]
+#[ignore = "needs ghc"]
+fn the_example_build_tool_builds_and_runs_a_project() {
+    let (output, mut example) = (tempfile::tempdir().unwrap(), Command::new(env!("CARGO")));
+    example.args(["run", "--quiet", "--example", "build_tool", "--", "examples/workshop"]);
+    let counts = succeed(example.arg(output.path()));
+    assert_eq!(counts, "[(\"be\",2),(\"not\",1),(\"or\",1),(\"to\",2)]\n");
+}

@@ -14,6 +14,8 @@ pub(super) struct Answer {
     pub(super) status: Status,
     /// For standard output, or the file of `-o`.
     pub(super) result: Vec<u8>,
+    /// For the folder of `-o`, by name, in place of the result.
+    pub(super) files: Vec<(String, Vec<u8>)>,
     /// For standard error: those about the workspace, which many targets can have in common.
     pub(super) warnings: Vec<String>,
     /// For standard error, after the warnings.
@@ -28,6 +30,7 @@ impl Answer {
         Self {
             status: failure.status(),
             result,
+            files: Vec::new(),
             warnings: Vec::new(),
             remarks: if is_told { String::new() } else { prose::failure(failure) },
         }

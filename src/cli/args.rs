@@ -1,5 +1,6 @@
 //! The commands and their own options.
 
+use cabalier::Keep;
 use cabalier::request::Constraint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
@@ -34,6 +35,12 @@ pub(super) struct Cli {
 pub(super) enum Command {
     #[command(flatten)]
     Task(Task),
+    /// Show what the cache holds
+    Cache {
+        /// Delete all of it; it is rebuilt when it is needed
+        #[arg(long)]
+        clear: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page in roff
@@ -61,7 +68,7 @@ pub(super) enum Task {
     #[command(after_help = "Example:\n  cabalier flags demo.cabal --tested-with --check")]
     Flags(Flags),
     /// Print the generic description, with its conditionals kept
-    #[command(after_help = "Example:\n  cabalier convert demo.cabal -o demo.json --check")]
+    #[command(after_help = "Example:\n  cabalier convert all -o snapshots/ --check")]
     Convert(Convert),
     /// Print the constraints that the solver gets
     #[command(after_help = "Example:\n  cabalier lower aeson --format dimacs -o aeson.cnf")]
@@ -75,6 +82,7 @@ pub(super) enum Format {
     Cabal,
     SetupArgs,
     Freeze,
+    PlanJson,
     Dot,
     Dimacs,
 }
@@ -93,6 +101,9 @@ pub(super) struct Finalise {
     /// Write the chosen versions in place of the ranges
     #[arg(long)]
     pub(super) pin: bool,
+    /// Leave these kinds of condition standing: any of os,arch,impl,flags
+    #[arg(long, value_name = "KINDS")]
+    pub(super) keep: Option<Keep>,
     #[command(flatten)]
     options: Options,
 }
@@ -103,7 +114,7 @@ pub(super) struct Plan {
     #[arg(value_name = "TARGET")]
     targets: Vec<String>,
     /// The form of the result
-    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "freeze", "dot"]))]
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "freeze", "dot", "plan-json"]))]
     format: Format,
     #[command(flatten)]
     options: Options,
@@ -147,8 +158,9 @@ pub(super) struct Flags {
 
 #[derive(Args)]
 pub(super) struct Convert {
-    /// A file, a folder, - or a package of the project or the index
-    target: Option<String>,
+    /// Files, folders, - or packages of the project or the index; with -o DIR, a file for each
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
     /// The form of the result
     #[arg(long, default_value = "json", value_parser = formats(["json", "cabal"]))]
     format: Format,
@@ -171,12 +183,12 @@ impl Task {
     fn common(&self) -> (&[String], Format, &Options) {
         match self {
             Self::Plan(Plan { targets, format, options })
+            | Self::Convert(Convert { targets, format, options })
             | Self::Explain(Explain { targets, format, options, .. }) => {
                 (targets, *format, options)
             }
             Self::Finalise(Finalise { target, format, options, .. })
             | Self::Flags(Flags { target, format, options, .. })
-            | Self::Convert(Convert { target, format, options })
             | Self::Lower(Lower { target, format, options }) => {
                 (target.as_slice(), *format, options)
             }

@@ -2,6 +2,7 @@
 
 mod answer;
 mod args;
+mod cache;
 mod commands;
 mod demand;
 mod each;
@@ -32,6 +33,7 @@ pub(crate) fn run() -> ExitCode {
             clap_complete::generate(shell, &mut Cli::command(), "cabalier", &mut script);
             output::print(&script).map(|()| Status::Solved)
         }
+        Ok(Command::Cache { clear }) => cache::run(clear),
         Ok(Command::Man) => output::print(&args::manual()).map(|()| Status::Solved),
         Err(error) => refuse_usage(&error),
     };
@@ -73,7 +75,10 @@ fn perform(task: &Task) -> Result<Status, Failure> {
     // Freeing what was loaded would take longer than most answers.
     std::mem::forget(loader);
     output::tell(&(answer.warnings.concat() + &answer.remarks));
-    output::deliver(task, &answer.result, answer.status)
+    match output::folder(task).filter(|_| answer.status == Status::Solved) {
+        Some(folder) => output::deliver_files(task, folder, &answer.files),
+        None => output::deliver(task, &answer.result, answer.status),
+    }
 }
 
 /// Even a usage error gives one JSON object where JSON was asked for.

@@ -14,7 +14,7 @@ pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
     move |event| match event {
         Event::Index(IndexEvent::Progress { done, total }) if !prose::is_silenced() => {
             let mut bar = bar.lock().unwrap_or_else(PoisonError::into_inner);
-            bar.get_or_insert_with(|| progress_bar(total)).inc(1);
+            bar.get_or_insert_with(|| progress_bar(total)).set_position(done as u64);
             if let Some(finished) = bar.take_if(|_| done == total) {
                 finished.finish_and_clear();
             }
@@ -29,7 +29,7 @@ pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
 }
 
 fn progress_bar(total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("Reading the index {bar:30} {pos}/{len} packages");
+    let style = ProgressStyle::with_template("Reading the index {bar:30} {percent}%");
     ProgressBar::new(total as u64)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

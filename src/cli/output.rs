@@ -61,6 +61,33 @@ pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Stat
     }
 }
 
+/// The path of `convert -o`, if it is a folder or ends as one.
+pub(super) fn folder(task: &Task) -> Option<&Path> {
+    let is_folder =
+        |path: &&Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+    let has_files = matches!(task, Task::Convert(_)) && task.options().each.is_none();
+    task.options().output.as_deref().filter(|path| has_files && is_folder(path))
+}
+
+/// Writes or compares each file. Other files in the folder are left alone.
+pub(super) fn deliver_files(
+    task: &Task,
+    folder: &Path,
+    files: &[(String, Vec<u8>)],
+) -> Result<Status, Failure> {
+    let mut status = Status::Solved;
+    for (name, bytes) in files {
+        let path = folder.join(name);
+        if task.options().check {
+            status = status.max(compare(&path, bytes)?);
+        } else {
+            let written = std::fs::create_dir_all(folder).and_then(|()| replace_file(&path, bytes));
+            written.map_err(|error| cannot("write", &path, &error))?;
+        }
+    }
+    Ok(status)
+}
+
 fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {
     Failure::Usage(format!("cannot {verb} {}: {error}", path.display()))
 }

@@ -162,7 +162,7 @@ pub struct Fields<'a>(Vec<Field<'a>>);
 
 impl<'a> Fields<'a> {
     /// From fields in the order written. Lists add up; of other repeats the last counts.
-    pub(super) fn written(fields: Vec<Field<'a>>) -> Self {
+    pub(crate) fn written(fields: Vec<Field<'a>>) -> Self {
         Self::collapse(fields, |rule| if rule == Merge::Append { rule } else { Merge::Replace })
     }
 

@@ -1,5 +1,6 @@
 //! The generic description of a package: its fields, flags, components and conditionals.
 
+mod accessors;
 mod blocks;
 mod checks;
 mod field;

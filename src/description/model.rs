@@ -263,7 +263,7 @@ impl<'a> Block<'a> {
     }
 
     /// Visits this block and all that are nested in it.
-    pub(super) fn for_each_block(&mut self, visit: &mut impl FnMut(&mut Self)) {
+    pub(crate) fn for_each_block(&mut self, visit: &mut impl FnMut(&mut Self)) {
         visit(self);
         for conditional in &mut self.conditionals {
             conditional.then.for_each_block(visit);

@@ -75,7 +75,7 @@ pub(crate) enum Item {
 
 /// How a field combines with its value from an import or a conditional.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Merge {
+pub(crate) enum Merge {
     Replace,
     Append,
     /// Appends, and drops what repeats.
@@ -88,11 +88,11 @@ pub(super) enum Merge {
 
 /// One row of the table.
 #[derive(Debug)]
-pub(super) struct Row {
-    pub(super) name: &'static str,
+pub(crate) struct Row {
+    pub(crate) name: &'static str,
     pub(super) places: Place,
     pub(super) syntax: Syntax,
-    pub(super) merge: Merge,
+    pub(crate) merge: Merge,
     /// Before this format the field is ignored.
     pub(super) since: SpecVersion,
     /// From this format on the field is an error, and the named one replaces it.
@@ -279,7 +279,7 @@ pub(crate) const VISIBILITY: FieldId = FieldId::of("visibility");
 
 impl FieldId {
     /// For constants only: a name that is not in the table fails to compile.
-    const fn of(name: &str) -> Self {
+    pub(super) const fn of(name: &str) -> Self {
         let mut index = 0;
         while !ROWS[index].name.eq_ignore_ascii_case(name) {
             index += 1;
@@ -306,7 +306,7 @@ impl FieldId {
         self.0.into()
     }
 
-    pub(super) fn row(self) -> &'static Row {
+    pub(crate) fn row(self) -> &'static Row {
         &ROWS[self.index()]
     }
 

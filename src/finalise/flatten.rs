@@ -3,7 +3,7 @@
 use crate::description::table;
 use crate::description::{Block, Component, Dependency, Description, Field, Fields, Value};
 use crate::request::FlagSettings;
-use crate::syntax::Condition;
+use crate::syntax::{Condition, Span};
 use crate::toolchain::Toolchain;
 use crate::version::Range;
 
@@ -30,22 +30,29 @@ fn component<'a>(
 ) -> Component<'a> {
     let mut applying = Vec::new();
     collect(&generic.body, passes, &mut applying);
-    let mut fields = Fields::merged(applying);
-    if fields.field(table::HS_SOURCE_DIRS).is_none() {
-        fields.add(Field::new(table::HS_SOURCE_DIRS, Value::List(vec![".".into()]), generic.span));
+    let mut body = Block { fields: Fields::merged(applying), conditionals: Vec::new() };
+    let has_source_dirs = body.fields.field(table::HS_SOURCE_DIRS).is_some();
+    tidy(&mut body, generic.span, has_source_dirs);
+    Component { name: generic.name.clone(), body, ..*generic }
+}
+
+/// Does to the body of a component what Cabal does once it has merged the blocks.
+pub(super) fn tidy(body: &mut Block<'_>, span: Span, has_source_dirs: bool) {
+    if !has_source_dirs {
+        body.fields.add(Field::new(table::HS_SOURCE_DIRS, Value::List(vec![".".into()]), span));
     }
-    if !fields.is_buildable() {
-        fields.remove(table::BUILD_DEPENDS);
+    if !body.fields.is_buildable() {
+        body.fields.remove(table::BUILD_DEPENDS);
     }
+    body.for_each_block(&mut |block| combine_dependencies(&mut block.fields));
+}
+
+/// Leaves one entry in `build-depends` for each package.
+pub(super) fn combine_dependencies(fields: &mut Fields<'_>) {
     if let Some(dependencies) = fields.dependencies_mut(table::BUILD_DEPENDS) {
         dependencies.sort_by_key(|dependency| dependency.package);
         *dependencies =
             dependencies.chunk_by(|a, b| a.package == b.package).map(combined).collect();
-    }
-    Component {
-        name: generic.name.clone(),
-        body: Block { fields, conditionals: Vec::new() },
-        ..*generic
     }
 }
 

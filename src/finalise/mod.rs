@@ -1,20 +1,27 @@
-//! A description under one assignment of its flags, with no conditionals left.
+//! A description under one assignment of its flags, with no conditionals left, or only some.
 
+mod elsewhere;
 mod flatten;
+pub(crate) mod guarded;
+mod keep;
+mod simplify;
 
 use std::collections::BTreeMap;
 
 use crate::description::table::{self, FieldId};
 use crate::description::{Component, Dependency, Description, Fields};
-use crate::plan::Plan;
+use crate::plan::{Entry, Plan};
 use crate::request::{FlagSettings, OptionalStanzas};
 use crate::version::{Operator, Range, Version};
+pub use elsewhere::UnportableFlag;
+pub use keep::Keep;
 
 /// A package as it will be built.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finalised<'a> {
-    /// The description without conditionals. Each flag is manual, with its value as the default.
+    /// The description without conditionals, but for any that were to be [kept](Keep). Each flag
+    /// that is folded is manual, with its value as the default.
     pub description: Description<'a>,
     /// The value of every declared flag.
     pub flags: FlagSettings,
@@ -28,13 +35,15 @@ pub struct Finalised<'a> {
     pub tools: BTreeMap<String, Version>,
     /// The chosen versions of the libraries that the setup script uses.
     pub setup_libraries: BTreeMap<String, Version>,
+    /// The unit id of each library of another package that is linked, by `package` or
+    /// `package:library`. `None` unless all are installed, under ids that a real `ghc-pkg` gave.
+    pub installed_units: Option<BTreeMap<String, String>>,
 }
 
 impl Plan {
     /// Finalises a package of this plan. One that is not in it keeps its default flags.
     pub fn finalise<'a>(&self, description: &Description<'a>) -> Finalised<'a> {
-        let mut entries = self.entries.iter().filter(|entry| entry.unit.is_none());
-        let entry = entries.find(|entry| (&*entry.name, &entry.version) == description.release());
+        let entry = self.entry_of(description);
         let value = |name: &str| entry.and_then(|entry| entry.flags.get(name));
         let flags = description
             .flags
@@ -46,7 +55,8 @@ impl Plan {
                 edges.into_iter().flatten().filter_map(|&position| self.entries.get(position));
             used.map(|entry| (entry.name.clone(), entry.version.clone())).collect()
         };
-        Finalised {
+        let mut package = Finalised {
+            installed_units: None,
             description: flatten::description(description, &flags, &self.toolchain),
             flags,
             tests: entry.is_some_and(|entry| entry.tests),
@@ -54,11 +64,66 @@ impl Plan {
             libraries: versions(entry.map(|entry| &entry.depends)),
             tools: versions(entry.map(|entry| &entry.exe_depends)),
             setup_libraries: versions(entry.map(|entry| &entry.setup_depends)),
+        };
+        package.installed_units = entry.and_then(|entry| self.installed_units(entry, &package));
+        package
+    }
+
+    /// The same, with the kinds of condition in `keep` left standing and simplified.
+    ///
+    /// Finalising the result for any platform, compiler or flags of those kinds gives what
+    /// finalising `description` does, with the folded flags at the values that they have here.
+    pub fn finalise_keeping<'a>(&self, description: &Description<'a>, keep: Keep) -> Finalised<'a> {
+        let package = self.finalise(description);
+        let requested =
+            self.entry_of(description).map(|it| it.requested_flags.clone()).unwrap_or_default();
+        let flags = if keep.flags { &requested } else { &package.flags };
+        let folder = keep::Folder {
+            keep,
+            flags,
+            toolchain: &self.toolchain,
+            simplifier: simplify::Simplifier::new(),
+        };
+        Finalised { description: folder.description(description), ..package }
+    }
+
+    fn entry_of(&self, description: &Description<'_>) -> Option<&Entry> {
+        let mut entries = self.entries.iter().filter(|entry| entry.unit.is_none());
+        entries.find(|entry| (&*entry.name, &entry.version) == description.release())
+    }
+
+    fn installed_units(
+        &self,
+        entry: &Entry,
+        package: &Finalised<'_>,
+    ) -> Option<BTreeMap<String, String>> {
+        let mut units = BTreeMap::new();
+        let dependencies = package.built_components().flat_map(Component::build_depends);
+        for dependency in dependencies.filter(|it| it.package != entry.name) {
+            let mut linked = entry.depends.iter().map(|&at| &self.entries[at]);
+            let used = linked.find(|it| it.name == dependency.package)?;
+            for &library in dependency.used_components() {
+                let unit = self
+                    .library_unit(used, library)
+                    .filter(|it| self.toolchain.installed().is_real_id(it))?;
+                let name = if library == used.name {
+                    library.into()
+                } else {
+                    format!("{}:{library}", used.name)
+                };
+                units.insert(name, unit.to_owned());
+            }
         }
+        Some(units)
     }
 }
 
-impl Finalised<'_> {
+impl<'a> Finalised<'a> {
+    /// The components that are buildable and enabled.
+    pub fn built_components(&self) -> impl Iterator<Item = &Component<'a>> {
+        self.description.components.iter().filter(|component| self.is_built(component))
+    }
+
     /// Replaces the range of each dependency that is in the plan by the chosen version.
     ///
     /// The plan does not heed a component that is disabled or unbuildable. There, a range that
@@ -69,6 +134,8 @@ impl Finalised<'_> {
             let is_built = self.is_built(component);
             for id in [table::BUILD_DEPENDS, table::BUILD_TOOL_DEPENDS, table::BUILD_TOOLS] {
                 self.pin_field(&mut component.body.fields, id, is_built);
+                // The plan is for one side of a kept conditional at most.
+                component.body.for_each_block(&mut |it| self.pin_field(&mut it.fields, id, false));
             }
         }
         self.description.components = components;

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use crate::description::Stanza;
 use crate::lower::search::{Search, Verdict};
-use crate::problem::{Error, Problem};
+use crate::problem::{Error, Problem, Resolver};
+use crate::repository::SparingView;
 use crate::request::{FlagSettings, Scope};
 use crate::solver::IncompatibilityId;
-use crate::toolchain::Toolchain;
+use crate::toolchain::{InstalledPackage, Toolchain};
 use crate::version::Version;
 pub use warnings::Warning;
 
@@ -101,6 +102,18 @@ impl Plan {
         self.entries.iter().find(|entry| entry.is_top_level && entry.name == package)
     }
 
+    pub(crate) fn instance(&self, entry: &Entry) -> Option<&InstalledPackage> {
+        let unit = entry.unit.as_ref()?;
+        self.toolchain.installed().named(&entry.name).iter().find(|instance| instance.unit == *unit)
+    }
+
+    /// The unit id of one library of an installed entry.
+    pub(crate) fn library_unit(&self, entry: &Entry, library: &str) -> Option<&str> {
+        let instance = self.instance(entry)?;
+        let own = instance.libraries.iter().flatten().find(|it| it.name == library);
+        Some(own.map_or(&instance.unit, |it| &it.unit))
+    }
+
     /// Each entry of a package with each scope that uses it, the top-level scope first.
     pub(crate) fn uses<'p>(
         &'p self,
@@ -123,6 +136,34 @@ impl Plan {
 impl Problem {
     /// Finds the preferred plan or proves that there is none.
     pub fn solve(&self) -> Result<Outcome<'_>, Error> {
+        match self.solve_sparingly()? {
+            Some(plan) => Ok(Outcome::Solved(plan)),
+            None => self.solve_in_full(),
+        }
+    }
+
+    /// A plan for which a [costly](crate::PackageSource::is_costly) source was asked as little as
+    /// possible. `None` without such a source, or without a plan: a proof needs every release.
+    fn solve_sparingly(&self) -> Result<Option<Plan>, Error> {
+        let Some(view) = SparingView::of(&self.catalog.repository) else { return Ok(None) };
+        loop {
+            let resolver = Resolver::new(self.toolchain().clone(), view.repository());
+            let trial = self.moved(&resolver, self.catalog.locals.clone());
+            let Outcome::Solved(plan) = trial.solve_in_full()? else { return Ok(None) };
+            let mut had_blanks = false;
+            for entry in plan.entries.iter().filter(|it| it.unit.is_none()) {
+                let local = self.catalog.locals.get(&entry.name).map(|it| it.file.description());
+                if local.is_none_or(|it| it.version != entry.version) {
+                    had_blanks |= view.fill(&entry.name, &entry.version)?;
+                }
+            }
+            if !had_blanks {
+                return Ok(Some(plan));
+            }
+        }
+    }
+
+    fn solve_in_full(&self) -> Result<Outcome<'_>, Error> {
         let search = self.search()?;
         let warnings = warnings::about(self.request(), &search);
         let mut outcome = self.outcome(search);

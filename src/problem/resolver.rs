@@ -9,7 +9,6 @@ use super::target::Place;
 use super::{Error, Problem, Target, settle};
 use crate::description::{Compiler, PackageFile};
 use crate::lower::catalog::{Catalog, Local, Locals};
-use crate::repository::metadata::Metadata;
 use crate::repository::{Repository, RepositoryError};
 use crate::request::{Availability, Property, Request, Root, Scope};
 use crate::syntax::{Source, nearest};
@@ -151,10 +150,8 @@ impl Resolver {
         if let (Place::Published(name, version), Availability::Repository) =
             (&target.place, request.availability)
         {
-            let has = |metadata: &Metadata| {
-                version.as_ref().is_none_or(|version| metadata.release(version).is_some())
-            };
-            if !self.repository().metadata(name)?.iter().any(|(_, metadata)| has(metadata)) {
+            let versions = self.repository().versions(name)?;
+            if versions.is_empty() || version.as_ref().is_some_and(|it| !versions.contains(it)) {
                 return Err(self.unknown(name, version.as_ref())?);
             }
             return Ok((Root { name: name.clone(), version: version.clone(), is_target }, None));

@@ -145,7 +145,10 @@ mod tests {
         assert_eq!((request.allow_newer.len(), request.allow_older.len()), (1, 0));
         assert!(request.prefer_oldest && !request.tests);
         let repositories = Environment::of(&config.supplies).repositories;
-        assert_eq!(repositories.declared, ["mirror", "old"].map(Declared::named));
+        assert_eq!(
+            Vec::from_iter(repositories.declared.iter().map(|it| &it.name)),
+            ["mirror", "old"]
+        );
         assert_eq!(repositories.cache, Path::new("usual"));
     }
 

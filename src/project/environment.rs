@@ -62,9 +62,11 @@ impl Supply {
         let database =
             |path: &PathBuf| if is_keyword(path) { path.clone() } else { root.join(path) };
         match self {
-            Self::Repository(Declared { name, kind: RepositoryKind::Tarballs(folder) }) => {
+            Self::Repository(
+                declared @ Declared { kind: RepositoryKind::Tarballs(folder), .. },
+            ) => {
                 let kind = RepositoryKind::Tarballs(root.join(folder));
-                Self::Repository(Declared { name: name.clone(), kind })
+                Self::Repository(Declared { kind, ..declared.clone() })
             }
             Self::RepositoryCache(folder) => Self::RepositoryCache(root.join(folder)),
             Self::With(which, path) => Self::With(*which, program(path)),

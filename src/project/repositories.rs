@@ -15,6 +15,7 @@ pub(crate) const HACKAGE: &str = "hackage.haskell.org";
 pub(crate) struct Declared {
     pub(crate) name: String,
     pub(crate) kind: RepositoryKind,
+    pub(crate) url: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +32,7 @@ impl Declared {
     /// A repository of which nothing but the name is said. Only Hackage is then secure.
     pub(super) fn named(name: &str) -> Self {
         let kind = if name == HACKAGE { RepositoryKind::Secure } else { RepositoryKind::Unsigned };
-        Self { name: name.to_owned(), kind }
+        Self { name: name.to_owned(), kind, url: None }
     }
 
     pub(super) fn parse<'a>(
@@ -49,7 +50,7 @@ impl Declared {
         if let Some(folder) = last("url").and_then(tarball_folder) {
             declared.kind = RepositoryKind::Tarballs(folder.into());
         }
-        Ok(declared)
+        Ok(Self { url: last("url").map(Into::into), ..declared })
     }
 }
 

@@ -7,6 +7,7 @@ mod dimacs;
 mod dot;
 mod freeze;
 mod json;
+mod plan_json;
 mod setup_args;
 mod text;
 
@@ -14,5 +15,6 @@ pub use cabal::cabal;
 pub use dimacs::dimacs;
 pub use dot::dot;
 pub use freeze::freeze;
+pub use plan_json::plan_json;
 pub use setup_args::setup_args;
 pub use text::{constraints, plan};

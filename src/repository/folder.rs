@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{IndexOptions, PackageSource, RepositoryError, preferences, tarballs};
+use super::{
+    IndexOptions, PackageSource, RepositoryError, RepositoryLocation, preferences, tarballs,
+};
 use crate::description::Description;
 use crate::syntax::{ReadError, Source, Strictness};
 use crate::version::{Version, VersionRange, split_release};
@@ -15,6 +17,7 @@ const TARBALL: &str = ".tar.gz";
 
 #[derive(Default)]
 pub(super) struct Folder {
+    root: PathBuf,
     files: FxHashMap<String, BTreeMap<Version, PathBuf>>,
     preferred: FxHashMap<String, VersionRange>,
 }
@@ -25,7 +28,7 @@ impl Folder {
             options
                 .warn(format!("the index state does not apply to the folder {}", root.display()));
         }
-        let mut folder = Self::default();
+        let mut folder = Self { root: root.to_owned(), ..Self::default() };
         let walk = walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
         let hidden =
             |entry: &walkdir::DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
@@ -44,7 +47,7 @@ impl Folder {
 
     /// A `name-version.cabal` beside a tarball is a revision of the file inside it.
     pub(super) fn of_tarballs(root: &Path, options: &IndexOptions) -> Result<Self, ReadError> {
-        let mut folder = Self::default();
+        let mut folder = Self { root: root.to_owned(), ..Self::default() };
         for entry in root.read_dir().map_err(ReadError::at(root))? {
             let path = entry.map_err(ReadError::at(root))?.path();
             let stem = path.file_name().and_then(|name| name.to_str()?.strip_suffix(TARBALL));
@@ -107,6 +110,10 @@ impl PackageSource for Folder {
 
     fn preferred_versions(&self, package: &str) -> VersionRange {
         self.preferred.get(package).cloned().unwrap_or_default()
+    }
+
+    fn location(&self) -> RepositoryLocation {
+        RepositoryLocation::Folder(std::path::absolute(&self.root).unwrap_or_default())
     }
 
     fn package_names(&self) -> Vec<String> {

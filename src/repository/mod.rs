@@ -3,6 +3,8 @@
 pub(crate) mod metadata;
 mod folder;
 mod index;
+mod publication;
+mod sparing;
 mod tarballs;
 mod time;
 
@@ -20,8 +22,13 @@ use crate::version::{Version, VersionRange};
 pub use crate::workspace::default_index;
 use folder::Folder;
 use index::Index;
+pub(crate) use index::caches;
 pub use index::{IndexEvent, IndexOptions};
 use metadata::{Extent, Metadata, MetadataBuilder};
+pub(crate) use publication::hex;
+pub use publication::{Publication, RepositoryLocation};
+use sparing::Blank;
+pub(crate) use sparing::SparingView;
 pub(crate) use time::{EarlyEnd, Revision, Timestamp};
 
 /// A caller's own supply of releases. It is only asked about packages that a search reaches.
@@ -63,6 +70,21 @@ pub trait PackageSource: Send + Sync {
     /// The names of all packages, from which a misspelt one is corrected.
     fn package_names(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// Whether a description costs much more than a search does, as over a network.
+    ///
+    /// By default, all the descriptions of a package are read when a search reaches it. Of a costly
+    /// source, [`Problem::solve`](crate::Problem::solve) reads only those of the releases that it
+    /// tries, and searches again after each round. A proof that there is no plan, a question about
+    /// a plan, and a flag that is set for a target still read all of each package that they reach.
+    fn is_costly(&self) -> bool {
+        false
+    }
+
+    /// Where the releases are, for a `plan.json`.
+    fn location(&self) -> RepositoryLocation {
+        RepositoryLocation::Folder(PathBuf::new())
     }
 }
 
@@ -124,6 +146,13 @@ enum Supplier {
     Custom(Arc<dyn PackageSource>),
 }
 
+/// The releases that one supplier has of a package.
+struct Listing {
+    supplier: usize,
+    versions: Vec<Version>,
+    preferred: VersionRange,
+}
+
 /// What each supplier that knows a package says about it, by the supplier's position.
 type Supplied = Vec<(usize, Arc<Metadata>)>;
 
@@ -134,6 +163,8 @@ pub struct Repository {
     /// The positions of the suppliers that hide the earlier ones' releases of their packages.
     overriding: Vec<usize>,
     loaded: Mutex<FxHashMap<Box<str>, Supplied>>,
+    /// The versions that each source, by its position, has given for a package.
+    listed: Mutex<FxHashMap<(usize, String), Vec<Version>>>,
 }
 
 impl Repository {
@@ -144,7 +175,7 @@ impl Repository {
 
     /// Adds a `01-index.tar`, a `01-index.tar.gz` or a folder tree of `.cabal` files.
     ///
-    /// The first use of an archive reads all of it and leaves a cache for later ones.
+    /// The first use of an archive scans it, and leaves a cache that follows it as it grows.
     pub fn with_index(
         self,
         path: impl AsRef<Path>,
@@ -204,15 +235,31 @@ impl Repository {
 
     /// Whether there is any release of a package. This loads none of them.
     pub(crate) fn has(&self, package: &str) -> Result<bool, RepositoryError> {
-        for supplier in &self.suppliers {
+        for (position, supplier) in self.suppliers.iter().enumerate() {
             if match supplier {
                 Supplier::Index(index) => index.has(package)?,
-                Supplier::Custom(it) => !it.versions(package).map_err(blame(package))?.is_empty(),
+                Supplier::Custom(it) => !self.listed(position, &**it, package)?.is_empty(),
             } {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    fn listed(
+        &self,
+        position: usize,
+        source: &dyn PackageSource,
+        package: &str,
+    ) -> Result<Vec<Version>, RepositoryError> {
+        let listed = || self.listed.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (position, package.to_owned());
+        if let Some(known) = listed().get(&key) {
+            return Ok(known.clone());
+        }
+        let versions = source.versions(package).map_err(blame(package))?;
+        listed().insert(key, versions.clone());
+        Ok(versions)
     }
 
     fn indexes(&self) -> impl Iterator<Item = &Index> {
@@ -241,7 +288,16 @@ impl Repository {
             other => Ok::<_, RepositoryError>(other.clone()),
         };
         let suppliers = self.suppliers.iter().map(latest).collect::<Result<_, _>>()?;
-        Ok(Self { suppliers, overriding: self.overriding.clone(), loaded: Mutex::default() })
+        Ok(Self { suppliers, ..self.unloaded() })
+    }
+
+    /// The same suppliers, with nothing loaded.
+    fn unloaded(&self) -> Self {
+        Self {
+            suppliers: self.suppliers.clone(),
+            overriding: self.overriding.clone(),
+            ..Self::default()
+        }
     }
 
     /// Each revision of a release, the first as it was published. Only an archive has any.
@@ -250,19 +306,63 @@ impl Repository {
         package: &str,
         version: &Version,
     ) -> Result<Vec<Revision>, RepositoryError> {
-        let supplied = self.metadata(package)?;
-        let supplier = supplied.iter().rfind(|(_, metadata)| metadata.release(version).is_some());
-        match supplier.map(|(position, _)| &self.suppliers[*position]) {
+        match self.supplier_of(package, version)?.map(|position| &self.suppliers[position]) {
             Some(Supplier::Index(index)) => index.revisions(package, version),
             _ => Ok(Vec::new()),
         }
     }
 
-    /// The versions of a package in ascending order.
+    pub(crate) fn publication(
+        &self,
+        package: &str,
+        version: &Version,
+    ) -> Result<Publication, RepositoryError> {
+        let repository = match self.supplier_of(package, version)?.map(|it| &self.suppliers[it]) {
+            Some(Supplier::Index(index)) => return index.publication(package, version),
+            Some(Supplier::Custom(source)) => source.location(),
+            None => RepositoryLocation::default(),
+        };
+        Ok(Publication { repository, description_sha256: None, source_sha256: None })
+    }
+
+    /// The position of the supplier whose copy of a release counts.
+    fn supplier_of(
+        &self,
+        package: &str,
+        version: &Version,
+    ) -> Result<Option<usize>, RepositoryError> {
+        let listings = self.listings(package)?.into_iter();
+        Ok(listings.filter(|it| it.versions.contains(version)).map(|it| it.supplier).next_back())
+    }
+
+    /// What each supplier that counts lists for a package. This asks no source for a description.
+    fn listings(&self, package: &str) -> Result<Vec<Listing>, RepositoryError> {
+        let mut listings = Vec::new();
+        for (supplier, each) in self.suppliers.iter().enumerate() {
+            let (versions, preferred) = match each {
+                Supplier::Index(index) => index.listing(package)?,
+                Supplier::Custom(it) => {
+                    (self.listed(supplier, &**it, package)?, it.preferred_versions(package))
+                }
+            };
+            if self.overriding.contains(&supplier)
+                && versions.iter().any(|it| preferred.contains(it))
+            {
+                listings.clear();
+            }
+            listings.extend((!versions.is_empty()).then_some(Listing {
+                supplier,
+                versions,
+                preferred,
+            }));
+        }
+        Ok(listings)
+    }
+
+    /// The versions of a package in ascending order. No [`PackageSource`] is asked for a description.
     pub fn versions(&self, package: &str) -> Result<Vec<Version>, RepositoryError> {
-        let metadata = self.metadata(package)?;
-        let releases = metadata.iter().flat_map(|(_, metadata)| &metadata.releases);
-        let mut versions: Vec<_> = releases.map(|release| release.version.clone()).collect();
+        let mut versions: Vec<_> =
+            self.listings(package)?.into_iter().flat_map(|it| it.versions).collect();
         versions.sort_unstable();
         versions.dedup();
         Ok(versions)
@@ -274,17 +374,12 @@ impl Repository {
         package: &str,
         version: &Version,
     ) -> Result<Option<Source>, RepositoryError> {
-        for (supplier, metadata) in self.metadata(package)?.iter().rev() {
-            let Some(release) = metadata.release(version) else { continue };
-            let source = match &self.suppliers[*supplier] {
-                Supplier::Index(index) => index.description(package, release)?,
-                Supplier::Custom(source) => {
-                    source.description(package, version).map_err(blame(package))?
-                }
-            };
-            return Ok(Some(source.published(package, version)));
-        }
-        Ok(None)
+        let Some(supplier) = self.supplier_of(package, version)? else { return Ok(None) };
+        let source = match &self.suppliers[supplier] {
+            Supplier::Index(index) => index.description(package, version)?,
+            Supplier::Custom(it) => Some(it.description(package, version).map_err(blame(package))?),
+        };
+        Ok(source.map(|source| source.published(package, version)))
     }
 
     /// The newest version in `range`, a deprecated one only if there is no other.
@@ -293,12 +388,10 @@ impl Repository {
         package: &str,
         range: &VersionRange,
     ) -> Result<Option<Version>, RepositoryError> {
-        let metadata = self.metadata(package)?;
-        let preferred: Result<Vec<_>, _> =
-            metadata.iter().map(|(_, each)| each.preferred()).collect();
-        let preferred = preferred.map_err(RepositoryError::stored_range(package))?;
-        let fitting = self.versions(package)?.into_iter().filter(|version| range.contains(version));
-        Ok(fitting.max_by_key(|version| preferred.iter().all(|range| range.contains(version))))
+        let listings = self.listings(package)?;
+        let fitting = listings.iter().flat_map(|it| &it.versions).filter(|it| range.contains(it));
+        let is_preferred = |version| listings.iter().all(|it| it.preferred.contains(version));
+        Ok(fitting.max_by_key(|&version| (is_preferred(version), version)).cloned())
     }
 
     pub(crate) fn metadata(&self, package: &str) -> Result<Supplied, RepositoryError> {
@@ -311,7 +404,8 @@ impl Repository {
             let metadata = match supplier {
                 Supplier::Index(index) => index.metadata(package)?,
                 Supplier::Custom(source) => {
-                    metadata_of(&**source, package).map_err(blame(package))?
+                    let versions = self.listed(position, &**source, package)?;
+                    metadata_of(&**source, package, versions).map_err(blame(package))?.map(Arc::new)
                 }
             };
             let Some(metadata) = metadata else { continue };
@@ -322,7 +416,7 @@ impl Repository {
                     supplied.clear();
                 }
             }
-            supplied.push((position, Arc::new(metadata)));
+            supplied.push((position, metadata));
         }
         loaded().insert(package.into(), supplied.clone());
         Ok(supplied)
@@ -339,8 +433,11 @@ fn blame(package: &str) -> impl Fn(io::Error) -> RepositoryError + '_ {
     move |cause| RepositoryError::Source { package: package.to_owned(), cause: Arc::new(cause) }
 }
 
-fn metadata_of(source: &dyn PackageSource, package: &str) -> io::Result<Option<Metadata>> {
-    let mut versions = source.versions(package)?;
+fn metadata_of(
+    source: &dyn PackageSource,
+    package: &str,
+    mut versions: Vec<Version>,
+) -> io::Result<Option<Metadata>> {
     if versions.is_empty() {
         return Ok(None);
     }
@@ -352,6 +449,9 @@ fn metadata_of(source: &dyn PackageSource, package: &str) -> io::Result<Option<M
             Ok(text) => builder.add_published((package, version), Extent::default(), &text),
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
                 builder.add_unreadable(version, Extent::default(), &error.to_string());
+            }
+            Err(error) if error.get_ref().is_some_and(|it| it.is::<Blank>()) => {
+                builder.add_blank(version)
             }
             Err(error) => return Err(error),
         }

@@ -100,6 +100,25 @@ impl Constraint {
         Self { scope, package: package.into(), property, origin: Origin::Option }
     }
 
+    /// As `package RANGE`.
+    pub fn version(package: impl Into<String>, range: VersionRange) -> Self {
+        Self::new(ConstraintScope::TopLevel, package, Property::Version(range))
+    }
+
+    /// As `package +flag` or `package -flag`.
+    pub fn flag(package: impl Into<String>, flag: &str, value: bool) -> Self {
+        Self::new(
+            ConstraintScope::TopLevel,
+            package,
+            Property::Flags([(flag, value)].into_iter().collect()),
+        )
+    }
+
+    /// The same for other uses of the package, as with `any.` or `setup.` before it.
+    pub fn in_scope(self, scope: ConstraintScope) -> Self {
+        Self { scope, ..self }
+    }
+
     /// What cabal-install adds for `profiling-shared`, as older setup scripts cannot build that.
     pub fn for_shared_profiling() -> Self {
         let range = VersionRange::Compare(Operator::AtLeast, Version::new([3, 13, 0]));
@@ -188,6 +207,11 @@ pub struct Preference {
 }
 
 impl Preference {
+    /// Tries the versions of `package` in `range` first.
+    pub fn new(package: impl Into<String>, range: VersionRange) -> Self {
+        Self { package: package.into(), range }
+    }
+
     pub(crate) fn parse<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Self> {
         let (rest, first) = word(input, "a package", |c| c.is_alphanumeric() || "-.".contains(c))?;
         if let Some((package, version)) = split_release(first).filter(|it| names::is_package(it.0))

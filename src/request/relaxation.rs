@@ -30,6 +30,16 @@ impl Relaxation {
         }
     }
 
+    /// The bounds that every package puts on `dependency`.
+    pub fn on(dependency: impl Into<String>) -> Self {
+        Self { dependency: Some(dependency.into()), ..Self::default() }
+    }
+
+    /// All the bounds that `package` has.
+    pub fn of(package: impl Into<String>) -> Self {
+        Self { package: Some(package.into()), ..Self::default() }
+    }
+
     /// Whether this is about the bounds on `dependency` of this release, or of any release.
     pub(crate) fn covers(
         &self,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::units::{self, Unit};
+use super::units::{self, Evidence, Unit};
 use super::{ToolchainError, instances};
 use crate::syntax::Source;
 use crate::version::Version;
@@ -85,6 +85,11 @@ impl Installed {
     /// The instances of `package`, oldest version first.
     pub fn named(&self, package: &str) -> &[InstalledPackage] {
         self.by_name.get(package).map_or(&[], |range| &self.packages[range.clone()])
+    }
+
+    /// Whether a real `ghc-pkg` gave this id, so that GHC knows it.
+    pub(crate) fn is_real_id(&self, unit: &str) -> bool {
+        self.units.iter().any(|it| it.evidence == Evidence::Registered && it.id == unit)
     }
 
     /// Every instance, by name and then by version.

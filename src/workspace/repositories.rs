@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use super::{Event, Indexes, Note, Options, Warning, WorkspaceError};
 use crate::project::{ActiveRepositories, CabalFolders, Declared, Environment, HACKAGE};
 use crate::project::{IndexStates, Project, Repositories, RepositoryKind, Strategy, config};
-use crate::repository::{IndexOptions, Repository, RepositoryError};
+use crate::repository::{IndexOptions, Repository, RepositoryError, RepositoryLocation};
 use crate::syntax::{Source, nearest};
 
 /// The index that `cabal update` has fetched: Hackage's, or else the first that its `config` names.
@@ -78,7 +78,10 @@ impl Opener<'_> {
         let selected = self.selected();
         let (mut all, mut missing) = (Repository::new(), Vec::new());
         for &(repository, strategy) in &selected {
-            let options = self.index_options(self.state(repository));
+            let options = IndexOptions {
+                location: location(repository),
+                ..self.index_options(self.state(repository))
+            };
             all = match (&repository.kind, index_file(&self.repositories.cache, repository)) {
                 (RepositoryKind::Tarballs(folder), _) if folder.is_dir() => {
                     all.with_tarballs(folder, &options)?
@@ -121,7 +124,7 @@ impl Opener<'_> {
     }
 
     fn state(&self, repository: &Declared) -> Option<SystemTime> {
-        let Declared { name, kind } = repository;
+        let Declared { name, kind, .. } = repository;
         let state = match &self.repositories.states {
             Some(states) => states.of(name),
             None if *kind == RepositoryKind::Secure => self.noted_state(name),
@@ -150,6 +153,14 @@ impl Opener<'_> {
             observer: Arc::new(move |event| observer(Event::Index(event))),
             ..IndexOptions::default()
         }
+    }
+}
+
+fn location(repository: &Declared) -> RepositoryLocation {
+    let url = repository.url.clone().unwrap_or_else(|| format!("http://{}/", repository.name));
+    match repository.kind {
+        RepositoryKind::Secure => RepositoryLocation::Secure(url),
+        _ => RepositoryLocation::Unsigned(url),
     }
 }
 

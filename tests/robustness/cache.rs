@@ -5,7 +5,7 @@ use std::fs;
 use cabalier::Version;
 
 use crate::checks::archive::{gzip, tar};
-use crate::checks::cache::{cache_file, forge, open, require_same_plan};
+use crate::checks::cache::{PARSED, TABLE, cache_file, forge, open, require_same_plan};
 use crate::index::{best, kit};
 use crate::sandbox::Sandbox;
 
@@ -16,9 +16,11 @@ fn releases() -> Vec<u8> {
 
 /// Does `damage` at every fifth byte in turn.
 fn survives(damage: fn(&mut Vec<u8>, usize)) {
-    let mut length = 0;
-    require_same_plan(|whole| length = whole.len());
-    (0..length).step_by(5).for_each(|at| require_same_plan(|cache| damage(cache, at)));
+    for file in [TABLE, PARSED] {
+        let mut length = 0;
+        require_same_plan(file, |whole| length = whole.len());
+        (0..length).step_by(5).for_each(|at| require_same_plan(file, |cache| damage(cache, at)));
+    }
 }
 
 #[test]
@@ -52,13 +54,14 @@ fn a_cache_of_another_format_is_rebuilt() {
 fn forged_metadata_passes_the_checksums() {
     let sandbox = Sandbox::new().with("index.tar", tar([kit("77.77.77", "whole")]));
     let index = sandbox.path("index.tar");
-    open(&index);
-    let mut cache = fs::read(cache_file(&index)).unwrap();
+    open(&index).versions("kit").unwrap();
+    let file = cache_file(&index).with_extension(PARSED);
+    let mut cache = fs::read(&file).unwrap();
     forge(&mut cache, |metadata| {
         let at = metadata.windows(3).position(|bytes| bytes == [77; 3]).unwrap();
         metadata[at] = 1;
     });
-    fs::write(cache_file(&index), cache).unwrap();
+    fs::write(file, cache).unwrap();
     assert_eq!(open(&index).versions("kit").unwrap(), [Version::new([1, 77, 77])]);
 }
 
@@ -84,7 +87,7 @@ fn several_processes_build_one_cache_at_once() {
             scope.spawn(|| assert_eq!(best(&sandbox, "--index index.tar.gz"), "200 whole"));
         }
     });
-    assert_eq!(sandbox.list("cache").len(), 2);
+    assert_eq!(sandbox.list("cache").len(), 3);
 }
 
 #[test]
@@ -107,7 +110,8 @@ fn a_full_cache_folder() {
     let run =
         sandbox.run_after(&format!("trap '' XFSZ; {ONE_BLOCK}"), "plan kit --index index.tar");
     assert!(run.says("warning: cannot keep a cache").solved().contains("kit-200"));
-    assert_eq!(sandbox.list("cache"), [""; 0]);
+    assert!(sandbox.list("cache").iter().all(|name| !name.contains("draft")));
+    assert_eq!(best(&sandbox, "--index index.tar"), "200 whole");
 }
 
 #[cfg(unix)]

@@ -179,6 +179,8 @@ impl cabalier::PackageSource for Unprintable {
 
 #[test]
 fn a_stored_range_that_does_not_read_back_is_an_error() {
-    let result = Repository::new().with_source(Unprintable).best_version("kit", &VersionRange::Any);
-    assert!(matches!(result, Err(RepositoryError::StoredRange { .. })), "{result:?}");
+    let repository = Repository::new().with_source(Unprintable);
+    let resolver = cabalier::Resolver::new(crate::checks::world::toolchain(), repository);
+    let problem = resolver.problem(["kit".parse().unwrap()], Default::default()).unwrap();
+    assert!(problem.solve().unwrap_err().to_string().contains("a stored range does not read back"));
 }

@@ -7,6 +7,7 @@
 mod checks;
 
 mod cache;
+mod following;
 mod growth;
 mod index;
 mod limits;

@@ -4,6 +4,7 @@ use cabalier::{Outcome, Workspace, render};
 
 use super::Reply;
 use crate::cli::args::{Finalise, Format};
+use crate::cli::prose;
 use crate::cli::status::Failure;
 
 pub(super) fn run(
@@ -23,7 +24,21 @@ pub(super) fn run(
     let description = file.description();
     reply.warn_about_release(workspace, description);
     reply.remark_on(&problem, &plan)?;
-    let mut finalised = plan.finalise(description);
+    let mut finalised = match arguments.keep {
+        Some(_) if reply.task.format() == Format::SetupArgs => {
+            return Err(Failure::Usage(
+                "--keep has no meaning for setup-args, which are for one platform".into(),
+            ));
+        }
+        Some(keep) => plan.finalise_keeping(description, keep),
+        None => plan.finalise(description),
+    };
+    if let Some(keep) = arguments.keep.filter(|_| !reply.is_bulk()) {
+        let flags = problem.unportable_flags(&plan, description, keep)?;
+        reply.answer.remarks.extend(
+            flags.iter().map(|it| prose::warning(&format!("{it}; keep `flags` too, or set it"))),
+        );
+    }
     if arguments.pin {
         finalised.pin();
     }

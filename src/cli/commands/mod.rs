@@ -35,7 +35,7 @@ pub(super) fn answer(task: &Task, loader: &Loader, words: &[String]) -> Answer {
         words,
         project_file: None,
     };
-    match reply.run(loader, words) {
+    match reply.run(loader) {
         Ok(()) => reply.answer,
         Err(failure) => {
             let failed = Answer::failed(task, &target, &failure);
@@ -58,32 +58,38 @@ struct Reply<'r> {
 }
 
 impl Reply<'_> {
-    fn run(&mut self, loader: &Loader, words: &[String]) -> Result<(), Failure> {
-        let options = self.task.options();
+    fn run(&mut self, loader: &Loader) -> Result<(), Failure> {
+        let (task, options) = (self.task, self.task.options());
         if options.check && options.output.is_none() && !matches!(self.task, Task::Flags(_)) {
             return Err(Failure::Usage(
                 "--check needs a file to compare with; name it with -o".to_owned(),
             ));
         }
-        let mut workspace = self.load(loader, words)?;
-        options.demand.switch_off(&mut workspace.request);
-        self.warn_about_workspace(&workspace);
-        self.project_file = workspace.project_file.clone();
-        match self.task {
-            Task::Finalise(arguments) => finalise::run(self, &workspace, arguments),
-            Task::Plan(_) => plan::run(self, &workspace),
-            Task::Explain(arguments) => explain::run(self, &workspace, arguments),
-            Task::Flags(arguments) => flags::run(self, workspace, arguments),
-            Task::Convert(_) => convert::run(self, workspace),
-            Task::Lower(_) => lower::run(self, &workspace),
+        let words = self.words;
+        let mut load = || self.load(loader, words);
+        match task {
+            Task::Finalise(arguments) => load().and_then(|it| finalise::run(self, &it, arguments)),
+            Task::Plan(_) => load().and_then(|it| plan::run(self, &it)),
+            Task::Explain(arguments) => load().and_then(|it| explain::run(self, &it, arguments)),
+            Task::Flags(arguments) => load().and_then(|it| flags::run(self, it, arguments)),
+            Task::Convert(_) => convert::run(self, loader),
+            Task::Lower(_) => load().and_then(|it| lower::run(self, &it)),
         }
     }
 
-    fn load(&self, loader: &Loader, words: &[String]) -> Result<Workspace, Failure> {
-        let ([word], true) = (words, self.is_bulk()) else { return Ok(loader.load(words)?) };
-        let mut workspace = loader.load_alone(word)?;
-        // Each of many targets has the whole time limit to itself.
-        workspace.request.stop = self.task.options().stop();
+    fn load(&mut self, loader: &Loader, words: &[String]) -> Result<Workspace, Failure> {
+        let options = self.task.options();
+        let mut workspace = match (words, self.is_bulk()) {
+            ([word], true) => loader.load_alone(word)?,
+            _ => loader.load(words)?,
+        };
+        if self.is_bulk() {
+            // Each of many targets has the whole time limit to itself.
+            workspace.request.stop = options.stop();
+        }
+        options.demand.switch_off(&mut workspace.request);
+        self.warn_about_workspace(&workspace);
+        self.project_file = workspace.project_file.clone();
         Ok(workspace)
     }
 

@@ -1,5 +1,7 @@
 //! `cabalier plan`
 
+use std::path::Path;
+
 use cabalier::request::FlagSettings;
 use cabalier::{Outcome, Plan, Workspace, render};
 use serde::Serialize;
@@ -45,6 +47,13 @@ pub(super) fn run(reply: &mut Reply<'_>, workspace: &Workspace) -> Result<(), Fa
     match reply.task.format() {
         Format::Json => reply.json(Planned::new(workspace, &plan)),
         Format::Freeze => reply.text(render::freeze(&plan)),
+        Format::PlanJson => {
+            let root =
+                workspace.project_file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+            let dist = root.join("dist-newstyle");
+            let dist = std::path::absolute(&dist).unwrap_or(dist);
+            reply.text(render::plan_json(&problem.units(&plan)?, problem.toolchain(), &dist));
+        }
         Format::Dot => reply.text(render::dot(&plan)),
         _ => reply.text(render::plan(&plan)),
     }

@@ -17,7 +17,11 @@ impl Reply<'_> {
 
     pub(super) fn warn_about_workspace(&mut self, workspace: &Workspace) {
         for warning in &workspace.warnings {
-            self.answer.warnings.push(self.warning(&warning.to_string(), warning.location()));
+            let text = self.warning(&warning.to_string(), warning.location());
+            // Several targets of `convert` can each bring the same project.
+            if self.words.len() < 2 || !self.answer.warnings.contains(&text) {
+                self.answer.warnings.push(text);
+            }
             match warning {
                 workspace::Warning::UnknownPackage { name, .. }
                 | workspace::Warning::UnknownFlag { flag: name, .. } => {

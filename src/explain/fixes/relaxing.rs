@@ -87,9 +87,7 @@ impl Relaxer<'_> {
     /// tools are. A lower bound is nearly always meant, so it gives last: the user's own first, as
     /// lifting everyone's would let in releases that are made for a later compiler.
     fn classes(&self) -> Vec<(bool, Vec<Relaxation>, bool)> {
-        let of_root =
-            |name: &String| Relaxation { package: Some(name.clone()), ..Relaxation::default() };
-        let own = Vec::from_iter(self.problem.settled.roots.keys().map(of_root));
+        let own = Vec::from_iter(self.problem.settled.roots.keys().map(Relaxation::of));
         let has_own_files =
             self.problem.catalog.locals.values().any(|it| !it.file.source().is_published());
         let mut classes = vec![(true, Vec::new(), false)];

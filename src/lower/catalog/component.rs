@@ -78,7 +78,9 @@ fn subject<'m>(metadata: &'m Metadata, statement: &Statement) -> Option<Subject<
         StatementKind::Component { component, .. } => {
             Some(Subject::Named(metadata.text(component.name)))
         }
-        StatementKind::AnyLibrary | StatementKind::Unreadable(_) => Some(Subject::All),
+        StatementKind::AnyLibrary | StatementKind::Blank | StatementKind::Unreadable(_) => {
+            Some(Subject::All)
+        }
         _ => None,
     }
 }
@@ -156,6 +158,7 @@ impl Package {
                     }
                 }
                 StatementKind::AnyLibrary if id.kind == ComponentKind::Library => {}
+                StatementKind::Blank => {}
                 // It is ruled out already, and "lacks a library" would be the wrong reason.
                 StatementKind::Unreadable(_) => {}
                 _ => continue,

@@ -284,7 +284,9 @@ impl Package {
             }
             StatementKind::Unreadable(why) => Some(RequirementKind::Unreadable(text(why).into())),
             StatementKind::Broken(unit) => Some(RequirementKind::Broken(text(unit).into())),
-            StatementKind::Component { .. } | StatementKind::AnyLibrary => None,
+            StatementKind::Component { .. } | StatementKind::AnyLibrary | StatementKind::Blank => {
+                None
+            }
         })
     }
 

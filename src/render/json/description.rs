@@ -8,6 +8,7 @@ use crate::description::table::{self, FieldId, Syntax};
 use crate::description::{Block, Component, Conditional, Dependency, Description, Fields, Flag};
 use crate::description::{PkgConfigDependency, SourceRepository, Value};
 use crate::finalise::Finalised;
+use crate::finalise::guarded::{DEPENDENCY_FIELDS, take_dependencies};
 
 /// A part of a description, with the versions that were chosen if it is finalised.
 struct Part<'p, T: ?Sized>(&'p T, Option<Chosen<'p>>);
@@ -90,7 +91,12 @@ impl Serialize for Part<'_, Component<'_>> {
         if let Some(Chosen { package, .. }) = finalised {
             let finalised = Some(Chosen { package, is_built: package.is_built(component) });
             map.serialize_entry("buildable", &component.body.fields.is_buildable())?;
-            entries(&mut map, &component.body.fields, finalised, Some(table::BUILDABLE))?;
+            match component.body.conditionals.is_empty() {
+                true => {
+                    entries(&mut map, &component.body.fields, finalised, Some(table::BUILDABLE))?
+                }
+                false => kept_entries(&mut map, component.body.clone(), finalised)?,
+            }
         } else {
             block_entries(&mut map, &component.body)?;
         }
@@ -133,6 +139,57 @@ fn block_entries<M: SerializeMap>(map: &mut M, block: &Block<'_>) -> Result<(), 
     } else {
         map.serialize_entry("conditionals", &block.conditionals)
     }
+}
+
+/// Dependencies stand in one list, each with its condition. Other fields stay in their conditionals.
+fn kept_entries<M: SerializeMap>(
+    map: &mut M,
+    mut body: Block<'_>,
+    finalised: Option<Chosen<'_>>,
+) -> Result<(), M::Error> {
+    let guarded = take_dependencies(&mut body);
+    entries(map, &body.fields, finalised, Some(table::BUILDABLE))?;
+    for id in DEPENDENCY_FIELDS {
+        let mut list = Vec::new();
+        for (condition, fields) in &guarded {
+            let chosen =
+                finalised.map(|it| Chosen { is_built: it.is_built && condition.is_none(), ..it });
+            let condition = condition.as_deref();
+            let packages = fields
+                .dependencies(id)
+                .iter()
+                .map(|it| Item::Package(Listed(id, Part(it, chosen))));
+            let system = match fields.value(id) {
+                Some(Value::PkgConfig(libraries)) => &libraries[..],
+                _ => &[],
+            };
+            let items = packages.chain(system.iter().map(Item::SystemLibrary));
+            list.extend(items.map(|item| Guarded { item, condition }));
+        }
+        if !list.is_empty() {
+            map.serialize_entry(id.row().name, &list)?;
+        }
+    }
+    if body.conditionals.is_empty() {
+        Ok(())
+    } else {
+        map.serialize_entry("conditionals", &body.conditionals)
+    }
+}
+
+#[derive(Serialize)]
+struct Guarded<'p> {
+    #[serde(flatten)]
+    item: Item<'p>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<&'p str>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Item<'p> {
+    Package(Listed<'p>),
+    SystemLibrary(&'p PkgConfigDependency<'p>),
 }
 
 fn entries<M: SerializeMap>(

@@ -1,54 +1,140 @@
-//! Reads every release of an archive, in parallel.
+//! Makes a package's metadata, parsing only the releases that no earlier metadata has.
 
-use std::io;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use positioned_io::{RandomAccessFile, ReadAt};
-use rayon::prelude::*;
+use positioned_io::ReadAt;
 
-use super::archive::{Archive, Listed, Listing};
-use super::{IndexEvent, IndexOptions, store};
-use crate::repository::RepositoryError;
-use crate::repository::metadata::{Extent, MetadataBuilder};
+use super::entry::Place;
+use super::parts::Damaged;
+use crate::repository::metadata::{Extent, Metadata, MetadataBuilder, Original, Release};
 use crate::syntax::Source;
+use crate::version::{Version, VersionRange};
 
-/// Each package's name, with its metadata and its history encoded.
-pub(super) fn metadata(
-    mut listing: Listing,
-    texts: &RandomAccessFile,
-    archive: &Archive,
-    options: &IndexOptions,
-) -> Result<Vec<store::Encoded>, RepositoryError> {
-    listing.retain(|_, listed| !listed.releases.is_empty());
-    let (done, total) = (AtomicUsize::new(0), listing.len());
-    let one = |(name, listed): (String, Listed)| {
-        let mut builder = MetadataBuilder::default();
-        for (version, extent) in listed.releases {
-            options.go_on()?;
-            let mut bytes = vec![0; extent.length as usize];
-            texts.read_exact_at(extent.offset, &mut bytes).map_err(|_| archive.changed())?;
-            let extent = Extent { checksum: crc32fast::hash(&bytes), ..extent };
-            builder.add_published((&name, version), extent, &Source::new("", bytes));
-        }
-        (options.observer)(IndexEvent::Progress {
-            done: done.fetch_add(1, Ordering::Relaxed) + 1,
-            total,
-        });
-        Ok((
-            name,
-            [store::encode(&builder.finish(&listed.preferred)), store::encode(&listed.history)],
-        ))
-    };
-    apart(|| listing.into_par_iter().map(one).collect())
-        .map_err(|cause| archive.unreadable(cause))?
+/// Below this many bytes of work for each, more threads cost more than they save.
+const BYTES_PER_THREAD: usize = 24 << 10;
+/// Parsing takes about this many times as long as comparing a checksum.
+const PARSING_COST: usize = 16;
+
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+
+/// Earlier metadata of the package.
+pub(super) struct Earlier {
+    pub(super) metadata: Metadata,
+    pub(super) record: Extent,
+    /// Whether it was made from the archive as it is now, and so needs no check against it.
+    pub(super) is_checked: bool,
 }
 
-/// Runs `work` on threads of its own. A caller's pool could otherwise, while it waits here, pick
-/// up a task that waits for this very cache.
-fn apart<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().build().map_err(io::Error::other)?;
-    std::thread::scope(|scope| {
-        let waiter = std::thread::Builder::new().spawn_scoped(scope, || pool.install(work))?;
-        Ok(waiter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+pub(super) enum Built {
+    /// The earlier metadata at this position is right as it is.
+    Same(usize),
+    New(Metadata),
+}
+
+pub(super) struct Build<'b> {
+    pub(super) package: &'b str,
+    /// In ascending order.
+    pub(super) releases: &'b [(&'b Version, Place)],
+    pub(super) preferred: VersionRange,
+    pub(super) earlier: &'b [Earlier],
+    pub(super) tar: &'b (dyn ReadAt + Sync),
+}
+
+/// One thread's work: the releases that it parsed, and the extent of each that it looked at.
+type Share = (Metadata, Vec<(usize, Extent)>);
+
+impl Build<'_> {
+    pub(super) fn run(&self) -> Result<Built, Damaged> {
+        let mut extents: Vec<_> = self.releases.iter().map(|it| self.checked(it)).collect();
+        let open: Vec<_> = (0..extents.len()).filter(|&at| extents[at].is_none()).collect();
+        let (parsed, looked_at): (Vec<_>, Vec<_>) = self.read_all(&open)?.into_iter().unzip();
+        looked_at.into_iter().flatten().for_each(|(at, extent)| extents[at] = Some(extent));
+        let extents = extents.into_iter().collect::<Option<Vec<_>>>().ok_or(Damaged)?;
+        if let Some(same) = self.earlier.iter().position(|it| self.is_same(&it.metadata, &extents))
+        {
+            return Ok(Built::Same(same));
+        }
+        let sources: Vec<_> = self.earlier.iter().map(|it| &it.metadata).chain(&parsed).collect();
+        let mut originals: Vec<_> = sources.iter().map(|it| Original::new(it)).collect();
+        let mut builder = MetadataBuilder::default();
+        for (&(version, _), extent) in self.releases.iter().zip(extents) {
+            let mut found = sources.iter().zip(&mut originals);
+            let found =
+                found.find_map(|(it, original)| Some((alike(it, version, extent)?, original)));
+            let (release, original) = found.ok_or(Damaged)?;
+            original.copy(release, extent, &mut builder);
+        }
+        let mut metadata = builder.finish(&self.preferred);
+        metadata.spans = Vec::new();
+        Ok(Built::New(metadata))
+    }
+
+    fn checked(&self, &(version, place): &(&Version, Place)) -> Option<Extent> {
+        let checked = self.earlier.iter().filter(|it| it.is_checked);
+        let mut extents = checked.filter_map(|it| Some(it.metadata.release(version)?.extent));
+        extents.find(|extent| extent.offset == place.offset)
+    }
+
+    fn is_same(&self, metadata: &Metadata, extents: &[Extent]) -> bool {
+        let wanted = self.releases.iter().map(|it| it.0).zip(extents);
+        metadata.releases.iter().map(|it| (&it.version, &it.extent)).eq(wanted)
+            && metadata.preferred().is_ok_and(|it| it == self.preferred)
+    }
+
+    /// Uses threads of its own: a pool's could all be waiting for this very package.
+    fn read_all(&self, open: &[usize]) -> Result<Vec<Share>, Damaged> {
+        let cost = |&at: &usize| {
+            let (version, place) = self.releases[at];
+            let lengths = self
+                .earlier
+                .iter()
+                .filter_map(|it| Some(it.metadata.release(version)?.extent.length));
+            let is_known = lengths.into_iter().any(|length| length == place.length);
+            place.length as usize / if is_known { PARSING_COST } else { 1 }
+        };
+        let threads =
+            (open.iter().map(cost).sum::<usize>() / BYTES_PER_THREAD).min(*CORES).min(open.len());
+        let next = AtomicUsize::new(0);
+        let work = || {
+            self.read(std::iter::from_fn(|| {
+                open.get(next.fetch_add(1, Ordering::Relaxed)).copied()
+            }))
+        };
+        std::thread::scope(|scope| {
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
+            let joined = helpers
+                .into_iter()
+                .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            [work()].into_iter().chain(joined).collect()
+        })
+    }
+
+    fn read(&self, positions: impl Iterator<Item = usize>) -> Result<Share, Damaged> {
+        let (mut builder, mut extents, mut buffer) =
+            (MetadataBuilder::default(), Vec::new(), Vec::new());
+        for at in positions {
+            let (version, place) = self.releases[at];
+            let bytes = place.read(self.tar, &mut buffer)?;
+            let extent = Extent::of(bytes, place.offset);
+            if self.earlier.iter().all(|it| alike(&it.metadata, version, extent).is_none()) {
+                builder.add_published(
+                    (self.package, version.clone()),
+                    extent,
+                    &Source::new("", bytes.to_vec()),
+                );
+            }
+            extents.push((at, extent));
+        }
+        Ok((builder.finish(&VersionRange::Any), extents))
+    }
+}
+
+/// The release that was parsed from the same bytes, wherever they lay.
+fn alike<'m>(metadata: &'m Metadata, version: &Version, extent: Extent) -> Option<&'m Release> {
+    metadata
+        .release(version)
+        .filter(|it| (it.extent.length, it.extent.checksum) == (extent.length, extent.checksum))
 }

@@ -2,23 +2,39 @@
 
 mod archive;
 mod build;
+mod entry;
+mod opened;
+mod parsed;
+mod parts;
+mod scan;
 mod skipping;
-mod store;
+mod table;
+mod upkeep;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use positioned_io::{RandomAccessFile, ReadAt};
+use rustc_hash::FxHashMap;
 
-use super::metadata::{Metadata, Release};
-use super::{EarlyEnd, RepositoryError, Revision, Timestamp};
+use super::metadata::Metadata;
+use super::{
+    EarlyEnd, Publication, RepositoryError, RepositoryLocation, Revision, Timestamp, publication,
+};
 use crate::request::Stop;
 use crate::syntax::Source;
-use crate::version::Version;
-use archive::{Archive, Upload};
-use store::{Damaged, Store};
+use crate::version::{Version, VersionRange};
+use archive::Archive;
+use entry::{Entry, EntryKind};
+use opened::Opened;
+use parsed::Edition;
+use parts::Damaged;
+pub(crate) use upkeep::caches;
+
+/// How long an archive that does not scan must lie still to count as broken, not as being written.
+const SETTLING: Duration = Duration::from_millis(250);
+const MAX_ATTEMPTS: usize = 40;
 
 /// How to open an index.
 #[derive(Clone)]
@@ -28,6 +44,8 @@ pub struct IndexOptions {
     pub state: Option<SystemTime>,
     /// Where caches are kept; with `None` the index is read anew every time.
     pub cache_dir: Option<PathBuf>,
+    /// Where its releases can be fetched, for a `plan.json`.
+    pub location: RepositoryLocation,
     /// When to give up.
     pub stop: Stop,
     /// Hears of progress and of warnings, from any thread.
@@ -38,11 +56,11 @@ pub struct IndexOptions {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IndexEvent {
-    /// The cache is being built, and `done` of `total` packages are read.
+    /// The archive is being scanned, and `done` of `total` steps are taken.
     Progress {
-        /// Packages so far.
+        /// Steps so far.
         done: usize,
-        /// Packages in all.
+        /// Steps in all.
         total: usize,
     },
     /// Something is amiss, but the work goes on.
@@ -53,7 +71,8 @@ impl Default for IndexOptions {
     /// The whole index, cached in [`default_cache_dir`](crate::default_cache_dir), in silence.
     fn default() -> Self {
         let cache_dir = crate::cache::default_cache_dir();
-        Self { state: None, cache_dir, stop: Stop::default(), observer: Arc::new(drop) }
+        let (location, stop) = Default::default();
+        Self { state: None, cache_dir, location, stop, observer: Arc::new(drop) }
     }
 }
 
@@ -77,28 +96,32 @@ impl IndexOptions {
     }
 }
 
-/// A cache, with the plain tar archive that its offsets refer to.
-struct Opened {
-    store: Store,
-    texts: RandomAccessFile,
-}
+type Loaded = Result<Option<Arc<Metadata>>, RepositoryError>;
 
 pub(super) struct Index {
     archive: Archive,
     options: IndexOptions,
+    edition: Edition,
     opened: Opened,
-    /// Takes over once a read finds `opened` damaged.
-    rebuilt: OnceLock<Result<Opened, RepositoryError>>,
+    /// Takes over once a read finds that `opened` does not match the archive.
+    rescanned: OnceLock<Result<Opened, RepositoryError>>,
+    /// A thread that wants a package which another is parsing waits for it.
+    loaded: Mutex<FxHashMap<Box<str>, Arc<OnceLock<Loaded>>>>,
 }
 
 impl Index {
     pub(super) fn open(path: &Path, options: &IndexOptions) -> Result<Self, RepositoryError> {
-        let archive = Archive::open(path, options.state)?;
-        let opened = match cached(&archive, options) {
-            Some(opened) => opened,
-            None => rebuild(&archive, options)?,
+        let (archive, opened) = open_when_still(path, options)?;
+        let seconds = |time: SystemTime| {
+            time.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |it| it.as_secs())
         };
-        let index = Self { archive, options: options.clone(), opened, rebuilt: OnceLock::new() };
+        // All states that hide nothing are one.
+        let state =
+            options.state.map(seconds).filter(|&it| it < opened.table.scanned().newest_entry);
+        let edition =
+            Edition { archive: archive.identity().hashed(), state: state.unwrap_or(u64::MAX) };
+        let (rescanned, loaded) = Default::default();
+        let index = Self { archive, options: options.clone(), edition, opened, rescanned, loaded };
         if let Some(EarlyEnd { end, state }) = index.early_end() {
             let (path, end, state) = (path.display(), Timestamp(end), Timestamp(state));
             options.warn(format!(
@@ -108,18 +131,19 @@ impl Index {
         Ok(index)
     }
 
+    /// The time of its newest entry, whatever the state.
+    fn end(&self) -> Option<SystemTime> {
+        time(self.opened.table.scanned().newest_entry)
+    }
+
     pub(super) fn early_end(&self) -> Option<EarlyEnd> {
-        let age = Duration::from_secs(self.opened.store.newest_entry);
-        let (end, state) = (SystemTime::UNIX_EPOCH.checked_add(age)?, self.options.state?);
+        let (end, state) = (self.end()?, self.options.state?);
         (end < state).then_some(EarlyEnd { end, state })
     }
 
     /// Its state, if that hides later entries.
     pub(super) fn hiding_state(&self) -> Option<SystemTime> {
-        let age = Duration::from_secs(self.opened.store.newest_entry);
-        self.options
-            .state
-            .filter(|state| SystemTime::UNIX_EPOCH.checked_add(age).is_none_or(|end| end > *state))
+        self.options.state.filter(|_| self.edition.state != u64::MAX)
     }
 
     /// The same index as it is now.
@@ -132,78 +156,126 @@ impl Index {
         package: &str,
         version: &Version,
     ) -> Result<Vec<Revision>, RepositoryError> {
+        let entries = self.entries(package, || EntryKind::Description(version.clone()))?;
+        let revision = |(seconds, bytes)| Revision {
+            time: time(seconds).unwrap_or(SystemTime::UNIX_EPOCH),
+            source: Source::new(package, bytes),
+        };
+        Ok(entries.into_iter().map(revision).collect())
+    }
+
+    pub(super) fn publication(
+        &self,
+        package: &str,
+        version: &Version,
+    ) -> Result<Publication, RepositoryError> {
+        let hashes = self.entries(package, || EntryKind::Hashes(version.clone()))?.pop();
+        Ok(Publication {
+            repository: self.options.location.clone(),
+            description_sha256: self.text(package, version)?.map(|it| publication::sha256(&it)),
+            source_sha256: hashes.and_then(|(_, bytes)| publication::source_sha256(&bytes)),
+        })
+    }
+
+    /// The time and the content of each of a package's entries of one kind.
+    fn entries(
+        &self,
+        package: &str,
+        kind: impl Fn() -> EntryKind,
+    ) -> Result<Vec<(u64, Vec<u8>)>, RepositoryError> {
         self.read(|opened| {
-            let uploads = opened.store.history(package)?.into_iter();
-            let read = |Upload { seconds, offset, length, .. }| {
-                let mut bytes = vec![0; length as usize];
-                opened.texts.read_exact_at(offset, &mut bytes).map_err(|_| Damaged)?;
-                let time = SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds));
-                Ok(Revision {
-                    time: time.unwrap_or(SystemTime::UNIX_EPOCH),
-                    source: Source::new(package, bytes),
-                })
-            };
-            uploads.filter(|upload| upload.version == *version).map(read).collect()
+            let read =
+                |it: Entry| Ok((it.seconds, it.place.read(&opened.tar, &mut Vec::new())?.to_vec()));
+            opened.table.history(package, self.edition.state)?.of_kind(kind()).map(read).collect()
         })
     }
 
     pub(super) fn has(&self, package: &str) -> Result<bool, RepositoryError> {
-        self.read(|opened| opened.store.has(package))
+        self.read(|opened| opened.table.has(package, self.edition.state))
     }
 
-    pub(super) fn metadata(&self, package: &str) -> Result<Option<Metadata>, RepositoryError> {
-        self.read(|opened| opened.store.metadata(package))
+    pub(super) fn metadata(&self, package: &str) -> Loaded {
+        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let cell = loaded.entry(package.into()).or_default().clone();
+        drop(loaded);
+        let load = || {
+            self.read(|opened| opened.metadata(package, self.edition, &self.archive, &self.options))
+        };
+        cell.get_or_init(|| Ok(load()?.map(Arc::new))).clone()
+    }
+
+    /// A package's versions, and those of them that are not deprecated.
+    pub(super) fn listing(
+        &self,
+        package: &str,
+    ) -> Result<(Vec<Version>, VersionRange), RepositoryError> {
+        let Some(metadata) = self.metadata(package)? else { return Ok(Default::default()) };
+        let preferred = metadata.preferred().map_err(RepositoryError::stored_range(package))?;
+        Ok((metadata.releases.iter().map(|it| it.version.clone()).collect(), preferred))
     }
 
     pub(super) fn package_names(&self) -> Result<Vec<String>, RepositoryError> {
-        self.read(|opened| opened.store.package_names())
+        self.read(|opened| opened.table.package_names(self.edition.state))
     }
 
     pub(super) fn description(
         &self,
         package: &str,
-        release: &Release,
-    ) -> Result<Source, RepositoryError> {
-        let bytes = self.read(|opened| store::read_extent(&opened.texts, release.extent))?;
-        Ok(Source::new(format!("{package}-{}.cabal", release.version), bytes))
+        version: &Version,
+    ) -> Result<Option<Source>, RepositoryError> {
+        Ok(self
+            .text(package, version)?
+            .map(|bytes| Source::new(format!("{package}-{version}.cabal"), bytes)))
     }
 
-    /// Checksums are only met as parts are read, so any read may have to rebuild the cache.
+    /// The very bytes that the release's metadata was made from.
+    fn text(&self, package: &str, version: &Version) -> Result<Option<Vec<u8>>, RepositoryError> {
+        let extent = self.metadata(package)?.and_then(|it| Some(it.release(version)?.extent));
+        extent.map(|extent| self.read(|opened| extent.read(&opened.tar))).transpose()
+    }
+
+    /// Checksums are only met as parts are read, so any read may have to scan the archive anew.
     fn read<T>(&self, read: impl Fn(&Opened) -> Result<T, Damaged>) -> Result<T, RepositoryError> {
-        if self.rebuilt.get().is_none()
+        if self.rescanned.get().is_none()
             && let Ok(value) = read(&self.opened)
         {
             return Ok(value);
         }
-        let rebuilt = self.rebuilt.get_or_init(|| rebuild(&self.archive, &self.options));
-        read(rebuilt.as_ref().map_err(Clone::clone)?).map_err(|Damaged| self.archive.changed())
+        let rescanned =
+            self.rescanned.get_or_init(|| Opened::rescanned(&self.archive, &self.options));
+        read(rescanned.as_ref().map_err(Clone::clone)?).map_err(|Damaged| self.archive.changed())
     }
 }
 
-fn cached(archive: &Archive, options: &IndexOptions) -> Option<Opened> {
-    let folder = options.cache_dir.as_deref()?;
-    let file = RandomAccessFile::open(archive.cache_path(folder)).ok()?;
-    let store = Store::open(Box::new(file), archive.identity()).ok()?;
-    Some(Opened { store, texts: RandomAccessFile::try_new(archive.ready_tar(folder)?).ok()? })
+fn time(seconds: u64) -> Option<SystemTime> {
+    SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds))
 }
 
-fn rebuild(archive: &Archive, options: &IndexOptions) -> Result<Opened, RepositoryError> {
-    archive.require_unchanged()?;
-    let tar = archive.fresh_tar(options)?;
-    let (listing, newest_entry) = archive.list(&tar, options)?;
-    let texts = RandomAccessFile::try_new(tar).map_err(|cause| archive.unreadable(cause))?;
-    let metadata = build::metadata(listing, &texts, archive, options)?;
-    archive.require_unchanged()?;
-    let bytes = store::assemble(archive.identity(), newest_entry, metadata);
-    if let Some(folder) = &options.cache_dir
-        && let Err(cause) = crate::cache::store(&archive.cache_path(folder), &bytes)
-    {
-        options.warn(format!(
-            "cannot keep a cache in {}, so each run is slow: {cause}",
-            folder.display()
-        ));
+/// `cabal update` appends in place, so an archive that is cut short may soon be whole.
+fn open_when_still(
+    path: &Path,
+    options: &IndexOptions,
+) -> Result<(Archive, Opened), RepositoryError> {
+    let (mut archive, mut attempts) = (Archive::open(path)?, 1);
+    loop {
+        let error = match Opened::of(&archive, options) {
+            Ok(opened) => return Ok((archive, opened)),
+            Err(error @ (RepositoryError::Malformed { .. } | RepositoryError::Changed(_))) => error,
+            Err(error) => return Err(error),
+        };
+        let age =
+            path.metadata().and_then(|it| it.modified()).map(|it| it.elapsed().unwrap_or_default());
+        // Without a cache to grow, there is no sign that this archive was ever whole.
+        let table =
+            options.cache_dir.as_deref().map(|it| archive.cache_path(it, upkeep::Kind::Table));
+        if table.is_some_and(|it| it.exists()) {
+            std::thread::sleep(age.map_or(Duration::ZERO, |age| SETTLING.saturating_sub(age)));
+        }
+        options.go_on()?;
+        let again = Archive::open(path)?;
+        if again.identity() == archive.identity() || attempts == MAX_ATTEMPTS {
+            return Err(error);
+        }
+        (archive, attempts) = (again, attempts + 1);
     }
-    let store =
-        Store::open(Box::new(bytes), archive.identity()).map_err(|Damaged| archive.changed())?;
-    Ok(Opened { store, texts })
 }

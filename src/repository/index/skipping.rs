@@ -16,9 +16,10 @@ pub(super) struct Skipping<'a> {
 }
 
 impl<'a> Skipping<'a> {
-    /// Takes a file that is at its start.
-    pub(super) fn new(file: &'a File) -> Self {
-        Self { reader: BufReader::with_capacity(1 << 16, file), position: 0, run: 0 }
+    /// Positions count from `start`.
+    pub(super) fn new(mut file: &'a File, start: u64) -> io::Result<Self> {
+        file.seek(io::SeekFrom::Start(start))?;
+        Ok(Self { reader: BufReader::with_capacity(1 << 16, file), position: 0, run: 0 })
     }
 }
 
@@ -41,7 +42,7 @@ impl Seek for Skipping<'_> {
             io::SeekFrom::Current(by) => {
                 self.reader.seek_relative(by).map(|()| self.position.saturating_add_signed(by))?
             }
-            _ => self.reader.seek(to)?,
+            _ => return Err(io::ErrorKind::Unsupported.into()),
         };
         Ok(self.position)
     }

@@ -58,11 +58,21 @@ impl MetadataBuilder {
         kind: StatementKind,
         span: Span,
     ) {
-        let (position, is_new) = self.statements.insert_full(Statement { stanza, condition, kind });
+        let position = self.intern(Statement { stanza, condition, kind }, span);
+        self.restate(position);
+    }
+
+    pub(super) fn intern(&mut self, statement: Statement, span: Span) -> usize {
+        let (position, is_new) = self.statements.insert_full(statement);
         if is_new {
             self.last_made.push(usize::MAX);
             self.metadata.spans.push(span);
         }
+        position
+    }
+
+    /// Lets the open release make a statement that is interned.
+    pub(super) fn restate(&mut self, position: usize) {
         let release = self.metadata.releases.len();
         if std::mem::replace(&mut self.last_made[position], release) != release {
             self.metadata.lists.push(position as u32);
@@ -102,7 +112,7 @@ impl MetadataBuilder {
         })
     }
 
-    fn formula(&mut self, formula: Formula) -> FormulaId {
+    pub(super) fn formula(&mut self, formula: Formula) -> FormulaId {
         FormulaId(self.formulas.insert_full(formula).0 as u32)
     }
 

@@ -5,6 +5,7 @@
 
 mod builder;
 mod component_graph;
+mod copy;
 mod installed;
 mod release;
 mod soundness;
@@ -16,6 +17,7 @@ use crate::syntax::range::pkg_config_range;
 use crate::syntax::{Span, SyntaxError, parse_option};
 use crate::version::{PkgConfigRange, Version, VersionRange};
 pub(crate) use builder::MetadataBuilder;
+pub(crate) use copy::Original;
 
 /// A string of the metadata, by its number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -79,6 +81,8 @@ pub(crate) enum StatementKind {
     ComponentEdge { from: ComponentRef, to: ComponentRef },
     /// Is installed, and nothing is known of its libraries.
     AnyLibrary,
+    /// Is not read yet, and so counts as having every component.
+    Blank,
     /// Cannot be read, for this reason.
     Unreadable(Text),
     /// Is installed, but this unit that it links is not.
@@ -86,7 +90,7 @@ pub(crate) enum StatementKind {
 }
 
 /// A stretch of a file, with the checksum of its bytes.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Extent {
     pub(crate) offset: u64,
     pub(crate) length: u32,

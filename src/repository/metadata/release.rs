@@ -76,6 +76,12 @@ impl MetadataBuilder {
         self.end_release(version, extent).syntax_error = syntax_error;
     }
 
+    /// Adds a release that is not read yet.
+    pub(crate) fn add_blank(&mut self, version: Version) {
+        self.state_always(StatementKind::Blank, Span::default());
+        self.end_release(version, Extent::default());
+    }
+
     /// Adds a release that says only why it cannot be used.
     pub(crate) fn add_unreadable(&mut self, version: Version, extent: Extent, reason: &str) {
         let reason = self.text(reason);

@@ -36,24 +36,10 @@ impl Metadata {
     }
 
     fn is_sound_statement(&self, statement: &Statement) -> bool {
-        use StatementKind as Kind;
         let has_formula = |formula: FormulaId| formula.index() < self.formulas.len();
-        let is_sound = match statement.kind {
-            Kind::Dependency { package, component, range } => {
-                self.has_texts([package, component.name, range])
-            }
-            Kind::InstalledDependency { package, unit } => self.has_texts([package, unit]),
-            Kind::PkgConfigDependency { name, range } => self.has_texts([name, range]),
-            Kind::Component { component, public } => {
-                self.has_texts([component.name]) && has_formula(public)
-            }
-            Kind::ComponentEdge { from, to } => self.has_texts([from.name, to.name]),
-            Kind::Extensions(text)
-            | Kind::Flag { name: text, .. }
-            | Kind::Unreadable(text)
-            | Kind::Broken(text) => self.has_texts([text]),
-            Kind::AnyLibrary => true,
-        };
-        is_sound && has_formula(statement.condition)
+        let mut kind = statement.kind;
+        self.has_texts(kind.texts_mut().into_iter().flatten().map(|text| *text))
+            && has_formula(statement.condition)
+            && !matches!(kind, StatementKind::Component { public, .. } if !has_formula(public))
     }
 }

@@ -8,11 +8,13 @@ use cabalier::{Repository, Request, Resolver, Target};
 
 use super::{archive, edits, world};
 
-/// The offset, length and checksum of a part of the cache.
-type Extent = (u64, u32, u32);
+/// A slot of the file of parsed metadata: a name's hash, an edition, an extent and a checksum.
+const SLOT_WIDTH: usize = 40;
+const SLOT_EXTENT: std::ops::Range<usize> = 20..36;
 
-/// The cache's table entry for its first bucket, which in so small an index is the only one.
-const BUCKET_SLOT: std::ops::Range<usize> = 16..32;
+/// The extensions of a cache's two files.
+pub const TABLE: &str = "cache";
+pub const PARSED: &str = "parsed";
 
 const INDEX: &str = "01-index.tar";
 
@@ -21,7 +23,7 @@ thread_local!(static SAMPLE: Sample = Sample::new());
 /// An index with its whole cache, and the plan that they give.
 struct Sample {
     folder: tempfile::TempDir,
-    cache: Vec<u8>,
+    cache: [(&'static str, Vec<u8>); 2],
     plan: String,
 }
 
@@ -31,13 +33,21 @@ impl Sample {
         let index = folder.path().join(INDEX);
         fs::write(&index, archive::sample()).unwrap();
         let plan = answer(open(&index));
-        Self { cache: fs::read(cache_file(&index)).unwrap(), folder, plan }
+        let read = |kind| (kind, fs::read(cache_file(&index).with_extension(kind)).unwrap());
+        Self { cache: [TABLE, PARSED].map(read), folder, plan }
     }
 
-    fn open_after(&self, damage: impl FnOnce(&mut Vec<u8>)) -> Repository {
+    /// With a damaged table there is no metadata, which would spare a run from reading it.
+    fn open_after(&self, damaged: &str, damage: impl FnOnce(&mut Vec<u8>)) -> Repository {
         let (index, mut cache) = (self.folder.path().join(INDEX), self.cache.clone());
-        damage(&mut cache);
-        fs::write(cache_file(&index), cache).unwrap();
+        let [(_, table), (_, parsed)] = &mut cache;
+        if damaged == TABLE {
+            parsed.clear();
+        }
+        damage(if damaged == TABLE { table } else { parsed });
+        for (kind, bytes) in cache {
+            fs::write(cache_file(&index).with_extension(kind), bytes).unwrap();
+        }
         open(&index)
     }
 }
@@ -46,16 +56,18 @@ impl Sample {
 pub fn check(bytes: &[u8]) {
     let Some((choice, edits)) = bytes.split_first() else { return };
     let edit = |bytes: &mut Vec<u8>| edits::apply(edits, bytes);
-    if choice % 8 == 0 {
-        require_same_plan(edit);
-    } else {
-        world::use_repository(SAMPLE.with(|it| it.open_after(|cache| forge(cache, edit))));
+    match choice % 8 {
+        0 => require_same_plan(TABLE, edit),
+        1 => require_same_plan(PARSED, edit),
+        _ => world::use_repository(
+            SAMPLE.with(|it| it.open_after(PARSED, |cache| forge(cache, edit))),
+        ),
     }
 }
 
-/// `damage` to the bytes of a cache must not change the plan.
-pub fn require_same_plan(damage: impl FnOnce(&mut Vec<u8>)) {
-    SAMPLE.with(|sample| assert_eq!(answer(sample.open_after(damage)), sample.plan));
+/// `damage` to the bytes of a cache's file must not change the plan.
+pub fn require_same_plan(file: &str, damage: impl FnOnce(&mut Vec<u8>)) {
+    SAMPLE.with(|sample| assert_eq!(answer(sample.open_after(file, damage)), sample.plan));
 }
 
 /// Opens `index` with its cache in a folder beside it.
@@ -78,22 +90,17 @@ fn answer(repository: Repository) -> String {
 }
 
 /// Changes the metadata of `kit`, and makes every checksum agree.
-pub fn forge(cache: &mut Vec<u8>, change: impl FnOnce(&mut Vec<u8>)) {
-    let slot = u128::from_le_bytes(cache[BUCKET_SLOT].try_into().unwrap());
-    let bucket = &cache[slot as u64 as usize..];
-    let (number, mut names): (u32, Vec<(String, [Extent; 2])>) =
-        postcard::from_bytes(bucket).unwrap();
-    let (_, [extent, _]) = names.iter_mut().find(|(name, _)| name == "kit").unwrap();
-    let mut metadata = cache[extent.0 as usize..][..extent.1 as usize].to_vec();
-    change(&mut metadata);
-    *extent = append(cache, &metadata);
-    let (offset, length, checksum) = append(cache, &postcard::to_stdvec(&(number, names)).unwrap());
-    let slot = u128::from(offset) | u128::from(length) << 64 | u128::from(checksum) << 96;
-    cache[BUCKET_SLOT].copy_from_slice(&slot.to_le_bytes());
-}
-
-fn append(cache: &mut Vec<u8>, bytes: &[u8]) -> Extent {
-    let offset = cache.len() as u64;
-    cache.extend(bytes);
-    (offset, bytes.len() as u32, crc32fast::hash(bytes))
+pub fn forge(parsed: &mut Vec<u8>, change: impl FnOnce(&mut Vec<u8>)) {
+    let tag = crc32fast::hash(b"kit").to_le_bytes();
+    let at = (16..).step_by(SLOT_WIDTH).find(|&at| parsed[at..].starts_with(&tag)).unwrap();
+    let extent = u128::from_le_bytes(parsed[at..][SLOT_EXTENT].try_into().unwrap());
+    let mut record = parsed[extent as u64 as usize..][..(extent >> 64) as u32 as usize].to_vec();
+    change(&mut record);
+    let checksum = u128::from(crc32fast::hash(&record));
+    let extent = parsed.len() as u128 | (record.len() as u128) << 64 | checksum << 96;
+    parsed.extend(record);
+    let slot = &mut parsed[at..][..SLOT_WIDTH];
+    slot[SLOT_EXTENT].copy_from_slice(&extent.to_le_bytes());
+    let (body, checksum) = slot.split_at_mut(SLOT_EXTENT.end);
+    checksum.copy_from_slice(&crc32fast::hash(body).to_le_bytes());
 }

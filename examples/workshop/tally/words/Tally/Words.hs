@@ -1,0 +1,6 @@
+module Tally.Words (lowerWords) where
+
+import Data.Char (toLower)
+
+lowerWords :: String -> [String]
+lowerWords = words . map toLower

@@ -1,0 +1,161 @@
+//! An archive with a table that is up to date, and with the metadata that earlier runs left.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use positioned_io::RandomAccessFile;
+
+use super::IndexOptions;
+use super::archive::Archive;
+use super::build::{Build, Built, Earlier};
+use super::parsed::{Edition, Parsed, Slot};
+use super::parts::Damaged;
+use super::scan::{Scan, Scanned};
+use super::table::{self, Table};
+use super::upkeep::{self, Kind};
+use crate::repository::RepositoryError;
+use crate::repository::metadata::Metadata;
+use crate::version::VersionRange;
+
+pub(super) struct Opened {
+    pub(super) table: Box<Table>,
+    /// The plain tar archive that the table's offsets refer to.
+    pub(super) tar: RandomAccessFile,
+    parsed: Option<Parsed>,
+    has_warned: AtomicBool,
+}
+
+impl Opened {
+    pub(super) fn of(archive: &Archive, options: &IndexOptions) -> Result<Self, RepositoryError> {
+        let Some(folder) = options.cache_dir.as_deref() else {
+            return Self::rescanned(archive, options);
+        };
+        let path = archive.cache_path(folder, Kind::Table);
+        let table = RandomAccessFile::open(&path).ok().and_then(|file| Table::open(file).ok());
+        match table.filter(|it| it.identity() == archive.identity()).zip(archive.ready_tar(folder))
+        {
+            Some((table, tar)) => Self::new(Box::new(table), tar, archive, options, Ok(())),
+            None => Self::scanned(archive, Some(&path), options),
+        }
+    }
+
+    /// Trusts no earlier table.
+    pub(super) fn rescanned(
+        archive: &Archive,
+        options: &IndexOptions,
+    ) -> Result<Self, RepositoryError> {
+        Self::scanned(archive, None, options)
+    }
+
+    /// Carries on from the table at `earlier`, if the archive has only grown since.
+    fn scanned(
+        archive: &Archive,
+        earlier: Option<&Path>,
+        options: &IndexOptions,
+    ) -> Result<Self, RepositoryError> {
+        archive.require_unchanged()?;
+        let tar = archive.fresh_tar(options)?;
+        let before = earlier.and_then(|path| Table::open(std::fs::read(path).ok()?).ok());
+        let before = before.filter(|table| table.scanned().has_grown_into(&tar));
+        let scanned = before.as_ref().map_or_else(Scanned::default, |it| it.scanned().clone());
+        let scan = Scan::of(archive, &tar, scanned, options);
+        archive.require_unchanged()?;
+        let bytes =
+            match scan.map(|scan| table::assemble(archive.identity(), before.as_ref(), scan)) {
+                Ok(Ok(bytes)) => bytes,
+                Err(error) if before.is_none() || matches!(error, RepositoryError::Stopped) => {
+                    return Err(error);
+                }
+                Ok(Err(Damaged)) if before.is_none() => return Err(archive.changed()),
+                _ => return Self::rescanned(archive, options),
+            };
+        let kept = options.cache_dir.as_deref().map_or(Ok(()), |folder| {
+            upkeep::remove_outdated(folder, &archive.cache_path(folder, Kind::Table));
+            crate::cache::store(&archive.cache_path(folder, Kind::Table), &bytes)
+        });
+        let table = Table::open(bytes).map_err(|Damaged| archive.changed())?;
+        Self::new(Box::new(table), tar, archive, options, kept)
+    }
+
+    fn new(
+        table: Box<Table>,
+        tar: File,
+        archive: &Archive,
+        options: &IndexOptions,
+        kept: io::Result<()>,
+    ) -> Result<Self, RepositoryError> {
+        let tar = RandomAccessFile::try_new(tar).map_err(|cause| archive.unreadable(cause))?;
+        let open =
+            |folder| Parsed::open(&archive.cache_path(folder, Kind::Parsed), table.packages());
+        let (parsed, kept) = match options.cache_dir.as_deref().map(open).transpose() {
+            Ok(parsed) => (parsed, kept),
+            Err(cause) => (None, Err(cause)),
+        };
+        let opened = Self { table, tar, parsed, has_warned: AtomicBool::new(false) };
+        opened.warn_unless(kept, options);
+        Ok(opened)
+    }
+
+    fn warn_unless(&self, kept: io::Result<()>, options: &IndexOptions) {
+        if let (Err(cause), Some(folder)) = (kept, &options.cache_dir)
+            && !self.has_warned.swap(true, Ordering::Relaxed)
+        {
+            options.warn(format!(
+                "cannot keep a cache in {}, so each run is slow: {cause}",
+                folder.display()
+            ));
+        }
+    }
+
+    pub(super) fn metadata(
+        &self,
+        package: &str,
+        edition: Edition,
+        archive: &Archive,
+        options: &IndexOptions,
+    ) -> Result<Option<Metadata>, Damaged> {
+        let slots = self.parsed.as_ref().map_or(Vec::new(), |parsed| parsed.slots(package));
+        let load = |slot: &Slot| self.parsed.as_ref()?.metadata(package, slot.record);
+        if let Some(metadata) = slots.iter().filter(|slot| slot.edition == edition).find_map(load) {
+            return Ok(Some(metadata));
+        }
+        let history = self.table.history(package, edition.state)?;
+        let releases = history.releases();
+        if releases.is_empty() {
+            return Ok(None);
+        }
+        let preferred = history
+            .preferred(&self.tar)?
+            .map_or(Ok(VersionRange::Any), str::parse)
+            .map_err(|_| Damaged)?;
+        let earlier = slots.iter().filter_map(|slot| {
+            let is_checked = slot.edition.archive == edition.archive;
+            Some(Earlier { metadata: load(slot)?, record: slot.record, is_checked })
+        });
+        let mut earlier: Vec<_> = earlier.collect();
+        let build =
+            Build { package, releases: &releases, preferred, earlier: &earlier, tar: &self.tar };
+        let (metadata, record) = match build.run()? {
+            Built::Same(at) => {
+                let Earlier { metadata, record, .. } = earlier.swap_remove(at);
+                (metadata, Some(record))
+            }
+            Built::New(metadata) => (metadata, None),
+        };
+        // A rewrite in mid-run can keep every header, but one run must not mix two contents.
+        let is_intact = archive.is_packed() || archive.require_unchanged().is_ok();
+        if !is_intact && !self.table.scanned().has_grown_into(&self.tar) {
+            return Err(Damaged);
+        }
+        if let Some(parsed) = &self.parsed {
+            let record = record.map_or_else(|| parsed.append(package, &metadata), Ok);
+            self.warn_unless(
+                record.and_then(|record| parsed.assign(package, edition, record)),
+                options,
+            );
+        }
+        Ok(Some(metadata))
+    }
+}

@@ -1,0 +1,64 @@
+//! What both cache files are made of: parts that carry their own checksum.
+
+use positioned_io::ReadAt;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::repository::metadata::Extent;
+
+/// Raise this when a layout changes, or what the metadata says about some release.
+pub(super) const FORMAT: u32 = 8;
+pub(super) const PROGRAM: &str = env!("CARGO_PKG_VERSION");
+pub(super) const EXTENT_WIDTH: usize = 16;
+/// Keeps a damaged length from asking for much memory.
+const MAX_EXTENT: u32 = 256 << 20;
+
+/// The cache is not what was written, or the archive is not what the cache says.
+pub(super) struct Damaged;
+
+impl Extent {
+    pub(super) fn of(bytes: &[u8], offset: u64) -> Self {
+        Self { offset, length: bytes.len() as u32, checksum: crc32fast::hash(bytes) }
+    }
+
+    pub(super) fn to_bytes(self) -> [u8; EXTENT_WIDTH] {
+        let Self { offset, length, checksum } = self;
+        (u128::from(offset) | u128::from(length) << 64 | u128::from(checksum) << 96).to_le_bytes()
+    }
+
+    pub(super) fn from_bytes(bytes: [u8; EXTENT_WIDTH]) -> Self {
+        let bits = u128::from_le_bytes(bytes);
+        Self { offset: bits as u64, length: (bits >> 64) as u32, checksum: (bits >> 96) as u32 }
+    }
+
+    /// The extent that is written at `offset`.
+    pub(super) fn at(file: &(impl ReadAt + ?Sized), offset: u64) -> Result<Self, Damaged> {
+        let mut bytes = [0; EXTENT_WIDTH];
+        file.read_exact_at(offset, &mut bytes).map_err(|_| Damaged)?;
+        Ok(Self::from_bytes(bytes))
+    }
+
+    pub(super) fn read(self, file: &(impl ReadAt + ?Sized)) -> Result<Vec<u8>, Damaged> {
+        let mut bytes = vec![0; self.length.min(MAX_EXTENT) as usize];
+        file.read_exact_at(self.offset, &mut bytes).map_err(|_| Damaged)?;
+        (crc32fast::hash(&bytes) == self.checksum).then_some(bytes).ok_or(Damaged)
+    }
+
+    pub(super) fn decode<T: DeserializeOwned>(
+        self,
+        file: &(impl ReadAt + ?Sized),
+    ) -> Result<T, Damaged> {
+        postcard::from_bytes(&self.read(file)?).map_err(|_| Damaged)
+    }
+}
+
+/// Encoding plain data into memory cannot fail; if it did, the empty result would not decode.
+pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).unwrap_or_default()
+}
+
+pub(super) fn append(file: &mut Vec<u8>, bytes: &[u8]) -> Extent {
+    let extent = Extent::of(bytes, file.len() as u64);
+    file.extend_from_slice(bytes);
+    extent
+}
