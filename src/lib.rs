@@ -43,6 +43,7 @@ pub mod units;
 pub mod explain;
 pub mod render;
 pub mod workspace;
+pub mod upkeep;
 
 pub use cache::{CacheEntry, CacheSubject, default_cache_dir};
 pub use description::{Compiler, Description, PackageFile, Platform};

@@ -100,6 +100,8 @@ fn cabal_follows_our_freeze_file() {
     ours(&folder, "plan --flags=+loud --format=freeze -o cabal.project.freeze");
     assert_eq!(shell(&folder, "cabal run -v0 --offline greet"), "HELLO\n");
     assert!(ours(&folder, "plan").contains("greeter-1.0 -old-containers +loud"));
+    ours(&folder, "freeze --upgrade");
+    assert_eq!(shell(&folder, "cabal run -v0 --offline greet"), "hello\n");
 }
 
 #[test]

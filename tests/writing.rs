@@ -99,3 +99,60 @@ fn a_flag_is_changed_where_it_is_set_but_not_if_an_option_sets_it() {
     project.run("explain --write");
     assert_eq!(project.file("cabal.project"), settings.replace("+gui", "-gui"));
 }
+
+#[test]
+fn audit_changes_a_bound_where_it_stands_and_keeps_the_rest() {
+    let file = |range| {
+        let text = format!(
+            "{HEAD}common all\n  build-depends:\n    -- logs\n    , log   {range}\nlibrary\n  import: all\ntest-suite t\n  import: all\n  type: exitcode-stdio-1.0\n  main-is: T.hs\n"
+        );
+        format!("\u{feff}{}", text.replace('\n', "\r\n"))
+    };
+    let settings = |idle| format!("packages: .\r\n{idle}-- the end\r\n");
+    let idle = "allow-newer: kit:base\r\nconstraints: kit <2,\r\n  log +gone\r\nflags: +none\r\n";
+    let project =
+        Project::new(&[("demo.cabal", &file(">= 1 && < 2")), ("cabal.project", &settings(idle))]);
+    assert_eq!(project.run("audit --write --check").0, 1);
+    assert_eq!(project.file("cabal.project"), settings(idle));
+    assert_eq!(project.run("audit --write").0, 0);
+    assert_eq!(project.run("audit --write=upper-bound").0, 0);
+    assert_eq!(
+        [project.file("cabal.project"), project.file("demo.cabal")],
+        [settings(""), file(">= 1 && < 2.1")]
+    );
+    assert_eq!(project.run("audit -q --check"), (0, "No findings.\n".to_owned()));
+}
+
+#[test]
+fn audit_reports_a_file_of_hpack_and_leaves_it() {
+    let text = needing("log <2")
+        .replace("name:", "-- This file has been generated from package.yaml by hpack\nname:");
+    let project = Project::new(&[("demo.cabal", &text)]);
+    let (status, output) = project.run("audit --write=upper-bound");
+    assert!(
+        status == 0 && output.contains("package.yaml") && output.contains("Nothing was written"),
+        "{output}"
+    );
+    assert_eq!(project.file("demo.cabal"), text);
+}
+
+#[test]
+fn one_freeze_file_serves_each_host_and_then_stays() {
+    let text = needing("base, log\n  if impl(ghc <9.8) && os(windows)\n    build-depends: log <2");
+    let project = Project::new(&[("demo.cabal", &text), ("cabal.project.freeze", "-- ours\n")]);
+    let hosts = "--for=linux --for=windows --for=windows,ghc-9.8.2";
+    assert_eq!(project.run(&format!("freeze {hosts}")).0, 0);
+    let file = project.file("cabal.project.freeze");
+    assert!(
+        file.starts_with("-- ours\n") && file.contains("log ==1") && !file.contains("log ==2"),
+        "{file}"
+    );
+    assert!(
+        file.contains("\nif impl(ghc ==9.8.2)\n  constraints: any.base ==4.19.1.0,\n"),
+        "{file}"
+    );
+    assert_eq!(
+        project.run(&format!("freeze --check {hosts}")),
+        (0, "cabal.project.freeze is up to date.\n".to_owned())
+    );
+}

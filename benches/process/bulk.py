@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures the large jobs: the cache from nothing, many targets, and one very large plan."""
+"""Measures the large jobs: many targets, with and without a cache, and one very large plan."""
 
 import argparse
 import tempfile
@@ -37,9 +37,9 @@ def against(recorded: float | None, seconds: float) -> tuple[str, ...]:
     return (f"{recorded:.0f} s, recorded", table.factor(recorded / seconds)) if recorded else ()
 
 
-def print_cache_build(options: argparse.Namespace, folder: Path) -> None:
-    nothing = plan(options, "--each", "/dev/null")
-    print_row("build the cache from nothing", measure.once(cache.cold(folder, nothing)))
+def print_cold(options: argparse.Namespace, folder: Path) -> None:
+    each = plan(options, "--each", options.targets)
+    print_row("all the targets, with no cache", measure.once(cache.cold(folder, each)))
 
 
 def print_each(options: argparse.Namespace, folder: Path) -> None:
@@ -60,7 +60,7 @@ def main() -> None:
     table.header("work", "time", "peak memory", "compared with", "faster")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "cache"
-        print_cache_build(options, folder)
+        print_cold(options, folder)
         print_each(options, folder)
         if options.large:
             print_large(options, folder)

@@ -12,6 +12,8 @@ const SCHEMA: u32 = 1;
 #[derive(Default)]
 pub(super) struct Answer {
     pub(super) status: Status,
+    /// Whether `--check` has found something, though there is a plan.
+    pub(super) fails_check: bool,
     /// For standard output, or the file of `-o`.
     pub(super) result: Vec<u8>,
     /// For the folder of `-o`, by name, in place of the result.
@@ -29,6 +31,7 @@ impl Answer {
         let is_told = is_json && task.options().each.is_some() && !target.is_empty();
         Self {
             status: failure.status(),
+            fails_check: false,
             result,
             files: Vec::new(),
             warnings: Vec::new(),

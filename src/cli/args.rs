@@ -2,6 +2,7 @@
 
 use cabalier::Keep;
 use cabalier::request::Constraint;
+use cabalier::upkeep::{FindingKind, Host};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
@@ -14,7 +15,8 @@ aeson-2.2.3.0. The default is the current folder. The options of `cabal build` w
 
 Examples:
   cabalier finalise demo.cabal --compiler ghc-9.8.2 --os windows
-  cabalier plan pandoc --format freeze -o cabal.project.freeze
+  cabalier plan pandoc --format tree --depth 1
+  cabalier outdated
   cabalier explain --flags=+gui
   cabalier explain --why-not 'text >=2.1'
   cabalier flags --tested-with --check
@@ -67,6 +69,15 @@ pub(super) enum Task {
     /// Say for each flag whether it can be on and whether it can be off
     #[command(after_help = "Example:\n  cabalier flags demo.cabal --tested-with --check")]
     Flags(Flags),
+    /// List the packages that have a newer release, and what holds each back
+    #[command(after_help = "Example:\n  cabalier outdated --check")]
+    Outdated(Outdated),
+    /// Find idle relaxations and constraints, and bounds that are too loose or too tight
+    #[command(after_help = "Example:\n  cabalier audit --tested-with --write=lower-bound")]
+    Audit(Audit),
+    /// Write cabal.project.freeze, moving as few of its pins as will do
+    #[command(after_help = "Example:\n  cabalier freeze --for=linux --for=windows,ghc-9.8")]
+    Freeze(Freeze),
     /// Print the generic description, with its conditionals kept
     #[command(after_help = "Example:\n  cabalier convert all -o snapshots/ --check")]
     Convert(Convert),
@@ -83,6 +94,7 @@ pub(super) enum Format {
     SetupArgs,
     Freeze,
     PlanJson,
+    Tree,
     Dot,
     Dimacs,
 }
@@ -114,8 +126,14 @@ pub(super) struct Plan {
     #[arg(value_name = "TARGET")]
     targets: Vec<String>,
     /// The form of the result
-    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "freeze", "dot", "plan-json"]))]
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "tree", "freeze", "dot", "plan-json"]))]
     format: Format,
+    /// In a tree, show no more than this many levels
+    #[arg(long, value_name = "N")]
+    pub(super) depth: Option<usize>,
+    /// In a tree, start at this package and show what uses it
+    #[arg(long, value_name = "PKG")]
+    pub(super) invert: Option<String>,
     #[command(flatten)]
     options: Options,
 }
@@ -157,6 +175,64 @@ pub(super) struct Flags {
 }
 
 #[derive(Args)]
+pub(super) struct Outdated {
+    /// Folders, or packages of the project
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    format: Format,
+    /// List installed packages too
+    #[arg(long)]
+    pub(super) all: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Audit {
+    /// Folders, or packages of the project
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    format: Format,
+    /// Solve for each compiler in tested-with
+    #[arg(long)]
+    pub(super) tested_with: bool,
+    /// Act on the findings of these kinds in your files; alone, on the two idle- kinds
+    #[arg(long, value_name = "KINDS", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    #[arg(default_missing_value = "idle-relaxation,idle-constraint")]
+    pub(super) write: Option<Vec<FindingKind>>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Freeze {
+    /// Folders, or packages of the project
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    format: Format,
+    /// Forget all the old pins, and the recorded index state
+    #[arg(long)]
+    pub(super) upgrade: bool,
+    /// Forget the pin of this package, and the recorded index state
+    #[arg(long, value_name = "NAME")]
+    pub(super) upgrade_package: Vec<String>,
+    /// Serve this OS, architecture and compiler, any of them, joined by commas; can be repeated
+    #[arg(long = "for", value_name = "WORDS")]
+    pub(super) hosts: Vec<Host>,
+    /// Serve each compiler in tested-with too
+    #[arg(long)]
+    pub(super) tested_with: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
 pub(super) struct Convert {
     /// Files, folders, - or packages of the project or the index; with -o DIR, a file for each
     #[arg(value_name = "TARGET")]
@@ -182,7 +258,10 @@ pub(super) struct Lower {
 impl Task {
     fn common(&self) -> (&[String], Format, &Options) {
         match self {
-            Self::Plan(Plan { targets, format, options })
+            Self::Plan(Plan { targets, format, options, .. })
+            | Self::Outdated(Outdated { targets, format, options, .. })
+            | Self::Audit(Audit { targets, format, options, .. })
+            | Self::Freeze(Freeze { targets, format, options, .. })
             | Self::Convert(Convert { targets, format, options })
             | Self::Explain(Explain { targets, format, options, .. }) => {
                 (targets, *format, options)
@@ -193,6 +272,11 @@ impl Task {
                 (target.as_slice(), *format, options)
             }
         }
+    }
+
+    /// Whether `--check` is about what it finds, rather than about the file of `-o`.
+    pub(super) fn is_upkeep(&self) -> bool {
+        matches!(self, Self::Outdated(_) | Self::Audit(_) | Self::Freeze(_))
     }
 
     pub(super) fn targets(&self) -> &[String] {

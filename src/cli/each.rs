@@ -22,7 +22,7 @@ pub(super) fn run(task: &Task, loader: &Loader, list: &Path) -> Result<Status, F
         list.text().lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     loader.check_options()?;
     let pool = pool(options.jobs.map_or(0, |jobs| jobs.get().into()))?;
-    let is_strict = matches!(task, Task::Flags(_)) && options.check;
+    let is_strict = (matches!(task, Task::Flags(_)) || task.is_upkeep()) && options.check;
     let (mut kept, mut status, mut told) = (Vec::new(), Status::Solved, HashSet::new());
     for batch in targets.chunks(BATCH) {
         let answers: Vec<_> = pool.install(|| {
@@ -30,7 +30,7 @@ pub(super) fn run(task: &Task, loader: &Loader, list: &Path) -> Result<Status, F
         });
         output::tell(&remarks(&answers, &mut told));
         answers.iter().for_each(|answer| kept.extend_from_slice(&answer.result));
-        if is_strict && answers.iter().any(|answer| answer.status != Status::Solved) {
+        if answers.iter().any(|it| it.fails_check || (is_strict && it.status != Status::Solved)) {
             status = Status::Unsatisfiable;
         }
         if options.output.is_none()

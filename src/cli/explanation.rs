@@ -58,13 +58,14 @@ impl Layout<'_> {
             [_] => "This gives a solution",
             _ => "Each of these gives a solution",
         };
-        let shown: String = fixes.iter().map(|fix| self.fix(fix)).collect();
+        let shown: String =
+            fixes.iter().map(|fix| self.actions(fix, &format!("to {}", fix.summary))).collect();
         format!("{BOLD}{lead}:{BOLD:#}\n{shown}")
     }
 
-    /// What is to be pasted is never wrapped.
-    fn fix(self, fix: &Fix) -> String {
-        let mut summary = format!("to {}", fix.summary);
+    /// What to do, which is never wrapped as it is to be pasted, and then its `purpose`.
+    pub(super) fn actions(self, fix: &Fix, purpose: &str) -> String {
+        let mut summary = purpose.to_owned();
         let actions = match self.project_file.zip(fix.in_project.as_ref()) {
             Some((file, change)) => {
                 if !change.lines.is_empty() {

@@ -77,7 +77,10 @@ fn perform(task: &Task) -> Result<Status, Failure> {
     output::tell(&(answer.warnings.concat() + &answer.remarks));
     match output::folder(task).filter(|_| answer.status == Status::Solved) {
         Some(folder) => output::deliver_files(task, folder, &answer.files),
-        None => output::deliver(task, &answer.result, answer.status),
+        None => {
+            let status = output::deliver(task, &answer.result, answer.status)?;
+            Ok(if answer.fails_check { status.max(Status::Unsatisfiable) } else { status })
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Shows on standard error what the library tells while it works.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use cabalier::repository::IndexEvent;
 use cabalier::workspace::Event;
@@ -14,7 +15,8 @@ pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
     move |event| match event {
         Event::Index(IndexEvent::Progress { done, total }) if !prose::is_silenced() => {
             let mut bar = bar.lock().unwrap_or_else(PoisonError::into_inner);
-            bar.get_or_insert_with(|| progress_bar(total)).set_position(done as u64);
+            bar.get_or_insert_with(|| progress_bar("Reading the index", total))
+                .set_position(done as u64);
             if let Some(finished) = bar.take_if(|_| done == total) {
                 finished.finish_and_clear();
             }
@@ -28,8 +30,21 @@ pub(super) fn loading() -> impl Fn(Event) + Send + Sync {
     }
 }
 
-fn progress_bar(total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("Reading the index {bar:30} {percent}%");
+/// Shows a bar for work that has taken more than a moment, until the observer is dropped.
+pub(super) fn solving() -> impl Fn(usize, usize) + Send + Sync {
+    const MOMENT: Duration = Duration::from_millis(400);
+    let (start, bar) = (Instant::now(), OnceLock::new());
+    move |done, total| {
+        if start.elapsed() > MOMENT && !prose::is_silenced() {
+            let bar = bar.get_or_init(|| progress_bar("Solving", total));
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+        }
+    }
+}
+
+fn progress_bar(work: &str, total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!("{work} {{bar:30}} {{percent}}%"));
     ProgressBar::new(total as u64)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

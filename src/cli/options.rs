@@ -18,8 +18,8 @@ pub(super) struct Options {
     /// Write the result to a file, which stays untouched if it would not change
     #[arg(short, long, value_name = "FILE", help_heading = "Running")]
     pub(super) output: Option<PathBuf>,
-    /// With -o, write nothing, and exit 1 with a diff if the file differs. For flags, also exit 1
-    /// if a value is impossible
+    /// With -o, write nothing, and exit 1 with a diff if the file differs. For flags,
+    /// outdated, audit and freeze, exit 1 on what they find
     #[arg(long, help_heading = "Running")]
     pub(super) check: bool,
     /// Treat each line of a file (-: standard input) as a target of its own

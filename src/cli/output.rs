@@ -50,11 +50,15 @@ pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Stat
     let is_prose = matches!(task, Task::Explain(_) | Task::Flags(_));
     let is_result = status == Status::Solved || (status == Status::Unsatisfiable && is_prose);
     match task.options().output.as_deref().filter(|_| is_result) {
-        Some(path) if task.options().check => Ok(compare(path, result)?.max(status)),
+        Some(path) if task.options().check && !task.is_upkeep() => {
+            Ok(compare(path, result)?.max(status))
+        }
         Some(path) => replace_file(path, result)
             .map(|()| status)
             .map_err(|error| cannot("write", path, &error)),
-        None if io::stdout().is_terminal() && !(is_prose && task.format() == Format::Text) => {
+        None if io::stdout().is_terminal()
+            && !((is_prose || task.is_upkeep()) && task.format() == Format::Text) =>
+        {
             print(prose::harmless(&String::from_utf8_lossy(result)).as_bytes()).map(|()| status)
         }
         None => print(result).map(|()| status),

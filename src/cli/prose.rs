@@ -104,3 +104,19 @@ pub(super) fn diff(names: [&str; 2], [old, new]: [&str; 2]) -> String {
     let diff = similar::TextDiff::from_lines(old, new);
     harmless(&diff.unified_diff().header(names[0], names[1]).to_string()).into_owned()
 }
+
+/// Rows of equal length as columns.
+pub(super) fn aligned(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0) + 2;
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("{cell:width$}", width = *width.min(&200)))
+            .collect();
+        format!("{}\n", cells.trim_end())
+    };
+    rows.iter().map(line).collect()
+}

@@ -65,6 +65,15 @@ impl From<EditError> for Failure {
     }
 }
 
+impl From<cabalier::upkeep::UpkeepError> for Failure {
+    fn from(error: cabalier::upkeep::UpkeepError) -> Self {
+        match error {
+            cabalier::upkeep::UpkeepError::Workspace(error) => error.into(),
+            other => Self::Usage(other.to_string()),
+        }
+    }
+}
+
 impl From<WorkspaceError> for Failure {
     fn from(error: WorkspaceError) -> Self {
         match error {

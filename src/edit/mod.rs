@@ -3,6 +3,8 @@
 //! Changes are gathered as [`Drafts`]. A workspace can be loaded from those as if they were saved,
 //! so that the result is solved before anything is written.
 
+mod list;
+mod range;
 mod saved;
 
 use std::io::{self, Write};
@@ -11,6 +13,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 
 use crate::syntax::{Location, ReadError, Source};
+pub(crate) use list::List;
 use saved::Saved;
 
 /// One replacement in a file.
@@ -116,6 +119,21 @@ impl Drafts {
         if !lines.is_empty() {
             let draft = self.draft(path)?;
             draft.new = Saved::new(&draft.new).extended(lines);
+        }
+        Ok(())
+    }
+
+    /// Gives a file, which need not exist, a new text that is made from its saved one.
+    pub(crate) fn rewrite(
+        &mut self,
+        path: &Path,
+        new: impl FnOnce(&str) -> String,
+    ) -> Result<(), EditError> {
+        let draft = self.draft(path)?;
+        let [old, _] = draft.texts();
+        let text = new(old.text());
+        if text != old.text() {
+            draft.new = Saved::new(draft.old.as_deref().unwrap_or_default()).replaced(&text);
         }
         Ok(())
     }

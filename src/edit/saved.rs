@@ -65,6 +65,12 @@ impl<'b> Saved<'b> {
         [self.bytes, &self.encode(&text)].concat()
     }
 
+    /// Another text, after the same byte-order mark.
+    pub(super) fn replaced(&self, text: &str) -> Vec<u8> {
+        let start = self.characters.first().map_or(self.bytes.len(), |(_, at)| *at);
+        [&self.bytes[..start], &self.encode(text)].concat()
+    }
+
     fn encode(&self, text: &str) -> Vec<u8> {
         let text = text.replace('\n', if self.has_crlf { "\r\n" } else { "\n" });
         match self.utf16 {

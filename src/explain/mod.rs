@@ -11,6 +11,7 @@ mod queries; // why, why not, and the survey of flags
 mod fixes; // changes to the request that give a plan
 mod obstacles; // all that is in the way of that plan
 mod hints; // the causes behind the causes, and where there is a plan
+mod parts; // the pieces of all this that `upkeep` builds on
 
 use rustc_hash::FxHashSet;
 

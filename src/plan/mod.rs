@@ -86,6 +86,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Its edges of all three kinds.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = usize> {
+        self.depends.iter().chain(&self.exe_depends).chain(&self.setup_depends).copied()
+    }
+
     /// The edges that the dependencies of a stanza become, on tools or on libraries.
     pub(crate) fn edges_of(&self, stanza: Stanza, is_tool: bool) -> &[usize] {
         match (is_tool, stanza.is_setup()) {

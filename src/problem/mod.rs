@@ -63,6 +63,17 @@ impl Problem {
         (file.description().release().1 == version).then_some(file)
     }
 
+    /// The user's own file for a package, which a release of the index is not even if it is a target.
+    pub(crate) fn own_file(&self, package: &str) -> Option<&PackageFile> {
+        Some(&self.catalog.locals.get(package)?.file).filter(|file| !file.source().is_published())
+    }
+
+    /// Another request for the same targets, which shares all that is loaded.
+    pub(crate) fn asking(&self, request: Request) -> Result<Self, Error> {
+        let settled = settle::settle(&request, (*self.settled.roots).clone(), &self.catalog)?;
+        Ok(Self { request: Arc::new(request), settled, ..self.clone() })
+    }
+
     /// All the constraints of the problem.
     pub fn lower(&self) -> Result<Lowered, Error> {
         let Search { mut encoding, mut solver, .. } = self.search()?;

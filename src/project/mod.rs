@@ -11,6 +11,7 @@ mod fields;
 mod files;
 mod folders;
 mod glob_braces;
+mod items;
 mod mentions;
 mod packages;
 mod pattern;
@@ -27,6 +28,7 @@ pub(crate) use environment::{Environment, Program, Programs, Repositories, Suppl
 pub use error::ProjectError;
 pub use files::ProjectFiles;
 pub(crate) use folders::CabalFolders;
+pub(crate) use items::{Item, ItemKind, Removal};
 pub(crate) use mentions::Mention;
 pub use packages::package_file;
 pub(crate) use packages::tidy;

@@ -6,15 +6,19 @@ use crate::plan::{Entry, Plan};
 
 /// Constraints that make cabal-install choose this plan's versions and flags.
 pub fn freeze(plan: &Plan) -> String {
-    let mut by_name = BTreeMap::<&str, Vec<&Entry>>::new();
-    plan.entries.iter().for_each(|entry| by_name.entry(&entry.name).or_default().push(entry));
-    let constraints: Vec<_> =
-        by_name.iter().flat_map(|(name, entries)| constraints(name, entries)).collect();
+    let constraints: Vec<_> = freeze_constraints(plan).flat_map(|(_, lines)| lines).collect();
     if constraints.is_empty() {
         String::new()
     } else {
         format!("constraints: {}\n", constraints.join(",\n             "))
     }
+}
+
+/// The same by package, in the order of their names.
+pub(crate) fn freeze_constraints(plan: &Plan) -> impl Iterator<Item = (&str, Vec<String>)> {
+    let mut by_name = BTreeMap::<&str, Vec<&Entry>>::new();
+    plan.entries.iter().for_each(|entry| by_name.entry(&entry.name).or_default().push(entry));
+    by_name.into_iter().map(|(name, entries)| (name, constraints(name, &entries)))
 }
 
 /// Cabal's syntax cannot name a build tool's scope, so several versions are frozen as a set.

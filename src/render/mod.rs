@@ -10,11 +10,14 @@ mod json;
 mod plan_json;
 mod setup_args;
 mod text;
+mod tree;
 
 pub use cabal::cabal;
 pub use dimacs::dimacs;
 pub use dot::dot;
 pub use freeze::freeze;
+pub(crate) use freeze::freeze_constraints;
 pub use plan_json::plan_json;
 pub use setup_args::setup_args;
 pub use text::{constraints, plan};
+pub use tree::{TreeOptions, tree};

@@ -368,6 +368,20 @@ impl Repository {
         Ok(versions)
     }
 
+    /// The same, with the range of those that are not deprecated.
+    pub(crate) fn listing(
+        &self,
+        package: &str,
+    ) -> Result<(Vec<Version>, VersionRange), RepositoryError> {
+        let preferred = self.listings(package)?.into_iter().map(|it| it.preferred).collect();
+        Ok((self.versions(package)?, VersionRange::And(preferred)))
+    }
+
+    /// The time that each named repository is taken at: its state, or else its end.
+    pub(crate) fn states(&self) -> impl Iterator<Item = (&str, SystemTime)> {
+        self.indexes().filter_map(Index::named_state)
+    }
+
     /// The latest revision of a release's `.cabal` file, if the release exists.
     pub fn description(
         &self,

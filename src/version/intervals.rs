@@ -124,6 +124,32 @@ pub(crate) fn marks_as_broken(package: &str, range: &VersionRange) -> bool {
     Intervals::of(range).bounds().all(|(_, high)| high.is_some_and(is_below))
 }
 
+impl VersionRange {
+    /// This stretched down to `version`, or up to the end of its major version.
+    pub(crate) fn admitting(&self, version: &Version) -> Self {
+        let intervals = Intervals::of(self);
+        let is_below = intervals.bounds().next().is_some_and(|(low, _)| version < low);
+        let alternatives =
+            if let Range::Or(all) = self { all.as_slice() } else { std::slice::from_ref(self) };
+        // Whoever writes carets lists the major versions that are known to work.
+        if !is_below
+            && alternatives.iter().all(|it| matches!(it, Range::Compare(Operator::Major, _)))
+        {
+            let major = Range::Compare(
+                Operator::Major,
+                Version::new(version.parts().iter().take(2).copied()),
+            );
+            return Range::Or(alternatives.iter().cloned().chain([major]).collect());
+        }
+        let (open, bound) = if is_below {
+            (intervals.without_lower_bound(), Range::Compare(Operator::AtLeast, version.clone()))
+        } else {
+            (intervals.without_upper_bound(), Range::Compare(Operator::Less, version.major_end()))
+        };
+        Intervals::of(&Range::And(vec![open.to_range(), bound])).to_range()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -56,10 +56,11 @@ struct Common {
 
 /// Loads any number of workspaces under the same options, from any thread.
 pub struct Loader {
-    pub(super) options: Options,
+    pub(crate) options: Options,
     common: OnceLock<Result<Common, WorkspaceError>>,
     compilers: Memo<Programs, Toolchain>,
-    repositories: Memo<Repositories, Option<Arc<Repository>>>,
+    /// Shared with the loaders that are varied from this one.
+    repositories: Arc<Memo<Repositories, Option<Arc<Repository>>>>,
     /// By environment and by whether an index is needed, each with whether it has one.
     resolvers: Memo<(Arc<Environment>, bool), (Resolver, bool)>,
 }
@@ -67,8 +68,16 @@ pub struct Loader {
 impl Loader {
     /// Reads nothing yet.
     pub fn new(options: Options) -> Self {
-        let (compilers, repositories, resolvers) = (Memo::new(), Memo::new(), Memo::new());
+        let (compilers, repositories, resolvers) = (Memo::new(), Memo::new().into(), Memo::new());
         Self { options, common: OnceLock::new(), compilers, repositories, resolvers }
+    }
+
+    /// A loader with other options but the same indexes. It repeats no note or warning.
+    pub(crate) fn varied(&self, change: impl FnOnce(&mut Options)) -> Self {
+        let mut options = Options { observer: Arc::new(drop), ..self.options.clone() };
+        change(&mut options);
+        debug_assert_eq!(options.indexes, self.options.indexes);
+        Self { repositories: self.repositories.clone(), ..Self::new(options) }
     }
 
     /// The project that `folder` belongs to, or else the one package in it.
@@ -105,7 +114,7 @@ impl Loader {
             request.availability == Availability::Repository && !self.options.descriptions_only;
         let environment = self.environment(found.project().map_or(&[], |it| &it.supplies))?;
         let (resolver, has_index) =
-            self.resolver(environment, solves_with_index || published.is_some())?;
+            self.resolver(environment.clone(), solves_with_index || published.is_some())?;
         match published {
             Some(name) if !has_index => return Err(WorkspaceError::NoIndex(name.to_owned())),
             _ if solves_with_index && !has_index => {
@@ -118,11 +127,19 @@ impl Loader {
         let warnings = warnings.into_iter().map(Warning::File).collect();
         let is_read = self.options.project != ProjectChoice::Ignored;
         let project_file = project.as_ref().filter(|_| is_read).map(|it| it.file.clone());
-        let mut workspace =
-            Workspace { resolver, request, warnings, project_file, targets, selected };
+        let project = project.map(|it| Arc::new(it.settings));
+        let mut workspace = Workspace {
+            resolver,
+            request,
+            warnings,
+            project_file,
+            targets,
+            selected,
+            project,
+            environment,
+        };
         if !self.options.descriptions_only {
-            let warnings =
-                self.idle_settings(&workspace, project.as_ref().map(|it| &it.settings))?;
+            let warnings = self.idle_settings(&workspace, workspace.project.as_deref())?;
             workspace.warnings.extend(warnings);
         }
         Ok(workspace)

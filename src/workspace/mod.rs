@@ -32,12 +32,15 @@ mod typos;
 mod warning;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::description::PackageFile;
+use crate::description::{Compiler, PackageFile};
 use crate::problem::{Error, Problem, Resolver, Target};
+use crate::project::{Environment, Project};
 use crate::request::Request;
+use crate::toolchain::Toolchain;
 pub use error::WorkspaceError;
 pub use event::{Event, Note};
 pub use loader::Loader;
@@ -62,6 +65,8 @@ pub struct Workspace {
     /// Every package of the project, and those of the index that were named.
     targets: Vec<Target>,
     selected: IndexMap<String, Target>,
+    pub(crate) project: Option<Arc<Project>>,
+    pub(crate) environment: Arc<Environment>,
 }
 
 impl Workspace {
@@ -100,6 +105,35 @@ impl Workspace {
     pub fn pin_all_selected(&mut self) -> Result<Vec<PackageFile>, WorkspaceError> {
         let names: Vec<_> = self.selected.keys().cloned().collect();
         names.iter().map(|name| self.pin(name)).collect()
+    }
+
+    /// Leaves out the packages whose `tested-with` has other compilers but none of this series,
+    /// unless a package that stays names them.
+    pub(crate) fn keep_tested_with(&mut self, compiler: &Compiler) {
+        let series = |it: &Compiler| Vec::from_iter(it.version().parts().iter().take(2).copied());
+        let is_tested = |target: &Target| {
+            let tested =
+                target.file().map(|it| Toolchain::builtin_for_tested_with(it.description()).0);
+            tested.is_none_or(|all| {
+                all.is_empty() || all.iter().any(|it| series(it) == series(compiler))
+            })
+        };
+        let mut is_kept: Vec<_> = self.targets.iter().map(is_tested).collect();
+        let mut pending: Vec<_> = (0..is_kept.len()).filter(|&at| is_kept[at]).collect();
+        while let Some(user) = pending.pop() {
+            for used in self.targets[user]
+                .file()
+                .iter()
+                .flat_map(|it| it.description().written_dependencies())
+            {
+                let found = self.targets.iter().position(|it| {
+                    it.file().is_some_and(|it| it.description().name == used.package)
+                });
+                pending.extend(found.filter(|&at| !std::mem::replace(&mut is_kept[at], true)));
+            }
+        }
+        let mut is_kept = is_kept.into_iter();
+        self.targets.retain(|_| is_kept.next() == Some(true));
     }
 
     fn pin(&mut self, name: &str) -> Result<PackageFile, WorkspaceError> {

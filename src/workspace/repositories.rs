@@ -70,7 +70,9 @@ impl Opener<'_> {
         let states = self.repositories.states.clone().unwrap_or_default();
         paths.iter().try_fold(Repository::new(), |all, path| {
             let name = states.names().find(|name| is_index_of(path, name)).unwrap_or(HACKAGE);
-            all.with_index(path, &self.index_options(states.of(name)))
+            let options =
+                IndexOptions { name: Some(name.into()), ..self.index_options(states.of(name)) };
+            all.with_index(path, &options)
         })
     }
 
@@ -80,6 +82,7 @@ impl Opener<'_> {
         for &(repository, strategy) in &selected {
             let options = IndexOptions {
                 location: location(repository),
+                name: (repository.kind == RepositoryKind::Secure).then(|| repository.name.clone()),
                 ..self.index_options(self.state(repository))
             };
             all = match (&repository.kind, index_file(&self.repositories.cache, repository)) {

@@ -184,3 +184,30 @@ fn a_stored_range_that_does_not_read_back_is_an_error() {
     let problem = resolver.problem(["kit".parse().unwrap()], Default::default()).unwrap();
     assert!(problem.solve().unwrap_err().to_string().contains("a stored range does not read back"));
 }
+
+#[test]
+fn a_freeze_file_keeps_its_index_state_until_it_must_move() {
+    let library = |name: &str, version| {
+        (format!("{name}/{version}/{name}.cabal"), package(name, version, "library"))
+    };
+    let needing = |names| package("app", "1", &format!("library\n build-depends: {names}"));
+    let entries = [library("kit", "1"), library("kit", "2"), library("new", "1")];
+    let sandbox = Sandbox::new()
+        .with("app.cabal", needing("kit"))
+        .with("index.tar", tar(entries[..1].to_vec()));
+    let freeze = |options: &str| {
+        sandbox.run(&format!("freeze --index index.tar {options}")).solved();
+        fs::read_to_string(sandbox.path("cabal.project.freeze")).unwrap()
+    };
+    let file = |pins, second| {
+        format!(
+            "constraints: {pins}\nindex-state: hackage.haskell.org 1970-01-01T00:00:0{second}Z\n"
+        )
+    };
+    assert_eq!(freeze(""), file("any.kit ==1", 1));
+    sandbox.write("index.tar", tar(entries));
+    assert_eq!(freeze(""), file("any.kit ==1", 1));
+    sandbox.write("app.cabal", needing("kit, new"));
+    assert_eq!(freeze(""), file("any.kit ==1,\n             any.new ==1", 3));
+    assert_eq!(freeze("--upgrade"), file("any.kit ==2,\n             any.new ==1", 3));
+}

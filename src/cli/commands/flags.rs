@@ -191,22 +191,7 @@ fn table(columns: &[Column]) -> String {
         row.push(pulled.into_iter().collect::<Vec<_>>().join(", "));
         rows.push(row);
     }
-    aligned(&rows)
-}
-
-fn aligned(rows: &[Vec<String>]) -> String {
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0) + 2;
-    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells: String = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{cell:width$}", width = *width.min(&200)))
-            .collect();
-        format!("{}\n", cells.trim_end())
-    };
-    rows.iter().map(line).collect()
+    prose::aligned(&rows)
 }
 
 /// Why each impossible value is so, with its fixes, and the pairs that clash.

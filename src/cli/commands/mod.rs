@@ -1,11 +1,15 @@
 //! One file per command, and what they share.
 
+mod audit;
 mod convert;
 mod explain;
 mod finalise;
 mod flags;
+mod freeze;
 mod lower;
+mod outdated;
 mod plan;
+mod upkeep;
 mod warnings;
 mod write;
 
@@ -60,7 +64,11 @@ struct Reply<'r> {
 impl Reply<'_> {
     fn run(&mut self, loader: &Loader) -> Result<(), Failure> {
         let (task, options) = (self.task, self.task.options());
-        if options.check && options.output.is_none() && !matches!(self.task, Task::Flags(_)) {
+        if options.check
+            && options.output.is_none()
+            && !matches!(task, Task::Flags(_))
+            && !task.is_upkeep()
+        {
             return Err(Failure::Usage(
                 "--check needs a file to compare with; name it with -o".to_owned(),
             ));
@@ -69,7 +77,10 @@ impl Reply<'_> {
         let mut load = || self.load(loader, words);
         match task {
             Task::Finalise(arguments) => load().and_then(|it| finalise::run(self, &it, arguments)),
-            Task::Plan(_) => load().and_then(|it| plan::run(self, &it)),
+            Task::Plan(arguments) => load().and_then(|it| plan::run(self, &it, arguments)),
+            Task::Outdated(arguments) => outdated::run(self, loader, arguments),
+            Task::Audit(arguments) => audit::run(self, loader, arguments),
+            Task::Freeze(arguments) => freeze::run(self, loader, arguments),
             Task::Explain(arguments) => load().and_then(|it| explain::run(self, &it, arguments)),
             Task::Flags(arguments) => load().and_then(|it| flags::run(self, it, arguments)),
             Task::Convert(_) => convert::run(self, loader),
@@ -142,8 +153,14 @@ impl Reply<'_> {
 
     fn unsatisfiable(&mut self, conflict: &Conflict<'_>) -> Result<(), Failure> {
         let is_asked = matches!(self.task, Task::Explain(_));
-        let mut explanation =
-            if is_asked || !self.is_bulk() { conflict.explain()? } else { conflict.causes()? };
+        self.explained(if is_asked || !self.is_bulk() {
+            conflict.explain()?
+        } else {
+            conflict.causes()?
+        })
+    }
+
+    fn explained(&mut self, mut explanation: Explanation) -> Result<(), Failure> {
         self.respell(&mut explanation);
         self.answer.status = Status::Unsatisfiable;
         let diff = self.write_fix(&explanation, None)?;
@@ -153,7 +170,7 @@ impl Reply<'_> {
             return Ok(());
         }
         let text = self.layout(true).show(&explanation) + &diff;
-        if is_asked {
+        if matches!(self.task, Task::Explain(_)) {
             self.styled(&text);
         } else {
             self.answer.remarks += &text;

@@ -7,7 +7,7 @@ use cabalier::{Outcome, Plan, Workspace, render};
 use serde::Serialize;
 
 use super::Reply;
-use crate::cli::args::Format;
+use crate::cli::args::{self, Format};
 use crate::cli::status::Failure;
 
 #[derive(Serialize)]
@@ -37,7 +37,18 @@ impl<'p> Planned<'p> {
     }
 }
 
-pub(super) fn run(reply: &mut Reply<'_>, workspace: &Workspace) -> Result<(), Failure> {
+pub(super) fn run(
+    reply: &mut Reply<'_>,
+    workspace: &Workspace,
+    arguments: &args::Plan,
+) -> Result<(), Failure> {
+    let mut tree = render::TreeOptions::default();
+    (tree.depth, tree.inverted) = (arguments.depth, arguments.invert.clone());
+    if tree != render::TreeOptions::default()
+        && !matches!(reply.task.format(), Format::Tree | Format::Json)
+    {
+        return Err(Failure::Usage("--depth and --invert need --format tree".to_owned()));
+    }
     let problem = workspace.problem()?;
     let plan = match problem.solve()? {
         Outcome::Solved(plan) => plan,
@@ -54,6 +65,14 @@ pub(super) fn run(reply: &mut Reply<'_>, workspace: &Workspace) -> Result<(), Fa
             let dist = std::path::absolute(&dist).unwrap_or(dist);
             reply.text(render::plan_json(&problem.units(&plan)?, problem.toolchain(), &dist));
         }
+        Format::Tree => match tree
+            .inverted
+            .as_ref()
+            .filter(|name| plan.entries.iter().all(|it| it.name != **name))
+        {
+            Some(name) => return Err(Failure::Usage(format!("{name} is not in the plan"))),
+            None => reply.text(render::tree(&plan, &tree)),
+        },
         Format::Dot => reply.text(render::dot(&plan)),
         _ => reply.text(render::plan(&plan)),
     }

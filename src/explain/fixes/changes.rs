@@ -10,7 +10,7 @@ use crate::problem::{Error, Problem, set_target_flag};
 use crate::request::{FlagSetting, Origin};
 
 impl Problem {
-    pub(in crate::explain) fn changed(&self, changes: &[Change]) -> Result<Self, Error> {
+    pub(crate) fn changed(&self, changes: &[Change]) -> Result<Self, Error> {
         let mut problem = match edits::rewritten_locals(self, changes)? {
             Some(locals) => self.moved(&self.resolver, locals),
             None => self.clone(),

@@ -10,4 +10,5 @@ mod proposals;
 mod relaxing;
 mod search;
 
+pub(super) use options::fix;
 pub(super) use search::{best_relaxation, find};

@@ -8,7 +8,7 @@ use crate::problem::{Error, Problem};
 use crate::request::{Constraint, FlagSettings, Origin, Property};
 
 /// `changes` to `problem`, whose plan then has these broken bounds.
-pub(super) fn fix(
+pub(in crate::explain) fn fix(
     problem: &Problem,
     changes: Vec<Change>,
     broken_bounds: Vec<BrokenBound>,

@@ -15,7 +15,7 @@ pub(super) fn against(encoding: &Encoding<'_>, fact: &Fact<'_>) -> Vec<Change> {
         Fact::FlagSet(node, flag, setting) => {
             Vec::from_iter(setting_flag(encoding, node, flag, !setting.value))
         }
-        Fact::Constraint(_, constraint) if is_removable(constraint) => {
+        Fact::Constraint(_, constraint) if constraint.is_removable() => {
             vec![Change::DropConstraint(constraint.clone())]
         }
         Fact::Unconstrained(node) => {
@@ -34,9 +34,11 @@ pub(super) fn against(encoding: &Encoding<'_>, fact: &Fact<'_>) -> Vec<Change> {
     }
 }
 
-/// Whether a fix can say exactly how to be rid of the constraint.
-fn is_removable(constraint: &Constraint) -> bool {
-    constraint.origin == Origin::Option || edits::dropping(constraint).is_some()
+impl Constraint {
+    /// Whether a fix can say exactly how to be rid of it.
+    pub(crate) fn is_removable(&self) -> bool {
+        self.origin == Origin::Option || edits::dropping(self).is_some()
+    }
 }
 
 fn against_requirement(

@@ -7,7 +7,7 @@
 use indexmap::IndexSet;
 
 use super::appraisal::{Appraisal, Breach};
-use super::{changes, edits};
+use super::changes;
 use crate::explain::data::Change;
 use crate::problem::{Error, Problem};
 use crate::request::{Bound, Relaxation};
@@ -167,11 +167,7 @@ impl Relaxer<'_> {
             let (end, mut relaxation) = pair(breach);
             relaxation.version =
                 (names_versions && !breach.is_of_root).then(|| breach.bound.version.clone());
-            if breach.is_on_tool {
-                edits::range_change(&breach.bound)
-            } else {
-                change((end, relaxation))
-            }
+            if breach.is_on_tool { breach.bound.widened() } else { change((end, relaxation)) }
         };
         let tools: Vec<_> = plan.breaches.iter().filter(|it| it.is_on_tool).cloned().collect();
         let mut changes: Vec<_> =

@@ -16,7 +16,7 @@ pub use why_not::WhyNot;
 
 impl Problem {
     /// The problem with `wishes` added. They override the flag values that they contradict.
-    fn supposing(&self, wishes: impl IntoIterator<Item = Constraint>) -> Self {
+    pub(crate) fn supposing(&self, wishes: impl IntoIterator<Item = Constraint>) -> Self {
         let mut question = self.clone();
         for wish in wishes {
             question.settled.constrain(&Constraint { origin: Origin::Question, ..wish });
@@ -26,7 +26,7 @@ impl Problem {
 
     /// With `package` in these scopes of every plan. A plan could otherwise meet any wish about
     /// the package by doing without it.
-    fn keeping(mut self, package: &str, scopes: &[Scope<&str>]) -> Self {
+    pub(crate) fn keeping(mut self, package: &str, scopes: &[Scope<&str>]) -> Self {
         let uses = scopes.iter().map(|scope| (scope.map(str::to_owned), package.to_owned()));
         self.settled.assumed.extend(uses);
         self

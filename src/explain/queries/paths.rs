@@ -21,8 +21,7 @@ impl Problem {
         let mut reached: IndexMap<_, _, _> = roots.map(|root| (root, None)).collect();
         let mut next = 0;
         while let Some((&at, _)) = reached.get_index(next) {
-            let Entry { depends, exe_depends, setup_depends, .. } = &plan.entries[at];
-            for &used in depends.iter().chain(exe_depends).chain(setup_depends) {
+            for used in plan.entries[at].edges() {
                 reached.entry(used).or_insert(Some(at));
             }
             next += 1;
@@ -33,12 +32,17 @@ impl Problem {
 
 impl Paths<'_> {
     /// Positions in the plan, from a root to the nearest entry of `package`.
-    pub(super) fn to_package(&self, package: &str) -> Option<Vec<usize>> {
+    pub(crate) fn to_package(&self, package: &str) -> Option<Vec<usize>> {
         let end = self.reached.keys().find(|&&at| self.plan.entries[at].name == package)?;
         Some(self.to_entry(*end))
     }
 
-    fn to_entry(&self, end: usize) -> Vec<usize> {
+    /// Whether any root leads to the entry at `position`.
+    pub(crate) fn has(&self, position: usize) -> bool {
+        self.reached.contains_key(&position)
+    }
+
+    pub(crate) fn to_entry(&self, end: usize) -> Vec<usize> {
         let back = |at: &usize| *self.reached.get(at)?;
         let mut path = Vec::from_iter(std::iter::successors(Some(end), back));
         path.reverse();

@@ -26,7 +26,10 @@ pub(in crate::explain) fn summary(
 
 fn actions(changes: &[Change], edits: &[Edit], broken: &[BrokenBound]) -> String {
     if changes.iter().all(|change| matches!(change, Change::WidenRange { .. })) {
-        let ranges: IndexSet<_> = edits.iter().map(|edit| &edit.new).collect();
+        let ranges: IndexSet<_> = edits
+            .iter()
+            .map(|edit| Vec::from_iter(edit.new.split_whitespace()).join(" "))
+            .collect();
         return format!("widen your own bounds to {}", some_of(ranges, "more"));
     }
     let mut phrases: Vec<_> =

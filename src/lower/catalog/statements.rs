@@ -128,6 +128,13 @@ impl Package {
         positions.map(|&position| self.statements.get(candidate.supplier, position as usize))
     }
 
+    /// Whether a candidate names another package anywhere. Unlike lowering, this loads nothing.
+    pub(crate) fn mentions(&self, value: usize, other: &str) -> bool {
+        self.statements_of(value).any(|it| {
+            matches!(it.statement.kind, StatementKind::Dependency { package, .. } if it.metadata.text(package) == other)
+        })
+    }
+
     /// Where a statement is written, if a local file makes it.
     pub(super) fn span(&self, statement: StatementRef<'_>) -> Option<Span> {
         let first = &self.candidates[statement.candidates.view().first()?];

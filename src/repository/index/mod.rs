@@ -46,6 +46,8 @@ pub struct IndexOptions {
     pub cache_dir: Option<PathBuf>,
     /// Where its releases can be fetched, for a `plan.json`.
     pub location: RepositoryLocation,
+    /// The name under which a freeze file records its state, if it has a history.
+    pub(crate) name: Option<String>,
     /// When to give up.
     pub stop: Stop,
     /// Hears of progress and of warnings, from any thread.
@@ -71,8 +73,8 @@ impl Default for IndexOptions {
     /// The whole index, cached in [`default_cache_dir`](crate::default_cache_dir), in silence.
     fn default() -> Self {
         let cache_dir = crate::cache::default_cache_dir();
-        let (location, stop) = Default::default();
-        Self { state: None, cache_dir, location, stop, observer: Arc::new(drop) }
+        let (location, name, stop) = Default::default();
+        Self { state: None, cache_dir, location, name, stop, observer: Arc::new(drop) }
     }
 }
 
@@ -134,6 +136,10 @@ impl Index {
     /// The time of its newest entry, whatever the state.
     fn end(&self) -> Option<SystemTime> {
         time(self.opened.table.scanned().newest_entry)
+    }
+
+    pub(super) fn named_state(&self) -> Option<(&str, SystemTime)> {
+        self.options.name.as_deref().zip(self.options.state.or(self.end()))
     }
 
     pub(super) fn early_end(&self) -> Option<EarlyEnd> {

@@ -1,0 +1,89 @@
+//! `cabalier audit`
+
+use annotate_snippets::Level;
+use cabalier::upkeep::{Finding, FindingKind};
+use cabalier::workspace::Loader;
+use serde_json::json;
+
+use super::Reply;
+use super::write::diff;
+use crate::cli::args::Audit;
+use crate::cli::prose::{self, BOLD};
+use crate::cli::status::Failure;
+
+const MAX_EXCERPTS: usize = 2;
+
+pub(super) fn run(
+    reply: &mut Reply<'_>,
+    loader: &Loader,
+    arguments: &Audit,
+) -> Result<(), Failure> {
+    let upkeep = reply.upkeep(loader, arguments.tested_with)?;
+    let Some(audit) = reply.solved(upkeep.audit(arguments.tested_with)?)? else { return Ok(()) };
+    let is_check = reply.task.options().check;
+    reply.answer.fails_check = is_check && !audit.findings.is_empty();
+    let mut parts: Vec<_> = audit.findings.iter().map(|it| finding(reply, it)).collect();
+    let ending = match arguments.write.as_deref().filter(|_| !is_check) {
+        Some(kinds) => {
+            let drafts = upkeep.amended(&audit, kinds)?;
+            drafts.save()?;
+            Some(diff(&drafts))
+                .filter(|it| !it.is_empty())
+                .map_or("Nothing was written.\n".to_owned(), |it| format!("Wrote:\n{it}"))
+        }
+        None => summary(&audit.findings, arguments.tested_with),
+    };
+    if reply.is_json() {
+        reply.answer.remarks.extend(arguments.write.is_some().then_some(ending));
+        reply.json(json!({"findings": audit.findings}));
+    } else {
+        parts.push(ending);
+        reply.styled(&parts.join("\n"));
+    }
+    Ok(())
+}
+
+fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
+    let label = format!("{}: ", finding.kind);
+    if let Some(mut explanation) = finding.explanation.clone() {
+        explanation.headline = format!(
+            "{label}{} is in tested-with, but has no plan",
+            finding.subject.as_deref().unwrap_or_default()
+        );
+        // With several compilers, the fixes would bury the findings.
+        explanation.fixes.truncate(if reply.task.options().is_verbose() { usize::MAX } else { 1 });
+        explanation.hints.retain(|it| !matches!(it, cabalier::explain::Hint::OtherCompiler(_)));
+        return reply.layout(false).show(&explanation);
+    }
+    let text = prose::wrapped(&finding.text, &label, "  ");
+    let (shown, others) = finding.locations.split_at(finding.locations.len().min(MAX_EXCERPTS));
+    let excerpts: String = shown.iter().map(|it| prose::excerpt(&[it], Level::Info)).collect();
+    let others =
+        Vec::from_iter(others.iter().map(|it| format!("{}:{}", it.file, it.line))).join(", ");
+    let others =
+        if others.is_empty() { others } else { prose::wrapped(&others, "  also at ", "    ") };
+    format!("{BOLD}{label}{BOLD:#}{}{excerpts}{others}", text.get(label.len()..).unwrap_or(&text))
+}
+
+fn summary(findings: &[Finding], tested_with: bool) -> String {
+    let mut kinds: Vec<_> =
+        findings.iter().filter(|it| !it.edits.is_empty()).map(|it| it.kind).collect();
+    kinds.dedup();
+    let words = Vec::from_iter(kinds.iter().map(ToString::to_string)).join(",");
+    let advice =
+        if kinds.is_empty() { String::new() } else { format!(" --write={words} makes the edits.") };
+    let caveats = [
+        (kinds.contains(&FindingKind::UpperBound), " A plan is no promise that the code compiles."),
+        (
+            !tested_with && !findings.is_empty(),
+            " This is for one compiler; --tested-with takes in the others that you support.",
+        ),
+    ];
+    let caveat: String =
+        caveats.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect();
+    match findings.len() {
+        0 => "No findings.\n".to_owned(),
+        1 => prose::wrapped(&format!("1 finding.{advice}{caveat}"), "", ""),
+        count => prose::wrapped(&format!("{count} findings.{advice}{caveat}"), "", ""),
+    }
+}

@@ -1,0 +1,86 @@
+//! `cabalier freeze`
+
+use cabalier::Version;
+use cabalier::upkeep::{Freeze, FreezeOptions, PinChange};
+use cabalier::workspace::Loader;
+use serde_json::json;
+
+use super::Reply;
+use super::write::diff;
+use crate::cli::status::Failure;
+use crate::cli::{args, prose};
+
+pub(super) fn run(
+    reply: &mut Reply<'_>,
+    loader: &Loader,
+    arguments: &args::Freeze,
+) -> Result<(), Failure> {
+    let mut options = FreezeOptions::default();
+    (options.upgrade, options.tested_with) = (arguments.upgrade, arguments.tested_with);
+    (options.upgrade_packages, options.hosts) =
+        (arguments.upgrade_package.clone(), arguments.hosts.clone());
+    let upkeep = reply.upkeep(loader, arguments.tested_with)?;
+    let Some(freeze) = reply.solved(upkeep.freeze(&options)?)? else { return Ok(()) };
+    let (is_check, is_new) = (reply.task.options().check, !freeze.path.exists());
+    let is_changed = freeze.drafts.changed().next().is_some();
+    reply.answer.fails_check = is_check && is_changed;
+    if !is_check {
+        freeze.drafts.save()?;
+    }
+    if freeze.has_left_state {
+        reply.answer.remarks +=
+            &prose::note("there is no plan at the recorded index-state, so that has moved too");
+    }
+    for name in options
+        .upgrade_packages
+        .iter()
+        .filter(|name| freeze.changes.iter().all(|it| it.package != **name))
+    {
+        reply.answer.remarks += &prose::note(&format!(
+            "{name} has not moved; `cabalier outdated` says if anything holds it back"
+        ));
+    }
+    match (is_changed, freeze.path.display()) {
+        (_, path) if reply.is_json() => reply
+            .json(json!({"file": path.to_string(), "changed": is_changed, "pins": freeze.changes})),
+        (false, path) => reply.text(format!("{path} is up to date.\n")),
+        (true, path) if is_new && is_check => reply.text(format!("There is no {path} yet.\n")),
+        (true, path) if is_new => {
+            reply.text(format!("Wrote {path} with {} packages.\n", freeze.changes.len()))
+        }
+        (true, _) => reply.text(text(&freeze, is_check)),
+    }
+    Ok(())
+}
+
+fn text(freeze: &Freeze, is_check: bool) -> String {
+    let heading = format!(
+        "{} {}:\n",
+        freeze.path.display(),
+        if is_check { "would change" } else { "has changed" }
+    );
+    match &freeze.changes[..] {
+        // Such as the index state alone.
+        [] => heading + &diff(&freeze.drafts),
+        changes => {
+            let mut changes = Vec::from_iter(changes);
+            changes.sort_by_key(|it| (it.new.is_empty(), it.old.is_empty()));
+            heading + &String::from_iter(changes.into_iter().map(line))
+        }
+    }
+}
+
+fn line(PinChange { package, old, new, flags, reason, .. }: &PinChange) -> String {
+    let listed = |all: &[Version]| Vec::from_iter(all.iter().map(ToString::to_string)).join(", ");
+    let (verb, what) = match (&old[..], &new[..]) {
+        _ if old == new => ("set", format!("{package} {flags}")),
+        ([], _) => ("added", format!("{package} {}", listed(new))),
+        (_, []) => ("removed", format!("{package} {}", listed(old))),
+        _ => ("moved", format!("{package} from {} to {} {flags}", listed(old), listed(new))),
+    };
+    prose::wrapped(
+        format!("{}. {reason}", what.trim_end()).trim_end(),
+        &format!("  {verb:8}"),
+        "            ",
+    )
+}

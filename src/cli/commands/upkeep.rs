@@ -1,0 +1,38 @@
+//! What `outdated`, `audit` and `freeze` share.
+
+use cabalier::upkeep::{Report, Upkeep};
+use cabalier::workspace::Loader;
+
+use super::Reply;
+use crate::cli::status::Failure;
+use crate::cli::{observer, prose};
+
+impl<'r> Reply<'r> {
+    pub(super) fn upkeep<'l>(
+        &mut self,
+        loader: &'l Loader,
+        tested_with: bool,
+    ) -> Result<Upkeep<'l>, Failure>
+    where
+        'r: 'l,
+    {
+        let demand = &self.task.options().demand;
+        let upkeep =
+            Upkeep::new(loader, self.words)?.adjusting(|request| demand.switch_off(request));
+        self.warn_about_workspace(upkeep.workspace());
+        self.project_file = upkeep.workspace().project_file.clone();
+        for name in upkeep.unknown_compilers().iter().filter(|_| tested_with) {
+            self.answer.remarks +=
+                &prose::warning(&format!("no built-in compiler is {name}; leaving it out"));
+        }
+        Ok(if self.is_bulk() { upkeep } else { upkeep.observed(observer::solving()) })
+    }
+
+    /// Tells the explanation if there is no plan.
+    pub(super) fn solved<T>(&mut self, report: Report<T>) -> Result<Option<T>, Failure> {
+        match report {
+            Report::Solved(answer) => Ok(Some(answer)),
+            Report::Unsatisfiable(explanation) => self.explained(*explanation).map(|()| None),
+        }
+    }
+}

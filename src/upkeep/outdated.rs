@@ -1,0 +1,115 @@
+//! Which packages of the plan have a newer release, and what holds each back.
+
+use std::collections::BTreeSet;
+
+use super::bounds::is_own;
+use super::holders::Holder;
+use super::subject::{Subject, compared};
+use super::{Report, Result, Upkeep};
+use crate::explain::Fix;
+use crate::plan::Plan;
+use crate::problem::{Error, Problem};
+use crate::version::{Operator, Range, Version};
+
+/// A package of the plan that has a newer release which is not deprecated.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outdated {
+    /// The package.
+    pub name: String,
+    /// Its version in the plan.
+    pub version: Version,
+    /// The newest version that some plan has, once the freeze file is set aside.
+    pub solvable: Version,
+    /// Its newest release.
+    pub newest: Version,
+    /// Whether a target depends on it.
+    pub is_direct: bool,
+    /// Whether the version in the plan is deprecated.
+    pub is_deprecated: bool,
+    /// Whether a bound of a target excludes the newest release.
+    pub is_excluded_by_target: bool,
+    /// All that stands between `solvable` and `newest`.
+    pub held_by: Vec<Holder>,
+    /// The older releases that a plan with `solvable` would take, if it is not the preferred plan.
+    pub downgrades: Vec<(String, Version)>,
+    /// A change after which some plan has the newest release, where one is worth making.
+    pub fixes: Vec<Fix>,
+}
+
+impl Upkeep<'_> {
+    /// Direct dependencies come first. Installed packages only count with `installed_too`.
+    pub fn outdated(&self, installed_too: bool) -> Result<Report<Vec<Outdated>>> {
+        let problem = self.workspace.problem()?;
+        let plan = match problem.report()? {
+            Report::Solved(plan) => plan,
+            Report::Unsatisfiable(why) => return Ok(Report::Unsatisfiable(why)),
+        };
+        let free = match self.thawed()? {
+            Some(drafts) => self.reloaded(|it| it.drafts = drafts)?.problem()?,
+            None => problem.clone(),
+        };
+        let free_plan = free.plan()?;
+        let entries = plan.entries.iter().filter(|it| installed_too || it.unit.is_none());
+        let names =
+            entries.map(|it| &*it.name).filter(|name| !problem.settled.roots.contains_key(*name));
+        let names = Vec::from_iter(BTreeSet::from_iter(names));
+        let rows = self
+            .each(&names, |name| Ok(row(&free, &plan, free_plan.as_ref(), name, installed_too)?))?;
+        let mut rows: Vec<_> = rows.into_iter().flatten().collect();
+        rows.sort_by_key(|row| !row.is_direct);
+        Ok(Report::Solved(rows))
+    }
+}
+
+/// `plan` is the one in use, and `free_plan` that of `free`, the problem without a freeze file.
+fn row(
+    free: &Problem,
+    plan: &Plan,
+    free_plan: Option<&Plan>,
+    name: &str,
+    installed_too: bool,
+) -> Result<Option<Outdated>, Error> {
+    let Some(planned) =
+        Subject::of(free, plan, name).filter(|it| installed_too || it.entry.unit.is_none())
+    else {
+        return Ok(None);
+    };
+    let (version, (releases, preferred)) =
+        (planned.entry.version.clone(), free.catalog.repository.listing(name)?);
+    let Some(newest) =
+        releases.into_iter().rfind(|it| preferred.contains(it)).filter(|it| *it > version)
+    else {
+        return Ok(None);
+    };
+    let is_it = |at: usize| plan.entries[at].name == name;
+    let is_direct = plan.entries.iter().any(|it| it.is_target && it.edges().any(is_it));
+    // Pins are not what is asked about, so the bounds that count are those of the free plan.
+    let subject = free_plan.and_then(|it| Subject::of(free, it, name)).unwrap_or(planned);
+    let known = subject.entry.version.clone();
+    let higher = subject
+        .highest(&Range::And(vec![compared(Operator::Greater, &known), preferred.clone()]))?;
+    let downgrades = higher.as_ref().map_or(Vec::new(), |(_, other)| subject.downgrades(other));
+    let solvable = higher.map_or(known, |(version, _)| version);
+    let is_of_target = |package: &str| {
+        is_own(free, package) || plan.top_level(package).is_some_and(|it| it.is_target)
+    };
+    let is_excluded_by_target =
+        subject.bounds_against(&newest)?.iter().any(|it| is_of_target(&it.package));
+    let (held_by, fix) =
+        if solvable < newest { subject.holders(&newest)? } else { Default::default() };
+    let (name, is_deprecated, fixes) =
+        (name.to_owned(), !preferred.contains(&version), Vec::from_iter(fix));
+    Ok(Some(Outdated {
+        name,
+        version,
+        solvable,
+        newest,
+        is_direct,
+        is_deprecated,
+        is_excluded_by_target,
+        held_by,
+        downgrades,
+        fixes,
+    }))
+}
