@@ -23,12 +23,22 @@ impl Set {
     }
 
     pub(crate) fn full(size: usize) -> Self {
-        Self(full_words(size).collect())
+        Self::of_stretch(size, 0..size)
     }
 
     pub(crate) fn of(size: usize, values: impl IntoIterator<Item = usize>) -> Self {
         let mut set = Self::empty(size);
-        values.into_iter().for_each(|value| set.insert(value));
+        let words = set.0.as_mut_slice();
+        values.into_iter().for_each(|value| words[value / BITS] |= 1 << (value % BITS));
+        set
+    }
+
+    /// The same for a stretch of values, a word at a time.
+    pub(crate) fn of_stretch(size: usize, values: std::ops::Range<usize>) -> Self {
+        debug_assert!(values.end <= size);
+        let mut set = Self::empty(size);
+        set.0.iter_mut().zip(full_words(values.end)).for_each(|(word, below)| *word = below);
+        set.0.iter_mut().zip(full_words(values.start)).for_each(|(word, below)| *word &= !below);
         set
     }
 
@@ -59,7 +69,9 @@ impl Set {
     }
 
     pub(crate) fn without(&self, other: SetRef<'_>) -> Self {
-        Self(self.0.iter().zip(other.0).map(|(word, other)| word & !other).collect())
+        let mut rest = self.view().to_set();
+        rest.0.iter_mut().zip(other.0).for_each(|(word, other)| *word &= !other);
+        rest
     }
 
     pub(crate) fn contains(&self, value: usize) -> bool {

@@ -76,5 +76,9 @@ pub(super) fn run(
         Format::Dot => reply.text(render::dot(&plan)),
         _ => reply.text(render::plan(&plan)),
     }
+    if !reply.is_bulk() {
+        // The process ends now, and freeing a project's catalog piece by piece only delays that.
+        std::mem::forget(problem);
+    }
     Ok(())
 }

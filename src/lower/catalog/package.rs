@@ -60,9 +60,9 @@ impl Package {
         let mut package = Self {
             id: PackageId(0),
             name: name.into(),
-            present: Set::of(size, 0..size - 1),
+            present: Set::of_stretch(size, 0..size - 1),
             installed: Set::of(size, installed),
-            preferred: Set::of(size, 0..size - 1),
+            preferred: Set::of_stretch(size, 0..size - 1),
             statements: statements.map_err(RepositoryError::stored_range(name))?,
             candidates,
             is_wired_in,
@@ -112,7 +112,9 @@ impl Package {
     pub(crate) fn within(&self, range: &VersionRange) -> Set {
         match range {
             Range::Any => self.present.clone(),
-            Range::Compare(operator, bound) => Set::of(self.size(), self.stretch(*operator, bound)),
+            Range::Compare(operator, bound) => {
+                Set::of_stretch(self.size(), self.stretch(*operator, bound))
+            }
             Range::And(parts) => parts
                 .iter()
                 .fold(self.present.clone(), |all, part| all.and(self.within(part).view())),
@@ -123,7 +125,7 @@ impl Package {
     }
 
     pub(crate) fn at_least(&self, oldest: &Version) -> Set {
-        Set::of(self.size(), self.stretch(Operator::AtLeast, oldest))
+        Set::of_stretch(self.size(), self.stretch(Operator::AtLeast, oldest))
     }
 
     fn stretch(&self, operator: Operator, bound: &Version) -> std::ops::Range<usize> {

@@ -19,6 +19,11 @@ const PARSING_COST: usize = 16;
 static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
+/// Within a pool the other cores have work already, unless they are waiting for this package.
+fn bytes_per_thread() -> usize {
+    BYTES_PER_THREAD * if rayon::current_thread_index().is_some() { 16 } else { 1 }
+}
+
 /// Earlier metadata of the package.
 pub(super) struct Earlier {
     pub(super) metadata: Metadata,
@@ -66,9 +71,7 @@ impl Build<'_> {
             let (release, original) = found.ok_or(Damaged)?;
             original.copy(release, extent, &mut builder);
         }
-        let mut metadata = builder.finish(&self.preferred);
-        metadata.spans = Vec::new();
-        Ok(Built::New(metadata))
+        Ok(Built::New(builder.finish(&self.preferred).compacted()))
     }
 
     fn checked(&self, &(version, place): &(&Version, Place)) -> Option<Extent> {
@@ -95,7 +98,7 @@ impl Build<'_> {
             place.length as usize / if is_known { PARSING_COST } else { 1 }
         };
         let threads =
-            (open.iter().map(cost).sum::<usize>() / BYTES_PER_THREAD).min(*CORES).min(open.len());
+            (open.iter().map(cost).sum::<usize>() / bytes_per_thread()).min(*CORES).min(open.len());
         let next = AtomicUsize::new(0);
         let work = || {
             self.read(std::iter::from_fn(|| {

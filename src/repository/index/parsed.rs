@@ -9,7 +9,7 @@ use std::io;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use positioned_io::{ReadAt, WriteAt};
+use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
 use super::parts::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, append, encode};
@@ -184,5 +184,8 @@ fn offset_of(set: u32) -> u64 {
 }
 
 fn write_at(file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
-    file.try_clone()?.write_all_at(offset, bytes)
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::write_all_at(file, bytes, offset);
+    #[cfg(not(unix))]
+    return positioned_io::WriteAt::write_all_at(&mut file.try_clone()?, offset, bytes);
 }

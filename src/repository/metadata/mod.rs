@@ -130,6 +130,14 @@ impl Metadata {
         &self.texts[number.checked_sub(1).map_or(0, end)..end(number)]
     }
 
+    /// Without spans or spare room, as it would come from the cache.
+    pub(crate) fn compacted(mut self) -> Self {
+        self.spans = Vec::new();
+        self.lists.shrink_to_fit();
+        self.releases.shrink_to_fit();
+        self
+    }
+
     /// Ranges are stored as text, as a search reaches few of them.
     pub(crate) fn range(&self, text: Text) -> Result<VersionRange, SyntaxError> {
         self.text(text).parse()
