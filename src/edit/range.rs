@@ -51,6 +51,12 @@ fn versions(text: &str) -> impl Iterator<Item = &str> {
 fn moved(text: &str, old: &str, new: &Version) -> [String; 2] {
     let place = Span::within(text, old).bytes();
     let (before, after) = (&text[..place.start], &text[place.end..]);
+    // Two spaces or more line something up, which then keeps its column as far as there is room.
+    let (new, rest) = (new.to_string(), after.trim_start_matches(' '));
+    let after = match after.len() - rest.len() {
+        spaces @ 2.. => " ".repeat((spaces + old.len()).saturating_sub(new.len()).max(1)) + rest,
+        _ => after.to_owned(),
+    };
     let (operator, gap) = before.split_at(before.trim_end().len());
     let usual = match (operator.strip_suffix("<="), operator.ends_with('>')) {
         (Some(rest), _) => format!("{rest}<"),
@@ -68,6 +74,7 @@ mod tests {
     fn a_range_keeps_its_style() {
         let cases = [
             ("kit  >= 1.0 && < 2.1", ">=1.1 && <2.1", "kit  >= 1.1 && < 2.1"),
+            ("kit >= 1.0    && < 2", ">=1.0.3 && <2", "kit >= 1.0.3  && < 2"),
             ("kit > 1 && <= 2", ">=1.1 && <=2", "kit >= 1.1 && <= 2"),
             ("kit > 1 && <= 2", ">1 && <3.1", "kit > 1 && < 3.1"),
             ("kit ^>=1.0 || ^>=1.2 || ^>=2", "^>=1.2.3 || ^>=2", "kit ^>=1.2.3 || ^>=2"),

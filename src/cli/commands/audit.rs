@@ -72,7 +72,13 @@ fn summary(findings: &[Finding], tested_with: bool) -> String {
     let words = Vec::from_iter(kinds.iter().map(ToString::to_string)).join(",");
     let advice =
         if kinds.is_empty() { String::new() } else { format!(" --write={words} makes the edits.") };
+    let is_idle =
+        |it: &FindingKind| matches!(it, FindingKind::IdleRelaxation | FindingKind::IdleConstraint);
     let caveats = [
+        (
+            kinds.iter().any(is_idle),
+            " What is idle here may serve tests, benchmarks or flags that are off.",
+        ),
         (kinds.contains(&FindingKind::UpperBound), " A plan is no promise that the code compiles."),
         (
             !tested_with && !findings.is_empty(),

@@ -6,7 +6,7 @@ use super::{Finding, FindingKind, Solved};
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::project::{Item, ItemKind, Removal};
-use crate::request::{Bound, Origin, Property};
+use crate::request::{Bound, Origin, Property, Relaxation};
 use crate::upkeep::{Result, Upkeep};
 
 const MAX_NAMED: usize = 3;
@@ -181,13 +181,22 @@ fn optional_finding(item: &Item, entries: &[String]) -> Finding {
 }
 
 fn about(item: &Item, kind: FindingKind, verdict: &str) -> Finding {
+    let (removal, place) = (item.removal(), item.removal().place());
+    // `kit:*` and `kit:all` are one relaxation, and the user will look for the one that is written.
+    let written = |it: &Relaxation| {
+        let text = place.excerpt.get(place.highlight.clone()).unwrap_or_default();
+        if Relaxation::parse_list(text).is_ok_and(|read| read == [it.clone()]) {
+            text.to_owned()
+        } else {
+            it.to_string()
+        }
+    };
     let (noun, subject) = match &item.kind {
-        ItemKind::Relaxation(Bound::Upper, it) => ("allow-newer", it.to_string()),
-        ItemKind::Relaxation(Bound::Lower, it) => ("allow-older", it.to_string()),
+        ItemKind::Relaxation(Bound::Upper, it) => ("allow-newer", written(it)),
+        ItemKind::Relaxation(Bound::Lower, it) => ("allow-older", written(it)),
         ItemKind::Constraint(it) => ("The constraint", it.to_string()),
         ItemKind::Flag { word, .. } => ("The setting", word.clone()),
     };
-    let removal = item.removal();
-    let finding = Finding::new(kind, format!("{noun} {subject} {verdict}."), vec![removal.place()]);
+    let finding = Finding::new(kind, format!("{noun} {subject} {verdict}."), vec![place]);
     Finding { subject: Some(subject), removals: vec![removal], ..finding }
 }
