@@ -12,6 +12,10 @@ use crate::lower::catalog::Atom;
 use crate::lower::encode::{Encoding, Meaning, NodeId};
 use crate::solver::{IncompatibilityId, Reason, Set, Solver, Variable};
 
+/// Only the latest reasons are looked at, or a package with thousands of versions that fail one by
+/// one would take quadratic time.
+const MAX_REASONS: usize = 256;
+
 /// No backjump undoes a count.
 #[derive(Default)]
 pub(super) struct ConflictCounts {
@@ -48,8 +52,13 @@ impl ConflictCounts {
         let (mut work, mut visited) = (vec![(variable, values)], FxHashSet::default());
         let mut tally = Tally { counts: self, encoding, solver, goals, closed: variable };
         while let Some((rejecting, values)) = work.pop() {
-            for (cause, excluded) in solver.exclusions(rejecting) {
+            let mut unexplained = values.without(solver.domain(rejecting)).view().len();
+            for (cause, excluded) in solver.exclusions(rejecting).take(MAX_REASONS) {
+                if unexplained == 0 {
+                    break;
+                }
                 let rejected = excluded.and(values.view()).view().len();
+                unexplained -= rejected;
                 if rejected == 0 {
                     continue;
                 }

@@ -42,7 +42,7 @@ pub(super) fn tried_before(node: &Node<'_>, value: usize, prefer_oldest: bool) -
     } else if package.installed.contains(value) {
         Set::of(size, package.installed.iter().filter(|&other| other > value))
     } else {
-        Set::of(size, value + 1..package.absent()).or(package.installed.view())
+        Set::of_stretch(size, value + 1..package.absent()).or(package.installed.view())
     };
     if package.preferred.contains(value) {
         better.and(package.preferred.view())
