@@ -2,12 +2,16 @@
 
 use super::bounds;
 use super::subject::{Subject, compared};
-use crate::explain::{BrokenBound, Change, Fix};
+use crate::explain::{BrokenBound, CauseKind, Change, Fix};
 use crate::lower::catalog::Provenance;
-use crate::problem::Error;
+use crate::plan::Outcome;
+use crate::problem::{Error, Problem};
 use crate::request::{Bound, Constraint, Origin, Property, Relaxation};
 use crate::syntax::Location;
 use crate::version::{Operator, Version, VersionRange};
+
+/// Each try to do without a bound takes a search.
+const MAX_DROPS: usize = 12;
 
 /// Something that is in the way of a release.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +31,8 @@ pub enum Holder {
     },
     /// A constraint, from a file or an option.
     Constraint(Constraint),
+    /// An installed package that cannot be built again: the package itself, or one that links it.
+    Installed(String),
     /// Something that the release needs and that cannot be had.
     #[non_exhaustive]
     Need {
@@ -41,7 +47,9 @@ impl Holder {
     /// The package, the file or the option.
     pub fn name(&self) -> String {
         match self {
-            Self::Bound { package: name, .. } | Self::Need { name, .. } => name.clone(),
+            Self::Bound { package: name, .. } | Self::Need { name, .. } | Self::Installed(name) => {
+                name.clone()
+            }
             Self::Constraint(constraint) => match &constraint.origin {
                 Origin::Project(location) => location.file.clone(),
                 Origin::Snapshot(name) | Origin::Plan(name) => name.to_string(),
@@ -98,9 +106,12 @@ impl Subject<'_> {
             let (missing, limits) = question.hard_obstacles()?;
             needs.extend(missing.into_iter().map(|name| Holder::Need { name, range: None }));
             needs.extend(limits.into_iter().map(Holder::Constraint));
+            if needs.is_empty() {
+                needs.extend(fixed_installed(&question)?);
+            }
             return Ok(false);
         };
-        for bound in rest.broken_bounds {
+        for bound in self.without_needless(&changed, &exact, rest.broken_bounds)? {
             // A lower bound is nearly always meant, so lifting one is not advised.
             if bound.package == self.name() || !Bound::Upper.excludes(&bound.range, &bound.chosen) {
                 needs.push(Holder::Need { name: bound.dependency, range: Some(bound.range) });
@@ -110,6 +121,28 @@ impl Subject<'_> {
             }
         }
         Ok(needs.is_empty() && self.plan_within(&with(changes)?, &exact)?.is_some())
+    }
+
+    /// The best relaxation also keeps other packages current, which is beside the point here.
+    fn without_needless(
+        &self,
+        changed: &Problem,
+        release: &VersionRange,
+        mut bounds: Vec<BrokenBound>,
+    ) -> Result<Vec<BrokenBound>, Error> {
+        for at in (0..bounds.len().min(MAX_DROPS)).rev() {
+            let mut trial = changed.clone();
+            for (_, bound) in bounds.iter().enumerate().filter(|(other, _)| *other != at) {
+                let relaxations = &mut trial.settled.relaxations;
+                let is_upper = Bound::Upper.excludes(&bound.range, &bound.chosen);
+                let all = if is_upper { &mut relaxations.newer } else { &mut relaxations.older };
+                all.push(Relaxation::between(&bound.package, &bound.dependency));
+            }
+            if self.plan_within(&trial, release)?.is_some() {
+                bounds.remove(at);
+            }
+        }
+        Ok(bounds)
     }
 
     /// The bounds that the package's users in the plan put on it, and that `release` is outside of.
@@ -163,12 +196,7 @@ impl Subject<'_> {
             .iter()
             .position(|it| it.version == *release && it.provenance != Provenance::Installed);
         // The catalog has no source of a package that is wired into the compiler.
-        let Some(value) = found else {
-            return Ok(vec![Holder::Need {
-                name: self.problem.toolchain().compiler().name().into(),
-                range: None,
-            }]);
-        };
+        let Some(value) = found else { return Ok(vec![Holder::Installed(self.name().into())]) };
         let all = package.requirements(catalog, value, Default::default())?.iter();
         let unmet = all
             .filter(|it| it.condition.is_always())
@@ -202,4 +230,14 @@ impl Subject<'_> {
             range,
         }
     }
+}
+
+/// The installed packages that the proof against `question` rests on.
+fn fixed_installed(question: &Problem) -> Result<Vec<Holder>, Error> {
+    let Outcome::Unsatisfiable(conflict) = question.outcome(question.search()?) else {
+        return Ok(Vec::new());
+    };
+    let causes = conflict.causes()?.causes.into_iter().filter(|it| it.kind == CauseKind::Installed);
+    let names: indexmap::IndexSet<_> = causes.map(|it| it.package).collect();
+    Ok(names.into_iter().map(Holder::Installed).collect())
 }

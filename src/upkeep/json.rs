@@ -18,6 +18,7 @@ fn holder(holder: &Holder) -> Value {
         Holder::Constraint(it) => {
             json!({"type": "constraint", "constraint": it.to_string(), "source": holder.name()})
         }
+        Holder::Installed(name) => json!({"type": "installed", "name": name}),
         Holder::Need { name, range } => {
             json!({"type": "need", "name": name, "range": range.as_ref().map(ToString::to_string)})
         }

@@ -81,6 +81,7 @@ fn holder(holder: &Holder, row: &Outdated) -> String {
             Origin::Project(at) => format!("{}:{}", at.file, at.line),
             _ => holder.name(),
         },
+        Holder::Installed(name) => format!("the installed {name}"),
         Holder::Need { name, range: Some(range), .. } => format!("its need of {name} {range}"),
         other => format!("its need of {}", other.name()),
     }
