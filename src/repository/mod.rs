@@ -361,11 +361,7 @@ impl Repository {
 
     /// The versions of a package in ascending order. No [`PackageSource`] is asked for a description.
     pub fn versions(&self, package: &str) -> Result<Vec<Version>, RepositoryError> {
-        let mut versions: Vec<_> =
-            self.listings(package)?.into_iter().flat_map(|it| it.versions).collect();
-        versions.sort_unstable();
-        versions.dedup();
-        Ok(versions)
+        Ok(self.listing(package)?.0)
     }
 
     /// The same, with the range of those that are not deprecated.
@@ -373,8 +369,13 @@ impl Repository {
         &self,
         package: &str,
     ) -> Result<(Vec<Version>, VersionRange), RepositoryError> {
-        let preferred = self.listings(package)?.into_iter().map(|it| it.preferred).collect();
-        Ok((self.versions(package)?, VersionRange::And(preferred)))
+        let listings = self.listings(package)?.into_iter();
+        let (versions, preferred): (Vec<_>, _) =
+            listings.map(|it| (it.versions, it.preferred)).unzip();
+        let mut versions: Vec<_> = versions.into_iter().flatten().collect();
+        versions.sort_unstable();
+        versions.dedup();
+        Ok((versions, VersionRange::And(preferred)))
     }
 
     /// The time that each named repository is taken at: its state, or else its end.

@@ -134,8 +134,13 @@ impl<'l> Upkeep<'l> {
 
     /// The files with the pins and the index state of the freeze file set aside, if there is one.
     fn thawed(&self) -> Result<Option<Drafts>> {
+        self.thawing(&self.loader.options.drafts)
+    }
+
+    /// The same on top of other `drafts`.
+    fn thawing(&self, drafts: &Drafts) -> Result<Option<Drafts>> {
         let Some(path) = self.freeze_file().filter(|it| it.is_file()) else { return Ok(None) };
-        let mut drafts = self.loader.options.drafts.clone();
+        let mut drafts = drafts.clone();
         drafts.rewrite(&path, freeze::unfrozen)?;
         Ok(Some(drafts))
     }

@@ -10,6 +10,13 @@ pub(super) fn compared(operator: Operator, version: &Version) -> VersionRange {
     Range::Compare(operator, version.clone())
 }
 
+/// The entry that the targets link, or else the oldest that a tool or a setup script has.
+pub(super) fn main_entry<'p>(plan: &'p Plan, package: &str) -> Option<&'p Entry> {
+    let tooling =
+        || plan.entries.iter().filter(|it| it.name == package).min_by_key(|it| &it.version);
+    plan.top_level(package).or_else(tooling)
+}
+
 /// A package as one entry of a plan has it: linked by the targets, or else as tooling.
 pub(super) struct Subject<'s> {
     pub(super) problem: &'s Problem,
@@ -21,9 +28,7 @@ pub(super) struct Subject<'s> {
 impl<'s> Subject<'s> {
     /// `None` if the plan lacks the package. `plan` need not be the preferred one of `problem`.
     pub(super) fn of(problem: &'s Problem, plan: &'s Plan, package: &'s str) -> Option<Self> {
-        let tooling =
-            || plan.entries.iter().filter(|it| it.name == package).min_by_key(|it| &it.version);
-        let entry = plan.top_level(package).or_else(tooling)?;
+        let entry = main_entry(plan, package)?;
         let scopes = plan.uses(package).filter(|(it, _)| it.id == entry.id).map(|(_, scope)| scope);
         let scopes = scopes.take(if entry.is_top_level { 1 } else { usize::MAX }).collect();
         Some(Self { problem, plan, entry, scopes })
@@ -79,10 +84,8 @@ impl<'s> Subject<'s> {
     pub(super) fn lowest(&self, range: &VersionRange) -> Result<Option<(Version, Plan)>, Error> {
         // A version is tried the sooner the more preferences it meets.
         let mut base = self.problem.clone();
-        let package = base.catalog.clone();
-        for candidate in
-            package.named(self.name())?.candidates.iter().filter(|it| range.contains(&it.version))
-        {
+        let package = self.problem.catalog.named(self.name())?;
+        for candidate in package.candidates.iter().filter(|it| range.contains(&it.version)) {
             base.settled.prefer(&Preference::new(
                 self.name(),
                 compared(Operator::AtMost, &candidate.version),

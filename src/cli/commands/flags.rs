@@ -123,11 +123,7 @@ fn tested_with(
     description: &Description<'_>,
 ) -> Result<Vec<Resolver>, Failure> {
     let (compilers, unknown) = Toolchain::builtin_for_tested_with(description);
-    reply.answer.remarks.extend(
-        unknown
-            .iter()
-            .map(|name| prose::warning(&format!("no built-in compiler is {name}; leaving it out"))),
-    );
+    reply.warn_about_unknown_compilers(&unknown);
     if compilers.is_empty() && workspace.selected().len() > 1 {
         return Ok(vec![workspace.resolver.clone()]);
     }

@@ -4,8 +4,8 @@ use cabalier::upkeep::{Report, Upkeep};
 use cabalier::workspace::Loader;
 
 use super::Reply;
+use crate::cli::observer;
 use crate::cli::status::Failure;
-use crate::cli::{observer, prose};
 
 impl<'r> Reply<'r> {
     pub(super) fn upkeep<'l>(
@@ -21,9 +21,8 @@ impl<'r> Reply<'r> {
             Upkeep::new(loader, self.words)?.adjusting(|request| demand.switch_off(request));
         self.warn_about_workspace(upkeep.workspace());
         self.project_file = upkeep.workspace().project_file.clone();
-        for name in upkeep.unknown_compilers().iter().filter(|_| tested_with) {
-            self.answer.remarks +=
-                &prose::warning(&format!("no built-in compiler is {name}; leaving it out"));
+        if tested_with {
+            self.warn_about_unknown_compilers(&upkeep.unknown_compilers());
         }
         Ok(if self.is_bulk() { upkeep } else { upkeep.observed(observer::solving()) })
     }

@@ -47,6 +47,12 @@ impl Reply<'_> {
         }
     }
 
+    pub(super) fn warn_about_unknown_compilers(&mut self, tested_with: &[String]) {
+        let warning =
+            |name| prose::warning(&format!("no built-in compiler is {name}; leaving it out"));
+        self.answer.remarks.extend(tested_with.iter().map(warning));
+    }
+
     pub(super) fn warn_about_plan(&mut self, plan: &Plan) {
         let about = if self.is_bulk() { format!("{}: ", self.target) } else { String::new() };
         for warning in &plan.warnings {

@@ -204,14 +204,11 @@ impl Upkeep<'_> {
             chosen().filter(|it| it.removals.is_empty()).flat_map(|it| &it.edits),
         ));
         let drafts = Drafts::of(&edits)?;
-        let mut thawed = drafts.clone();
-        if let Some(path) = self.freeze_file().filter(|it| it.is_file()) {
-            thawed.rewrite(&path, super::freeze::unfrozen)?;
-        }
+        let thawed = self.thawing(&drafts)?;
         self.each(if edits.is_empty() { &[] } else { &audit.hosts }, |(host, is_frozen)| {
             let workspace = self.audited(
                 host,
-                Some(if *is_frozen { &drafts } else { &thawed }),
+                thawed.as_ref().filter(|_| !is_frozen).or(Some(&drafts)),
                 audit.is_tested_with,
             )?;
             Solved::of(workspace)?

@@ -181,7 +181,8 @@ fn optional_finding(item: &Item, entries: &[String]) -> Finding {
 }
 
 fn about(item: &Item, kind: FindingKind, verdict: &str) -> Finding {
-    let (removal, place) = (item.removal(), item.removal().place());
+    let removal = item.removal();
+    let place = removal.place();
     // `kit:*` and `kit:all` are one relaxation, and the user will look for the one that is written.
     let written = |it: &Relaxation| {
         let text = place.excerpt.get(place.highlight.clone()).unwrap_or_default();

@@ -10,7 +10,7 @@ use super::pins::{Pin, pinned};
 use crate::plan::{Entry, Plan};
 use crate::problem::Error;
 use crate::request::{Constraint, ConstraintScope, Origin};
-use crate::upkeep::subject::{Subject, compared};
+use crate::upkeep::subject::{Subject, compared, main_entry};
 use crate::upkeep::{Result, Upkeep};
 use crate::version::{Operator, Version, VersionRange};
 
@@ -43,8 +43,7 @@ impl Upkeep<'_> {
 
 /// The entry that can have another version: an installed one is the compiler's business.
 fn built<'p>(plan: &'p Plan, name: &str) -> Option<&'p Entry> {
-    let tooling = || plan.entries.iter().filter(|it| it.name == name).min_by_key(|it| &it.version);
-    plan.top_level(name).or_else(tooling).filter(|it| it.unit.is_none())
+    main_entry(plan, name).filter(|it| it.unit.is_none())
 }
 
 fn builders(all: &[Frozen], name: &str) -> Vec<usize> {
