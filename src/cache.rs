@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use etcetera::BaseStrategy;
 
 const DRAFT_PREFIX: &str = "cabalier-draft-";
+/// The programs whose answers are kept, each in files that are named after it and a hash.
+pub(crate) const PROGRAMS: [&str; 2] = ["ghc", "pkg-config"];
 
 /// `CABALIER_CACHE_DIR`, or else `cabalier` in the user's cache folder.
 pub fn default_cache_dir() -> Option<PathBuf> {
@@ -32,7 +34,7 @@ pub struct CacheEntry {
 pub enum CacheSubject {
     /// The index at this path.
     Index(PathBuf),
-    /// The answers of the compilers that were asked.
+    /// The answers of the compilers that were asked, and of `pkg-config`.
     Compilers,
     /// Nothing: another version wrote it, or a run that was killed.
     Outdated,
@@ -45,12 +47,8 @@ impl CacheEntry {
         let indexes = indexes.map(|(index, files)| {
             (index.map_or(CacheSubject::Outdated, CacheSubject::Index), files)
         });
-        let is_compiler = |name: &str| {
-            name.strip_prefix("ghc-")
-                .is_some_and(|it| it.len() == 16 && it.bytes().all(|it| it.is_ascii_hexdigit()))
-        };
         let files = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        let compilers = files.filter(|it| it.file_name().to_str().is_some_and(is_compiler));
+        let compilers = files.filter(|it| it.file_name().to_str().is_some_and(holds_answers));
         let others = [
             (CacheSubject::Compilers, compilers.map(|it| it.path()).collect()),
             (CacheSubject::Outdated, abandoned_drafts(folder).collect()),
@@ -69,6 +67,14 @@ impl CacheEntry {
             result => result,
         })
     }
+}
+
+fn holds_answers(file_name: &str) -> bool {
+    file_name.rsplit_once('-').is_some_and(|(program, hash)| {
+        PROGRAMS.contains(&program)
+            && hash.len() == 16
+            && hash.bytes().all(|it| it.is_ascii_hexdigit())
+    })
 }
 
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.

@@ -13,30 +13,44 @@ use super::status::{Failure, Status};
 use super::{commands, output};
 
 /// Enough targets that no thread idles for long at the end of a batch.
-const BATCH: usize = 2048;
+const BATCH_PER_THREAD: usize = 256;
+const MAX_BATCH: usize = 2048;
+/// Answers are printed once they come to this many bytes.
+const PRINTED_AT_ONCE: usize = 64 << 10;
 
 pub(super) fn run(task: &Task, loader: &Loader, list: &Path) -> Result<Status, Failure> {
-    let options = task.options();
     let list = read_list(task, list)?;
     let targets: Vec<_> =
         list.text().lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     loader.check_options()?;
-    let pool = pool(options.jobs.map_or(0, |jobs| jobs.get().into()))?;
+    let pool = pool(task.options().jobs.map_or(0, |jobs| jobs.get().into()))?;
+    pool.install(|| answer_all(task, loader, &targets))
+}
+
+fn answer_all(task: &Task, loader: &Loader, targets: &[&str]) -> Result<Status, Failure> {
+    let options = task.options();
     let is_strict = (matches!(task, Task::Flags(_)) || task.is_upkeep()) && options.check;
     let (mut kept, mut status, mut told) = (Vec::new(), Status::Solved, HashSet::new());
-    for batch in targets.chunks(BATCH) {
-        let answers: Vec<_> = pool.install(|| {
-            batch.par_iter().with_max_len(4).map(|target| answer(task, loader, target)).collect()
-        });
+    // A lone thread waits for no other, and is fastest while its answer is still in the cache.
+    let batch_size = match rayon::current_num_threads() {
+        1 => 1,
+        threads => (threads * BATCH_PER_THREAD).min(MAX_BATCH),
+    };
+    for batch in targets.chunks(batch_size) {
+        let answers: Vec<_> =
+            batch.par_iter().with_max_len(4).map(|target| answer(task, loader, target)).collect();
         output::tell(&remarks(&answers, &mut told));
-        answers.iter().for_each(|answer| kept.extend_from_slice(&answer.result));
         if answers.iter().any(|it| it.fails_check || (is_strict && it.status != Status::Solved)) {
             status = Status::Unsatisfiable;
         }
-        if options.output.is_none()
-            && output::print_unless_closed(&std::mem::take(&mut kept))?.is_break()
-        {
-            break;
+        for answer in answers {
+            kept.extend_from_slice(&answer.result);
+            if options.output.is_none() && kept.len() >= PRINTED_AT_ONCE {
+                if output::print_unless_closed(&kept)?.is_break() {
+                    return Ok(status);
+                }
+                kept.clear();
+            }
         }
     }
     Ok(output::deliver(task, &kept, Status::Solved)?.max(status))

@@ -64,7 +64,8 @@ fn perform(task: &Task) -> Result<Status, Failure> {
     let mut options = task.options().for_workspace();
     options.descriptions_only = matches!(task, Task::Convert(_));
     options.observer = std::sync::Arc::new(observer::loading());
-    let loader = Loader::new(options);
+    // Freeing what was loaded would take longer than most answers.
+    let loader = std::mem::ManuallyDrop::new(Loader::new(options));
     let answer = match &task.options().each {
         Some(list) => match each::run(task, &loader, list) {
             Err(failure) if task.format() == Format::Json => Answer::failed(task, "", &failure),
@@ -72,8 +73,6 @@ fn perform(task: &Task) -> Result<Status, Failure> {
         },
         None => commands::answer(task, &loader, task.targets()),
     };
-    // Freeing what was loaded would take longer than most answers.
-    std::mem::forget(loader);
     output::tell(&(answer.warnings.concat() + &answer.remarks));
     match output::folder(task).filter(|_| answer.status == Status::Solved) {
         Some(folder) => output::deliver_files(task, folder, &answer.files),

@@ -1,12 +1,10 @@
 //! From the solver's solution to a plan that stands on its own.
 
-use std::fmt::Write;
-
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::{Entry, Plan};
-use crate::lower::catalog::{Dependency, Provenance};
+use crate::lower::catalog::Dependency;
 use crate::lower::search::{ChosenFlag, Search};
 use crate::lower::solution::{Solution, Unit};
 use crate::request::{FlagSetting, FlagSettings, Origin, Scope};
@@ -71,11 +69,15 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry
     let nodes = || unit.nodes.iter().map(|&node| encoding.node(node));
     let is_top_level = nodes().any(|node| node.scope == Scope::TopLevel);
     let (id, unit_id) = ids(search, unit);
-    let (is_built, settings) = (unit_id.is_none(), encoding.node(unit.nodes[0]).settings);
-    let [mut flags, mut changed_flags, mut requested_flags]: [FlagSettings; 3] = Default::default();
+    let (is_built, first) = (unit_id.is_none(), encoding.node(unit.nodes[0]));
+    let settings = first.settings;
+    let mut flags = unit.package.default_flags(unit.value, first.stanzas).clone();
+    let [mut changed_flags, mut requested_flags]: [FlagSettings; 2] = Default::default();
     for ChosenFlag { name, value, default } in search.flags(unit) {
-        flags.set(name, value);
-        changed_flags.extend((value != default).then_some((name, value)));
+        if value != default {
+            flags.set(name, value);
+            changed_flags.set(name, value);
+        }
         if settings.sets_flags()
             && unit
                 .nodes
@@ -110,12 +112,12 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry
 fn ids(search: &Search<'_>, unit: &Unit<'_>) -> (String, Option<String>) {
     let (name, candidate) = (&*unit.package.name, unit.candidate());
     let mut id = String::with_capacity(name.len() + 32);
-    let _ = write!(id, "{name}-{}", candidate.version);
-    if candidate.provenance != Provenance::Installed {
-        return (id, None);
-    }
+    id.extend([name, "-"]);
+    // Writing to a string cannot fail.
+    let _ = candidate.version.write(&mut id);
+    let Some(instance) = candidate.instance() else { return (id, None) };
     let instances = search.encoding.catalog.toolchain.installed().named(name);
-    let instance = &instances[candidate.release];
+    let instance = &instances[instance];
     id += "/installed";
     if instances.iter().filter(|other| other.version == instance.version).count() > 1 {
         id.extend(["-", &instance.unit]);

@@ -138,7 +138,7 @@ impl Resolver {
         Ok(match self.repository().versions(&name)?.pop().zip(version.cloned()) {
             Some((newest, version)) => Error::UnknownVersion { name, version, newest },
             None => Error::UnknownPackage {
-                nearest: nearest(&name, self.repository().package_names()?),
+                nearest: nearest(&name, self.repository().names()?).cloned(),
                 name,
             },
         })

@@ -9,7 +9,7 @@ mod tarballs;
 mod time;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
 use std::{fmt, io};
 
@@ -165,6 +165,7 @@ pub struct Repository {
     loaded: Mutex<FxHashMap<Box<str>, Supplied>>,
     /// The versions that each source, by its position, has given for a package.
     listed: Mutex<FxHashMap<(usize, String), Vec<Version>>>,
+    names: OnceLock<Vec<String>>,
 }
 
 impl Repository {
@@ -211,7 +212,7 @@ impl Repository {
 
     fn with(mut self, supplier: Supplier) -> Self {
         self.suppliers.push(supplier);
-        Self { loaded: Mutex::default(), ..self }
+        Self { loaded: Mutex::default(), names: OnceLock::new(), ..self }
     }
 
     /// Whether no index or source was added.
@@ -221,6 +222,14 @@ impl Repository {
 
     /// The names of all packages, sorted.
     pub fn package_names(&self) -> Result<Vec<String>, RepositoryError> {
+        self.names().map(<[String]>::to_vec)
+    }
+
+    /// The same, listed only once.
+    pub(crate) fn names(&self) -> Result<&[String], RepositoryError> {
+        if let Some(names) = self.names.get() {
+            return Ok(names);
+        }
         let mut names = Vec::new();
         for supplier in &self.suppliers {
             names.extend(match supplier {
@@ -230,7 +239,7 @@ impl Repository {
         }
         names.sort_unstable();
         names.dedup();
-        Ok(names)
+        Ok(self.names.get_or_init(|| names))
     }
 
     /// Whether there is any release of a package. This loads none of them.
@@ -427,7 +436,7 @@ impl Repository {
             if self.overriding.contains(&position) {
                 let preferred =
                     metadata.preferred().map_err(RepositoryError::stored_range(package))?;
-                if metadata.releases.iter().any(|release| preferred.contains(&release.version)) {
+                if metadata.versions().any(|version| preferred.contains(&version)) {
                     supplied.clear();
                 }
             }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
@@ -10,27 +11,31 @@ use crate::syntax::{Parsed, SyntaxError, lists, names, parse_option};
 
 /// Flags by their lower-case names, each with a value, in the order they were first set.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct FlagSettings(IndexMap<String, bool, rustc_hash::FxBuildHasher>);
+pub struct FlagSettings(
+    // Clones share the map until one is changed: most entries of most plans have the defaults.
+    Option<Arc<IndexMap<String, bool, rustc_hash::FxBuildHasher>>>,
+);
 
 impl FlagSettings {
     /// Sets a flag, replacing any value that it had.
     pub fn set(&mut self, name: &str, value: bool) {
-        self.0.insert(name.to_lowercase(), value);
+        Arc::make_mut(self.0.get_or_insert_default()).insert(name.to_lowercase(), value);
     }
 
     /// The value of the flag with this lower-case name.
     pub fn get(&self, name: &str) -> Option<bool> {
-        self.0.get(name).copied()
+        self.0.as_ref()?.get(name).copied()
     }
 
     /// Each flag with its value.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, bool)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), *value))
+        let all = self.0.as_ref().map(|map| map.iter()).unwrap_or_default();
+        all.map(|(name, value)| (name.as_str(), *value))
     }
 
     /// Whether no flag is set.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.is_none()
     }
 
     /// One setting as users write it: `+name` or `-name`.

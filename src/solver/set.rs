@@ -6,8 +6,14 @@ type Word = u64;
 const BITS: usize = Word::BITS as usize;
 
 /// An owned set over a domain of known size. Sets that meet have the same domain.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Set(SmallVec<[Word; 2]>);
+
+impl Clone for Set {
+    fn clone(&self) -> Self {
+        self.view().to_set()
+    }
+}
 
 /// A set that lives in an arena or in a [`Set`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +25,10 @@ pub(super) fn full_words(size: usize) -> impl ExactSizeIterator<Item = Word> {
 
 impl Set {
     pub(crate) fn empty(size: usize) -> Self {
-        Self(SmallVec::from_elem(0, size.div_ceil(BITS)))
+        match size.div_ceil(BITS) {
+            width @ ..=2 => Self(SmallVec::from_buf_and_len([0; 2], width)),
+            width => Self(SmallVec::from_vec(vec![0; width])),
+        }
     }
 
     pub(crate) fn full(size: usize) -> Self {
@@ -94,7 +103,12 @@ impl<'a> SetRef<'a> {
     }
 
     pub(crate) fn to_set(self) -> Set {
-        Set(SmallVec::from_slice(self.0))
+        // Nearly all sets are this small, and a call to copy memory would be most of the work.
+        Set(match *self.0 {
+            [only] => SmallVec::from_buf_and_len([only, 0], 1),
+            [low, high] => SmallVec::from_buf([low, high]),
+            _ => SmallVec::from_slice(self.0),
+        })
     }
 
     /// The other values of a domain of this size.

@@ -2,7 +2,10 @@
 
 /// Whether two names differ only in letter case, hyphens and underscores.
 pub(crate) fn is_same_but_for_spelling(one: &str, other: &str) -> bool {
-    letters(one).eq(letters(other))
+    // Nearly all of an index's names are told apart by their first letter.
+    let first = |name: &str| name.bytes().next().filter(u8::is_ascii_alphanumeric);
+    first(one).zip(first(other)).is_none_or(|(a, b)| a.eq_ignore_ascii_case(&b))
+        && letters(one).eq(letters(other))
 }
 
 fn letters(name: &str) -> impl Iterator<Item = char> {

@@ -1,44 +1,31 @@
 //! A real GHC's answers, kept for as long as nothing that they rest on changes.
 
 use std::collections::BTreeMap;
-use std::hash::{BuildHasher, Hash};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use super::facts::{Facts, Info};
+use super::kept::{Kept, Stamp, hash};
 
-/// The number changes with the layout or the meaning of [`Facts`] and [`Fingerprint`].
-const HEADER: &[u8] = concat!("cabalier ", env!("CARGO_PKG_VERSION"), " ghc 2\n").as_bytes();
-
-/// The file for one compiler: the header, a checksum, a fingerprint and the facts.
+/// The file for one compiler, which has a fingerprint and the facts.
 pub(super) struct Cache<'a> {
     ghc: &'a Path,
-    file: PathBuf,
+    file: Kept,
 }
 
 impl<'a> Cache<'a> {
     pub(super) fn of(ghc: &'a Path, folder: &Path) -> Self {
-        Self { ghc, file: folder.join(format!("ghc-{:016x}", hash(ghc))) }
+        Self { ghc, file: Kept::of("ghc", ghc, folder) }
     }
 
     pub(super) fn load(&self) -> Option<Facts> {
-        let bytes = std::fs::read(&self.file).ok()?;
-        let (checksum, body) = bytes.strip_prefix(HEADER)?.split_first_chunk()?;
-        if u32::from_le_bytes(*checksum) != crc32fast::hash(body) {
-            return None;
-        }
-        let (fingerprint, facts): (Fingerprint, Facts) = postcard::from_bytes(body).ok()?;
+        let (fingerprint, facts): (Fingerprint, Facts) = self.file.load()?;
         fingerprint.still_fits(self.ghc).then_some(facts)
     }
 
-    /// A failure only costs time on the next run.
     pub(super) fn store(&self, fingerprint: &Fingerprint, facts: &Facts) {
-        if let Ok(body) = postcard::to_stdvec(&(fingerprint, facts)) {
-            let checksum = crc32fast::hash(&body).to_le_bytes();
-            let _ = crate::cache::store(&self.file, &[HEADER, &checksum, &body].concat());
-        }
+        self.file.store(&(fingerprint, facts));
     }
 }
 
@@ -86,26 +73,6 @@ fn surroundings() -> u64 {
     // Shells change these from one command to the next.
     variables.retain(|name, _| name != "_" && name != "OLDPWD");
     hash((variables, std::env::current_dir().ok()))
-}
-
-fn hash(value: impl Hash) -> u64 {
-    rustc_hash::FxBuildHasher.hash_one(value)
-}
-
-#[derive(PartialEq, Serialize, Deserialize)]
-struct Stamp {
-    path: PathBuf,
-    real: PathBuf,
-    size: u64,
-    modified: SystemTime,
-}
-
-impl Stamp {
-    fn of(path: &Path) -> Option<Self> {
-        let (real, metadata) = (path.canonicalize().ok()?, path.metadata().ok()?);
-        let modified = metadata.modified().ok()?;
-        Some(Self { path: path.to_owned(), real, size: metadata.len(), modified })
-    }
 }
 
 #[cfg(test)]

@@ -1,19 +1,15 @@
 //! The system's libraries, as `pkg-config` knows them.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::Duration;
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::ToolchainError;
-use super::process::Question;
+use super::pkg_config_program::System;
 use super::units::unexpected;
-use crate::request::Stop;
 use crate::syntax::{Fault, Source, Tally};
 use crate::version::{PkgConfigRange, PkgConfigVersion};
-
-const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// What `pkgconfig-depends` is checked against. Clones share what they have found out.
 #[derive(Clone, Debug)]
@@ -23,11 +19,11 @@ pub struct PkgConfig(Arc<Libraries>);
 enum Libraries {
     AllPresent,
     Listed(FxHashMap<String, Presence>),
-    System(System),
+    System(Box<System>),
 }
 
 #[derive(Clone, Debug)]
-enum Presence {
+pub(super) enum Presence {
     Absent,
     /// Present without a version, which fits every range.
     Unversioned,
@@ -35,7 +31,7 @@ enum Presence {
 }
 
 impl Presence {
-    fn of(version: Option<&str>) -> Self {
+    pub(super) fn of(version: Option<&str>) -> Self {
         version.map_or(Self::Unversioned, |version| Self::At(PkgConfigVersion::new(version)))
     }
 }
@@ -56,14 +52,22 @@ impl PkgConfig {
     /// As in cabal-install, a library is only present if `--list-all` has it, and none is if the
     /// program is missing.
     pub fn system() -> Self {
-        Self(Arc::new(Libraries::System(System::default())))
+        Self::of_system(System::default())
+    }
+
+    /// The same, with the answers kept in `cache_dir` until a library changes.
+    pub(crate) fn cached_system(cache_dir: Option<PathBuf>) -> Self {
+        Self::of_system(System::new(None, cache_dir))
+    }
+
+    fn of_system(system: System) -> Self {
+        Self(Arc::new(Libraries::System(Box::new(system))))
     }
 
     /// Asks `program` instead, if this asks a program at all.
     pub(crate) fn asking(&self, program: PathBuf) -> Self {
-        let Libraries::System(_) = &*self.0 else { return self.clone() };
-        let system = System { program: OnceLock::from(Some(program)), ..System::default() };
-        Self(Arc::new(Libraries::System(system)))
+        let Libraries::System(usual) = &*self.0 else { return self.clone() };
+        Self::of_system(System::new(Some(program), usual.cache_dir.clone()))
     }
 
     /// Whether the library is present in a version within `range`.
@@ -110,60 +114,6 @@ fn listed(text: &str) -> Result<FxHashMap<String, Presence>, Fault<'_>> {
     Ok(libraries)
 }
 
-#[derive(Debug, Default)]
-struct System {
-    program: OnceLock<Option<PathBuf>>,
-    listed: OnceLock<FxHashSet<String>>,
-    answers: Mutex<FxHashMap<String, Arc<OnceLock<Presence>>>>,
-    /// Cancelled once the program has hung, so that it costs the time limit only once.
-    given_up: Stop,
-}
-
-impl System {
-    fn presence(&self, name: &str) -> Presence {
-        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        let answer = Arc::clone(answers.entry(name.to_owned()).or_default());
-        drop(answers);
-        answer.get_or_init(|| self.ask(name).unwrap_or(Presence::Absent)).clone()
-    }
-
-    fn ask(&self, name: &str) -> Option<Presence> {
-        // The program also answers for names that a library only `Provides`, which cabal lacks.
-        if !is_plain_name(name) || !self.listed.get_or_init(|| self.list()).contains(name) {
-            return None;
-        }
-        Some(Presence::of(self.run(&["--modversion", name])?.text().split_whitespace().next()))
-    }
-
-    fn list(&self) -> FxHashSet<String> {
-        let Some(listing) = self.run(&["--list-all"]) else { return FxHashSet::default() };
-        let names = listing.text().lines().filter_map(|line| line.split_whitespace().next());
-        names.map(str::to_owned).collect()
-    }
-
-    fn run(&self, arguments: &[&str]) -> Option<Source> {
-        if self.given_up.is_due() {
-            return None;
-        }
-        let find = || which::which("pkg-config").or_else(|_| which::which("pkgconf")).ok();
-        let program = self.program.get_or_init(find).as_ref()?;
-        let overdue = Stop::after(TIME_LIMIT);
-        let answer =
-            Question { program, arguments, time_limit: TIME_LIMIT, stop: &self.given_up }.ask();
-        if overdue.is_due() {
-            self.given_up.cancel();
-        }
-        answer.ok()
-    }
-}
-
-/// Names come from packages, and must not be taken for an option, a file or an expression.
-fn is_plain_name(name: &str) -> bool {
-    name.starts_with(|c: char| c != '-')
-        && !name.ends_with(".pc")
-        && name.chars().all(|c| c.is_alphanumeric() || "+-._".contains(c))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -188,29 +138,5 @@ mod tests {
     fn a_third_word_is_refused() {
         let error = PkgConfig::parse(&Source::new("db", "a 1\nzlib >= 1")).unwrap_err();
         assert_eq!(error.to_string(), "db:2:9: expected one name and one version a line");
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn the_program_is_asked_once_about_each_name_that_it_lists() {
-        let folder = tempfile::tempdir().unwrap();
-        let program = folder.path().join("pkg-config");
-        let script = r#"echo "$*" >>"$0.log"; [ $# = 1 ] && echo 'zlib a library' || echo 1.3"#;
-        crate::toolchain::process::tests::write_script(&program, script);
-        let system = System { program: Some(program).into(), ..System::default() };
-        let system = PkgConfig(Arc::new(Libraries::System(system)));
-        for _ in 0..2 {
-            assert_eq!(system.version("zlib"), Some(PkgConfigVersion::new("1.3")));
-            assert!(!system.satisfies("cairo", &at_least("0")));
-            assert!(!system.satisfies("--version", &at_least("0")));
-        }
-        let log = std::fs::read_to_string(folder.path().join("pkg-config.log")).unwrap();
-        assert_eq!(log, "--list-all\n--modversion zlib\n");
-    }
-
-    #[test]
-    fn without_the_program_nothing_is_present() {
-        let system = System { program: None.into(), ..System::default() };
-        assert!(matches!(system.presence("zlib"), Presence::Absent));
     }
 }

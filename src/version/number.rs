@@ -9,8 +9,15 @@ use smallvec::SmallVec;
 use super::Point;
 
 /// A package version: numbers joined by dots, ordered part by part, so `1.2 < 1.2.0 < 1.10`.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Version(SmallVec<[u32; 4]>);
+
+impl Clone for Version {
+    // The derived clone goes part by part.
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
 
 /// Text that is not a version.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,6 +40,20 @@ impl Version {
     /// The numbers between the dots.
     pub fn parts(&self) -> &[u32] {
         &self.0
+    }
+
+    /// As it is displayed, without the cost of a formatter.
+    pub(crate) fn write(&self, text: &mut impl fmt::Write) -> fmt::Result {
+        for (index, &part) in self.0.iter().enumerate() {
+            if index > 0 {
+                text.write_char('.')?;
+            }
+            match char::from_digit(part, 10) {
+                Some(digit) => text.write_char(digit)?,
+                None => text.write_str(itoa::Buffer::new().format(part))?,
+            }
+        }
+        Ok(())
     }
 
     /// The very next version: nothing lies between `1.2` and `1.2.0`.
@@ -69,14 +90,7 @@ impl FromStr for Version {
 
 impl fmt::Display for Version {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut digits = itoa::Buffer::new();
-        for (index, part) in self.0.iter().enumerate() {
-            if index > 0 {
-                f.write_str(".")?;
-            }
-            f.write_str(digits.format(*part))?;
-        }
-        Ok(())
+        self.write(f)
     }
 }
 

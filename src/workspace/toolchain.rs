@@ -67,7 +67,7 @@ impl Chooser<'_> {
                 Toolchain::from_ghc(&program, crate::cache::default_cache_dir().as_deref(), stop)
             }
         };
-        Ok(toolchain?.with_pkg_config(PkgConfig::system()))
+        Ok(toolchain?.with_pkg_config(PkgConfig::cached_system(crate::cache::default_cache_dir())))
     }
 
     fn named(&self, compiler: &Compiler) -> Result<Toolchain, ToolchainError> {

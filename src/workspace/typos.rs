@@ -54,7 +54,7 @@ impl Known<'_> {
         {
             return Ok(None);
         }
-        let published = repository.package_names()?;
+        let published = repository.names()?;
         let local = self.files().map(|file| file.description().name);
         let known = local.chain(installed.iter().map(|it| &*it.name));
         let nearest = nearest(name, known.chain(published.iter().map(|it| &**it))).map(Into::into);

@@ -55,11 +55,11 @@ fn installed(problem: &Problem, name: &str) -> Slip {
 /// A package whose name differs only in case or hyphens, and that has a release in every range.
 fn namesake(problem: &Problem, name: &str, ranges: &[VersionRange]) -> Result<Slip, Error> {
     let repository = &problem.catalog.repository;
-    for other in repository.package_names()? {
-        if other != name && is_same_but_for_spelling(name, &other) {
+    for other in repository.names()? {
+        if other != name && is_same_but_for_spelling(name, other) {
             let fits = |version: &Version| ranges.iter().all(|range| range.contains(version));
-            if repository.versions(&other)?.iter().any(fits) {
-                return Ok(Some((name.to_owned(), other)));
+            if repository.versions(other)?.iter().any(fits) {
+                return Ok(Some((name.to_owned(), other.clone())));
             }
         }
     }

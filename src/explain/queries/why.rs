@@ -2,7 +2,7 @@
 
 use crate::explain::data::Cause;
 use crate::explain::report::{Reporter, StatedDependency};
-use crate::lower::catalog::{Dependency, Package, Provenance, Requirement};
+use crate::lower::catalog::{Dependency, Package, Requirement};
 use crate::plan::{Entry, Outcome, Plan};
 use crate::problem::{Error, Problem};
 use crate::request::{OptionalStanzas, Scope};
@@ -73,8 +73,7 @@ impl Problem {
     fn candidate_of(&self, package: &Package, entry: &Entry) -> Option<usize> {
         let instances = self.toolchain().installed().named(&entry.name);
         package.candidates.iter().position(|candidate| {
-            let is_installed = candidate.provenance == Provenance::Installed;
-            let unit = is_installed.then(|| &instances[candidate.release].unit);
+            let unit = candidate.instance().map(|at| &instances[at].unit);
             candidate.version == entry.version && unit == entry.unit.as_ref()
         })
     }

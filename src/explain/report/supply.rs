@@ -142,8 +142,8 @@ fn askers(encoding: &Encoding<'_>, ranges: &[Allowed<'_>]) -> Vec<Asker> {
 /// A published release was built by its author, so a name in it is hardly ever a typo.
 fn nearest_package(catalog: &Catalog, name: &str, is_own: bool) -> Option<String> {
     // Only a suggestion is lost if the names cannot be listed.
-    let published = catalog.repository.package_names().ok();
+    let published = catalog.repository.names().unwrap_or_default();
     let installed = catalog.toolchain.installed().iter().map(|instance| &instance.name);
-    let known = published.iter().flatten().chain(installed).chain(catalog.locals.keys());
+    let known = published.iter().chain(installed).chain(catalog.locals.keys());
     nearest(name, known.filter(|it| is_own || is_same_but_for_spelling(name, it))).cloned()
 }

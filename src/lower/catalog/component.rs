@@ -60,7 +60,7 @@ pub(crate) struct ExposedComponent {
 /// Finds the statements about a component without a look at all the others.
 pub(super) struct ComponentIndex {
     /// The supplier and position of each, sorted by [`subject`].
-    places: Vec<(usize, usize)>,
+    places: Vec<(u32, u32)>,
     /// Nearly every dependency is on this, so it is worked out once.
     main_library: OnceLock<Arc<ExposedComponent>>,
     has_edges: bool,
@@ -87,16 +87,15 @@ fn subject<'m>(metadata: &'m Metadata, statement: &Statement) -> Option<Subject<
 
 impl ComponentIndex {
     pub(super) fn new(metadata: &[Arc<Metadata>]) -> Self {
-        let (mut places, mut has_edges) = (Vec::new(), false);
-        for (supplier, each) in metadata.iter().enumerate() {
-            for (position, statement) in each.statements.iter().enumerate() {
-                has_edges |= matches!(statement.kind, StatementKind::ComponentEdge { .. });
-                places.extend(subject(each, statement).map(|_| (supplier, position)));
-            }
+        let mut places = Vec::new();
+        for (supplier, each) in (0..).zip(metadata) {
+            places.extend(each.about_components().map(|position| (supplier, position)));
         }
-        places.sort_by_key(|&(at, position)| {
-            subject(&metadata[at], &metadata[at].statements[position])
+        places.sort_by_cached_key(|&(supplier, position)| {
+            let metadata = &metadata[supplier as usize];
+            subject(metadata, &metadata.statement(position).0)
         });
+        let has_edges = metadata.iter().any(|each| each.has_component_edges());
         Self { places, main_library: OnceLock::new(), has_edges }
     }
 }
@@ -108,7 +107,7 @@ impl Package {
             self.statements_of(value).filter(|it| it.statement.stanza == Stanza::Build);
         let components =
             components.filter(|it| matches!(it.statement.kind, StatementKind::Component { .. }));
-        components.map(|it| &it.conditions[it.statement.condition.index()][1])
+        components.map(|it| it.conditions.when(it.statement.condition, true))
     }
 
     /// Whether the components of some release need each other in a cycle, under some flags.
@@ -146,6 +145,7 @@ impl Package {
     fn unavailability(&self, id: &ComponentId) -> Vec<Unavailable> {
         let (mut all, mut missing) = (Vec::new(), self.present.clone());
         for about in self.statements_about(&id.name) {
+            let candidates = about.candidates(self.size());
             match about.statement.kind {
                 StatementKind::Component { component, public } if component.kind == id.kind => {
                     let buildable = about.statement.condition;
@@ -153,8 +153,8 @@ impl Package {
                         (Unavailability::Private, public),
                         (Unavailability::Unbuildable, buildable),
                     ] {
-                        let [condition, _] = &about.conditions[formula.index()];
-                        merge(&mut all, reason, about.candidates, condition, self.span(about));
+                        let condition = about.conditions.when(formula, false);
+                        merge(&mut all, reason, &candidates, condition, about.span());
                     }
                 }
                 StatementKind::AnyLibrary if id.kind == ComponentKind::Library => {}
@@ -163,7 +163,7 @@ impl Package {
                 StatementKind::Unreadable(_) => {}
                 _ => continue,
             }
-            missing = missing.without(about.candidates.view());
+            missing = missing.without(candidates.view());
         }
         merge(&mut all, Unavailability::Missing, &missing, &Dnf::constant(true), None);
         all
@@ -172,8 +172,8 @@ impl Package {
     /// What any candidate says that bears on whether it has a component of this name.
     fn statements_about<'c>(&'c self, name: &'c str) -> impl Iterator<Item = StatementRef<'c>> {
         let places = &self.statements.components.places;
-        let get = |&(supplier, position): &(usize, usize)| self.statements.get(supplier, position);
-        let key = |each: StatementRef<'c>| subject(each.metadata, each.statement);
+        let get = |&(supplier, position): &(u32, u32)| self.statements.get(supplier, position);
+        let key = |each: StatementRef<'c>| subject(each.metadata, &each.statement);
         [Some(Subject::All), Some(Subject::Named(name))].into_iter().flat_map(move |wanted| {
             let rest = &places[places.partition_point(|place| key(get(place)) < wanted)..];
             rest.iter().map(get).take_while(move |&each| key(each) == wanted)

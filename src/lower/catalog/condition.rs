@@ -44,16 +44,26 @@ impl Atom {
 pub(crate) type Conjunction = SmallVec<[(Atom, bool); 2]>;
 
 /// Holds when one of its conjunctions does.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Dnf(SmallVec<[Conjunction; 1]>);
+
+impl Clone for Dnf {
+    /// The derived clone goes literal by literal.
+    fn clone(&self) -> Self {
+        match self.conjunctions() {
+            [only] => Self([Conjunction::from_slice(only)].into()),
+            _ => Self(self.0.clone()),
+        }
+    }
+}
 
 impl Dnf {
     pub(crate) fn constant(holds: bool) -> Self {
-        Self(holds.then(Conjunction::new).into_iter().collect())
+        if holds { Self([Conjunction::new()].into()) } else { Self::default() }
     }
 
     pub(super) fn literal(atom: Atom, value: bool) -> Self {
-        Self([[(atom, value)].into_iter().collect()].into())
+        Self([Conjunction::from_slice(&[(atom, value)])].into())
     }
 
     pub(crate) fn conjunctions(&self) -> &[Conjunction] {
@@ -78,6 +88,55 @@ impl Dnf {
         value: impl Fn(Atom) -> Option<bool>,
     ) -> impl Iterator<Item = &Conjunction> {
         self.0.iter().filter(move |all| all.iter().all(|&(atom, is)| value(atom) == Some(is)))
+    }
+}
+
+/// When each formula of some metadata is false, and when it is true. With both at hand, a negation
+/// is a swap.
+pub(super) struct Conditions {
+    /// By formula and value: a position in `distinct`. Most formulas fold to a constant.
+    sides: Vec<[u32; 2]>,
+    distinct: Vec<Dnf>,
+}
+
+const NEVER: u32 = 0;
+const ALWAYS: u32 = 1;
+
+impl Conditions {
+    pub(super) fn when(&self, formula: FormulaId, value: bool) -> &Dnf {
+        &self.distinct[self.sides[formula.index()][usize::from(value)] as usize]
+    }
+
+    pub(super) fn all(&self) -> &[Dnf] {
+        &self.distinct
+    }
+
+    fn add(&mut self, dnf: Dnf) -> u32 {
+        if dnf.is_never() || dnf.is_always() {
+            return u32::from(dnf.is_always());
+        }
+        self.distinct.push(dnf);
+        self.distinct.len() as u32 - 1
+    }
+
+    /// When the `operands` have `value`, joined in the way for which `neutral` is neutral.
+    fn connect(
+        &mut self,
+        (operands, value): (&[FormulaId], bool),
+        neutral: u32,
+        join: impl FnOnce(&[&Dnf]) -> Dnf,
+    ) -> u32 {
+        let sides = operands.iter().map(|it| self.sides[it.index()][usize::from(value)]);
+        let mut telling = sides.filter(|&side| side != neutral);
+        if let Some(decisive) = telling.clone().find(|&side| side <= ALWAYS) {
+            return decisive;
+        }
+        if telling.clone().count() <= 1 {
+            return telling.next().unwrap_or(neutral);
+        }
+        let joined =
+            join(&SmallVec::<[_; 4]>::from_iter(telling.map(|it| &self.distinct[it as usize])));
+        self.add(joined)
     }
 }
 
@@ -141,55 +200,50 @@ impl Atoms {
         move |atom| value(atom, &auxiliaries)
     }
 
-    /// For each formula of `metadata`: when it is false, and when it is true. With both at hand,
-    /// a negation is a swap.
     pub(super) fn fold(
         &mut self,
         metadata: &Metadata,
         toolchain: &Toolchain,
-    ) -> Result<Vec<[Dnf; 2]>, SyntaxError> {
-        let mut folded: Vec<[Dnf; 2]> = Vec::with_capacity(metadata.formulas.len());
-        let test = |test| {
-            let holds = toolchain.platform().passes(toolchain.compiler(), &test);
-            [!holds, holds].map(Dnf::constant)
+    ) -> Result<Conditions, SyntaxError> {
+        let sides = Vec::with_capacity(metadata.formulas().len());
+        let mut folded = Conditions { sides, distinct: [false, true].map(Dnf::constant).into() };
+        let test = |test| match toolchain.platform().passes(toolchain.compiler(), &test) {
+            true => [NEVER, ALWAYS],
+            false => [ALWAYS, NEVER],
         };
-        for formula in &metadata.formulas {
-            let each = |operands: &[FormulaId], value: bool| -> SmallVec<[&Dnf; 4]> {
-                operands.iter().map(|it| &folded[it.index()][usize::from(value)]).collect()
-            };
-            let sides = match formula {
+        for formula in metadata.formulas() {
+            let sides = match &formula {
                 Formula::Flag(name) => {
                     let flag = Atom::Flag(self.add_flag(metadata.text(*name)));
-                    [false, true].map(|value| Dnf::literal(flag, value))
+                    [false, true].map(|value| folded.add(Dnf::literal(flag, value)))
                 }
                 Formula::Os(name) => test(Condition::Os(metadata.text(*name))),
                 Formula::Arch(name) => test(Condition::Arch(metadata.text(*name))),
                 Formula::Compiler { name, range } => {
                     test(Condition::Compiler(metadata.text(*name), metadata.range(*range)?))
                 }
-                Formula::Not(operand) => [1, 0].map(|value| folded[operand.index()][value].clone()),
-                Formula::And(operands) => {
-                    [self.any(&each(operands, false)), self.all(&each(operands, true))]
-                }
-                Formula::Or(operands) => {
-                    [self.all(&each(operands, false)), self.any(&each(operands, true))]
-                }
+                Formula::Not(operand) => [1, 0].map(|value| folded.sides[operand.index()][value]),
+                Formula::And(operands) => [
+                    folded.connect((operands, false), NEVER, |each| self.any(each)),
+                    folded.connect((operands, true), ALWAYS, |each| self.all(each)),
+                ],
+                Formula::Or(operands) => [
+                    folded.connect((operands, false), ALWAYS, |each| self.all(each)),
+                    folded.connect((operands, true), NEVER, |each| self.any(each)),
+                ],
             };
-            folded.push(sides);
+            folded.sides.push(sides);
         }
         Ok(folded)
     }
 
     fn any(&mut self, operands: &[&Dnf]) -> Dnf {
-        if operands.iter().any(|operand| operand.is_always()) {
-            return Dnf::constant(true);
-        }
         self.bounded(Dnf(operands.iter().flat_map(|operand| operand.0.iter().cloned()).collect()))
     }
 
     /// Multiplies the operands out, as far as the result stays small.
     fn all(&mut self, operands: &[&Dnf]) -> Dnf {
-        let mut product = Dnf::constant(!operands.iter().any(|operand| operand.is_never()));
+        let mut product = Dnf::constant(true);
         for &operand in operands {
             if let [only] = operand.conjunctions() {
                 product.0.iter_mut().for_each(|each| each.extend_from_slice(only));

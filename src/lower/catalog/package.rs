@@ -24,10 +24,16 @@ pub(crate) enum Provenance {
 pub(crate) struct Candidate {
     pub(crate) version: Version,
     pub(crate) provenance: Provenance,
-    /// Which of the package's metadata it is from, and its place among the releases there. For an
-    /// installed candidate, that is also its place among the toolchain's instances.
-    pub(super) supplier: usize,
-    pub(crate) release: usize,
+    /// Which of the package's metadata it is from, and its place among the releases there.
+    pub(super) supplier: u32,
+    pub(super) release: u32,
+}
+
+impl Candidate {
+    /// Its place among the toolchain's instances of the package, if it is installed.
+    pub(crate) fn instance(&self) -> Option<usize> {
+        (self.provenance == Provenance::Installed).then_some(self.release as usize)
+    }
 }
 
 /// Sets of its candidates are sets of their positions, which are the values of its variable.
@@ -175,11 +181,11 @@ fn metadata(
 }
 
 fn candidates(supplied: &[(Provenance, Arc<Metadata>)]) -> Vec<Candidate> {
-    let mut candidates = Vec::new();
-    for (supplier, &(provenance, ref metadata)) in supplied.iter().enumerate() {
-        let versions = metadata.releases.iter().map(|release| release.version.clone());
+    let count = supplied.iter().map(|(_, metadata)| metadata.versions().len()).sum();
+    let mut candidates = Vec::with_capacity(count);
+    for (supplier, &(provenance, ref metadata)) in (0..).zip(supplied) {
         let candidate = |(release, version)| Candidate { version, provenance, supplier, release };
-        candidates.extend(versions.enumerate().map(candidate));
+        candidates.extend((0..).zip(metadata.versions()).map(candidate));
     }
     // The sort is stable, so of the sources of one version the first in precedence stays.
     candidates.sort_by(|a, b| a.version.cmp(&b.version));

@@ -1,6 +1,8 @@
 //! Statements as requirements over sets of candidates, each lowered on first use.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use super::statements::StatementRef;
 use super::{
@@ -9,7 +11,7 @@ use super::{
 use crate::description::{ComponentKind, Stanza};
 use crate::repository::RepositoryError;
 use crate::repository::metadata::{ComponentRef, StatementKind, Text};
-use crate::request::{OptionalStanzas, Waiver, Widening};
+use crate::request::{FlagSettings, OptionalStanzas, Waiver, Widening};
 use crate::solver::Set;
 use crate::syntax::Span;
 use crate::version::{PkgConfigRange, VersionRange, marks_as_broken};
@@ -150,31 +152,24 @@ impl Requirement {
 pub(super) struct LoweredCandidate {
     requirements: OnceLock<Box<[Arc<Requirement>]>>,
     pub(super) agenda: OnceLock<Agenda>,
+    pub(super) default_flags: OnceLock<FlagSettings>,
 }
 
 /// What has been lowered so far. Threads that race lower the same thing, and one result is kept.
+#[derive(Default)]
 pub(super) struct RequirementCache {
-    /// `None` for a statement that nothing can break.
-    by_statement: Vec<OnceLock<Option<Arc<Requirement>>>>,
+    /// By number; `None` for a statement that nothing can break.
+    by_statement: Mutex<FxHashMap<usize, Option<Arc<Requirement>>>>,
     /// By the optional stanzas that are enabled, and then by candidate.
-    by_candidate: [OnceLock<Vec<LoweredCandidate>>; 4],
-}
-
-impl RequirementCache {
-    pub(super) fn new(statements: usize) -> Self {
-        Self { by_statement: unset(statements), by_candidate: Default::default() }
-    }
-}
-
-fn unset<T: Default>(count: usize) -> Vec<T> {
-    std::iter::repeat_with(T::default).take(count).collect()
+    by_candidate: [OnceLock<Box<[OnceLock<Box<LoweredCandidate>>]>>; 4],
 }
 
 impl Package {
     pub(super) fn lowered(&self, value: usize, stanzas: OptionalStanzas) -> &LoweredCandidate {
         let all = &self.statements.requirements.by_candidate
             [usize::from(stanzas.tests) + 2 * usize::from(stanzas.benchmarks)];
-        &all.get_or_init(|| unset(self.candidates.len()))[value]
+        let unset = || self.candidates.iter().map(|_| OnceLock::new()).collect();
+        all.get_or_init(unset)[value].get_or_init(Box::default)
     }
 
     /// The requirements of one candidate, with those of the optional stanzas that are enabled.
@@ -190,31 +185,35 @@ impl Package {
         if let Some(requirements) = slot.get() {
             return Ok(requirements);
         }
-        let (mut requirements, mut previous) = (Vec::new(), None);
+        let (mut requirements, mut previous) = (Vec::<Arc<Requirement>>::with_capacity(32), None);
         for each in self.statements_of(value) {
-            if stanzas.includes(each.statement.stanza) && catalog.is_relevant(each.statement) {
+            if stanzas.includes(each.statement.stanza) && catalog.is_relevant(&each.statement) {
                 // `pkg:{a,b} RANGE` is a statement for each library, but one range to lower.
-                let same_range = previous.filter(|&(before, _)| has_same_range(before, each));
-                let requirement = self.requirement(catalog, each, same_range.map(|(_, it)| it))?;
-                previous = requirement.and_then(|it| Some((each, it.as_dependency()?)));
-                requirements.extend(requirement.cloned());
+                let last = requirements.last().and_then(|it| it.as_dependency());
+                let same_range =
+                    last.filter(|_| previous.is_some_and(|it| has_same_range(it, each)));
+                let requirement = self.requirement(catalog, each, same_range)?;
+                previous = requirement.is_some().then_some(each);
+                requirements.extend(requirement);
             }
         }
         Ok(slot.get_or_init(|| requirements.into()))
     }
 
-    fn requirement<'c>(
-        &'c self,
+    fn requirement(
+        &self,
         catalog: &Catalog,
         statement: StatementRef<'_>,
         same_range: Option<&Dependency>,
-    ) -> Result<Option<&'c Arc<Requirement>>, RepositoryError> {
-        let slot = &self.statements.requirements.by_statement[statement.number];
-        if let Some(requirement) = slot.get() {
-            return Ok(requirement.as_ref());
+    ) -> Result<Option<Arc<Requirement>>, RepositoryError> {
+        let known = &self.statements.requirements.by_statement;
+        let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(requirement) = known().get(&statement.number) {
+            return Ok(requirement.clone());
         }
+        // Not under the lock, as this loads other packages.
         let requirement = self.lower(catalog, statement, same_range)?.map(Arc::new);
-        Ok(slot.get_or_init(|| requirement).as_ref())
+        Ok(known().entry(statement.number).or_insert(requirement).clone())
     }
 
     fn lower(
@@ -223,7 +222,7 @@ impl Package {
         each: StatementRef<'_>,
         same_range: Option<&Dependency>,
     ) -> Result<Option<Requirement>, RepositoryError> {
-        let [_, condition] = &each.conditions[each.statement.condition.index()];
+        let condition = each.conditions.when(each.statement.condition, true);
         // A dependency for another platform must not even load its package.
         if condition.is_never() {
             return Ok(None);
@@ -235,11 +234,11 @@ impl Package {
             }
             _ => condition.clone(),
         };
-        let (number, stanza, span) = (each.number, each.statement.stanza, self.span(each));
+        let (number, stanza, span) = (each.number, each.statement.stanza, each.span());
         Ok(Some(Requirement {
             number,
             stanza,
-            candidates: each.candidates.clone(),
+            candidates: each.candidates(self.size()),
             condition,
             kind,
             span,
@@ -321,7 +320,9 @@ fn has_same_range(first: StatementRef<'_>, second: StatementRef<'_>) -> bool {
 /// A dependency that only one installed instance meets.
 fn on_unit(catalog: &Catalog, name: &str, unit: &str) -> Result<Dependency, RepositoryError> {
     let (package, instances) = (catalog.named(name)?, catalog.toolchain.installed().named(name));
-    let is_linked = |&value: &usize| instances[package.candidates[value].release].unit == unit;
+    let is_linked = |&value: &usize| {
+        package.candidates[value].instance().is_some_and(|at| instances[at].unit == unit)
+    };
     let linked = Set::of(package.size(), package.installed.iter().find(is_linked));
     Ok(Dependency::admitting(package, &linked, VersionRange::Any, None))
 }

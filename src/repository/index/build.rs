@@ -7,7 +7,7 @@ use positioned_io::ReadAt;
 
 use super::entry::Place;
 use super::parts::Damaged;
-use crate::repository::metadata::{Extent, Metadata, MetadataBuilder, Original, Release};
+use crate::repository::metadata::{Extent, Metadata, MetadataBuilder, Original, Release, Releases};
 use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
 
@@ -27,6 +27,7 @@ fn bytes_per_thread() -> usize {
 /// Earlier metadata of the package.
 pub(super) struct Earlier {
     pub(super) metadata: Metadata,
+    pub(super) releases: Releases,
     pub(super) record: Extent,
     /// Whether it was made from the archive as it is now, and so needs no check against it.
     pub(super) is_checked: bool,
@@ -57,43 +58,42 @@ impl Build<'_> {
         let (parsed, looked_at): (Vec<_>, Vec<_>) = self.read_all(&open)?.into_iter().unzip();
         looked_at.into_iter().flatten().for_each(|(at, extent)| extents[at] = Some(extent));
         let extents = extents.into_iter().collect::<Option<Vec<_>>>().ok_or(Damaged)?;
-        if let Some(same) = self.earlier.iter().position(|it| self.is_same(&it.metadata, &extents))
-        {
+        if let Some(same) = self.earlier.iter().position(|it| self.is_same(it, &extents)) {
             return Ok(Built::Same(same));
         }
-        let sources: Vec<_> = self.earlier.iter().map(|it| &it.metadata).chain(&parsed).collect();
-        let mut originals: Vec<_> = sources.iter().map(|it| Original::new(it)).collect();
+        let parsed: Vec<_> = parsed.iter().map(|it| (it, it.releases())).collect();
+        let earlier = self.earlier.iter().map(|it| (&it.metadata, &it.releases));
+        let sources = earlier.chain(parsed.iter().map(|(it, releases)| (*it, releases)));
+        let mut originals: Vec<_> = sources.map(|(it, all)| (all, Original::new(it))).collect();
         let mut builder = MetadataBuilder::default();
         for (&(version, _), extent) in self.releases.iter().zip(extents) {
-            let mut found = sources.iter().zip(&mut originals);
+            let mut found = originals.iter_mut();
             let found =
                 found.find_map(|(it, original)| Some((alike(it, version, extent)?, original)));
             let (release, original) = found.ok_or(Damaged)?;
             original.copy(release, extent, &mut builder);
         }
-        Ok(Built::New(builder.finish(&self.preferred).compacted()))
+        Ok(Built::New(builder.finish(&self.preferred)))
     }
 
     fn checked(&self, &(version, place): &(&Version, Place)) -> Option<Extent> {
         let checked = self.earlier.iter().filter(|it| it.is_checked);
-        let mut extents = checked.filter_map(|it| Some(it.metadata.release(version)?.extent));
+        let mut extents = checked.filter_map(|it| Some(it.releases.get(version)?.extent));
         extents.find(|extent| extent.offset == place.offset)
     }
 
-    fn is_same(&self, metadata: &Metadata, extents: &[Extent]) -> bool {
+    fn is_same(&self, earlier: &Earlier, extents: &[Extent]) -> bool {
         let wanted = self.releases.iter().map(|it| it.0).zip(extents);
-        metadata.releases.iter().map(|it| (&it.version, &it.extent)).eq(wanted)
-            && metadata.preferred().is_ok_and(|it| it == self.preferred)
+        earlier.releases.iter().map(|it| (&it.version, &it.extent)).eq(wanted)
+            && earlier.metadata.preferred().is_ok_and(|it| it == self.preferred)
     }
 
     /// Uses threads of its own: a pool's could all be waiting for this very package.
     fn read_all(&self, open: &[usize]) -> Result<Vec<Share>, Damaged> {
         let cost = |&at: &usize| {
             let (version, place) = self.releases[at];
-            let lengths = self
-                .earlier
-                .iter()
-                .filter_map(|it| Some(it.metadata.release(version)?.extent.length));
+            let lengths =
+                self.earlier.iter().filter_map(|it| Some(it.releases.get(version)?.extent.length));
             let is_known = lengths.into_iter().any(|length| length == place.length);
             place.length as usize / if is_known { PARSING_COST } else { 1 }
         };
@@ -122,7 +122,7 @@ impl Build<'_> {
             let (version, place) = self.releases[at];
             let bytes = place.read(self.tar, &mut buffer)?;
             let extent = Extent::of(bytes, place.offset);
-            if self.earlier.iter().all(|it| alike(&it.metadata, version, extent).is_none()) {
+            if self.earlier.iter().all(|it| alike(&it.releases, version, extent).is_none()) {
                 builder.add_published(
                     (self.package, version.clone()),
                     extent,
@@ -136,8 +136,8 @@ impl Build<'_> {
 }
 
 /// The release that was parsed from the same bytes, wherever they lay.
-fn alike<'m>(metadata: &'m Metadata, version: &Version, extent: Extent) -> Option<&'m Release> {
-    metadata
-        .release(version)
+fn alike<'m>(releases: &'m Releases, version: &Version, extent: Extent) -> Option<&'m Release> {
+    releases
+        .get(version)
         .filter(|it| (it.extent.length, it.extent.checksum) == (extent.length, extent.checksum))
 }

@@ -217,7 +217,7 @@ impl Index {
     ) -> Result<(Vec<Version>, VersionRange), RepositoryError> {
         let Some(metadata) = self.metadata(package)? else { return Ok(Default::default()) };
         let preferred = metadata.preferred().map_err(RepositoryError::stored_range(package))?;
-        Ok((metadata.releases.iter().map(|it| it.version.clone()).collect(), preferred))
+        Ok((metadata.versions().collect(), preferred))
     }
 
     pub(super) fn package_names(&self) -> Result<Vec<String>, RepositoryError> {
@@ -236,7 +236,8 @@ impl Index {
 
     /// The very bytes that the release's metadata was made from.
     fn text(&self, package: &str, version: &Version) -> Result<Option<Vec<u8>>, RepositoryError> {
-        let extent = self.metadata(package)?.and_then(|it| Some(it.release(version)?.extent));
+        let extent =
+            self.metadata(package)?.and_then(|it| Some(it.releases().get(version)?.extent));
         extent.map(|extent| self.read(|opened| extent.read(&opened.tar))).transpose()
     }
 

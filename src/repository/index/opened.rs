@@ -132,7 +132,13 @@ impl Opened {
             .map_err(|_| Damaged)?;
         let earlier = slots.iter().filter_map(|slot| {
             let is_checked = slot.edition.archive == edition.archive;
-            Some(Earlier { metadata: load(slot)?, record: slot.record, is_checked })
+            let metadata = load(slot)?;
+            Some(Earlier {
+                releases: metadata.releases(),
+                metadata,
+                record: slot.record,
+                is_checked,
+            })
         });
         let mut earlier: Vec<_> = earlier.collect();
         let build =

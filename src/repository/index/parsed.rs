@@ -141,13 +141,13 @@ impl Parsed {
 
     /// `None` for a record that is damaged, or is another package's.
     pub(super) fn metadata(&self, package: &str, record: Extent) -> Option<Metadata> {
-        let bytes = record.read(&self.file).ok()?;
-        let (name, metadata): (&str, Metadata) = postcard::from_bytes(&bytes).ok()?;
-        (name == package && metadata.is_sound()).then_some(metadata)
+        let mut bytes = record.read(&self.file).ok()?;
+        bytes.truncate(bytes.strip_suffix(package.as_bytes())?.strip_suffix(b"\n")?.len());
+        Metadata::from_bytes(bytes)
     }
 
     pub(super) fn append(&self, package: &str, metadata: &Metadata) -> io::Result<Extent> {
-        let bytes = encode(&(package, metadata));
+        let bytes = [metadata.as_bytes(), b"\n", package.as_bytes()].concat();
         let _writing = self.writing.lock().unwrap_or_else(PoisonError::into_inner);
         let end = self.file.metadata()?.len();
         write_at(&self.file, end, &bytes).map(|()| Extent::of(&bytes, end))

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use crate::repository::metadata::Extent;
 
 /// Raise this when a layout changes, or what the metadata says about some release.
-pub(super) const FORMAT: u32 = 8;
+pub(super) const FORMAT: u32 = 9;
 pub(super) const PROGRAM: &str = env!("CARGO_PKG_VERSION");
 pub(super) const EXTENT_WIDTH: usize = 16;
 /// Keeps a damaged length from asking for much memory.

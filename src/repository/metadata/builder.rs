@@ -1,54 +1,119 @@
-//! Interns the strings, formulas and statements of a package's metadata.
+//! Interns the strings, formulas and statements of a package's metadata, and packs them.
 
 use std::fmt::Write;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
-use super::{Extent, Formula, FormulaId, Metadata, Release, Statement, StatementKind, Text};
+use super::packed::Header;
+use super::rows::{RowWriter, put};
+use super::{Extent, Formula, FormulaId, Metadata, Operands, Release};
+use super::{Statement, StatementKind, Text, Topic};
 use crate::description::Stanza;
 use crate::syntax::{Condition, Span};
 use crate::version::{Point, Range, Version, VersionRange};
 
 /// Takes releases in ascending order of version.
 pub(crate) struct MetadataBuilder {
-    metadata: Metadata,
-    texts: FxHashMap<Box<str>, Text>,
+    texts: IndexSet<Box<str>, FxBuildHasher>,
     formulas: IndexSet<Formula, FxBuildHasher>,
-    statements: IndexSet<Statement, FxBuildHasher>,
-    /// For each statement, the number of releases before the last one that made it.
-    last_made: Vec<usize>,
+    statements: IndexMap<Statement, Made, FxBuildHasher>,
+    /// What each release says, one after the other.
+    lists: Vec<u32>,
+    /// Each with its stretch of `lists`.
+    releases: Vec<(Release, std::ops::Range<usize>)>,
     scratch: String,
+}
+
+/// Where a statement is first written, and the runs of releases that make it.
+struct Made {
+    span: Span,
+    runs: SmallVec<[std::ops::Range<u32>; 2]>,
 }
 
 impl Default for MetadataBuilder {
     fn default() -> Self {
+        // Room for the usual package, which saves growing each table several times.
+        let mut formulas = IndexSet::with_capacity_and_hasher(14, FxBuildHasher);
+        formulas.extend([Formula::And(Operands::new()), Formula::Or(Operands::new())]);
         Self {
-            metadata: Metadata::default(),
-            texts: FxHashMap::default(),
-            formulas: [Formula::And(Vec::new()), Formula::Or(Vec::new())].into_iter().collect(),
-            statements: IndexSet::default(),
-            last_made: Vec::new(),
+            texts: IndexSet::with_capacity_and_hasher(28, FxBuildHasher),
+            formulas,
+            statements: IndexMap::with_capacity_and_hasher(28, FxBuildHasher),
+            lists: Vec::with_capacity(64),
+            releases: Vec::new(),
             scratch: String::new(),
         }
     }
 }
 
 impl MetadataBuilder {
-    pub(crate) fn finish(mut self, preferred: &VersionRange) -> Metadata {
-        Metadata {
-            preferred: self.range(preferred),
-            formulas: self.formulas.into_iter().collect(),
-            statements: self.statements.into_iter().collect(),
-            ..self.metadata
-        }
+    pub(crate) fn finish(self, preferred: &VersionRange) -> Metadata {
+        self.pack(preferred).0
+    }
+
+    /// The same, with the span of each statement.
+    pub(super) fn finish_with_spans(self) -> Metadata {
+        let (metadata, statements) = self.pack(&VersionRange::Any);
+        Metadata { spans: statements.iter().map(|(_, made)| made.span).collect(), ..metadata }
+    }
+
+    fn pack(mut self, preferred: &VersionRange) -> (Metadata, Vec<(Statement, Made)>) {
+        let (preferred, statements) = (self.range(preferred), self.take_by_topic());
+        let (lists, list_numbers) = self.distinct_lists();
+        let count = self.texts.len() + self.formulas.len() + statements.len();
+        let mut rows = RowWriter::with_capacity(count + lists.len() + self.releases.len());
+        let end_of = |topic| statements.partition_point(|it| it.0.kind.topic() <= topic) as u32;
+        let is_edge = |it: &Statement| matches!(it.kind, StatementKind::ComponentEdge { .. });
+        let header = Header {
+            texts: rows.table(&self.texts, |row, text| row.extend_from_slice(text.as_bytes())),
+            formulas: rows.table(&self.formulas, put),
+            statements: rows.table(&statements, |row, (statement, made)| {
+                put(row, statement);
+                made.runs.iter().for_each(|run| put(row, run));
+            }),
+            lists: rows.table(lists, |row, list| list.iter().for_each(|it| put(row, it))),
+            releases: rows.table(self.releases.iter().zip(list_numbers), |row, ((it, _), list)| {
+                put(row, &(list, it.syntax_error, &it.version, it.extent));
+            }),
+            flags_end: end_of(Topic::Flags),
+            components_end: end_of(Topic::Components),
+            has_component_edges: statements.iter().any(|(statement, _)| is_edge(statement)),
+            preferred,
+        };
+        (Metadata { rows: rows.finish(&header), header, spans: Vec::new() }, statements)
+    }
+
+    /// The statements in the order of their topics, by which the lists then go too.
+    fn take_by_topic(&mut self) -> Vec<(Statement, Made)> {
+        let mut numbered: Vec<_> =
+            std::mem::take(&mut self.statements).into_iter().enumerate().collect();
+        numbered.sort_by_key(|(_, (statement, _))| statement.kind.topic());
+        let mut positions = vec![0; numbered.len()];
+        (0..).zip(&numbered).for_each(|(new, (old, _))| positions[*old] = new);
+        self.lists.iter_mut().for_each(|position| *position = positions[*position as usize]);
+        numbered.into_iter().map(|(_, each)| each).collect()
+    }
+
+    /// The lists without those that repeat the one before, and the number of each release's.
+    fn distinct_lists(&self) -> (Vec<&[u32]>, Vec<u32>) {
+        let mut lists = Vec::with_capacity(self.releases.len());
+        let numbers = self.releases.iter().map(|(_, stretch)| {
+            let list = &self.lists[stretch.clone()];
+            lists.extend((lists.last() != Some(&list)).then_some(list));
+            lists.len() as u32 - 1
+        });
+        let numbers = numbers.collect();
+        (lists, numbers)
     }
 
     /// Closes a release, which made every statement since the one before.
     pub(super) fn end_release(&mut self, version: Version, extent: Extent) -> &mut Release {
-        let start = self.metadata.releases.last().map_or(0, |release| release.statements.end);
-        let statements = start..self.metadata.lists.len() as u32;
-        self.metadata.releases.push_mut(Release { version, extent, syntax_error: None, statements })
+        let start = self.releases.last().map_or(0, |(_, stretch)| stretch.end);
+        let position = self.releases.len() as u32;
+        let release = Release { position, version, extent, syntax_error: None };
+        &mut self.releases.push_mut((release, start..self.lists.len())).0
     }
 
     pub(super) fn state(
@@ -63,20 +128,21 @@ impl MetadataBuilder {
     }
 
     pub(super) fn intern(&mut self, statement: Statement, span: Span) -> usize {
-        let (position, is_new) = self.statements.insert_full(statement);
-        if is_new {
-            self.last_made.push(usize::MAX);
-            self.metadata.spans.push(span);
-        }
+        let entry = self.statements.entry(statement);
+        let position = entry.index();
+        entry.or_insert_with(|| Made { span, runs: SmallVec::new() });
         position
     }
 
     /// Lets the open release make a statement that is interned.
     pub(super) fn restate(&mut self, position: usize) {
-        let release = self.metadata.releases.len();
-        if std::mem::replace(&mut self.last_made[position], release) != release {
-            self.metadata.lists.push(position as u32);
+        let (release, runs) = (self.releases.len() as u32, &mut self.statements[position].runs);
+        match runs.last_mut() {
+            Some(last) if last.end > release => return,
+            Some(last) if last.end == release => last.end += 1,
+            _ => runs.push(release..release + 1),
         }
+        self.lists.push(position as u32);
     }
 
     /// States something about the release as a whole.
@@ -85,14 +151,8 @@ impl MetadataBuilder {
     }
 
     pub(super) fn text(&mut self, text: &str) -> Text {
-        if let Some(&known) = self.texts.get(text) {
-            return known;
-        }
-        let new = Text(self.metadata.text_ends.len() as u32);
-        self.metadata.texts += text;
-        self.metadata.text_ends.push(self.metadata.texts.len() as u32);
-        self.texts.insert(text.into(), new);
-        new
+        let known = self.texts.get_index_of(text);
+        Text(known.unwrap_or_else(|| self.texts.insert_full(text.into()).0) as u32)
     }
 
     /// The text that `write` produces.
@@ -137,7 +197,7 @@ impl MetadataBuilder {
         operands: &[FormulaId],
         neutral: FormulaId,
         decisive: FormulaId,
-        build: fn(Vec<FormulaId>) -> Formula,
+        build: fn(Operands) -> Formula,
     ) -> FormulaId {
         let mut telling = operands.iter().copied().filter(|&operand| operand != neutral);
         match telling.clone().count() {

@@ -4,7 +4,7 @@
 //! result is the same wherever each release was copied from.
 
 use super::{ComponentRef, Extent, Formula, FormulaId, Metadata, MetadataBuilder, Release};
-use super::{Statement, StatementKind, Text};
+use super::{Operands, Statement, StatementKind, Text};
 use crate::syntax::Span;
 
 /// Metadata to copy from, with the new numbers of what has been copied.
@@ -19,9 +19,9 @@ impl<'m> Original<'m> {
     pub(crate) fn new(metadata: &'m Metadata) -> Self {
         Self {
             metadata,
-            texts: vec![None; metadata.text_ends.len()],
-            formulas: vec![None; metadata.formulas.len()],
-            statements: vec![None; metadata.statements.len()],
+            texts: vec![None; metadata.header.texts.len as usize],
+            formulas: vec![None; metadata.formulas().len()],
+            statements: vec![None; metadata.statement_count()],
         }
     }
 
@@ -32,10 +32,10 @@ impl<'m> Original<'m> {
         extent: Extent,
         builder: &mut MetadataBuilder,
     ) {
-        for &old in self.metadata.statements_of(release) {
+        for old in self.metadata.positions(release.position) {
             let new = match self.statements[old as usize] {
                 Some(new) => new,
-                None => self.statement(self.metadata.statements[old as usize], builder),
+                None => self.statement(self.metadata.statement(old).0, builder),
             };
             self.statements[old as usize] = Some(new);
             builder.restate(new);
@@ -45,7 +45,8 @@ impl<'m> Original<'m> {
     }
 
     fn text(&mut self, old: Text, builder: &mut MetadataBuilder) -> Text {
-        *self.texts[old.0 as usize].get_or_insert_with(|| builder.text(self.metadata.text(old)))
+        let Some(new) = self.texts.get_mut(old.0 as usize) else { return builder.text("") };
+        *new.get_or_insert_with(|| builder.text(self.metadata.text(old)))
     }
 
     /// Without recursion, as a chain of `elif`s nests as deep as it is long.
@@ -55,7 +56,7 @@ impl<'m> Original<'m> {
         }
         let (metadata, mut pending, mut last) = (self.metadata, vec![root], FormulaId::TRUE);
         while let Some(&old) = pending.last() {
-            let formula = &metadata.formulas[old.index()];
+            let formula = &metadata.formula(old);
             let before = pending.len();
             pending.extend(
                 formula.operands().iter().rev().filter(|it| self.formulas[it.index()].is_none()),
@@ -73,7 +74,7 @@ impl<'m> Original<'m> {
     /// Its operands have been copied.
     fn renumbered(&mut self, formula: &Formula, builder: &mut MetadataBuilder) -> Formula {
         let operands = formula.operands().iter().filter_map(|it| self.formulas[it.index()]);
-        let operands: Vec<_> = operands.collect();
+        let operands: Operands = operands.collect();
         debug_assert_eq!(operands.len(), formula.operands().len());
         let mut text = |old| self.text(old, builder);
         match *formula {
@@ -101,18 +102,8 @@ impl<'m> Original<'m> {
     }
 }
 
-impl Formula {
-    pub(super) fn operands(&self) -> &[FormulaId] {
-        match self {
-            Self::Not(operand) => std::slice::from_ref(operand),
-            Self::And(operands) | Self::Or(operands) => operands,
-            Self::Flag(_) | Self::Os(_) | Self::Arch(_) | Self::Compiler { .. } => &[],
-        }
-    }
-}
-
 impl StatementKind {
-    pub(super) fn texts_mut(&mut self) -> [Option<&mut Text>; 3] {
+    fn texts_mut(&mut self) -> [Option<&mut Text>; 3] {
         match self {
             Self::Dependency { package, component, range } => {
                 [Some(package), Some(&mut component.name), Some(range)]

@@ -7,17 +7,18 @@ mod builder;
 mod component_graph;
 mod copy;
 mod installed;
+mod packed;
 mod release;
-mod soundness;
+mod rows;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use crate::description::{ComponentKind, Stanza};
-use crate::syntax::range::pkg_config_range;
-use crate::syntax::{Span, SyntaxError, parse_option};
-use crate::version::{PkgConfigRange, Version, VersionRange};
+use crate::version::Version;
 pub(crate) use builder::MetadataBuilder;
 pub(crate) use copy::Original;
+pub(crate) use packed::{Makers, Metadata, Releases};
 
 /// A string of the metadata, by its number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -44,8 +45,20 @@ pub(crate) enum Formula {
     Arch(Text),
     Compiler { name: Text, range: Text },
     Not(FormulaId),
-    And(Vec<FormulaId>),
-    Or(Vec<FormulaId>),
+    And(Operands),
+    Or(Operands),
+}
+
+type Operands = SmallVec<[FormulaId; 4]>;
+
+impl Formula {
+    fn operands(&self) -> &[FormulaId] {
+        match self {
+            Self::Not(operand) => std::slice::from_ref(operand),
+            Self::And(operands) | Self::Or(operands) => operands,
+            Self::Flag(_) | Self::Os(_) | Self::Arch(_) | Self::Compiler { .. } => &[],
+        }
+    }
 }
 
 /// A component. The main library goes by the package's name.
@@ -89,6 +102,31 @@ pub(crate) enum StatementKind {
     Broken(Text),
 }
 
+/// Statements on the first two topics are needed for all releases at once, and so are kept apart.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Topic {
+    Flags,
+    /// Which libraries and executables there are.
+    Components,
+    Other,
+}
+
+impl StatementKind {
+    fn topic(&self) -> Topic {
+        use ComponentKind::{Executable, Library};
+        match self {
+            Self::Flag { .. } => Topic::Flags,
+            Self::Component {
+                component: ComponentRef { kind: Library | Executable, .. }, ..
+            }
+            | Self::AnyLibrary
+            | Self::Blank
+            | Self::Unreadable(_) => Topic::Components,
+            _ => Topic::Other,
+        }
+    }
+}
+
 /// A stretch of a file, with the checksum of its bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Extent {
@@ -97,68 +135,13 @@ pub(crate) struct Extent {
     pub(crate) checksum: u32,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Release {
+    /// Among the package's releases.
+    position: u32,
     pub(crate) version: Version,
     /// Where an archive keeps the description.
     pub(crate) extent: Extent,
     /// Why a strict reader refuses the description.
-    pub(crate) syntax_error: Option<Text>,
-    /// Its stretch of [`Metadata::lists`].
-    statements: std::ops::Range<u32>,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Metadata {
-    texts: String,
-    text_ends: Vec<u32>,
-    /// In ascending order of version.
-    pub(crate) releases: Vec<Release>,
-    pub(crate) formulas: Vec<Formula>,
-    pub(crate) statements: Vec<Statement>,
-    lists: Vec<u32>,
-    /// The range of `preferred-versions`.
-    preferred: Text,
-    /// Where each statement is written, in the metadata of a local file.
-    #[serde(skip)]
-    pub(crate) spans: Vec<Span>,
-}
-
-impl Metadata {
-    pub(crate) fn text(&self, Text(number): Text) -> &str {
-        let end = |number: u32| self.text_ends[number as usize] as usize;
-        &self.texts[number.checked_sub(1).map_or(0, end)..end(number)]
-    }
-
-    /// Without spans or spare room, as it would come from the cache.
-    pub(crate) fn compacted(mut self) -> Self {
-        self.spans = Vec::new();
-        self.lists.shrink_to_fit();
-        self.releases.shrink_to_fit();
-        self
-    }
-
-    /// Ranges are stored as text, as a search reaches few of them.
-    pub(crate) fn range(&self, text: Text) -> Result<VersionRange, SyntaxError> {
-        self.text(text).parse()
-    }
-
-    pub(crate) fn pkg_config_range(&self, text: Text) -> Result<PkgConfigRange, SyntaxError> {
-        parse_option(self.text(text), pkg_config_range)
-    }
-
-    /// The versions that are not deprecated.
-    pub(crate) fn preferred(&self) -> Result<VersionRange, SyntaxError> {
-        self.range(self.preferred)
-    }
-
-    pub(crate) fn release(&self, version: &Version) -> Option<&Release> {
-        let found = self.releases.binary_search_by(|release| release.version.cmp(version));
-        found.ok().map(|at| &self.releases[at])
-    }
-
-    /// The positions in `statements` of what a release says: flags first, in their order.
-    pub(crate) fn statements_of(&self, release: &Release) -> &[u32] {
-        &self.lists[release.statements.start as usize..release.statements.end as usize]
-    }
+    syntax_error: Option<Text>,
 }

@@ -10,7 +10,7 @@ use crate::description::table::{self, FieldId};
 use crate::description::{Block, Component, ComponentKind, Dependency, Description, Fields};
 use crate::description::{Stanza, Value};
 use crate::syntax::{Condition, Diagnostic, Source, Span, Strictness};
-use crate::version::{Operator, Range, Version, VersionRange};
+use crate::version::{Operator, Range, Version};
 
 /// The tools in `build-tools` that cabal-install builds; it looks for others on the `PATH`.
 const PACKAGED_TOOLS: [&str; 8] =
@@ -49,7 +49,7 @@ impl Metadata {
         let mut builder = MetadataBuilder::default();
         Reader::new(&mut builder, name, description).state_all();
         builder.end_release(version.clone(), Extent::default());
-        builder.finish(&VersionRange::Any)
+        builder.finish_with_spans()
     }
 }
 

@@ -1,0 +1,175 @@
+//! Metadata as it lies in the cache, from which it is read without being unpacked.
+//!
+//! A search looks at few of a package's releases, so each row is decoded when it is asked for. No
+//! row is trusted: one that makes no sense reads as empty or unreadable, and never as a position
+//! outside a table.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::rows::{Rows, Table, take};
+use super::{Formula, FormulaId, Release, Statement, StatementKind, Text};
+use crate::description::Stanza;
+use crate::syntax::range::pkg_config_range;
+use crate::syntax::{Span, SyntaxError, parse_option};
+use crate::version::{PkgConfigRange, Version, VersionRange};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Header {
+    pub(super) texts: Table,
+    pub(super) formulas: Table,
+    /// Each statement, followed by the runs of releases that make it.
+    pub(super) statements: Table,
+    /// Positions of statements. Neighbouring releases that say the same share a list.
+    pub(super) lists: Table,
+    /// In ascending order of version.
+    pub(super) releases: Table,
+    /// The statements are in the order of their [`Topic`](super::Topic). These end the first two.
+    pub(super) flags_end: u32,
+    pub(super) components_end: u32,
+    pub(super) has_component_edges: bool,
+    /// The range of `preferred-versions`.
+    pub(super) preferred: Text,
+}
+
+#[derive(Debug)]
+pub(crate) struct Metadata {
+    pub(super) header: Header,
+    pub(super) rows: Rows,
+    /// Where each statement is written, in the metadata of a local file.
+    pub(crate) spans: Vec<Span>,
+}
+
+/// The releases that make a statement.
+#[derive(Clone, Copy)]
+pub(crate) struct Makers<'m>(&'m [u8]);
+
+impl Makers<'_> {
+    /// Their positions, as runs.
+    pub(crate) fn runs(mut self) -> impl Iterator<Item = Range<u32>> {
+        std::iter::from_fn(move || take(&mut self.0))
+    }
+}
+
+impl Metadata {
+    pub(crate) fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
+        let (header, rows): (Header, _) = Rows::open(bytes)?;
+        let Header { texts, formulas, statements, lists, releases, .. } = header;
+        let is_sound =
+            [texts, formulas, statements, lists, releases].iter().all(|it| rows.has(*it))
+                && formulas.len > FormulaId::FALSE.0
+                && [header.flags_end, header.components_end, statements.len].is_sorted();
+        is_sound.then_some(Self { header, rows, spans: Vec::new() })
+    }
+
+    pub(crate) fn as_bytes(&self) -> &[u8] {
+        self.rows.bytes()
+    }
+
+    pub(crate) fn text(&self, Text(number): Text) -> &str {
+        str::from_utf8(self.rows.get(self.header.texts, number)).unwrap_or_default()
+    }
+
+    /// Ranges are stored as text, as a search reaches few of them.
+    pub(crate) fn range(&self, text: Text) -> Result<VersionRange, SyntaxError> {
+        self.text(text).parse()
+    }
+
+    pub(crate) fn pkg_config_range(&self, text: Text) -> Result<PkgConfigRange, SyntaxError> {
+        parse_option(self.text(text), pkg_config_range)
+    }
+
+    /// The versions that are not deprecated.
+    pub(crate) fn preferred(&self) -> Result<VersionRange, SyntaxError> {
+        self.range(self.header.preferred)
+    }
+
+    /// Each comes after its operands.
+    pub(crate) fn formulas(&self) -> impl ExactSizeIterator<Item = Formula> {
+        (0..self.header.formulas.len).map(|number| self.formula(FormulaId(number)))
+    }
+
+    pub(super) fn formula(&self, id: FormulaId) -> Formula {
+        let formula: Option<Formula> = take(&mut self.rows.get(self.header.formulas, id.0));
+        let is_sound = |it: &Formula| it.operands().iter().all(|operand| operand.0 < id.0);
+        formula.filter(is_sound).unwrap_or(Formula::Or(Default::default()))
+    }
+
+    pub(crate) fn statement_count(&self) -> usize {
+        self.header.statements.len as usize
+    }
+
+    /// The positions of the statements that declare flags.
+    pub(crate) fn about_flags(&self) -> Range<u32> {
+        0..self.header.flags_end
+    }
+
+    /// Those of the statements that bear on which libraries and executables there are.
+    pub(crate) fn about_components(&self) -> Range<u32> {
+        self.header.flags_end..self.header.components_end
+    }
+
+    pub(crate) fn has_component_edges(&self) -> bool {
+        self.header.has_component_edges
+    }
+
+    pub(crate) fn statement(&self, position: u32) -> (Statement, Makers<'_>) {
+        let has = |formula: FormulaId| formula.0 < self.header.formulas.len;
+        let is_sound = |it: &Statement| match it.kind {
+            StatementKind::Component { public, .. } => has(it.condition) && has(public),
+            _ => has(it.condition),
+        };
+        let mut row = self.rows.get(self.header.statements, position);
+        let statement = take(&mut row).filter(is_sound).unwrap_or(Statement {
+            stanza: Stanza::Build,
+            condition: FormulaId::TRUE,
+            kind: StatementKind::Unreadable(Text(u32::MAX)),
+        });
+        (statement, Makers(row))
+    }
+
+    /// The positions of what the release at this position says: flags first, in their order.
+    pub(crate) fn positions(&self, release: u32) -> impl Iterator<Item = u32> {
+        let list = take(&mut self.rows.get(self.header.releases, release));
+        let mut row = self.rows.get(self.header.lists, list.unwrap_or(u32::MAX));
+        std::iter::from_fn(move || take(&mut row)).filter(|&it| it < self.header.statements.len)
+    }
+
+    /// Why a strict reader refuses the description of the release at this position.
+    pub(crate) fn syntax_error(&self, release: u32) -> Option<&str> {
+        let (_list, error): (u32, Option<Text>) =
+            take(&mut self.rows.get(self.header.releases, release))?;
+        error.map(|it| self.text(it))
+    }
+
+    pub(crate) fn versions(&self) -> impl ExactSizeIterator<Item = Version> {
+        (0..self.header.releases.len).map(|position| {
+            let start: Option<(u32, Option<Text>, Version)> =
+                take(&mut self.rows.get(self.header.releases, position));
+            start.map_or_else(|| Version::new([]), |(.., version)| version)
+        })
+    }
+
+    pub(crate) fn releases(&self) -> Releases {
+        let releases = (0..self.header.releases.len).filter_map(|position| {
+            let (_list, syntax_error, version, extent): (u32, _, _, _) =
+                take(&mut self.rows.get(self.header.releases, position))?;
+            Some(Release { position, syntax_error, version, extent })
+        });
+        Releases(releases.collect())
+    }
+}
+
+/// In ascending order of version.
+pub(crate) struct Releases(Vec<Release>);
+
+impl Releases {
+    pub(crate) fn get(&self, version: &Version) -> Option<&Release> {
+        self.0.binary_search_by(|release| release.version.cmp(version)).ok().map(|at| &self.0[at])
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Release> {
+        self.0.iter()
+    }
+}

@@ -1,0 +1,58 @@
+//! What a program has answered, in a file of the cache, and the stamps that say when that is stale.
+
+use std::hash::{BuildHasher, Hash};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+/// The number changes with the layout or the meaning of anything that is kept.
+const HEADER: &[u8] = concat!("cabalier ", env!("CARGO_PKG_VERSION"), " answers 3\n").as_bytes();
+
+/// The file for one program: the header, a checksum and the answers.
+#[derive(Debug)]
+pub(super) struct Kept(PathBuf);
+
+impl Kept {
+    /// The `kind` is one of [`crate::cache::PROGRAMS`].
+    pub(super) fn of(kind: &str, program: &Path, folder: &Path) -> Self {
+        debug_assert!(crate::cache::PROGRAMS.contains(&kind));
+        Self(folder.join(format!("{kind}-{:016x}", hash(program))))
+    }
+
+    pub(super) fn load<T: DeserializeOwned>(&self) -> Option<T> {
+        let bytes = std::fs::read(&self.0).ok()?;
+        let (checksum, body) = bytes.strip_prefix(HEADER)?.split_first_chunk()?;
+        let is_whole = u32::from_le_bytes(*checksum) == crc32fast::hash(body);
+        is_whole.then(|| postcard::from_bytes(body).ok())?
+    }
+
+    /// A failure only costs time on the next run.
+    pub(super) fn store(&self, answers: &impl Serialize) {
+        if let Ok(body) = postcard::to_stdvec(answers) {
+            let checksum = crc32fast::hash(&body).to_le_bytes();
+            let _ = crate::cache::store(&self.0, &[HEADER, &checksum, &body].concat());
+        }
+    }
+}
+
+pub(super) fn hash(value: impl Hash) -> u64 {
+    rustc_hash::FxBuildHasher.hash_one(value)
+}
+
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub(super) struct Stamp {
+    pub(super) path: PathBuf,
+    pub(super) real: PathBuf,
+    size: u64,
+    modified: SystemTime,
+}
+
+impl Stamp {
+    pub(super) fn of(path: &Path) -> Option<Self> {
+        let (real, metadata) = (path.canonicalize().ok()?, path.metadata().ok()?);
+        let modified = metadata.modified().ok()?;
+        Some(Self { path: path.to_owned(), real, size: metadata.len(), modified })
+    }
+}
