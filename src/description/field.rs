@@ -107,7 +107,8 @@ impl<'a> Value<'a> {
     /// The items or lines that count against the limit; at least one.
     pub(super) fn entries(&self) -> usize {
         match self {
-            Self::Boolean(_) => 1,
+            // Several lines are never kept as they are written.
+            Self::Boolean(_) | Self::Text(Cow::Borrowed(_)) => 1,
             Self::Text(text) => 1 + memchr::memchr_iter(b'\n', text.as_bytes()).count(),
             Self::List(items) => items.len(),
             Self::Dependencies(items) => items.iter().map(|it| it.used_components().len()).sum(),

@@ -43,7 +43,8 @@ fn read(source: &Source, strictness: Strictness) -> Result<Description<'_>, Faul
     spec::refuse_newer(source.text())?;
     let context = Context::of(source, strictness)?;
     let elements = top_level(&context)?;
-    let header: Vec<_> = elements.iter().map_while(Element::as_field).collect();
+    let mut header = Vec::with_capacity(elements.len());
+    header.extend(elements.iter().map_while(Element::as_field));
     let mut description = package(&context, source, &header)?;
     let mut blocks = BlockReader::new(&context);
     for element in &elements[header.len()..] {

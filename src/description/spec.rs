@@ -3,7 +3,7 @@
 use crate::syntax::layout::RawField;
 use crate::syntax::range::{range, version};
 use crate::syntax::{Context, Fault, SpecVersion};
-use crate::version::{Intervals, Version};
+use crate::version::{Intervals, Operator, Range, Version};
 
 const FIELD: &str = "cabal-version";
 
@@ -18,11 +18,10 @@ const EARLY: [(u32, u8); 10] =
 /// Refuses a format from the future by its first line, before the rest can be misread.
 pub(super) fn refuse_newer(text: &str) -> Result<(), Fault<'_>> {
     let first_line = text.split('\n').next().unwrap_or(text);
-    let Some((name, value)) = first_line.split_once(':') else { return Ok(()) };
+    let field = first_line.split_once(':').filter(|it| it.0.trim().eq_ignore_ascii_case(FIELD));
+    let Some((_, value)) = field else { return Ok(()) };
     match value.trim().parse() {
-        Ok(declared) if name.trim().eq_ignore_ascii_case(FIELD) && is_newer(&declared) => {
-            Err(unknown(value.trim(), &declared))
-        }
+        Ok(declared) if is_newer(&declared) => Err(unknown(value.trim(), &declared)),
         _ => Ok(()),
     }
 }
@@ -64,9 +63,10 @@ fn named<'a>(context: &Context<'a>, value: &'a str) -> Result<SpecVersion, Fault
 }
 
 fn lower_bound<'a>(context: &Context<'a>, value: &'a str) -> Result<SpecVersion, Fault<'a>> {
-    let intervals = Intervals::of(&context.all(value, range)?);
-    let lowest =
-        intervals.bounds().next().map_or_else(|| Version::new([0]), |(low, _)| low.clone());
+    let lowest = match context.all(value, range)? {
+        Range::Compare(Operator::AtLeast, lowest) => lowest,
+        other => Intervals::of(&other).bounds().next().map_or(Version::new([]), |it| it.0.clone()),
+    };
     if lowest >= Version::new([2, 1]) {
         return Err(Fault::new(
             value,

@@ -1,9 +1,5 @@
 //! The one table of fields, which drives reading, merging and printing.
 
-use std::sync::LazyLock;
-
-use rustc_hash::FxHashMap;
-
 use crate::syntax::SpecVersion;
 
 /// A set of the places where a field can stand.
@@ -277,6 +273,27 @@ pub(crate) const TEST_MODULE: FieldId = FieldId::of("test-module");
 pub(crate) const TYPE: FieldId = FieldId::of("type");
 pub(crate) const VISIBILITY: FieldId = FieldId::of("visibility");
 
+/// A hash table of the rows: each is in the first free slot from that of its name on.
+static BY_NAME: [Option<FieldId>; 1024] = {
+    let (mut slots, mut index) = ([None; 1024], 0);
+    while index < ROWS.len() {
+        let mut slot = first_slot(ROWS[index].name.as_bytes());
+        while slots[slot].is_some() {
+            slot += 1;
+        }
+        slots[slot] = Some(FieldId(index as u8));
+        index += 1;
+    }
+    slots
+};
+
+/// Looks at so little of a name that it need not be put in lower case first.
+const fn first_slot(name: &[u8]) -> usize {
+    let [first, .., last] = *name else { return 0 };
+    let [first, middle, last] = [first % 32, name[name.len() / 2] % 32, last % 32];
+    (name.len() * 131 + first as usize * 37 + middle as usize * 11 + last as usize) % 997
+}
+
 impl FieldId {
     /// For constants only: a name that is not in the table fails to compile.
     pub(super) const fn of(name: &str) -> Self {
@@ -289,17 +306,11 @@ impl FieldId {
 
     /// The row for a name in any letter case.
     pub(super) fn find(name: &str) -> Option<Self> {
-        static BY_NAME: LazyLock<FxHashMap<&[u8], FieldId>> = LazyLock::new(|| {
-            (0..).zip(ROWS).map(|(index, row)| (row.name.as_bytes(), FieldId(index))).collect()
-        });
         if let [b'x' | b'X', b'-', ..] = name.as_bytes() {
             return Some(CUSTOM);
         }
-        let mut buffer = [0; 32];
-        let lower = buffer.get_mut(..name.len())?;
-        lower.copy_from_slice(name.as_bytes());
-        lower.make_ascii_lowercase();
-        BY_NAME.get(&*lower).copied()
+        let mut probed = BY_NAME[first_slot(name.as_bytes())..].iter().map_while(|slot| *slot);
+        probed.find(|id| id.row().name == name || id.row().name.eq_ignore_ascii_case(name))
     }
 
     pub(super) fn index(self) -> usize {

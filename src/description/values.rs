@@ -45,6 +45,7 @@ pub(super) fn lower_case(name: &str) -> Cow<'_, str> {
     if name.bytes().any(may_change) { name.to_lowercase().into() } else { name.into() }
 }
 
+#[inline(always)]
 fn identify<'a>(
     context: &Context<'a>,
     place: Place,
@@ -55,7 +56,10 @@ fn identify<'a>(
         let words = name.split([' ', '-']).filter(|word| !word.is_empty());
         FieldId::find(&words.collect::<Vec<_>>().join("-")).filter(|&id| id != table::CUSTOM)
     };
-    let found = if name.as_bytes().contains(&b' ') { hyphenated() } else { FieldId::find(name) };
+    let found = match FieldId::find(name) {
+        None | Some(table::CUSTOM) if name.contains(' ') => hyphenated(),
+        found => found,
+    };
     let Some((id, row)) = found.map(|id| (id, id.row())) else {
         let advice = fmt::from_fn(|f| f.write_str(&did_you_mean(name, table::names(place))));
         context.warn(name, format_args!("unknown field `{name}`{advice}"));
@@ -84,9 +88,6 @@ fn value<'a>(
 ) -> Result<Value<'a>, Fault<'a>> {
     let list = |(rest, items)| (rest, Value::List(items));
     let dependencies = |(rest, items)| (rest, Value::Dependencies(items));
-    let with_commas = |input, one: fn(&Context<'a>, &'a str) -> Parsed<'a, Dependency<'a>>| {
-        lists::with_commas(context, input, |text| one(context, text)).map(dependencies)
-    };
     // Prose keeps a wide space at its start: a `{` after it would else be printed as a brace.
     let prose = input;
     context.all(input, |_, input| match syntax {
@@ -114,9 +115,13 @@ fn value<'a>(
             lists::with_commas(context, input, |i| item(context, kind, i)).map(list)
         }
         Syntax::Options => lists::with_blanks(input, tokens::option).map(list),
-        Syntax::Libraries => with_commas(input, library),
-        Syntax::Tools => with_commas(input, tool),
-        Syntax::LegacyTools => with_commas(input, legacy_tool),
+        Syntax::Libraries => {
+            lists::with_commas(context, input, |i| library(context, i)).map(dependencies)
+        }
+        Syntax::Tools => lists::with_commas(context, input, |i| tool(context, i)).map(dependencies),
+        Syntax::LegacyTools => {
+            lists::with_commas(context, input, |i| legacy_tool(context, i)).map(dependencies)
+        }
         Syntax::Compilers => {
             lists::with_optional_commas(context, input, |i| compiler(context, i)).map(dependencies)
         }
@@ -142,6 +147,7 @@ fn choice<'a>(
     Ok((rest, chosen))
 }
 
+#[inline(always)]
 fn item<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
     let borrowed = |(rest, text)| (rest, Cow::Borrowed(text));
     let owned = |(rest, text)| (rest, Cow::Owned(text));
@@ -175,6 +181,7 @@ fn path<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow
 }
 
 /// Finishes a dependency that starts at `input` with the range, if any, at `rest`.
+#[inline(always)]
 fn ranged<'a>(
     context: &Context<'a>,
     input: &'a str,
@@ -185,6 +192,7 @@ fn ranged<'a>(
     Ok((rest, Dependency { package, components: Vec::new(), range, span }))
 }
 
+#[inline(always)]
 fn library<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Dependency<'a>> {
     let (rest, package) = names::package(input)?;
     let Some(after) = rest.strip_prefix(':') else {

@@ -1,6 +1,7 @@
 //! Indentation and braces into a tree of fields and sections (`grammar/layout.ebnf`).
 
-use super::tokens::{Alphabet, consumed, leading_spaces, string_literal};
+use super::scanning::run_length;
+use super::tokens::{Alphabet, consumed, leading_spaces, split_while, string_literal};
 use super::{Context, Fault, MAX_NESTING};
 
 /// One entry of a file or of a section. Every text is a slice of the source.
@@ -67,43 +68,72 @@ struct Reader<'c, 'a> {
 }
 
 fn is_name_byte(byte: u8) -> bool {
-    static NAME: Alphabet = Alphabet::with(b"-_.';`");
-    NAME.has(byte) | !byte.is_ascii()
+    static NAME: Alphabet = Alphabet::with(b"-_.';`").and_beyond_ascii();
+    NAME.has(byte)
 }
 
+#[inline]
 fn skip_spaces(text: &str) -> &str {
-    let rest = &text[leading_spaces(text.as_bytes())..];
-    if rest.starts_with('\t') { rest.trim_start_matches([' ', '\t']) } else { rest }
+    match text.as_bytes() {
+        [b' ' | b'\t', ..] => &text[leading_blanks(text.as_bytes()).1..],
+        _ => text,
+    }
+}
+
+/// How many spaces `bytes` starts with, and how many spaces and tabs.
+#[inline]
+fn leading_blanks(bytes: &[u8]) -> (usize, usize) {
+    let spaces = leading_spaces(bytes);
+    if bytes.get(spaces) != Some(&b'\t') {
+        return (spaces, spaces);
+    }
+    (spaces, bytes.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count())
 }
 
 /// The current line, and the rest from its line end on.
+#[inline]
 fn split_line(text: &str) -> (&str, &str) {
-    text.split_at(memchr::memchr(b'\n', text.as_bytes()).unwrap_or(text.len()))
+    text.split_at(run_length(text.as_bytes(), |block| !block.is(b'\n')))
 }
 
 impl<'a> Reader<'_, 'a> {
-    /// From the start of a line, moves to the first token that is not in a comment.
+    /// From the start of a line or the end of the one before, moves to the first token that is not
+    /// in a comment.
     fn start_line(&mut self) {
+        let (bytes, mut line) = (self.rest.as_bytes(), usize::from(self.rest.starts_with('\n')));
         loop {
-            let token = skip_spaces(self.rest);
-            let line_end = if token.starts_with("--") { split_line(token).1 } else { token };
-            if let Some(next) = line_end.strip_prefix('\n') {
-                self.rest = next;
-                continue;
+            let (spaces, indent) = leading_blanks(&bytes[line..]);
+            let token = line + indent;
+            match bytes[token..] {
+                [] => {
+                    (self.rest, self.indent) = (&self.rest[token..], None);
+                    return;
+                }
+                [b'\n', ..] => line = token + 1,
+                [b'-', b'-', ..] => {
+                    line = memchr::memchr(b'\n', &bytes[token..])
+                        .map_or(bytes.len(), |it| token + it + 1)
+                }
+                _ => {
+                    if spaces < indent {
+                        self.warn_of_tab(&self.rest[line..token]);
+                    }
+                    (self.rest, self.indent) = (&self.rest[token..], Some(indent));
+                    return;
+                }
             }
-            let indentation = consumed(self.rest, token);
-            let has_tab = leading_spaces(self.rest.as_bytes()) < indentation.len();
-            if has_tab && !self.seen_tab && !line_end.is_empty() {
-                self.seen_tab = true;
-                self.context.warn(indentation, "a tab in indentation counts as one space");
-            }
-            self.indent = (!line_end.is_empty()).then_some(indentation.len());
-            self.rest = line_end;
-            return;
+        }
+    }
+
+    #[cold]
+    fn warn_of_tab(&mut self, indentation: &str) {
+        if !std::mem::replace(&mut self.seen_tab, true) {
+            self.context.warn(indentation, "a tab in indentation counts as one space");
         }
     }
 
     /// From within a line, moves to the next token.
+    #[inline]
     fn advance(&mut self, rest: &'a str) {
         self.rest = skip_spaces(rest);
         self.indent = None;
@@ -113,9 +143,8 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn elements(&mut self, least: usize, depth: usize) -> Result<Vec<Element<'a>>, Fault<'a>> {
-        let mut elements = Vec::with_capacity(if depth == 0 { 32 } else { 8 });
-        while !self.rest.is_empty()
-            && !self.rest.starts_with(['{', '}'])
+        let mut elements = Vec::with_capacity([32, 16].get(depth).copied().unwrap_or(4));
+        while !matches!(self.rest.as_bytes(), [] | [b'{' | b'}', ..])
             && self.indent.is_none_or(|indent| indent >= least)
         {
             elements.push(self.element(depth)?);
@@ -123,9 +152,12 @@ impl<'a> Reader<'_, 'a> {
         Ok(elements)
     }
 
+    #[inline(always)]
     fn element(&mut self, depth: usize) -> Result<Element<'a>, Fault<'a>> {
         let (start, indent) = (self.rest, self.indent);
-        let (name, rest) = start.split_at(start.bytes().take_while(|&b| is_name_byte(b)).count());
+        let usual = run_length(start.as_bytes(), |block| block.is_letter() | block.is(b'-'));
+        let (_, rest) = split_while(&start[usual..], is_name_byte);
+        let name = consumed(start, rest);
         if name.is_empty() {
             return Err(Fault::expected(start, "a field or a section").into());
         }
@@ -176,14 +208,15 @@ impl<'a> Reader<'_, 'a> {
         Ok(())
     }
 
+    #[inline(always)]
     fn field(
         &mut self,
         name: &'a str,
         after_colon: &'a str,
         indent: Option<usize>,
     ) -> Result<Element<'a>, Fault<'a>> {
-        self.advance(after_colon);
         let first = skip_spaces(after_colon);
+        self.advance(first);
         let value = match indent {
             _ if self.rest.starts_with('{') => self.braced_value()?,
             Some(indent) => self.indented_value(first, indent),
@@ -236,9 +269,7 @@ fn header_arguments(text: &str) -> Result<(&str, &str), Fault<'_>> {
         rest = match rest.bytes().next() {
             None | Some(b'{' | b'}' | b':' | b'\n') => break,
             Some(b'"') => string_literal(rest)?.0,
-            Some(byte) if is_name_byte(byte) => {
-                &rest[rest.bytes().take_while(|&byte| is_name_byte(byte)).count()..]
-            }
+            Some(byte) if is_name_byte(byte) => split_while(rest, is_name_byte).1,
             Some(_) => &rest[1..],
         };
     }

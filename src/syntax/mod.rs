@@ -9,6 +9,7 @@ pub(crate) mod lists;
 pub(crate) mod names;
 mod positions;
 pub(crate) mod range;
+mod scanning;
 mod source;
 mod spelling;
 pub(crate) mod text;

@@ -11,7 +11,8 @@ static MODULE: Alphabet = Alphabet::with(b"_'");
 /// Words joined by hyphens, none of them all digits. Components are named alike.
 pub(crate) fn package(input: &str) -> Parsed<'_, &str> {
     let (rest, name) = PACKAGE.word(input, "a package name")?;
-    if name.as_bytes().split(|&byte| byte == b'-').any(|part| part.iter().all(u8::is_ascii_digit)) {
+    let lacks_letter = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
+    if name.as_bytes().split(|&byte| byte == b'-').any(lacks_letter) {
         let message = "each part of a name needs a letter; a version follows as in `name ==1.0`";
         return Err(Fault::new(name, message).into());
     }
@@ -41,7 +42,7 @@ pub(crate) fn flag(input: &str) -> Parsed<'_, &str> {
 pub(crate) fn module(input: &str) -> Parsed<'_, &str> {
     let mut rest = input;
     loop {
-        if !rest.starts_with(char::is_uppercase) {
+        if !matches!(rest.as_bytes(), [b'A'..=b'Z', ..]) && !rest.starts_with(char::is_uppercase) {
             return Err(Fault::expected(rest, "a module name, which starts with a capital"));
         }
         (rest, _) = MODULE.word(rest, "a module name")?;

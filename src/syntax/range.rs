@@ -2,10 +2,6 @@
 
 use std::str::FromStr;
 
-use nom::Parser;
-use nom::branch::alt;
-use nom::bytes::complete::tag;
-use nom::combinator::value;
 use smallvec::SmallVec;
 
 use super::lists::bracketed;
@@ -24,30 +20,45 @@ impl FromStr for VersionRange {
 }
 
 /// A version. Tags such as `-beta` are dropped with a warning, as Cabal drops them.
+#[inline(always)]
 pub(crate) fn version<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Version> {
-    let mut parts = SmallVec::new();
-    let mut rest = input;
+    let (bytes, mut parts, mut start) = (input.as_bytes(), SmallVec::new(), 0);
     loop {
-        let (after, part) = number(context, rest)?;
-        parts.push(part);
-        match after.strip_prefix('.').filter(|next| !next.starts_with('*')) {
-            Some(next) => rest = next,
-            None => return Ok((skip_tags(context, after), Version::from_parts(parts))),
+        let (mut end, mut part) = (start, 0u32);
+        while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
+            (end, part) = (end + 1, part.wrapping_mul(10).wrapping_add((digit - b'0').into()));
         }
+        if end != start + 1 && !matches!(bytes[start..end], [b'1'..=b'9', ..] if end - start <= 9) {
+            part = odd_number(context, &input[start..], end - start)?;
+        }
+        parts.push(part);
+        let rest = match bytes[end..] {
+            [b'.', b'*', ..] => &input[end..],
+            [b'.', ..] => {
+                start = end + 1;
+                continue;
+            }
+            [b'-', ..] => skip_tags(context, &input[end..]),
+            _ => &input[end..],
+        };
+        return Ok((rest, Version::from_parts(parts)));
     }
 }
 
-fn number<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, u32> {
-    let (digits, rest) = input.split_at(input.bytes().take_while(u8::is_ascii_digit).count());
+/// The number of this `length` at the start of `input`, which is missing, padded or too long.
+#[cold]
+fn odd_number<'a>(
+    context: &Context<'a>,
+    input: &'a str,
+    length: usize,
+) -> Result<u32, nom::Err<Fault<'a>>> {
+    let digits = &input[..length];
     match digits.as_bytes() {
         [] => return Err(Fault::expected(input, "a version number")),
-        [b'0', _, ..] => context.recover(digits, "a version number has no leading zero")?,
-        _ if digits.len() > 9 => {
-            context.recover(digits, "a version number has at most 9 digits")?
-        }
-        _ => {}
+        [b'0', ..] => context.recover(digits, "a version number has no leading zero")?,
+        _ => context.recover(digits, "a version number has at most 9 digits")?,
     }
-    Ok((rest, digits.parse().unwrap_or(u32::MAX).min(999_999_999)))
+    Ok(digits.parse().unwrap_or(u32::MAX).min(999_999_999))
 }
 
 fn skip_tags<'a>(context: &Context<'a>, input: &'a str) -> &'a str {
@@ -69,15 +80,17 @@ pub(crate) fn range<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Ver
 }
 
 /// A range if one starts here, after blanks; else every version.
+#[inline(always)]
 pub(crate) fn optional_range<'a>(
     context: &Context<'a>,
     input: &'a str,
 ) -> Parsed<'a, VersionRange> {
-    if starts_range(blank(input)) { range(context, blank(input)) } else { Ok((input, Range::Any)) }
+    let start = blank(input);
+    if starts_range(start) { range(context, start) } else { Ok((input, Range::Any)) }
 }
 
 pub(crate) fn starts_range(input: &str) -> bool {
-    input.starts_with(['<', '>', '=', '^', '(', '-', '≥', '≤'])
+    matches!(input.chars().next(), Some('<' | '>' | '=' | '^' | '(' | '-' | '≥' | '≤'))
 }
 
 /// A range of `pkg-config` versions, which from format 3.0 may hold letters.
@@ -114,6 +127,7 @@ impl<'a, V: Point, P: Fn(&Context<'a>, &'a str) -> Parsed<'a, V>> Grammar<'_, 'a
         chain(input, "||", Range::any_of, conjunction)
     }
 
+    #[inline(always)]
     fn atom(&self, input: &'a str, depth: usize) -> Parsed<'a, Range<V>> {
         if let Some(inside) = input.strip_prefix('(') {
             let (rest, inner) = self.alternatives(blank(inside), deeper(input, depth)?)?;
@@ -142,6 +156,7 @@ impl<'a, V: Point, P: Fn(&Context<'a>, &'a str) -> Parsed<'a, V>> Grammar<'_, 'a
         }
     }
 
+    #[inline(always)]
     fn comparison(&self, operator: Operator, input: &'a str) -> Parsed<'a, Range<V>> {
         let (rest, bound) = (self.point)(self.context, input)?;
         let is_lowest =
@@ -176,17 +191,18 @@ impl<'a, V: Point, P: Fn(&Context<'a>, &'a str) -> Parsed<'a, V>> Grammar<'_, 'a
     }
 }
 
+#[inline]
 fn operator(input: &str) -> Parsed<'_, Operator> {
-    let found: Parsed<'_, Operator> = alt((
-        value(Operator::AtLeast, tag(">=")),
-        value(Operator::AtMost, tag("<=")),
-        value(Operator::Less, tag("<")),
-        value(Operator::Equal, tag("==")),
-        value(Operator::Major, tag("^>=")),
-        value(Operator::Greater, tag(">")),
-    ))
-    .parse(input);
-    found.map_err(|_| Fault::expected(input, "one of `==`, `>=`, `>`, `<=`, `<` and `^>=`"))
+    let (length, operator) = match input.as_bytes() {
+        [b'>', b'=', ..] => (2, Operator::AtLeast),
+        [b'>', ..] => (1, Operator::Greater),
+        [b'<', b'=', ..] => (2, Operator::AtMost),
+        [b'<', ..] => (1, Operator::Less),
+        [b'=', b'=', ..] => (2, Operator::Equal),
+        [b'^', b'>', b'=', ..] => (3, Operator::Major),
+        _ => return Err(Fault::expected(input, "one of `==`, `>=`, `>`, `<=`, `<` and `^>=`")),
+    };
+    Ok((&input[length..], operator))
 }
 
 /// The depth inside the bracket or negation that `input` starts with.
@@ -198,6 +214,7 @@ pub(super) fn deeper(input: &str, depth: usize) -> Result<usize, Fault<'_>> {
 }
 
 /// Operands with `symbol` between them. A lone operand is not passed to `join`.
+#[inline]
 pub(super) fn chain<'a, T>(
     input: &'a str,
     symbol: &str,
@@ -205,15 +222,16 @@ pub(super) fn chain<'a, T>(
     operand: impl Fn(&'a str) -> Parsed<'a, T>,
 ) -> Parsed<'a, T> {
     let (mut rest, first) = operand(input)?;
-    if !blank(rest).starts_with(symbol) {
+    let mut next = blank(rest).strip_prefix(symbol);
+    if next.is_none() {
         return Ok((rest, first));
     }
     let mut operands = Vec::with_capacity(2);
     operands.push(first);
-    while let Some(next) = blank(rest).strip_prefix(symbol) {
-        let (after, parsed) = operand(blank(next))?;
+    while let Some(start) = next {
+        let (after, parsed) = operand(blank(start))?;
         operands.push(parsed);
-        rest = after;
+        (rest, next) = (after, blank(after).strip_prefix(symbol));
     }
     Ok((rest, join(operands)))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::positions::Positions;
+use super::scanning::run_length;
 use super::{Diagnostic, Fault, Location, Span};
 use crate::version::Version;
 
@@ -54,8 +55,13 @@ impl Source {
     /// Decodes UTF-8, UTF-16 or Windows-1252. Messages call the text by `name`.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let mut repairs = Vec::new();
-        let text = decode(bytes.into(), &mut repairs);
-        let text = if first_suspect(&text).is_none() { text } else { clean(&text, &mut repairs) };
+        let mut text = decode(bytes.into(), &mut repairs);
+        if let Some(at) = first_suspect(&text) {
+            text = without_carriage_returns(&text);
+            if first_suspect(&text[at..]).is_some() {
+                text = clean(&text, &mut repairs);
+            }
+        }
         Self { name: name.into(), text, repairs, release: None, positions: OnceLock::new() }
     }
 
@@ -167,21 +173,25 @@ fn decode(bytes: Vec<u8>, repairs: &mut Vec<(usize, Repair)>) -> String {
     })
 }
 
-/// Whether `byte` may start a character that [`clean`] changes.
-fn is_suspect(byte: u8) -> bool {
-    (byte < b' ') & (byte != b'\n') & (byte != b'\t')
-        | (byte == 0x7F)
-        | (byte == 0xC2)
-        | (byte == 0xEF)
+/// The first byte that may start a character which has to be changed.
+fn first_suspect(text: &str) -> Option<usize> {
+    let plain = run_length(text.as_bytes(), |block| {
+        let is_control = block.is_within(0, 0x1F) & !block.is_within(b'\t', b'\n');
+        !(is_control | block.is(0x7F) | block.is(0xC2) | block.is(0xEF))
+    });
+    (plain < text.len()).then_some(plain)
 }
 
-/// Without an early exit within a block, so that the loop over it is vectorised.
-fn first_suspect(text: &str) -> Option<usize> {
-    let has_suspect =
-        |block: &[u8; 32]| block.iter().fold(false, |found, &byte| found | is_suspect(byte));
-    let (blocks, _) = text.as_bytes().as_chunks();
-    let start = 32 * blocks.iter().position(has_suspect).unwrap_or(blocks.len());
-    text.as_bytes()[start..].iter().position(|&byte| is_suspect(byte)).map(|at| start + at)
+/// The text with `\n` for its line ends, which is all the cleaning that most files need.
+fn without_carriage_returns(text: &str) -> String {
+    let (mut plain, mut start) = (String::with_capacity(text.len()), 0);
+    let returns = memchr::memchr_iter(b'\r', text.as_bytes());
+    for at in returns {
+        plain += &text[start..at];
+        plain += if text[at + 1..].starts_with('\n') { "" } else { "\n" };
+        start = at + 1;
+    }
+    plain + &text[start..]
 }
 
 fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
@@ -193,7 +203,6 @@ fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
         let Some(character) = characters.next() else { break };
         rest = characters.as_str();
         let (replacement, repair) = match character {
-            '\r' => ((!rest.starts_with('\n')).then_some('\n'), None),
             '\u{FEFF}' if cleaned.is_empty() => (None, Some(Repair::ByteOrderMark)),
             // Cabal does not mind one in a comment.
             '\u{A0}' => {

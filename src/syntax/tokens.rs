@@ -10,69 +10,106 @@ use nom::character::complete::{char, digit1, hex_digit1, oct_digit1, one_of};
 use nom::combinator::{map_opt, value};
 use nom::sequence::preceded;
 
+use super::scanning::run_length;
 use super::{Fault, Parsed};
 
 /// The start of `input` that a parser went through to leave `rest`.
+#[inline]
 pub(crate) fn consumed<'a>(input: &'a str, rest: &str) -> &'a str {
     &input[..input.len() - rest.len()]
 }
 
-/// How many spaces `bytes` starts with. Indentation is much of a file, so this takes eight at a time.
+/// The bytes at the start that pass `test`, and the rest. It must treat all bytes beyond ASCII alike.
+#[inline]
+pub(crate) fn split_while(text: &str, test: impl Fn(u8) -> bool) -> (&str, &str) {
+    text.split_at(text.bytes().position(|byte| !test(byte)).unwrap_or(text.len()))
+}
+
+/// How many spaces `bytes` starts with.
+#[inline(always)]
 pub(crate) fn leading_spaces(bytes: &[u8]) -> usize {
-    let (words, tail) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let others = u64::from_le_bytes(*word) ^ u64::from_le_bytes([b' '; 8]);
-        if others != 0 {
-            return 8 * index + others.trailing_zeros() as usize / 8;
-        }
-    }
-    8 * words.len() + tail.iter().take_while(|&&byte| byte == b' ').count()
+    run_length(bytes, |block| block.is(b' '))
 }
 
 /// Skips white space and whole comment lines.
-#[inline]
+#[inline(always)]
 pub(crate) fn blank(input: &str) -> &str {
-    if input.bytes().next().is_none_or(|byte| byte.is_ascii_graphic()) {
-        input
-    } else {
-        skip_blanks(input)
+    match input.as_bytes() {
+        [] | [b'!'..=b'~', ..] => input,
+        [b' ', b'!'..=b'~', ..] => &input[1..],
+        _ => skip_blanks(input),
     }
 }
 
+#[inline(never)]
 fn skip_blanks(input: &str) -> &str {
     let bytes = input.as_bytes();
-    let (mut at, mut new_line) = (0, false);
+    let mut new_line = input.starts_with('\n');
+    let mut at = usize::from(new_line);
     loop {
-        match bytes.get(at) {
-            Some(b' ' | b'\t') => at += 1,
-            Some(b'\n') => (at, new_line) = (at + 1 + leading_spaces(&bytes[at + 1..]), true),
-            Some(b'-') if new_line && bytes.get(at + 1) == Some(&b'-') => {
+        at += leading_spaces(&bytes[at..]);
+        match bytes[at..] {
+            [b'-', b'-', ..] if new_line => {
                 at += memchr::memchr(b'\n', &bytes[at..]).unwrap_or(bytes.len() - at);
             }
-            Some(0x80..) => match input[at..].chars().next().filter(|c| c.is_whitespace()) {
+            [b'!'..=b'~', ..] => return &input[at..],
+            [b'\n', ..] => (at, new_line) = (at + 1, true),
+            [b'\t', ..] => at += 1,
+            _ => match input[at..].chars().next().filter(|c| !c.is_ascii() && c.is_whitespace()) {
                 Some(space) => at += space.len_utf8(),
                 None => return &input[at..],
             },
-            _ => return &input[at..],
         }
     }
 }
 
 /// A non-empty run of characters that satisfy `allowed`.
+#[inline]
 pub(crate) fn word<'a>(
     input: &'a str,
     what: &'static str,
     allowed: impl Fn(char) -> bool,
 ) -> Parsed<'a, &'a str> {
-    let run: Parsed<'a, &'a str> = take_while1(allowed).parse(input);
-    run.map_err(|_| Fault::expected(input, what))
+    finish_word(
+        split_while(input, |byte| byte.is_ascii() && allowed(byte.into())).1,
+        input,
+        what,
+        allowed,
+    )
+}
+
+/// The same, given the `rest` after its first ASCII characters, which nearly always are all of it.
+#[inline]
+fn finish_word<'a>(
+    rest: &'a str,
+    input: &'a str,
+    what: &'static str,
+    allowed: impl Fn(char) -> bool,
+) -> Parsed<'a, &'a str> {
+    let rest = if matches!(rest.as_bytes(), [0x80..=0xFF, ..]) {
+        trim_start(rest, &allowed)
+    } else {
+        rest
+    };
+    match consumed(input, rest) {
+        "" => Err(Fault::expected(input, what)),
+        run => Ok((rest, run)),
+    }
+}
+
+#[cold]
+fn trim_start<'a>(text: &'a str, allowed: &dyn Fn(char) -> bool) -> &'a str {
+    text.trim_start_matches(allowed)
 }
 
 /// A set of ASCII characters, for the names that make up most of a file.
-pub(crate) struct Alphabet([bool; 256]);
+pub(crate) struct Alphabet {
+    members: [bool; 256],
+    commonest_mark: u8,
+}
 
 impl Alphabet {
-    /// Letters, digits and these marks.
+    /// Letters, digits and these marks, the commonest first.
     pub(crate) const fn with(marks: &[u8]) -> Self {
         let (mut members, mut at) = ([false; 256], 0);
         while at < members.len() {
@@ -84,20 +121,29 @@ impl Alphabet {
             members[marks[at] as usize] = true;
             at += 1;
         }
-        Self(members)
+        Self { members, commonest_mark: marks[0] }
+    }
+
+    pub(crate) const fn and_beyond_ascii(mut self) -> Self {
+        let mut at = 0x80;
+        while at < self.members.len() {
+            self.members[at] = true;
+            at += 1;
+        }
+        self
     }
 
     pub(crate) fn has(&self, byte: u8) -> bool {
-        self.0[usize::from(byte)]
+        self.members[usize::from(byte)]
     }
 
     /// A [`word`] of these characters and of letters and digits beyond ASCII.
+    #[inline(always)]
     pub(crate) fn word<'a>(&self, input: &'a str, what: &'static str) -> Parsed<'a, &'a str> {
-        let (run, rest) = input.split_at(input.bytes().take_while(|&byte| self.has(byte)).count());
-        if !run.is_empty() && rest.bytes().next().is_none_or(|byte| byte.is_ascii()) {
-            return Ok((rest, run));
-        }
-        word(input, what, |c| c.is_alphanumeric() || c.is_ascii() && self.has(c as u8))
+        let allowed = |c: char| c.is_alphanumeric() || c.is_ascii() && self.has(c as u8);
+        let mark = self.commonest_mark;
+        let usual = run_length(input.as_bytes(), |block| block.is_letter() | block.is(mark));
+        finish_word(split_while(&input[usual..], |byte| self.has(byte)).1, input, what, allowed)
     }
 }
 
@@ -130,11 +176,15 @@ pub(crate) fn option(input: &str) -> Parsed<'_, Cow<'_, str>> {
     quoted_or(input, |c| !c.is_whitespace())
 }
 
-fn quoted_or(input: &str, allowed: impl Fn(char) -> bool) -> Parsed<'_, Cow<'_, str>> {
+/// What is `allowed` includes all of ASCII after the comma, but for the last.
+#[inline]
+fn quoted_or<'a>(input: &'a str, allowed: impl Fn(char) -> bool) -> Parsed<'a, Cow<'a, str>> {
     if input.starts_with('"') {
         return string_literal(input);
     }
-    word(input, "a word", allowed).map(|(rest, text)| (rest, text.into()))
+    let rest = &input[run_length(input.as_bytes(), |block| block.is_within(b'-', b'~'))..];
+    let (_, rest) = split_while(rest, |byte| byte.is_ascii() && allowed(byte.into()));
+    finish_word(rest, input, "a word", allowed).map(|(rest, text)| (rest, text.into()))
 }
 
 /// A Haskell string literal, without its quotes and escapes.
