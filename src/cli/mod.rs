@@ -5,6 +5,7 @@ mod args;
 mod cache;
 mod commands;
 mod demand;
+mod diff;
 mod each;
 mod explanation;
 mod habits;

@@ -7,8 +7,8 @@ use std::path::Path;
 use cabalier::edit::replace_file;
 
 use super::args::{Format, Task};
-use super::prose;
 use super::status::{Failure, Status};
+use super::{diff, prose};
 
 /// Writes to standard error, in colour only where that is wanted.
 pub(super) fn tell(remarks: &str) {
@@ -108,6 +108,6 @@ fn compare(path: &Path, result: &[u8]) -> Result<Status, Failure> {
         return Ok(Status::Solved);
     }
     let old = old.unwrap_or_default();
-    print(prose::diff([&path.display().to_string(), "result"], [&old, &new]).as_bytes())
+    print(diff::unified([&path.display().to_string(), "result"], [&old, &new]).as_bytes())
         .map(|()| Status::Unsatisfiable)
 }

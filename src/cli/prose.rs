@@ -100,11 +100,6 @@ pub(super) fn excerpt(places: &[&Location], level: Level) -> String {
     )
 }
 
-pub(super) fn diff(names: [&str; 2], [old, new]: [&str; 2]) -> String {
-    let diff = similar::TextDiff::from_lines(old, new);
-    harmless(&diff.unified_diff().header(names[0], names[1]).to_string()).into_owned()
-}
-
 /// Rows of equal length as columns.
 pub(super) fn aligned(rows: &[Vec<String>]) -> String {
     let width =

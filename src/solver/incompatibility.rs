@@ -75,7 +75,7 @@ impl Store {
             debug_assert!(!values.is_empty());
             let (start, width) = (self.words.len() as u32, values.0.len() as u32);
             self.terms.push(StoredTerm { variable, start, width });
-            self.words.extend(values.0.iter().copied());
+            values.append_to(&mut self.words);
         }
         self.headers.push(Header {
             first_term,
@@ -100,7 +100,7 @@ impl Store {
     pub(super) fn terms(
         &self,
         id: IncompatibilityId,
-    ) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
+    ) -> impl ExactSizeIterator<Item = Term<'_>> + DoubleEndedIterator + Clone {
         let Header { first_term, term_count, .. } = self.headers[id.index()];
         self.terms[first_term as usize..][..term_count as usize]
             .iter()

@@ -4,6 +4,11 @@
 //! cannot happen while two terms are unsatisfied, so each incompatibility watches two, and is only
 //! looked at when one of them becomes satisfied. A backjump only widens domains, so it leaves the
 //! watches as they are.
+//!
+//! Most incompatibilities are added with a term contradicted already, as most dependencies are met
+//! by what is chosen. Such a one is not watched at all until a backjump reopens that term.
+
+use std::collections::BinaryHeap;
 
 use super::{IncompatibilityId, Solver, Variable};
 
@@ -24,7 +29,8 @@ struct Watch {
     term: u32,
     next: u32,
     /// A value outside the term. While the variable can take it, the term is not satisfied, which
-    /// one bit shows without a look at the incompatibility.
+    /// one bit shows without a look at the incompatibility. The highest lasts longest, as the
+    /// newest version is the likeliest choice.
     witness: u32,
 }
 
@@ -52,6 +58,8 @@ pub(super) struct Propagator {
     propagated: usize,
     /// Added, but not yet watched.
     pending: Vec<IncompatibilityId>,
+    /// Not watched, each with a level from which on one of its terms is contradicted.
+    dormant: BinaryHeap<(u32, IncompatibilityId)>,
     /// In ascending order of `made_at`.
     late: Vec<LateDerivation>,
     /// Late derivations that a backjump undid, to be made again.
@@ -64,6 +72,7 @@ impl Propagator {
             watches: Vec::with_capacity(8 * variables),
             first_watch: Vec::with_capacity(variables),
             pending: Vec::with_capacity(variables),
+            dormant: BinaryHeap::with_capacity(variables),
             ..Self::default()
         }
     }
@@ -83,6 +92,14 @@ impl Propagator {
     /// Follows the trail back to `level`, where it has this many `assignments`.
     pub(super) fn backtrack(&mut self, level: u32, assignments: usize) {
         self.propagated = self.propagated.min(assignments);
+        let waiting = self.pending.len();
+        while let Some(&(_, id)) = self.dormant.peek().filter(|(since, _)| *since > level) {
+            self.pending.push(id);
+            self.dormant.pop();
+        }
+        if self.pending.len() > waiting {
+            self.pending.sort_unstable();
+        }
         let kept = self.late.partition_point(|late| late.made_at <= level);
         self.undone.extend(self.late.drain(kept..));
         // Where the reasons are undone as well, the watches are enough again.
@@ -111,10 +128,20 @@ impl Solver {
         let (mut watched, mut outcome) = (0, Ok(()));
         while let (Some(&id), Ok(())) = (self.propagator.pending.get(watched), outcome) {
             watched += 1;
-            outcome = self.watch(id);
+            match self.contradicted_since(id) {
+                Some(0) => {}
+                Some(level) => self.propagator.dormant.push((level, id)),
+                None => outcome = self.watch(id),
+            }
         }
         self.propagator.pending.drain(..watched);
         outcome
+    }
+
+    /// A level at which one of the terms is contradicted, if one is.
+    fn contradicted_since(&self, id: IncompatibilityId) -> Option<u32> {
+        let (variable, _) = self.store.terms(id).rfind(|&term| self.contradicts(term))?;
+        Some(self.trail.latest_level(variable))
     }
 
     /// Watches two unsatisfied terms, or else those that were satisfied last: a backjump frees
@@ -186,7 +213,9 @@ impl Solver {
         let watch = &mut self.propagator.watches[at as usize];
         let (variable, values) = self.store.term(watch.incompatibility, term);
         let next = std::mem::replace(&mut self.propagator.first_watch[variable.index()], at);
-        *watch = Watch { term, next, witness: values.first_missing() as u32, ..*watch };
+        let witness = self.trail.domain(variable).last_outside(values);
+        let witness = witness.unwrap_or_else(|| values.first_missing()) as u32;
+        *watch = Watch { term, next, witness, ..*watch };
     }
 
     fn visit_watches(&mut self, variable: Variable) -> Propagation {
@@ -211,7 +240,7 @@ impl Solver {
     fn keeps_watching(&mut self, at: u32) -> Result<bool, IncompatibilityId> {
         let Watch { incompatibility: id, term, .. } = self.propagator.watches[at as usize];
         let (variable, values) = self.store.term(id, term);
-        if let Some(witness) = self.domain(variable).first_outside(values) {
+        if let Some(witness) = self.domain(variable).last_outside(values) {
             self.propagator.watches[at as usize].witness = witness as u32;
             return Ok(true);
         }

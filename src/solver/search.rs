@@ -68,6 +68,15 @@ impl Solver {
 
     /// States that `terms` cannot all hold. It takes effect at the next propagation.
     pub(crate) fn add(&mut self, terms: &[Term<'_>], tag: Tag) {
+        // Nearly every dependency has this shape, and needs none of the work below.
+        if let [first, second] = *terms
+            && first.0 != second.0
+            && self.is_informative(first)
+            && self.is_informative(second)
+        {
+            let id = self.store.push([first, second].into_iter(), Reason::External(tag));
+            return self.propagator.enqueue(id);
+        }
         let repeats =
             |(at, term): (usize, &Term<'_>)| terms[..at].iter().any(|other| other.0 == term.0);
         if terms.len() > FEW_TERMS || terms.iter().enumerate().any(repeats) {
@@ -79,6 +88,10 @@ impl Solver {
         } else {
             self.add_distinct(terms.iter().copied(), tag);
         }
+    }
+
+    fn is_informative(&self, (variable, values): Term<'_>) -> bool {
+        !values.is_empty() && !values.is_full(self.trail.size(variable))
     }
 
     fn add_distinct<'a>(&mut self, terms: impl Iterator<Item = Term<'a>> + Clone, tag: Tag) {

@@ -46,9 +46,17 @@ impl Set {
     pub(crate) fn of_stretch(size: usize, values: std::ops::Range<usize>) -> Self {
         debug_assert!(values.end <= size);
         let mut set = Self::empty(size);
-        set.0.iter_mut().zip(full_words(values.end)).for_each(|(word, below)| *word = below);
-        set.0.iter_mut().zip(full_words(values.start)).for_each(|(word, below)| *word &= !below);
+        set.insert_stretch(values);
         set
+    }
+
+    pub(crate) fn insert_stretch(&mut self, values: std::ops::Range<usize>) {
+        let (words, mut start) = (self.0.as_mut_slice(), values.start);
+        while start < values.end {
+            let end = values.end.min((start / BITS + 1) * BITS);
+            words[start / BITS] |= Word::MAX >> (BITS - (end - start)) << (start % BITS);
+            start = end;
+        }
     }
 
     pub(crate) fn view(&self) -> SetRef<'_> {
@@ -130,11 +138,16 @@ impl<'a> SetRef<'a> {
 
     /// The one value, if there is exactly one. Cheaper than counting.
     pub(crate) fn only(self) -> Option<usize> {
-        self.first().filter(|&first| Some(first) == self.last())
+        match *self.0 {
+            [word] => word.is_power_of_two().then_some(word.trailing_zeros() as usize),
+            _ => self.first().filter(|&first| Some(first) == self.last()),
+        }
     }
 
     pub(super) fn is_full(self, size: usize) -> bool {
-        self.0.iter().copied().eq(full_words(size))
+        let Some((&last, others)) = self.0.split_last() else { return true };
+        last == Word::MAX >> (size.wrapping_neg() % BITS)
+            && others.iter().all(|&it| it == Word::MAX)
     }
 
     pub(crate) fn is_subset(self, other: SetRef<'_>) -> bool {
@@ -156,12 +169,20 @@ impl<'a> SetRef<'a> {
         index * BITS + self.0[index].trailing_ones() as usize
     }
 
-    /// The first value of this set that is not in `other`.
-    pub(super) fn first_outside(self, other: SetRef<'_>) -> Option<usize> {
+    /// The last value of this set that is not in `other`.
+    pub(super) fn last_outside(self, other: SetRef<'_>) -> Option<usize> {
         let mut words = self.0.iter().zip(other.0).map(|(word, other)| word & !other).enumerate();
         words
-            .find(|&(_, word)| word != 0)
-            .map(|(index, word)| index * BITS + word.trailing_zeros() as usize)
+            .rfind(|&(_, word)| word != 0)
+            .map(|(index, word)| index * BITS + word.ilog2() as usize)
+    }
+
+    pub(super) fn append_to(self, arena: &mut Vec<Word>) {
+        match *self.0 {
+            [only] => arena.push(only),
+            [low, high] => arena.extend([low, high]),
+            _ => arena.extend_from_slice(self.0),
+        }
     }
 
     pub(crate) fn last(self) -> Option<usize> {

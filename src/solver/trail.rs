@@ -88,6 +88,12 @@ impl Trail {
         self.decisions.len() as u32
     }
 
+    /// The level from which on the domain is as it is now.
+    pub(super) fn latest_level(&self, variable: Variable) -> u32 {
+        let latest = self.assignments.get(self.slots[variable.index()].latest as usize);
+        latest.map_or(0, |assignment| assignment.level)
+    }
+
     pub(super) fn assignments(&self) -> &[Assignment] {
         &self.assignments
     }
@@ -98,8 +104,7 @@ impl Trail {
         debug_assert!(domain.contains(value) && domain.len() > 1, "a decision is a real choice");
         self.decisions.push(self.assignments.len() as u32);
         let words = self.record(variable, None);
-        words.fill(0);
-        words[value / 64] = 1 << (value % 64);
+        (0..).zip(words).for_each(|(at, word)| *word = u64::from(at == value / 64) << (value % 64));
     }
 
     /// Takes `values` out of a domain because of `cause`.
@@ -127,7 +132,7 @@ impl Trail {
             before: self.history.len() as u32,
         });
         let words = &mut self.domains[slot.start as usize..][..slot.width as usize];
-        self.history.extend(words.iter().copied());
+        SetRef(words).append_to(&mut self.history);
         words
     }
 

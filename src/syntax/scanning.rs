@@ -32,7 +32,8 @@ impl Block {
 /// How many bytes at the start pass `test`.
 #[inline(always)]
 pub(super) fn run_length(bytes: &[u8], test: impl Fn(Block) -> u8x16) -> usize {
-    let passing = |block| test(Block(u8x16::new(block))).to_bitmask().trailing_ones() as usize;
+    let passing =
+        |block| test(Block(u8x16::from_array(block))).to_bitmask().trailing_ones() as usize;
     let mut rest = bytes;
     while let Some((&block, after)) = rest.split_first_chunk() {
         if let length @ ..WIDTH = passing(block) {

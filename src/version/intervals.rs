@@ -119,7 +119,17 @@ impl Interval {
 /// Whether a range on `package` is meant to admit nothing, which is how a release is marked as
 /// broken: `base <0`, or `base <1`, as there never was such a `base`.
 pub(crate) fn marks_as_broken(package: &str, range: &VersionRange) -> bool {
+    // Only a way past the work below: nearly every range starts like this, and admits its start.
+    let first =
+        if let Range::And(parts) | Range::Or(parts) = range { parts.first() } else { Some(range) };
     let floor = Version::new([u32::from(package == "base")]);
+    if let Some(Range::Compare(_, start)) = first
+        && *start >= floor
+        && start.parts().iter().any(|part| *part > 0)
+        && range.contains(start)
+    {
+        return false;
+    }
     let is_below = |high: &Version| *high <= floor || high.parts().iter().all(|part| *part == 0);
     Intervals::of(range).bounds().all(|(_, high)| high.is_some_and(is_below))
 }

@@ -8,7 +8,7 @@ use cabalier::{Explanation, Outcome, Workspace};
 
 use super::Reply;
 use crate::cli::args::{Explain, Task};
-use crate::cli::prose;
+use crate::cli::diff;
 use crate::cli::status::Failure;
 
 impl Reply<'_> {
@@ -81,7 +81,7 @@ fn refusal(number: usize, reason: &str) -> Failure {
 pub(super) fn diff(drafts: &Drafts) -> String {
     let each = drafts.changed().map(|draft| {
         let [old, new] = draft.texts();
-        prose::diff([old.name(), new.name()], [old.text(), new.text()])
+        diff::unified([old.name(), new.name()], [old.text(), new.text()])
     });
     each.collect()
 }

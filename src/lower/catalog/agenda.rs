@@ -50,7 +50,8 @@ impl Package {
         if let Some(agenda) = slot.get() {
             return Ok(agenda);
         }
-        let dependencies = self.by_component(value, self.requirements(catalog, value, stanzas)?);
+        let dependencies =
+            self.by_component(value, stanzas, self.requirements(catalog, value, stanzas)?);
         let mut agenda = Vec::with_capacity(dependencies.len());
         for in_stanza in dependencies.chunk_by(|a, b| a.1.stanza == b.1.stanza) {
             let (stanza, start) = (in_stanza[0].1.stanza, agenda.len());
@@ -74,16 +75,19 @@ impl Package {
     fn by_component<'c>(
         &self,
         value: usize,
+        stanzas: OptionalStanzas,
         requirements: &'c [Arc<Requirement>],
     ) -> Vec<(usize, &'c Arc<Requirement>)> {
         let (mut rest, mut component) = (requirements.iter().peekable(), 0);
         let mut dependencies = Vec::with_capacity(requirements.len());
-        for each in self.statements_of(value) {
-            component +=
-                usize::from(matches!(each.statement.kind, StatementKind::Component { .. }));
-            let requirement = rest.next_if(|it| it.number == each.number);
-            let dependency = requirement.filter(|it| it.as_dependency().is_some());
-            dependencies.extend(dependency.map(|it| (component, it)));
+        for number in self.numbers_of(value, stanzas) {
+            match rest.next_if(|it| it.number == number) {
+                Some(it) => dependencies.extend(it.as_dependency().map(|_| (component, it))),
+                None => {
+                    let kind = self.statement(value, number).statement.kind;
+                    component += usize::from(matches!(kind, StatementKind::Component { .. }));
+                }
+            }
         }
         debug_assert!(rest.next().is_none(), "requirements are in the order of their statements");
         dependencies

@@ -1,11 +1,10 @@
 //! Which candidates of a package fail to provide a library or an executable.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::statements::StatementRef;
 use super::{Catalog, Dnf, Package};
 use crate::description::{ComponentKind, Stanza};
-use crate::repository::metadata::{ComponentRef, Metadata, Statement, StatementKind};
+use crate::repository::metadata::{ComponentRef, Metadata, StatementKind};
 use crate::solver::Set;
 use crate::syntax::Span;
 
@@ -57,62 +56,15 @@ pub(crate) struct ExposedComponent {
     pub(crate) maybe_unavailable: Set,
 }
 
-/// Finds the statements about a component without a look at all the others.
-pub(super) struct ComponentIndex {
-    /// The supplier and position of each, sorted by [`subject`].
-    places: Vec<(u32, u32)>,
-    /// Nearly every dependency is on this, so it is worked out once.
-    main_library: OnceLock<Arc<ExposedComponent>>,
-    has_edges: bool,
-}
-
-/// Which components a statement bears on.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Subject<'m> {
-    All,
-    Named(&'m str),
-}
-
-fn subject<'m>(metadata: &'m Metadata, statement: &Statement) -> Option<Subject<'m>> {
-    match statement.kind {
-        StatementKind::Component { component, .. } => {
-            Some(Subject::Named(metadata.text(component.name)))
-        }
-        StatementKind::AnyLibrary | StatementKind::Blank | StatementKind::Unreadable(_) => {
-            Some(Subject::All)
-        }
-        _ => None,
-    }
-}
-
-impl ComponentIndex {
-    pub(super) fn new(metadata: &[Arc<Metadata>]) -> Self {
-        let mut places = Vec::new();
-        for (supplier, each) in (0..).zip(metadata) {
-            places.extend(each.about_components().map(|position| (supplier, position)));
-        }
-        places.sort_by_cached_key(|&(supplier, position)| {
-            let metadata = &metadata[supplier as usize];
-            subject(metadata, &metadata.statement(position).0)
-        });
-        let has_edges = metadata.iter().any(|each| each.has_component_edges());
-        Self { places, main_library: OnceLock::new(), has_edges }
-    }
-}
-
 impl Package {
     /// The condition under which each library and executable of a candidate is buildable.
     pub(crate) fn buildable(&self, value: usize) -> impl Iterator<Item = &Dnf> {
-        let components =
-            self.statements_of(value).filter(|it| it.statement.stanza == Stanza::Build);
+        let components = self
+            .statements_of(value, Default::default())
+            .filter(|it| it.statement.stanza == Stanza::Build);
         let components =
             components.filter(|it| matches!(it.statement.kind, StatementKind::Component { .. }));
         components.map(|it| it.conditions.when(it.statement.condition, true))
-    }
-
-    /// Whether the components of some release need each other in a cycle, under some flags.
-    pub(crate) fn may_have_component_cycle(&self) -> bool {
-        self.statements.components.has_edges
     }
 
     pub(crate) fn exposed(
@@ -124,7 +76,7 @@ impl Package {
         let new =
             || Arc::new(self.expose(catalog, ComponentId { kind, name: name.into() }, is_internal));
         if !is_internal && kind == ComponentKind::Library && name == &*self.name {
-            return self.statements.components.main_library.get_or_init(new).clone();
+            return self.statements.main_library.get_or_init(new).clone();
         }
         new()
     }
@@ -144,8 +96,8 @@ impl Package {
 
     fn unavailability(&self, id: &ComponentId) -> Vec<Unavailable> {
         let (mut all, mut missing) = (Vec::new(), self.present.clone());
-        for about in self.statements_about(&id.name) {
-            let candidates = about.candidates(self.size());
+        for about in self.statements_about_component(&id.name) {
+            let candidates = about.candidates();
             match about.statement.kind {
                 StatementKind::Component { component, public } if component.kind == id.kind => {
                     let buildable = about.statement.condition;
@@ -167,17 +119,6 @@ impl Package {
         }
         merge(&mut all, Unavailability::Missing, &missing, &Dnf::constant(true), None);
         all
-    }
-
-    /// What any candidate says that bears on whether it has a component of this name.
-    fn statements_about<'c>(&'c self, name: &'c str) -> impl Iterator<Item = StatementRef<'c>> {
-        let places = &self.statements.components.places;
-        let get = |&(supplier, position): &(u32, u32)| self.statements.get(supplier, position);
-        let key = |each: StatementRef<'c>| subject(each.metadata, &each.statement);
-        [Some(Subject::All), Some(Subject::Named(name))].into_iter().flat_map(move |wanted| {
-            let rest = &places[places.partition_point(|place| key(get(place)) < wanted)..];
-            rest.iter().map(get).take_while(move |&each| key(each) == wanted)
-        })
     }
 }
 

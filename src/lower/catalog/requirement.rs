@@ -164,6 +164,22 @@ pub(super) struct RequirementCache {
     by_candidate: [OnceLock<Box<[OnceLock<Box<LoweredCandidate>>]>>; 4],
 }
 
+impl RequirementCache {
+    fn get_or_lower(
+        &self,
+        number: usize,
+        lower: impl FnOnce() -> Result<Option<Requirement>, RepositoryError>,
+    ) -> Result<Option<Arc<Requirement>>, RepositoryError> {
+        let known = || self.by_statement.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(requirement) = known().get(&number) {
+            return Ok(requirement.clone());
+        }
+        // Not under the lock, as this loads other packages.
+        let requirement = lower()?.map(Arc::new);
+        Ok(known().entry(number).or_insert(requirement).clone())
+    }
+}
+
 impl Package {
     pub(super) fn lowered(&self, value: usize, stanzas: OptionalStanzas) -> &LoweredCandidate {
         let all = &self.statements.requirements.by_candidate
@@ -186,34 +202,22 @@ impl Package {
             return Ok(requirements);
         }
         let (mut requirements, mut previous) = (Vec::<Arc<Requirement>>::with_capacity(32), None);
-        for each in self.statements_of(value) {
-            if stanzas.includes(each.statement.stanza) && catalog.is_relevant(&each.statement) {
+        for number in self.numbers_of(value, stanzas) {
+            let requirement = self.statements.requirements.get_or_lower(number, || {
+                let each = self.statement(value, number);
                 // `pkg:{a,b} RANGE` is a statement for each library, but one range to lower.
-                let last = requirements.last().and_then(|it| it.as_dependency());
-                let same_range =
-                    last.filter(|_| previous.is_some_and(|it| has_same_range(it, each)));
-                let requirement = self.requirement(catalog, each, same_range)?;
-                previous = requirement.is_some().then_some(each);
-                requirements.extend(requirement);
-            }
+                let last = requirements.last().filter(|last| {
+                    previous.is_some_and(|it: StatementRef<'_>| {
+                        it.number == last.number && has_same_range(it, each)
+                    })
+                });
+                previous = Some(each);
+                self.lower(catalog, each, last.and_then(|it| it.as_dependency()))
+            })?;
+            // Metadata says twice who makes a statement, and the search relies on the two to agree.
+            requirements.extend(requirement.filter(|it| it.candidates.contains(value)));
         }
         Ok(slot.get_or_init(|| requirements.into()))
-    }
-
-    fn requirement(
-        &self,
-        catalog: &Catalog,
-        statement: StatementRef<'_>,
-        same_range: Option<&Dependency>,
-    ) -> Result<Option<Arc<Requirement>>, RepositoryError> {
-        let known = &self.statements.requirements.by_statement;
-        let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(requirement) = known().get(&statement.number) {
-            return Ok(requirement.clone());
-        }
-        // Not under the lock, as this loads other packages.
-        let requirement = self.lower(catalog, statement, same_range)?.map(Arc::new);
-        Ok(known().entry(statement.number).or_insert(requirement).clone())
     }
 
     fn lower(
@@ -224,7 +228,7 @@ impl Package {
     ) -> Result<Option<Requirement>, RepositoryError> {
         let condition = each.conditions.when(each.statement.condition, true);
         // A dependency for another platform must not even load its package.
-        if condition.is_never() {
+        if condition.is_never() || !catalog.is_relevant(&each.statement) {
             return Ok(None);
         }
         let Some(kind) = self.requirement_kind(catalog, each, same_range)? else { return Ok(None) };
@@ -238,7 +242,7 @@ impl Package {
         Ok(Some(Requirement {
             number,
             stanza,
-            candidates: each.candidates(self.size()),
+            candidates: each.candidates(),
             condition,
             kind,
             span,

@@ -1,21 +1,17 @@
 //! The statements of all of a package's metadata, with the candidates that make each.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::component::ComponentIndex;
 use super::condition::{Atoms, Conditions};
 use super::requirement::RequirementCache;
-use super::{Atom, Candidate, Dnf, FlagId, Package};
-use crate::repository::metadata::{Makers, Metadata, Statement, StatementKind};
+use super::{Atom, Candidate, Dnf, ExposedComponent, FlagId, Package};
+use crate::repository::metadata::{Makers, Metadata, Statement, StatementKind, Topic};
 use crate::request::{FlagSettings, OptionalStanzas};
 use crate::solver::Set;
 use crate::syntax::{Span, SyntaxError};
 use crate::toolchain::Toolchain;
-
-/// In place of a value: another supplier has the same release.
-const HIDDEN: u32 = u32::MAX;
 
 /// A flag as one release declares it.
 #[derive(Clone, Copy)]
@@ -30,22 +26,53 @@ struct Supplier {
     metadata: Arc<Metadata>,
     /// The number of its first statement.
     offset: usize,
-    /// By release: the candidate that it is.
-    values: Vec<u32>,
+    values: Values,
     conditions: Conditions,
     /// Its stretch of [`Statements::declarations`].
     declarations: std::ops::Range<usize>,
+}
+
+/// Which candidates one supplier's releases are. Another supplier may hide some, or have others.
+struct Values {
+    own: Set,
+    /// By release, and once more at the end: the first candidate that is no earlier release.
+    starts: Vec<u32>,
+    size: usize,
+}
+
+impl Values {
+    fn new(supplier: u32, releases: usize, all: &[Candidate]) -> Self {
+        let size = all.len() + 1;
+        let (mut own, mut starts) = (Set::empty(size), Vec::with_capacity(releases + 1));
+        for (value, candidate) in all.iter().enumerate().filter(|(_, it)| it.supplier == supplier) {
+            own.insert(value);
+            while starts.len() <= candidate.release as usize {
+                starts.push(value as u32);
+            }
+        }
+        starts.resize(releases + 1, all.len() as u32);
+        Self { own, starts, size }
+    }
+
+    fn of(&self, makers: Makers<'_>) -> Set {
+        let start = |release: u32| self.starts.get(release as usize).map_or(0, |it| *it as usize);
+        let mut values = Set::empty(self.size);
+        makers.runs().for_each(|run| values.insert_stretch(start(run.start)..start(run.end)));
+        values.and(self.own.view())
+    }
 }
 
 /// Statements are numbered through all suppliers.
 pub(super) struct Statements {
     suppliers: SmallVec<[Supplier; 1]>,
     count: usize,
+    has_component_edges: bool,
     /// The statements that declare flags, each with the candidates that make it.
     declarations: Vec<(FlagDeclaration, Set)>,
     /// By flag: the positions of its declarations.
     declared_by: Vec<SmallVec<[u32; 4]>>,
-    pub(super) components: ComponentIndex,
+    /// Nearly every dependency is on this, so it is worked out once.
+    pub(super) main_library: OnceLock<Arc<ExposedComponent>>,
     pub(super) requirements: RequirementCache,
 }
 
@@ -61,9 +88,9 @@ pub(super) struct StatementRef<'c> {
 }
 
 impl StatementRef<'_> {
-    /// The candidates that make it, as values of a variable of this size.
-    pub(super) fn candidates(&self, size: usize) -> Set {
-        candidates(self.makers, &self.supplier.values, size)
+    /// The candidates that make it.
+    pub(super) fn candidates(&self) -> Set {
+        self.supplier.values.of(self.makers)
     }
 
     /// Where it is written, if a local file makes it.
@@ -72,9 +99,13 @@ impl StatementRef<'_> {
     }
 }
 
-fn candidates(makers: Makers<'_>, values: &[u32], size: usize) -> Set {
-    let runs = makers.runs().filter_map(|run| values.get(run.start as usize..run.end as usize));
-    Set::of(size, runs.flatten().filter(|&&value| value != HIDDEN).map(|&value| value as usize))
+impl Supplier {
+    fn statement(&self, position: usize) -> StatementRef<'_> {
+        let Self { metadata, offset, conditions, .. } = self;
+        let (statement, makers) = metadata.statement(position as u32);
+        let number = offset + position;
+        StatementRef { number, statement, metadata, conditions, makers, supplier: self }
+    }
 }
 
 impl Statements {
@@ -86,15 +117,13 @@ impl Statements {
     ) -> Result<Self, SyntaxError> {
         let (mut suppliers, mut declarations, mut count) = (SmallVec::new(), Vec::new(), 0);
         for (supplier, each) in (0..).zip(metadata) {
-            let mut values = vec![HIDDEN; each.versions().len()];
-            let own = (0..).zip(all).filter(|(_, candidate)| candidate.supplier == supplier);
-            own.for_each(|(value, candidate)| values[candidate.release as usize] = value);
+            let values = Values::new(supplier, each.versions().len(), all);
             // Flags are numbered before any condition is folded, so in the order of declaration.
             let first = declarations.len();
-            declarations.extend(each.about_flags().map_while(|position| {
+            declarations.extend(each.about(Topic::Flags).map_while(|position| {
                 let (statement, makers) = each.statement(position);
                 let declaration = declaration(&statement, each, atoms)?;
-                Some((declaration, candidates(makers, &values, all.len() + 1)))
+                Some((declaration, values.of(makers)))
             }));
             let (metadata, conditions) = (each.clone(), atoms.fold(each, toolchain)?);
             let declarations = first..declarations.len();
@@ -103,17 +132,17 @@ impl Statements {
         }
         let mut declared_by = vec![SmallVec::new(); atoms.flag_count()];
         (0..).zip(&declarations).for_each(|(at, (it, _))| declared_by[it.flag.index()].push(at));
-        let (components, requirements) = (ComponentIndex::new(metadata), Default::default());
-        Ok(Self { suppliers, count, declarations, declared_by, components, requirements })
-    }
-
-    /// The statement at `position` in the metadata of one supplier.
-    pub(super) fn get(&self, supplier: u32, position: u32) -> StatementRef<'_> {
-        let supplier @ Supplier { metadata, offset, conditions, .. } =
-            &self.suppliers[supplier as usize];
-        let (number, (statement, makers)) =
-            (offset + position as usize, metadata.statement(position));
-        StatementRef { number, statement, metadata, conditions, makers, supplier }
+        let (main_library, requirements) = Default::default();
+        let has_component_edges = metadata.iter().any(|each| each.has_component_edges());
+        Ok(Self {
+            suppliers,
+            count,
+            has_component_edges,
+            declarations,
+            declared_by,
+            main_library,
+            requirements,
+        })
     }
 
     fn declarations_of(&self, flag: FlagId) -> impl Iterator<Item = &(FlagDeclaration, Set)> {
@@ -139,19 +168,53 @@ impl Package {
         self.statements.count
     }
 
-    /// What one candidate says, in order.
-    pub(super) fn statements_of(&self, value: usize) -> impl Iterator<Item = StatementRef<'_>> {
-        let Candidate { supplier, release, .. } = self.candidates[value];
-        let positions = self.supplier(value).metadata.positions(release);
-        // Metadata says twice who makes a statement. The search relies on the two to agree.
-        let all = positions.map(move |position| self.statements.get(supplier, position));
-        let count = self.supplier(value).values.len() as u32;
-        all.filter(move |it| it.makers.runs().any(|run| run.contains(&release) && run.end <= count))
+    /// The numbers of what one candidate says outside the stanzas that are disabled, in order.
+    pub(super) fn numbers_of(
+        &self,
+        value: usize,
+        stanzas: OptionalStanzas,
+    ) -> impl Iterator<Item = usize> {
+        let Supplier { metadata, offset, .. } = self.supplier(value);
+        let skipped = |is_enabled, topic| if is_enabled { 0..0 } else { metadata.about(topic) };
+        let tests = skipped(stanzas.tests, Topic::Tests);
+        let benchmarks = skipped(stanzas.benchmarks, Topic::Benchmarks);
+        let all = metadata.positions(self.candidates[value].release);
+        let enabled = all.filter(move |at| !tests.contains(at) && !benchmarks.contains(at));
+        enabled.map(move |position| offset + position as usize)
+    }
+
+    /// The statement that has one of a candidate's [numbers](Self::numbers_of).
+    pub(super) fn statement(&self, value: usize, number: usize) -> StatementRef<'_> {
+        let supplier = self.supplier(value);
+        supplier.statement(number - supplier.offset)
+    }
+
+    pub(super) fn statements_of(
+        &self,
+        value: usize,
+        stanzas: OptionalStanzas,
+    ) -> impl Iterator<Item = StatementRef<'_>> {
+        self.numbers_of(value, stanzas).map(move |number| self.statement(value, number))
+    }
+
+    /// What any candidate says that bears on whether it has a component of this name.
+    pub(super) fn statements_about_component(
+        &self,
+        name: &str,
+    ) -> impl Iterator<Item = StatementRef<'_>> {
+        self.statements.suppliers.iter().flat_map(move |supplier| {
+            supplier.metadata.about_component(name).map(|at| supplier.statement(at as usize))
+        })
+    }
+
+    /// Whether the components of some release need each other in a cycle, under some flags.
+    pub(crate) fn may_have_component_cycle(&self) -> bool {
+        self.statements.has_component_edges
     }
 
     /// Whether a candidate names another package anywhere. Unlike lowering, this loads nothing.
     pub(crate) fn mentions(&self, value: usize, other: &str) -> bool {
-        self.statements_of(value).any(|it| {
+        self.statements_of(value, OptionalStanzas { tests: true, benchmarks: true }).any(|it| {
             matches!(it.statement.kind, StatementKind::Dependency { package, .. } if it.metadata.text(package) == other)
         })
     }

@@ -137,25 +137,32 @@ impl<'c> Encoding<'c> {
         &mut self,
         solver: &mut Solver,
         scope: Scope<PackageId>,
-        package: &'c Package,
+        package: PackageId,
     ) -> NodeId {
-        let new = NodeId(self.nodes.len() as u32);
-        let id = *self.node_ids.entry((scope, package.id)).or_insert(new);
-        if id == new {
-            let variable = self.add_variable(solver, package.size(), Meaning::Version(id));
-            let settings = self.settled.of(&package.name);
-            self.nodes.push(Node {
-                scope,
-                package,
-                variable,
-                settings,
-                stanzas: settings.stanzas(scope.map(|id| &*self.catalog.get(id).name)),
-                required: Vec::new(),
-                encoded_candidates: Set::empty(package.size()),
-                encoded_requirements: Set::empty(package.statement_count()),
-            });
-            self.encode_limits(solver, id);
-        }
+        self.find_node(scope, package).unwrap_or_else(|| self.add_node(solver, scope, package))
+    }
+
+    fn add_node(
+        &mut self,
+        solver: &mut Solver,
+        scope: Scope<PackageId>,
+        package: PackageId,
+    ) -> NodeId {
+        let (id, package) = (NodeId(self.nodes.len() as u32), self.catalog.get(package));
+        self.node_ids.insert((scope, package.id), id);
+        let variable = self.add_variable(solver, package.size(), Meaning::Version(id));
+        let settings = self.settled.of(&package.name);
+        self.nodes.push(Node {
+            scope,
+            package,
+            variable,
+            settings,
+            stanzas: settings.stanzas(scope.map(|id| &*self.catalog.get(id).name)),
+            required: Vec::new(),
+            encoded_candidates: Set::empty(package.size()),
+            encoded_requirements: Set::empty(package.statement_count()),
+        });
+        self.encode_limits(solver, id);
         id
     }
 

@@ -152,7 +152,7 @@ impl<'c> Encoding<'c> {
         dependency: &'c Dependency,
     ) -> Result<(), RepositoryError> {
         let scope = self.dependency_scope(node, requirement, dependency);
-        let other = self.node_for(solver, scope, self.catalog.get(dependency.package));
+        let other = self.node_for(solver, scope, dependency.package);
         if other == node && self.is_met_within(node, requirement, dependency) {
             return Ok(());
         }

@@ -32,7 +32,7 @@ impl<'c> Encoding<'c> {
         package: &str,
         fact: fn(NodeId) -> Fact<'c>,
     ) -> Result<NodeId, RepositoryError> {
-        let node = self.node_for(solver, scope, self.catalog.named(package)?);
+        let node = self.node_for(solver, scope, self.catalog.named(package)?.id);
         let Node { package, variable, .. } = *self.node(node);
         if let Some((_, allowed)) = self.needed_by(&fact(node)) {
             let others = allowed.view().complement(package.size());

@@ -60,11 +60,12 @@ impl MetadataBuilder {
     }
 
     fn pack(mut self, preferred: &VersionRange) -> (Metadata, Vec<(Statement, Made)>) {
-        let (preferred, statements) = (self.range(preferred), self.take_by_topic());
+        let preferred = Some(preferred).filter(|range| !range.is_any());
+        let (preferred, statements) = (preferred.map(|it| self.range(it)), self.take_by_topic());
         let (lists, list_numbers) = self.distinct_lists();
         let count = self.texts.len() + self.formulas.len() + statements.len();
-        let mut rows = RowWriter::with_capacity(count + lists.len() + self.releases.len());
-        let end_of = |topic| statements.partition_point(|it| it.0.kind.topic() <= topic) as u32;
+        let mut rows = RowWriter::with_capacity(count + lists.len() + 2 * self.releases.len());
+        let end_of = |topic| statements.partition_point(|it| it.0.topic() <= topic) as u32;
         let is_edge = |it: &Statement| matches!(it.kind, StatementKind::ComponentEdge { .. });
         let header = Header {
             texts: rows.table(&self.texts, |row, text| row.extend_from_slice(text.as_bytes())),
@@ -75,10 +76,12 @@ impl MetadataBuilder {
             }),
             lists: rows.table(lists, |row, list| list.iter().for_each(|it| put(row, it))),
             releases: rows.table(self.releases.iter().zip(list_numbers), |row, ((it, _), list)| {
-                put(row, &(list, it.syntax_error, &it.version, it.extent));
+                put(row, &(list, it.syntax_error, it.extent));
             }),
-            flags_end: end_of(Topic::Flags),
-            components_end: end_of(Topic::Components),
+            versions: rows.table(&self.releases, |row, (release, _)| {
+                release.version.parts().iter().for_each(|part| put(row, part));
+            }),
+            topic_ends: Topic::ALL.map(end_of),
             has_component_edges: statements.iter().any(|(statement, _)| is_edge(statement)),
             preferred,
         };
@@ -89,7 +92,10 @@ impl MetadataBuilder {
     fn take_by_topic(&mut self) -> Vec<(Statement, Made)> {
         let mut numbered: Vec<_> =
             std::mem::take(&mut self.statements).into_iter().enumerate().collect();
-        numbered.sort_by_key(|(_, (statement, _))| statement.kind.topic());
+        numbered.sort_by_cached_key(|(_, (statement, _))| {
+            let name = statement.component_name().map(|Text(it)| &self.texts[it as usize]);
+            (statement.topic(), name)
+        });
         let mut positions = vec![0; numbered.len()];
         (0..).zip(&numbered).for_each(|(new, (old, _))| positions[*old] = new);
         self.lists.iter_mut().for_each(|position| *position = positions[*position as usize]);

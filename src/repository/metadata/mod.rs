@@ -102,27 +102,47 @@ pub(crate) enum StatementKind {
     Broken(Text),
 }
 
-/// Statements on the first two topics are needed for all releases at once, and so are kept apart.
+/// Statements are stored in this order, so that those on a topic are found without a search.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Topic {
+pub(crate) enum Topic {
     Flags,
-    /// Which libraries and executables there are.
-    Components,
+    /// Whether a release counts as having components that it does not name.
+    AllComponents,
+    /// A component that is always built. These are in the order of their names.
+    OneComponent,
     Other,
+    Tests,
+    Benchmarks,
 }
 
-impl StatementKind {
+impl Topic {
+    const ALL: [Self; 6] = [
+        Self::Flags,
+        Self::AllComponents,
+        Self::OneComponent,
+        Self::Other,
+        Self::Tests,
+        Self::Benchmarks,
+    ];
+}
+
+impl Statement {
     fn topic(&self) -> Topic {
-        use ComponentKind::{Executable, Library};
-        match self {
-            Self::Flag { .. } => Topic::Flags,
-            Self::Component {
-                component: ComponentRef { kind: Library | Executable, .. }, ..
-            }
-            | Self::AnyLibrary
-            | Self::Blank
-            | Self::Unreadable(_) => Topic::Components,
+        use StatementKind::{AnyLibrary, Blank, Component, Flag, Unreadable};
+        match (self.stanza, self.kind) {
+            (Stanza::Tests, _) => Topic::Tests,
+            (Stanza::Benchmarks, _) => Topic::Benchmarks,
+            (_, Flag { .. }) => Topic::Flags,
+            (_, AnyLibrary | Blank | Unreadable(_)) => Topic::AllComponents,
+            (_, Component { .. }) => Topic::OneComponent,
             _ => Topic::Other,
+        }
+    }
+
+    fn component_name(&self) -> Option<Text> {
+        match self.kind {
+            StatementKind::Component { component, .. } => Some(component.name),
+            _ => None,
         }
     }
 }

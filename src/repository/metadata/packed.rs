@@ -7,9 +7,10 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-use super::rows::{Rows, Table, take};
-use super::{Formula, FormulaId, Release, Statement, StatementKind, Text};
+use super::rows::{Rows, Table, take, take_number};
+use super::{Formula, FormulaId, Release, Statement, StatementKind, Text, Topic};
 use crate::description::Stanza;
 use crate::syntax::range::pkg_config_range;
 use crate::syntax::{Span, SyntaxError, parse_option};
@@ -23,14 +24,14 @@ pub(super) struct Header {
     pub(super) statements: Table,
     /// Positions of statements. Neighbouring releases that say the same share a list.
     pub(super) lists: Table,
-    /// In ascending order of version.
+    /// These two have a row for each release, in ascending order of version.
     pub(super) releases: Table,
-    /// The statements are in the order of their [`Topic`](super::Topic). These end the first two.
-    pub(super) flags_end: u32,
-    pub(super) components_end: u32,
+    pub(super) versions: Table,
+    /// Where the statements on each topic end.
+    pub(super) topic_ends: [u32; Topic::ALL.len()],
     pub(super) has_component_edges: bool,
     /// The range of `preferred-versions`.
-    pub(super) preferred: Text,
+    pub(super) preferred: Option<Text>,
 }
 
 #[derive(Debug)]
@@ -48,18 +49,18 @@ pub(crate) struct Makers<'m>(&'m [u8]);
 impl Makers<'_> {
     /// Their positions, as runs.
     pub(crate) fn runs(mut self) -> impl Iterator<Item = Range<u32>> {
-        std::iter::from_fn(move || take(&mut self.0))
+        std::iter::from_fn(move || Some(take_number(&mut self.0)?..take_number(&mut self.0)?))
     }
 }
 
 impl Metadata {
     pub(crate) fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
         let (header, rows): (Header, _) = Rows::open(bytes)?;
-        let Header { texts, formulas, statements, lists, releases, .. } = header;
+        let Header { texts, formulas, statements, lists, releases, versions, .. } = header;
         let is_sound =
-            [texts, formulas, statements, lists, releases].iter().all(|it| rows.has(*it))
+            [texts, formulas, statements, lists, releases, versions].iter().all(|it| rows.has(*it))
                 && formulas.len > FormulaId::FALSE.0
-                && [header.flags_end, header.components_end, statements.len].is_sorted();
+                && header.topic_ends.iter().chain([&statements.len]).is_sorted();
         is_sound.then_some(Self { header, rows, spans: Vec::new() })
     }
 
@@ -82,7 +83,7 @@ impl Metadata {
 
     /// The versions that are not deprecated.
     pub(crate) fn preferred(&self) -> Result<VersionRange, SyntaxError> {
-        self.range(self.header.preferred)
+        self.header.preferred.map_or(Ok(VersionRange::Any), |text| self.range(text))
     }
 
     /// Each comes after its operands.
@@ -100,14 +101,23 @@ impl Metadata {
         self.header.statements.len as usize
     }
 
-    /// The positions of the statements that declare flags.
-    pub(crate) fn about_flags(&self) -> Range<u32> {
-        0..self.header.flags_end
+    /// The positions of the statements on a topic.
+    pub(crate) fn about(&self, topic: Topic) -> Range<u32> {
+        let ends = &self.header.topic_ends;
+        (topic as usize).checked_sub(1).map_or(0, |before| ends[before])..ends[topic as usize]
     }
 
-    /// Those of the statements that bear on which libraries and executables there are.
-    pub(crate) fn about_components(&self) -> Range<u32> {
-        self.header.flags_end..self.header.components_end
+    /// Those of the statements that bear on whether there is a component of this name.
+    pub(crate) fn about_component(&self, name: &str) -> impl Iterator<Item = u32> {
+        let name_at = |at| self.statement(at).0.component_name().map(|it| self.text(it));
+        let Range { mut start, end } = self.about(Topic::OneComponent);
+        let mut limit = end;
+        while start < limit {
+            let middle = start.midpoint(limit);
+            if name_at(middle) < Some(name) { start = middle + 1 } else { limit = middle }
+        }
+        let named = (start..end).take_while(move |&at| name_at(at) == Some(name));
+        self.about(Topic::AllComponents).chain(named)
     }
 
     pub(crate) fn has_component_edges(&self) -> bool {
@@ -131,9 +141,10 @@ impl Metadata {
 
     /// The positions of what the release at this position says: flags first, in their order.
     pub(crate) fn positions(&self, release: u32) -> impl Iterator<Item = u32> {
-        let list = take(&mut self.rows.get(self.header.releases, release));
+        let list = take_number(&mut self.rows.get(self.header.releases, release));
         let mut row = self.rows.get(self.header.lists, list.unwrap_or(u32::MAX));
-        std::iter::from_fn(move || take(&mut row)).filter(|&it| it < self.header.statements.len)
+        std::iter::from_fn(move || take_number(&mut row))
+            .filter(|&it| it < self.header.statements.len)
     }
 
     /// Why a strict reader refuses the description of the release at this position.
@@ -144,18 +155,22 @@ impl Metadata {
     }
 
     pub(crate) fn versions(&self) -> impl ExactSizeIterator<Item = Version> {
-        (0..self.header.releases.len).map(|position| {
-            let start: Option<(u32, Option<Text>, Version)> =
-                take(&mut self.rows.get(self.header.releases, position));
-            start.map_or_else(|| Version::new([]), |(.., version)| version)
-        })
+        (0..self.header.versions.len).map(|release| self.version(release))
+    }
+
+    fn version(&self, release: u32) -> Version {
+        let (mut row, mut parts) = (self.rows.get(self.header.versions, release), SmallVec::new());
+        while let Some(part) = take_number(&mut row) {
+            parts.push(part);
+        }
+        Version::from_parts(parts)
     }
 
     pub(crate) fn releases(&self) -> Releases {
         let releases = (0..self.header.releases.len).filter_map(|position| {
-            let (_list, syntax_error, version, extent): (u32, _, _, _) =
+            let (_list, syntax_error, extent): (u32, _, _) =
                 take(&mut self.rows.get(self.header.releases, position))?;
-            Some(Release { position, syntax_error, version, extent })
+            Some(Release { position, syntax_error, version: self.version(position), extent })
         });
         Releases(releases.collect())
     }

@@ -100,6 +100,19 @@ pub(super) fn take<'r, T: Deserialize<'r>>(row: &mut &'r [u8]) -> Option<T> {
     Some(value)
 }
 
+/// The same for a number, which mostly takes one byte.
+#[inline]
+pub(super) fn take_number(row: &mut &[u8]) -> Option<u32> {
+    match **row {
+        [] => None,
+        [small @ 0..0x80, ref rest @ ..] => {
+            *row = rest;
+            Some(small.into())
+        }
+        _ => take(row),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
