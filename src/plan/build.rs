@@ -113,8 +113,7 @@ fn ids(search: &Search<'_>, unit: &Unit<'_>) -> (String, Option<String>) {
     let (name, candidate) = (&*unit.package.name, unit.candidate());
     let mut id = String::with_capacity(name.len() + 32);
     id.extend([name, "-"]);
-    // Writing to a string cannot fail.
-    let _ = candidate.version.write(&mut id);
+    candidate.version.append_to(&mut id);
     let Some(instance) = candidate.instance() else { return (id, None) };
     let instances = search.encoding.catalog.toolchain.installed().named(name);
     let instance = &instances[instance];

@@ -93,6 +93,7 @@ impl Store {
         self.headers[id.index()].cause
     }
 
+    #[inline(always)]
     pub(super) fn term(&self, id: IncompatibilityId, position: u32) -> Term<'_> {
         self.unpack(&self.terms[(self.headers[id.index()].first_term + position) as usize])
     }

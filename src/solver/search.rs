@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::incompatibility::Store;
 use super::propagation::Propagator;
-use super::trail::Trail;
+use super::trail::{Exclusion, Trail};
 use super::{IncompatibilityId, Reason, Set, SetRef, Tag, Term, Variable};
 
 /// Makes the decisions, and adds the parts of the problem that are not encoded yet.
@@ -114,11 +114,8 @@ impl Solver {
         self.trail.domain(variable)
     }
 
-    /// Why `variable` lost values without a decision, latest first: each cause with those values.
-    pub(crate) fn exclusions(
-        &self,
-        variable: Variable,
-    ) -> impl Iterator<Item = (IncompatibilityId, Set)> {
+    /// Why `variable` lost values without a decision, latest first.
+    pub(crate) fn exclusions(&self, variable: Variable) -> impl Iterator<Item = Exclusion<'_>> {
         self.trail.exclusions(variable)
     }
 

@@ -177,6 +177,7 @@ impl<'a> SetRef<'a> {
             .map(|(index, word)| index * BITS + word.ilog2() as usize)
     }
 
+    #[inline(always)]
     pub(super) fn append_to(self, arena: &mut Vec<Word>) {
         match *self.0 {
             [only] => arena.push(only),

@@ -4,7 +4,7 @@
 //! fall along the trail.
 
 use super::set::full_words;
-use super::{IncompatibilityId, Set, SetRef};
+use super::{IncompatibilityId, SetRef};
 
 /// A variable whose values are the numbers below its size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,6 +39,22 @@ pub(super) struct Assignment {
     previous: u32,
     /// Where the domain from before this assignment starts in `Trail::history`.
     before: u32,
+}
+
+/// What one derivation took from a domain.
+pub(crate) struct Exclusion<'t> {
+    pub(crate) cause: IncompatibilityId,
+    before: SetRef<'t>,
+    after: SetRef<'t>,
+}
+
+impl Exclusion<'_> {
+    /// How many of `values` it took.
+    pub(crate) fn count_among(&self, values: SetRef<'_>) -> usize {
+        let words = self.before.0.iter().zip(self.after.0).zip(values.0);
+        let taken = words.map(|((before, after), values)| before & !after & values);
+        taken.filter(|&word| word != 0).map(|word| word.count_ones() as usize).sum()
+    }
 }
 
 #[derive(Default)]
@@ -152,18 +168,15 @@ impl Trail {
         }
     }
 
-    /// The derivations in force for `variable`, latest first: the cause, and the values it took.
-    pub(super) fn exclusions(
-        &self,
-        variable: Variable,
-    ) -> impl Iterator<Item = (IncompatibilityId, Set)> {
+    /// The derivations in force for `variable`, latest first.
+    pub(super) fn exclusions(&self, variable: Variable) -> impl Iterator<Item = Exclusion<'_>> {
         let at = |position: u32| self.assignments.get(position as usize);
         let latest = at(self.slots[variable.index()].latest);
-        let mut after = self.domain(variable);
+        let mut domain = self.domain(variable);
         std::iter::successors(latest, move |it| at(it.previous)).filter_map(move |assignment| {
-            let before = SetRef(&self.history[assignment.before as usize..][..after.0.len()]);
-            let left = std::mem::replace(&mut after, before);
-            Some((assignment.cause?, before.to_set().without(left)))
+            let before = SetRef(&self.history[assignment.before as usize..][..domain.0.len()]);
+            let after = std::mem::replace(&mut domain, before);
+            Some(Exclusion { cause: assignment.cause?, before, after })
         })
     }
 

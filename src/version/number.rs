@@ -43,17 +43,23 @@ impl Version {
     }
 
     /// As it is displayed, without the cost of a formatter.
-    pub(crate) fn write(&self, text: &mut impl fmt::Write) -> fmt::Result {
+    pub(crate) fn append_to(&self, text: &mut String) {
         for (index, &part) in self.0.iter().enumerate() {
             if index > 0 {
-                text.write_char('.')?;
+                text.push('.');
             }
-            match char::from_digit(part, 10) {
-                Some(digit) => text.write_char(digit)?,
-                None => text.write_str(itoa::Buffer::new().format(part))?,
+            match part {
+                ..10 => text.push(char::from(b'0' + part as u8)),
+                _ => text.push_str(itoa::Buffer::new().format(part)),
             }
         }
-        Ok(())
+    }
+
+    /// The same as a string.
+    pub(crate) fn text(&self) -> String {
+        let mut text = String::with_capacity(16);
+        self.append_to(&mut text);
+        text
     }
 
     /// The very next version: nothing lies between `1.2` and `1.2.0`.
@@ -90,7 +96,14 @@ impl FromStr for Version {
 
 impl fmt::Display for Version {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(f)
+        let mut digits = itoa::Buffer::new();
+        for (index, part) in self.0.iter().enumerate() {
+            if index > 0 {
+                f.write_str(".")?;
+            }
+            f.write_str(digits.format(*part))?;
+        }
+        Ok(())
     }
 }
 

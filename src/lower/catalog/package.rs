@@ -25,7 +25,7 @@ pub(crate) struct Candidate {
     pub(crate) version: Version,
     pub(crate) provenance: Provenance,
     /// Which of the package's metadata it is from, and its place among the releases there.
-    pub(super) supplier: u32,
+    pub(super) supplier: u16,
     pub(super) release: u32,
 }
 

@@ -1,9 +1,10 @@
 //! Statements as requirements over sets of candidates, each lowered on first use.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
+use super::memo::Memo;
 use super::statements::StatementRef;
 use super::{
     Agenda, Atom, Catalog, ComponentId, Dnf, ExposedComponent, FlagId, Package, PackageId,
@@ -155,29 +156,15 @@ pub(super) struct LoweredCandidate {
     pub(super) default_flags: OnceLock<FlagSettings>,
 }
 
-/// What has been lowered so far. Threads that race lower the same thing, and one result is kept.
+/// What has been lowered so far.
 #[derive(Default)]
 pub(super) struct RequirementCache {
     /// By number; `None` for a statement that nothing can break.
-    by_statement: Mutex<FxHashMap<usize, Option<Arc<Requirement>>>>,
+    by_statement: Memo<usize, Option<Arc<Requirement>>>,
+    /// Other packages' dependencies on this one, by the text of their range, and without a component.
+    by_range: Memo<Box<[u8]>, Dependency>,
     /// By the optional stanzas that are enabled, and then by candidate.
     by_candidate: [OnceLock<Box<[OnceLock<Box<LoweredCandidate>>]>>; 4],
-}
-
-impl RequirementCache {
-    fn get_or_lower(
-        &self,
-        number: usize,
-        lower: impl FnOnce() -> Result<Option<Requirement>, RepositoryError>,
-    ) -> Result<Option<Arc<Requirement>>, RepositoryError> {
-        let known = || self.by_statement.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(requirement) = known().get(&number) {
-            return Ok(requirement.clone());
-        }
-        // Not under the lock, as this loads other packages.
-        let requirement = lower()?.map(Arc::new);
-        Ok(known().entry(number).or_insert(requirement).clone())
-    }
 }
 
 impl Package {
@@ -201,9 +188,12 @@ impl Package {
         if let Some(requirements) = slot.get() {
             return Ok(requirements);
         }
-        let (mut requirements, mut previous) = (Vec::<Arc<Requirement>>::with_capacity(32), None);
-        for number in self.numbers_of(value, stanzas) {
-            let requirement = self.statements.requirements.get_or_lower(number, || {
+        let numbers: SmallVec<[_; 64]> = self.numbers_of(value, stanzas).collect();
+        let by_statement = &self.statements.requirements.by_statement;
+        by_statement.make_room(numbers.len());
+        let (mut requirements, mut previous) = (SmallVec::<[Arc<Requirement>; 64]>::new(), None);
+        for number in numbers {
+            let requirement = by_statement.get(&number, || {
                 let each = self.statement(value, number);
                 // `pkg:{a,b} RANGE` is a statement for each library, but one range to lower.
                 let last = requirements.last().filter(|last| {
@@ -213,11 +203,12 @@ impl Package {
                 });
                 previous = Some(each);
                 self.lower(catalog, each, last.and_then(|it| it.as_dependency()))
+                    .map(|it| it.map(Arc::new))
             })?;
             // Metadata says twice who makes a statement, and the search relies on the two to agree.
             requirements.extend(requirement.filter(|it| it.candidates.contains(value)));
         }
-        Ok(slot.get_or_init(|| requirements.into()))
+        Ok(slot.get_or_init(|| requirements.into_boxed_slice()))
     }
 
     fn lower(
@@ -300,16 +291,21 @@ impl Package {
         (package, component, range): (Text, ComponentRef, Text),
         same_range: Option<&Dependency>,
     ) -> Result<Dependency, RepositoryError> {
+        let other_name = (component.name != package).then(|| metadata.text(component.name));
         let package = catalog.named(metadata.text(package))?;
         // A setup script that names its own package means another release of it.
         let is_internal = package.id == self.id && !statement.stanza.is_setup();
-        let component = (component.kind, metadata.text(component.name));
+        let component = (component.kind, other_name.unwrap_or(&package.name));
         let component = Some(package.exposed(catalog, component, is_internal));
         if let Some(lowered) = same_range {
             return Ok(Dependency { component, ..lowered.clone() });
         }
-        let range = metadata.range(range).map_err(RepositoryError::stored_range(&self.name))?;
-        Ok(Dependency::new(package, range, component))
+        let by_range = &package.statements.requirements.by_range;
+        let lowered = by_range.get(metadata.text_bytes(range), || {
+            let range = metadata.range(range).map_err(RepositoryError::stored_range(&self.name))?;
+            Ok(Dependency::new(package, range, None))
+        });
+        Ok(Dependency { component, ..lowered? })
     }
 }
 

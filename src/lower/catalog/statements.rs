@@ -41,7 +41,7 @@ struct Values {
 }
 
 impl Values {
-    fn new(supplier: u32, releases: usize, all: &[Candidate]) -> Self {
+    fn new(supplier: u16, releases: usize, all: &[Candidate]) -> Self {
         let size = all.len() + 1;
         let (mut own, mut starts) = (Set::empty(size), Vec::with_capacity(releases + 1));
         for (value, candidate) in all.iter().enumerate().filter(|(_, it)| it.supplier == supplier) {

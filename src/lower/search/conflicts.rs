@@ -53,11 +53,11 @@ impl ConflictCounts {
         let mut tally = Tally { counts: self, encoding, solver, goals, closed: variable };
         while let Some((rejecting, values)) = work.pop() {
             let mut unexplained = values.without(solver.domain(rejecting)).view().len();
-            for (cause, excluded) in solver.exclusions(rejecting).take(MAX_REASONS) {
+            for exclusion in solver.exclusions(rejecting).take(MAX_REASONS) {
                 if unexplained == 0 {
                     break;
                 }
-                let rejected = excluded.and(values.view()).view().len();
+                let (cause, rejected) = (exclusion.cause, exclusion.count_among(values.view()));
                 unexplained -= rejected;
                 if rejected == 0 {
                     continue;

@@ -32,6 +32,9 @@ impl<'c> Checker<'_, 'c> {
     }
 
     pub(super) fn forbid_differing_libraries(&mut self, edges: &[Edge<'c>]) {
+        if self.graph.node_weights().all(|unit| unit.nodes.len() == 1) {
+            return;
+        }
         let mut first_edges = FxHashMap::default();
         for edge in edges {
             let unit = self.unit(edge.from);

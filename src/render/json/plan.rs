@@ -3,7 +3,7 @@
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::{Each, Shown};
+use super::Each;
 use crate::plan::{Entry, Plan};
 
 impl Serialize for Plan {
@@ -20,7 +20,7 @@ impl Serialize for Placed<'_> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("id", &entry.id)?;
         map.serialize_entry("name", &entry.name)?;
-        map.serialize_entry("version", &Shown(&entry.version))?;
+        map.serialize_entry("version", &entry.version.text())?;
         map.serialize_entry("installed", &entry.unit.is_some())?;
         match &entry.unit {
             Some(unit) => map.serialize_entry("unit", unit)?,

@@ -9,6 +9,7 @@ mod parts;
 mod scan;
 mod skipping;
 mod table;
+mod tabling;
 mod upkeep;
 
 use std::fmt;

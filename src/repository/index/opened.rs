@@ -11,9 +11,10 @@ use super::IndexOptions;
 use super::archive::Archive;
 use super::build::{Build, Built, Earlier};
 use super::parsed::{Edition, Parsed, Slot};
-use super::parts::Damaged;
+use super::parts::{Damaged, open_for_update};
 use super::scan::{Scan, Scanned};
-use super::table::{self, Table};
+use super::table::Table;
+use super::tabling;
 use super::upkeep::{self, Kind};
 use crate::repository::RepositoryError;
 use crate::repository::metadata::Metadata;
@@ -57,22 +58,32 @@ impl Opened {
     ) -> Result<Self, RepositoryError> {
         archive.require_unchanged()?;
         let tar = archive.fresh_tar(options)?;
-        let before = earlier.and_then(|path| Table::open(std::fs::read(path).ok()?).ok());
+        let before = earlier.and_then(|path| Table::open(open_for_update(path).ok()?).ok());
         let before = before.filter(|table| table.scanned().has_grown_into(&tar));
         let scanned = before.as_ref().map_or_else(Scanned::default, |it| it.scanned().clone());
         let scan = Scan::of(archive, &tar, scanned, options);
         archive.require_unchanged()?;
-        let bytes =
-            match scan.map(|scan| table::assemble(archive.identity(), before.as_ref(), scan)) {
-                Ok(Ok(bytes)) => bytes,
-                Err(error) if before.is_none() || matches!(error, RepositoryError::Stopped) => {
-                    return Err(error);
-                }
-                Ok(Err(Damaged)) if before.is_none() => return Err(archive.changed()),
-                _ => return Self::rescanned(archive, options),
-            };
-        let kept = options.cache_dir.as_deref().map_or(Ok(()), |folder| {
+        let scan = match scan {
+            Err(error) if before.is_none() || matches!(error, RepositoryError::Stopped) => {
+                return Err(error);
+            }
+            Err(_) => return Self::rescanned(archive, options),
+            Ok(scan) => scan,
+        };
+        if let Some(folder) = &options.cache_dir {
             upkeep::remove_outdated(folder, &archive.cache_path(folder, Kind::Table));
+        }
+        if let Some(table) =
+            before.as_ref().and_then(|it| tabling::extend(archive.identity(), it, &scan))
+        {
+            return Self::new(Box::new(table), tar, archive, options, Ok(()));
+        }
+        let bytes = match tabling::assemble(archive.identity(), before.as_ref(), scan) {
+            Ok(bytes) => bytes,
+            Err(Damaged) if before.is_none() => return Err(archive.changed()),
+            Err(Damaged) => return Self::rescanned(archive, options),
+        };
+        let kept = options.cache_dir.as_deref().map_or(Ok(()), |folder| {
             crate::cache::store(&archive.cache_path(folder, Kind::Table), &bytes)
         });
         let table = Table::open(bytes).map_err(|Damaged| archive.changed())?;

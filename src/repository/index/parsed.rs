@@ -12,7 +12,9 @@ use std::sync::{Mutex, PoisonError};
 use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, append, encode};
+use super::parts::{
+    Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, append, encode, open_for_update, write_at,
+};
 use crate::cache::Draft;
 use crate::repository::metadata::{Extent, Metadata};
 
@@ -81,7 +83,7 @@ pub(super) struct Parsed {
 impl Parsed {
     /// Opens the file, or makes it with room for so many packages. A read-only one still serves.
     pub(super) fn open(path: &Path, packages: usize) -> io::Result<Self> {
-        let file = File::options().read(true).write(true).open(path).or_else(|_| File::open(path));
+        let file = open_for_update(path);
         let sets = (packages / 2).clamp(1, 1 << 20) as u32;
         let found = file.ok().and_then(|file| Self::of(file).ok());
         match found.filter(|it| it.header.sets >= sets / 2) {
@@ -181,11 +183,4 @@ impl Parsed {
 
 fn offset_of(set: u32) -> u64 {
     EXTENT_WIDTH as u64 + u64::from(set) * SET_WIDTH as u64
-}
-
-fn write_at(file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
-    #[cfg(unix)]
-    return std::os::unix::fs::FileExt::write_all_at(file, bytes, offset);
-    #[cfg(not(unix))]
-    return positioned_io::WriteAt::write_all_at(&mut file.try_clone()?, offset, bytes);
 }

@@ -1,5 +1,9 @@
 //! What both cache files are made of: parts that carry their own checksum.
 
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
 use positioned_io::ReadAt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -61,4 +65,16 @@ pub(super) fn append(file: &mut Vec<u8>, bytes: &[u8]) -> Extent {
     let extent = Extent::of(bytes, file.len() as u64);
     file.extend_from_slice(bytes);
     extent
+}
+
+/// A file that cannot be written to is still opened, as it can still serve.
+pub(super) fn open_for_update(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).open(path).or_else(|_| File::open(path))
+}
+
+pub(super) fn write_at(file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::write_all_at(file, bytes, offset);
+    #[cfg(not(unix))]
+    return positioned_io::WriteAt::write_all_at(&mut file.try_clone()?, offset, bytes);
 }

@@ -68,8 +68,13 @@ impl Metadata {
         self.rows.bytes()
     }
 
-    pub(crate) fn text(&self, Text(number): Text) -> &str {
-        str::from_utf8(self.rows.get(self.header.texts, number)).unwrap_or_default()
+    pub(crate) fn text(&self, text: Text) -> &str {
+        str::from_utf8(self.text_bytes(text)).unwrap_or_default()
+    }
+
+    /// Enough for a key, and cheaper.
+    pub(crate) fn text_bytes(&self, Text(number): Text) -> &[u8] {
+        self.rows.get(self.header.texts, number)
     }
 
     /// Ranges are stored as text, as a search reaches few of them.
@@ -109,7 +114,8 @@ impl Metadata {
 
     /// Those of the statements that bear on whether there is a component of this name.
     pub(crate) fn about_component(&self, name: &str) -> impl Iterator<Item = u32> {
-        let name_at = |at| self.statement(at).0.component_name().map(|it| self.text(it));
+        let name_at = |at| self.statement(at).0.component_name().map(|it| self.text_bytes(it));
+        let name = name.as_bytes();
         let Range { mut start, end } = self.about(Topic::OneComponent);
         let mut limit = end;
         while start < limit {
