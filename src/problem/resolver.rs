@@ -150,8 +150,7 @@ impl Resolver {
         if let (Place::Published(name, version), Availability::Repository) =
             (&target.place, request.availability)
         {
-            let versions = self.repository().versions(name)?;
-            if versions.is_empty() || version.as_ref().is_some_and(|it| !versions.contains(it)) {
+            if !self.repository().has_release(name, version.as_ref())? {
                 return Err(self.unknown(name, version.as_ref())?);
             }
             return Ok((Root { name: name.clone(), version: version.clone(), is_target }, None));

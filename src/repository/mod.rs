@@ -373,7 +373,24 @@ impl Repository {
         Ok(self.listing(package)?.0)
     }
 
-    /// The same, with the range of those that are not deprecated.
+    /// Whether a package has this version, or with `None` any.
+    pub(crate) fn has_release(
+        &self,
+        package: &str,
+        version: Option<&Version>,
+    ) -> Result<bool, RepositoryError> {
+        let fits = |listed: &Version| version.is_none_or(|version| version == listed);
+        // What is loaded has every release, and the newest are asked for most.
+        match self.loaded.lock().unwrap_or_else(PoisonError::into_inner).get(package) {
+            Some(all) if all.iter().any(|(_, it)| it.versions().rev().any(|it| fits(&it))) => {
+                return Ok(true);
+            }
+            _ => {}
+        }
+        Ok(self.listings(package)?.iter().flat_map(|it| &it.versions).any(fits))
+    }
+
+    /// The versions in ascending order, with the range of those that are not deprecated.
     pub(crate) fn listing(
         &self,
         package: &str,

@@ -61,7 +61,7 @@ impl Store {
         Self {
             headers: Vec::with_capacity(count),
             terms: Vec::with_capacity(2 * count),
-            words: Vec::with_capacity(4 * count),
+            words: Vec::with_capacity(3 * count),
         }
     }
 

@@ -60,6 +60,8 @@ pub(super) struct Propagator {
     pending: Vec<IncompatibilityId>,
     /// Not watched, each with a level from which on one of its terms is contradicted.
     dormant: BinaryHeap<(u32, IncompatibilityId)>,
+    /// More of those, which wait for a backjump to sort them in: many searches have none.
+    newly_dormant: Vec<(u32, IncompatibilityId)>,
     /// In ascending order of `made_at`.
     late: Vec<LateDerivation>,
     /// Late derivations that a backjump undid, to be made again.
@@ -69,10 +71,10 @@ pub(super) struct Propagator {
 impl Propagator {
     pub(super) fn with_capacity(variables: usize) -> Self {
         Self {
-            watches: Vec::with_capacity(8 * variables),
+            watches: Vec::with_capacity(6 * variables),
             first_watch: Vec::with_capacity(variables),
             pending: Vec::with_capacity(variables),
-            dormant: BinaryHeap::with_capacity(variables),
+            newly_dormant: Vec::with_capacity(4 * variables),
             ..Self::default()
         }
     }
@@ -93,6 +95,7 @@ impl Propagator {
     pub(super) fn backtrack(&mut self, level: u32, assignments: usize) {
         self.propagated = self.propagated.min(assignments);
         let waiting = self.pending.len();
+        self.dormant.extend(self.newly_dormant.drain(..));
         while let Some(&(_, id)) = self.dormant.peek().filter(|(since, _)| *since > level) {
             self.pending.push(id);
             self.dormant.pop();
@@ -130,7 +133,7 @@ impl Solver {
             watched += 1;
             match self.contradicted_since(id) {
                 Some(0) => {}
-                Some(level) => self.propagator.dormant.push((level, id)),
+                Some(level) => self.propagator.newly_dormant.push((level, id)),
                 None => outcome = self.watch(id),
             }
         }
@@ -148,6 +151,11 @@ impl Solver {
     /// these first, which keeps the invariant of [`Watch`].
     fn watch(&mut self, id: IncompatibilityId) -> Propagation {
         const UNSATISFIED: usize = usize::MAX;
+        // The usual case by far: a dependency of a candidate that is about to be chosen.
+        if self.store.terms(id).len() == 2 && self.store.terms(id).all(|it| !self.satisfies(it)) {
+            self.add_watches(id, [1, 0]);
+            return Ok(());
+        }
         let (mut best, mut second) = (None, None);
         for (position, term) in (0..).zip(self.store.terms(id)) {
             let satisfier = match self.satisfies(term) {
@@ -160,15 +168,17 @@ impl Solver {
         let Some((_, term)) = best else { return Err(id) };
         // A single term is ruled out whatever was decided, and needs no watch.
         let Some((satisfier, other)) = second else { return self.derive_since(id, term, 0) };
-        for term in [term, other] {
-            let watches = &mut self.propagator.watches;
-            watches.push(Watch { incompatibility: id, term, next: END, witness: 0 });
-            let at = watches.len() as u32 - 1;
-            self.link(at, term);
-        }
+        self.add_watches(id, [term, other]);
         match satisfier {
             UNSATISFIED => Ok(()),
             _ => self.derive_since(id, term, self.trail.assignments()[satisfier].level),
+        }
+    }
+
+    fn add_watches(&mut self, incompatibility: IncompatibilityId, terms: [u32; 2]) {
+        for term in terms {
+            let watch = self.link(self.propagator.watches.len() as u32, incompatibility, term);
+            self.propagator.watches.push(watch);
         }
     }
 
@@ -208,23 +218,27 @@ impl Solver {
         Ok(())
     }
 
-    /// Points a watch at one of its incompatibility's terms.
-    fn link(&mut self, at: u32, term: u32) {
-        let watch = &mut self.propagator.watches[at as usize];
-        let (variable, values) = self.store.term(watch.incompatibility, term);
+    /// A watch on one term, linked into its variable's list as the watch at position `at`.
+    #[inline(always)]
+    fn link(&mut self, at: u32, incompatibility: IncompatibilityId, term: u32) -> Watch {
+        let (variable, values) = self.store.term(incompatibility, term);
         let next = std::mem::replace(&mut self.propagator.first_watch[variable.index()], at);
         let witness = self.trail.domain(variable).last_outside(values);
         let witness = witness.unwrap_or_else(|| values.first_missing()) as u32;
-        *watch = Watch { term, next, witness, ..*watch };
+        Watch { incompatibility, term, next, witness }
     }
 
     fn visit_watches(&mut self, variable: Variable) -> Propagation {
         let (mut previous, mut at) = (END, self.propagator.first_watch[variable.index()]);
+        // Only other variables are narrowed in here.
+        let domain = self.domain(variable).to_set();
+        let domain = domain.view();
         while at != END {
             // Read first: a watch that moves to another list gets another `next`.
             let Watch { next, witness, .. } = self.propagator.watches[at as usize];
-            let has_witness = |solver: &Self| solver.domain(variable).contains(witness as usize);
-            if witness != RETIRED && (has_witness(self) || self.keeps_watching(at)?) {
+            if witness != RETIRED
+                && (domain.contains(witness as usize) || self.keeps_watching(at)?)
+            {
                 previous = at;
             } else if previous == END {
                 self.propagator.first_watch[variable.index()] = next;
@@ -249,7 +263,7 @@ impl Solver {
         debug_assert!(other.incompatibility == id && other.term != term);
         if !self.contradicts(self.store.term(id, other.term)) {
             if let Some(position) = self.unsatisfied_term(id, other.term) {
-                self.link(at, position);
+                self.propagator.watches[at as usize] = self.link(at, id, position);
                 return Ok(false);
             }
             self.derive(id, other.term)?;

@@ -55,7 +55,7 @@ impl Solver {
     pub(crate) fn with_capacity(variables: usize) -> Self {
         Self {
             trail: Trail::with_capacity(variables),
-            store: Store::with_capacity(4 * variables),
+            store: Store::with_capacity(6 * variables),
             propagator: Propagator::with_capacity(variables),
         }
     }
@@ -67,6 +67,7 @@ impl Solver {
     }
 
     /// States that `terms` cannot all hold. It takes effect at the next propagation.
+    #[inline]
     pub(crate) fn add(&mut self, terms: &[Term<'_>], tag: Tag) {
         // Nearly every dependency has this shape, and needs none of the work below.
         if let [first, second] = *terms
@@ -77,6 +78,11 @@ impl Solver {
             let id = self.store.push([first, second].into_iter(), Reason::External(tag));
             return self.propagator.enqueue(id);
         }
+        self.add_any(terms, tag);
+    }
+
+    #[inline(never)]
+    fn add_any(&mut self, terms: &[Term<'_>], tag: Tag) {
         let repeats =
             |(at, term): (usize, &Term<'_>)| terms[..at].iter().any(|other| other.0 == term.0);
         if terms.len() > FEW_TERMS || terms.iter().enumerate().any(repeats) {

@@ -151,11 +151,19 @@ impl<'a> SetRef<'a> {
     }
 
     pub(crate) fn is_subset(self, other: SetRef<'_>) -> bool {
-        self.0.iter().zip(other.0).all(|(word, other)| word & !other == 0)
+        self.all_words(other, |word, other| word & !other == 0)
     }
 
     pub(crate) fn is_disjoint(self, other: SetRef<'_>) -> bool {
-        self.0.iter().zip(other.0).all(|(word, other)| word & other == 0)
+        self.all_words(other, |word, other| word & other == 0)
+    }
+
+    #[inline(always)]
+    fn all_words(self, other: SetRef<'_>, test: impl Fn(Word, Word) -> bool) -> bool {
+        match (self.0, other.0) {
+            (&[word], &[other]) => test(word, other),
+            (words, others) => words.iter().zip(others).all(|(&word, &other)| test(word, other)),
+        }
     }
 
     pub(crate) fn first(self) -> Option<usize> {

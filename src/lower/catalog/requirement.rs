@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::memo::Memo;
@@ -133,6 +134,11 @@ impl Requirement {
             RequirementKind::Extension(name) => Some(Waiver::Extension(name.clone())),
             _ => None,
         }
+    }
+
+    #[cold]
+    pub(crate) fn is_among(&self, waived: &FxHashSet<Waiver>, catalog: &Catalog) -> bool {
+        self.waiver(catalog).is_some_and(|it| waived.contains(&it))
     }
 
     /// A copy for just these `candidates`, in which a dependency has its range widened.

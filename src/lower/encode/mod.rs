@@ -22,7 +22,9 @@ mod settings;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::catalog::{Atom, Catalog, Dnf, ExposedComponent, FlagId, Package, PackageId};
+use super::catalog::{
+    Atom, Catalog, Conjunction, Dnf, ExposedComponent, FlagId, Package, PackageId,
+};
 use crate::request::{OptionalStanzas, PackageSettings, Scope, Settled};
 use crate::solver::{Set, SetRef, Solver, Tag, Term, Variable};
 pub(crate) use export::Domain;
@@ -83,9 +85,9 @@ impl<'c> Encoding<'c> {
             settled,
             nodes: Vec::with_capacity(capacity),
             node_ids: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
-            atoms: FxHashMap::default(),
+            atoms: FxHashMap::with_capacity_and_hasher(capacity / 4, Default::default()),
             meanings: Vec::with_capacity(capacity),
-            facts: Vec::with_capacity(4 * capacity),
+            facts: Vec::with_capacity(6 * capacity),
         }
     }
 
@@ -106,6 +108,7 @@ impl<'c> Encoding<'c> {
         self.node(node).scope.map(|id| &*self.catalog.get(id).name)
     }
 
+    #[inline(always)]
     pub(crate) fn find_node(&self, scope: Scope<PackageId>, package: PackageId) -> Option<NodeId> {
         self.node_ids.get(&(scope, package)).copied()
     }
@@ -133,6 +136,7 @@ impl<'c> Encoding<'c> {
     }
 
     /// The node for `package` in `scope`. A new one comes with the constraints on it.
+    #[inline(always)]
     fn node_for(
         &mut self,
         solver: &mut Solver,
@@ -142,6 +146,7 @@ impl<'c> Encoding<'c> {
         self.find_node(scope, package).unwrap_or_else(|| self.add_node(solver, scope, package))
     }
 
+    #[inline(never)]
     fn add_node(
         &mut self,
         solver: &mut Solver,
@@ -211,6 +216,7 @@ impl<'c> Encoding<'c> {
 
     /// While the condition holds for `node`, the `terms` cannot all hold: one incompatibility for
     /// each of its conjunctions.
+    #[inline(always)]
     fn forbid(
         &mut self,
         solver: &mut Solver,
@@ -222,13 +228,24 @@ impl<'c> Encoding<'c> {
         for conjunction in condition.conjunctions() {
             if conjunction.is_empty() {
                 solver.add(terms, tag);
-                continue;
+            } else {
+                let terms = self.with_literals(solver, node, conjunction, terms);
+                solver.add(&terms, tag);
             }
-            let mut all = SmallVec::<[Term<'_>; 4]>::from_slice(terms);
-            for &(atom, value) in conjunction {
-                all.push((self.atom_variable(solver, node, atom), SetRef::boolean(value)));
-            }
-            solver.add(&all, tag);
         }
+    }
+
+    fn with_literals<'t>(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        conjunction: &Conjunction,
+        terms: &[Term<'t>],
+    ) -> SmallVec<[Term<'t>; 4]> {
+        let mut all = SmallVec::from_slice(terms);
+        for &(atom, value) in conjunction {
+            all.push((self.atom_variable(solver, node, atom), SetRef::boolean(value)));
+        }
+        all
     }
 }

@@ -3,8 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::SmallVec;
-
 use super::{Encoding, Fact, Node, NodeId};
 use crate::lower::catalog::{Atom, Dependency, PackageId, Requirement, RequirementKind};
 use crate::repository::RepositoryError;
@@ -108,10 +106,10 @@ impl<'c> Encoding<'c> {
         Ok(())
     }
 
+    #[inline(always)]
     pub(in crate::lower) fn is_waived(&self, requirement: &Requirement) -> bool {
         let waived = &self.settled.waived;
-        !waived.is_empty()
-            && requirement.waiver(self.catalog).is_some_and(|it| waived.contains(&it))
+        !waived.is_empty() && requirement.is_among(waived, self.catalog)
     }
 
     /// The scope in which `node` meets a dependency.
@@ -156,14 +154,26 @@ impl<'c> Encoding<'c> {
         if other == node && self.is_met_within(node, requirement, dependency) {
             return Ok(());
         }
-        let Some(variants) = self.relaxed(node, requirement, dependency) else {
-            let tag = self.record(Fact::Requirement(node, requirement));
-            self.forbid_unmet(solver, [node, other], requirement, dependency, tag);
-            return Ok(());
-        };
+        if !self.settled.relaxations.is_empty()
+            && let Some(variants) = self.relaxed(node, requirement, dependency)
+        {
+            return self.encode_relaxed(solver, [node, other], variants, dependency);
+        }
+        let tag = self.record(Fact::Requirement(node, requirement));
+        self.forbid_unmet(solver, [node, other], requirement, dependency, tag);
+        Ok(())
+    }
+
+    fn encode_relaxed(
+        &mut self,
+        solver: &mut Solver,
+        nodes: [NodeId; 2],
+        variants: Vec<Requirement>,
+        written: &'c Dependency,
+    ) -> Result<(), RepositoryError> {
         for variant in variants {
-            let tag = self.record(Fact::Relaxed(node, Box::new(variant.clone()), dependency));
-            self.forbid_unmet(solver, [node, other], &variant, dependency, tag);
+            let tag = self.record(Fact::Relaxed(nodes[0], Box::new(variant.clone()), written));
+            self.forbid_unmet(solver, nodes, &variant, written, tag);
         }
         // Widening takes as long as the range is, which the steps of the search do not count.
         if self.settled.stop.is_due() { Err(RepositoryError::Stopped) } else { Ok(()) }
@@ -185,6 +195,7 @@ impl<'c> Encoding<'c> {
     }
 
     /// `requirement` may be a relaxed copy of the one that `written` belongs to.
+    #[inline(always)]
     fn forbid_unmet(
         &mut self,
         solver: &mut Solver,
@@ -213,11 +224,8 @@ impl<'c> Encoding<'c> {
         node: NodeId,
         requirement: &Requirement,
         dependency: &Dependency,
-    ) -> Option<SmallVec<[Requirement; 1]>> {
+    ) -> Option<Vec<Requirement>> {
         let relaxations = &self.settled.relaxations;
-        if relaxations.is_empty() {
-            return None;
-        }
         let (package, other) = (self.node(node).package, self.catalog.get(dependency.package));
         if !dependency.is_relaxable() {
             let is_own_tool =

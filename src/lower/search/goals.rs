@@ -123,7 +123,7 @@ impl<'c> Goals<'c> {
             queue: BinaryHeap::with_capacity(packages),
             progress: Vec::with_capacity(packages),
             changes: Vec::with_capacity(2 * packages),
-            edges: Vec::with_capacity(4 * packages),
+            edges: Vec::with_capacity(6 * packages),
             checkpoints: Vec::with_capacity(packages),
             ..Self::default()
         }

@@ -18,7 +18,7 @@ use crate::solver::{IncompatibilityId, Outcome, Solver};
 use strategy::CabalStrategy;
 
 /// Most searches reach fewer packages, and so never move a table to make it larger.
-const USUAL_PACKAGES: usize = 96;
+const USUAL_PACKAGES: usize = 128;
 
 pub(crate) enum Verdict<'c> {
     Solved(Solution<'c>),

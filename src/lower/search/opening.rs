@@ -10,11 +10,20 @@ use crate::request::Scope;
 
 impl<'c> CabalStrategy<'c> {
     /// Makes choosing a candidate for `node` a goal, unless it is one already.
+    #[inline]
     pub(super) fn open(&mut self, node: NodeId) {
         if self.goals.progress(node) == Progress::Unneeded {
-            self.goals.advance(node, Progress::Open);
-            self.goals.push(self.priority(node), Goal::Version(node));
-            let nodes = self.nodes_of.entry(self.encoding.node(node).package.id).or_default();
+            self.open_anew(node);
+        }
+    }
+
+    #[inline(never)]
+    fn open_anew(&mut self, node: NodeId) {
+        self.goals.advance(node, Progress::Open);
+        self.goals.push(self.priority(node), Goal::Version(node));
+        let Node { package, scope, .. } = self.encoding.node(node);
+        if *scope != Scope::TopLevel {
+            let nodes = self.qualified.entry(package.id).or_default();
             if !nodes.contains(&node) {
                 nodes.push(node);
             }
@@ -85,6 +94,7 @@ impl<'c> CabalStrategy<'c> {
     }
 
     /// Takes on a dependency that applies.
+    #[inline]
     pub(super) fn follow_dependency(&mut self, from: NodeId, requirement: &'c Requirement) {
         if self.encoding.is_waived(requirement) {
             return;

@@ -16,7 +16,10 @@ pub(super) fn best_candidate(
         return only;
     }
     let mut best = domain.to_set();
-    narrow(&mut best, &Set::of(package.size(), shared));
+    let mut shared = shared.peekable();
+    if shared.peek().is_some() {
+        narrow(&mut best, &Set::of(package.size(), shared));
+    }
     keep_most_preferred(&mut best, node);
     if prefer_oldest {
         let oldest = best.view().first().map(|value| package.version(value));

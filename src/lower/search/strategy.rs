@@ -13,6 +13,7 @@ use crate::lower::catalog::{Agenda, Atom, FlagDeclaration, FlagId, PackageId, Re
 use crate::lower::encode::{Encoding, Meaning, NodeId};
 use crate::lower::solution::Solution;
 use crate::repository::RepositoryError;
+use crate::request::Scope;
 use crate::solver::{Action, IncompatibilityId, Set, SetRef, Solver, Strategy, Variable};
 
 /// Reading the clock costs about as much as a step.
@@ -21,8 +22,8 @@ const STEPS_BETWEEN_CLOCK_CHECKS: usize = 64;
 pub(super) struct CabalStrategy<'c> {
     pub(super) encoding: Encoding<'c>,
     pub(super) goals: Goals<'c>,
-    /// The nodes of each package that have ever been open.
-    pub(super) nodes_of: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
+    /// The nodes of each package outside the top-level scope that have ever been open.
+    pub(super) qualified: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
     conflicts: ConflictCounts,
     steps: usize,
     /// The solution that was accepted, or why the search was abandoned.
@@ -64,7 +65,7 @@ impl<'c> CabalStrategy<'c> {
         Self {
             encoding,
             goals: Goals::with_capacity(packages),
-            nodes_of: FxHashMap::with_capacity_and_hasher(packages, Default::default()),
+            qualified: FxHashMap::default(),
             conflicts: ConflictCounts::default(),
             steps: 0,
             end: Err(RepositoryError::Stopped),
@@ -105,9 +106,13 @@ impl<'c> CabalStrategy<'c> {
 
     /// What is chosen for the same package in other scopes.
     fn chosen_elsewhere(&self, node: NodeId) -> impl Iterator<Item = (NodeId, usize)> {
-        let nodes = self.nodes_of.get(&self.encoding.node(node).package.id).into_iter().flatten();
-        let others = nodes.filter(move |&&other| other != node);
-        others.filter_map(|&other| Some((other, self.goals.chosen(other)?)))
+        let package = self.encoding.node(node).package.id;
+        let nodes = self.qualified.get(&package).into_iter().flat_map(move |qualified| {
+            let top_level = self.encoding.find_node(Scope::TopLevel, package);
+            top_level.into_iter().chain(qualified.iter().copied())
+        });
+        let others = nodes.filter(move |&other| other != node);
+        others.filter_map(|other| Some((other, self.goals.chosen(other)?)))
     }
 
     /// Takes up to three calls: one encodes the best candidate, one decides on it, one follows it.
@@ -116,6 +121,12 @@ impl<'c> CabalStrategy<'c> {
     fn choose_version(&mut self, solver: &mut Solver, id: NodeId) -> Next {
         let (node, prefer_oldest) = (self.encoding.node(id), self.encoding.settled.prefer_oldest);
         let variable = node.variable;
+        if let Some(value) = solver.domain(variable).only()
+            && node.encoded_candidates.contains(value)
+        {
+            self.close_version(solver, id, value);
+            return self.follow_candidate(id, value).map(|()| None);
+        }
         let left = solver.domain(variable).to_set().and(node.package.present.view());
         if left.is_empty() {
             // Every branch of some flags needs the package, so deciding them meets the conflict.
@@ -136,11 +147,8 @@ impl<'c> CabalStrategy<'c> {
                 return Ok(Some(Action::Propagate));
             }
         }
-        if solver.domain(variable).only().is_none() {
-            return Ok(Some(self.decide(solver, variable, value)));
-        }
-        self.close_version(solver, id, value);
-        self.follow_candidate(id, value).map(|()| None)
+        let is_open = solver.domain(variable).only().is_none();
+        Ok(is_open.then(|| self.decide(solver, variable, value)))
     }
 
     /// Counts the candidates that were passed over since the goal was last closed.

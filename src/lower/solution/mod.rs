@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::catalog::{Candidate, Dependency, Package, Requirement};
 use super::encode::{Encoding, Fact, NodeId};
 use crate::repository::RepositoryError;
-use crate::request::{Bound, Relaxation};
+use crate::request::{Bound, Relaxation, Scope};
 use crate::solver::{Set, SetRef, Solver, Variable};
 
 /// A dependency that applies.
@@ -150,11 +150,15 @@ fn units<'c>(
     let nodes = encoding.nodes.len();
     let mut graph = DiGraph::with_capacity(nodes, edges.len());
     let mut unit_of = vec![NodeIndex::end(); nodes];
-    let mut known = FxHashMap::with_capacity_and_hasher(nodes, Default::default());
+    let mut known = FxHashMap::default();
+    let has_scopes = encoding.nodes.iter().any(|node| node.scope != Scope::TopLevel);
+    known.reserve(if has_scopes { nodes } else { 0 });
     for (node, value) in chosen {
         let package = encoding.node(node).package;
-        let new = || graph.add_node(Unit { package, value, nodes: SmallVec::new() });
-        unit_of[node.index()] = *known.entry((package.id, value)).or_insert_with(new);
+        let mut new = || graph.add_node(Unit { package, value, nodes: SmallVec::new() });
+        // Only the nodes of different scopes can share a unit.
+        unit_of[node.index()] =
+            if has_scopes { *known.entry((package.id, value)).or_insert_with(new) } else { new() };
         graph[unit_of[node.index()]].nodes.push(node);
     }
     for edge in edges.iter().filter(|edge| !edge.is_internal()) {

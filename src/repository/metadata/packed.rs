@@ -160,7 +160,7 @@ impl Metadata {
         error.map(|it| self.text(it))
     }
 
-    pub(crate) fn versions(&self) -> impl ExactSizeIterator<Item = Version> {
+    pub(crate) fn versions(&self) -> impl ExactSizeIterator<Item = Version> + DoubleEndedIterator {
         (0..self.header.versions.len).map(|release| self.version(release))
     }
 
