@@ -24,8 +24,6 @@
 //!
 //! The names above are all that the main job needs. The modules hold the types that they lead to.
 
-#![forbid(unsafe_code)]
-
 // In the order of the stages: each imports only those above it.
 pub mod version;
 pub mod syntax;

@@ -77,9 +77,9 @@ fn read_list(task: &Task, path: &Path) -> Result<Source, Failure> {
     Ok(list)
 }
 
-/// One thread per core if `jobs` is 0.
+/// One thread per core if `jobs` is 0. This thread is one of them.
 fn pool(jobs: usize) -> Result<rayon::ThreadPool, Failure> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).use_current_thread().build();
     pool.map_err(|error| Failure::Usage(format!("cannot start the jobs: {error}")))
 }
 

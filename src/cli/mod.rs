@@ -9,8 +9,6 @@ mod diff;
 mod each;
 mod explanation;
 mod habits;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod heap;
 mod observer;
 mod options;
 mod output;
@@ -28,8 +26,6 @@ use args::{Cli, Command, Format, Task};
 use status::{Failure, Status};
 
 pub(crate) fn run() -> ExitCode {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    heap::reserve();
     let words = habits::translate(std::env::args_os());
     let status = match Cli::try_parse_from(words).map(|cli| cli.command) {
         Ok(Command::Task(task)) => perform(&task),

@@ -6,6 +6,9 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::rotation::{Model, rotate};
 use super::{Action, IncompatibilityId, Outcome, Solver, Strategy, Tag, Term, Variable};
 
+/// Most cores have fewer, and each is solved many times over.
+const USUAL_VARIABLES: usize = 6;
+
 /// Decides the variables in the order of their creation, each at its lowest value.
 pub(super) struct InOrder<F> {
     /// The variable of each decision in force.
@@ -52,7 +55,7 @@ impl Core {
         should_stop: &impl Fn() -> bool,
     ) -> Result<Self, Option<Model>> {
         // Only the variables that the parts mention are copied, as there are usually very few.
-        let mut solver = Solver::default();
+        let mut solver = Solver::with_capacity(USUAL_VARIABLES);
         let mut originals = IndexSet::default();
         let mut terms: Vec<Term<'_>> = Vec::new();
         for (id, tag) in parts {

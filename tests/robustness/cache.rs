@@ -5,7 +5,7 @@ use std::fs;
 use cabalier::Version;
 
 use crate::checks::archive::{gzip, tar};
-use crate::checks::cache::{PARSED, TABLE, cache_file, forge, open, require_same_plan};
+use crate::checks::cache::{PARSED, TABLE, cache_file, forge, open, require_same_plan, use_forged};
 use crate::index::{best, kit};
 use crate::sandbox::Sandbox;
 
@@ -126,5 +126,15 @@ fn the_drafts_of_killed_builds_do_not_pile_up() {
         }
         assert_eq!(best(&sandbox, "--index index"), "200 whole");
         assert_eq!(drafts(), 0);
+    }
+}
+
+/// Metadata is not checked as a whole when it is read, so no row of it may be relied on.
+#[test]
+fn no_forged_byte_of_metadata_causes_a_panic() {
+    let mut length = 0;
+    use_forged(|metadata| length = metadata.len());
+    for (at, change) in (0..length).flat_map(|at| [1, 0x80, 0xFF].map(|it| (at, it))) {
+        use_forged(|metadata| metadata[at] = metadata[at].wrapping_add(change));
     }
 }

@@ -10,6 +10,7 @@ use cabalier::repository::{IndexEvent, IndexOptions};
 use proptest::prelude::*;
 
 use crate::checks::archive::tar;
+use crate::checks::cache::{cache_file, open};
 use crate::index::{best, kit};
 use crate::sandbox::{Sandbox, package};
 
@@ -49,6 +50,80 @@ fn only_the_tail_of_a_grown_index_is_scanned() {
     assert_eq!(count(), 1);
     sandbox.write("index.tar", around(&faulty, &[kit("1", "old"), kit("2", "new")]));
     assert_eq!((count(), warnings.load(Ordering::Relaxed)), (2, 1));
+}
+
+/// An index with its cache, which then gains one release of `kit` at a time.
+struct Growing {
+    sandbox: Sandbox,
+    releases: Entries,
+}
+
+impl Growing {
+    fn new() -> Self {
+        let mut growing = Self { sandbox: Sandbox::new(), releases: Vec::new() };
+        growing.grow();
+        assert_eq!(growing.open().versions("kit").unwrap().len(), 1);
+        growing
+    }
+
+    fn grow(&mut self) {
+        self.releases.push(kit(&(self.releases.len() + 1).to_string(), "any"));
+        self.sandbox.write("index.tar", around(&[], &self.releases));
+    }
+
+    fn open(&self) -> Repository {
+        open(&self.sandbox.path("index.tar"))
+    }
+
+    fn table(&self) -> Vec<u8> {
+        fs::read(cache_file(&self.sandbox.path("index.tar"))).unwrap()
+    }
+}
+
+#[test]
+fn growth_is_added_to_the_table_until_that_has_doubled() {
+    let mut index = Growing::new();
+    let (first, mut rewrites) = (index.table(), 0);
+    for count in 2..40 {
+        let before = index.table();
+        index.grow();
+        assert_eq!(index.open().versions("kit").unwrap().len(), count);
+        // The first sixteen bytes say where the header is.
+        rewrites += usize::from(!index.table()[16..].starts_with(&before[16..]));
+        assert!(index.table().len() < 3 * first.len());
+    }
+    assert!((1..10).contains(&rewrites), "{rewrites}");
+    assert_eq!(index.open().package_names().unwrap().len(), 301);
+}
+
+#[test]
+fn a_run_that_began_before_the_growth_keeps_its_view() {
+    let mut index = Growing::new();
+    let early = index.open();
+    index.grow();
+    assert_eq!(index.open().versions("kit").unwrap().len(), 2);
+    assert_eq!(early.versions("pad7").unwrap().len(), 1);
+    assert_eq!(early.versions("kit").unwrap().len(), 1);
+}
+
+#[test]
+fn an_addition_that_was_cut_off_or_is_under_way_does_no_harm() {
+    let mut index = Growing::new();
+    let (old, path) = (index.table(), cache_file(&index.sandbox.path("index.tar")));
+    index.grow();
+    index.open();
+    let new = index.table();
+    for end in (old.len()..=new.len()).step_by(97) {
+        // After a kill the old header still counts. After a power cut the new one may.
+        for start in [&old[..16], &new[..16]] {
+            fs::write(&path, [start, &new[16..end]].concat()).unwrap();
+            assert_eq!(index.open().versions("kit").unwrap().len(), 2);
+        }
+    }
+    let other_run = fs::File::open(&path).unwrap();
+    other_run.lock().unwrap();
+    index.grow();
+    assert_eq!(index.open().versions("kit").unwrap().len(), 3);
 }
 
 #[test]
@@ -124,8 +199,7 @@ fn there_is_one_cache_for_an_index_and_none_for_one_that_is_gone() {
 fn records_that_are_no_longer_used_are_dropped() {
     let sandbox = Sandbox::new().with("index.tar", tar([kit("1", "kept")]));
     best(&sandbox, "--index index.tar");
-    let path =
-        crate::checks::cache::cache_file(&sandbox.path("index.tar")).with_extension("parsed");
+    let path = cache_file(&sandbox.path("index.tar")).with_extension("parsed");
     let compact = fs::metadata(&path).unwrap().len();
     fs::File::options().write(true).open(&path).unwrap().set_len(20 << 20).unwrap();
     assert_eq!(best(&sandbox, "--index index.tar"), "1 kept");

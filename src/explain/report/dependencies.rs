@@ -219,16 +219,26 @@ impl<'f> Merged<'f> {
 
     /// With one range that holds all of them, as its author wrote it if there is such a one.
     fn to_data(&self, package: &Package) -> Option<data::Dependency> {
-        let widest = Intervals::of(&Range::Or(self.ranges.iter().map(|&it| it.clone()).collect()));
-        let is_widest = |range: &&&VersionRange| Intervals::of(range) == widest;
-        let as_written = self.ranges.iter().find(is_widest);
+        let (range, is_exact) = self.widest_range(package);
         Some(data::Dependency {
             package: package.name.to_string(),
             component: self.dependency.component.as_ref()?.id.clone(),
-            range: as_written.map_or_else(|| hull(&widest, package), |&range| range.clone()),
-            is_exact: self.ranges.iter().all(|range| is_widest(&range)),
+            range,
+            is_exact,
             is_relaxed: self.is_relaxed,
         })
+    }
+
+    /// That range, and whether each of them is as wide.
+    fn widest_range(&self, package: &Package) -> (VersionRange, bool) {
+        if self.ranges.len() == 1 {
+            return (self.ranges[0].clone(), true);
+        }
+        let widest = Intervals::of(&Range::Or(self.ranges.iter().map(|&it| it.clone()).collect()));
+        let is_widest = |range: &&&VersionRange| Intervals::of(range) == widest;
+        let as_written = self.ranges.iter().find(is_widest);
+        let range = as_written.map_or_else(|| hull(&widest, package), |&range| range.clone());
+        (range, self.ranges.iter().all(|range| is_widest(&range)))
     }
 }
 

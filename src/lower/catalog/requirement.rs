@@ -162,6 +162,9 @@ pub(super) struct LoweredCandidate {
     pub(super) default_flags: OnceLock<FlagSettings>,
 }
 
+/// Boxed, as most candidates are never looked at.
+type ByCandidate = Box<[OnceLock<Box<LoweredCandidate>>]>;
+
 /// What has been lowered so far.
 #[derive(Default)]
 pub(super) struct RequirementCache {
@@ -170,7 +173,7 @@ pub(super) struct RequirementCache {
     /// Other packages' dependencies on this one, by the text of their range, and without a component.
     by_range: Memo<Box<[u8]>, Dependency>,
     /// By the optional stanzas that are enabled, and then by candidate.
-    by_candidate: [OnceLock<Box<[OnceLock<Box<LoweredCandidate>>]>>; 4],
+    by_candidate: [OnceLock<ByCandidate>; 4],
 }
 
 impl Package {

@@ -59,10 +59,13 @@ pub fn check(bytes: &[u8]) {
     match choice % 8 {
         0 => require_same_plan(TABLE, edit),
         1 => require_same_plan(PARSED, edit),
-        _ => world::use_repository(
-            SAMPLE.with(|it| it.open_after(PARSED, |cache| forge(cache, edit))),
-        ),
+        _ => use_forged(edit),
     }
+}
+
+/// Solves with metadata that has had this `change`, under checksums that agree.
+pub fn use_forged(change: impl FnOnce(&mut Vec<u8>)) {
+    world::use_repository(SAMPLE.with(|it| it.open_after(PARSED, |cache| forge(cache, change))));
 }
 
 /// `damage` to the bytes of a cache's file must not change the plan.
