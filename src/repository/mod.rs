@@ -1,144 +1,39 @@
 //! Where releases come from: index archives, folder trees and a caller's own sources.
 
 pub(crate) mod metadata;
+mod error;
 mod folder;
 mod index;
 mod publication;
+mod source;
 mod sparing;
 mod tarballs;
 mod time;
 
-use std::path::{Path, PathBuf};
+use std::fmt;
+use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
-use std::{fmt, io};
 
 use rustc_hash::FxHashMap;
 
 use crate::request::Preference;
-use crate::syntax::{ReadError, Source, SyntaxError};
+use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
 // It needs cabal-install's config, and so lives with the workspace.
 pub use crate::workspace::default_index;
+pub use error::RepositoryError;
 use folder::Folder;
 use index::Index;
 pub(crate) use index::caches;
 pub use index::{IndexEvent, IndexOptions};
-use metadata::{Extent, Metadata, MetadataBuilder};
+use metadata::Metadata;
 pub(crate) use publication::hex;
 pub use publication::{Publication, RepositoryLocation};
-use sparing::Blank;
+pub use source::PackageSource;
+use source::{blame, metadata_of};
 pub(crate) use sparing::SparingView;
 pub(crate) use time::{EarlyEnd, Revision, Timestamp};
-
-/// A caller's own supply of releases. It is only asked about packages that a search reaches.
-///
-/// ```
-/// use cabalier::{PackageSource, Repository, Source, Version};
-///
-/// struct OnlyKit;
-///
-/// impl PackageSource for OnlyKit {
-///     fn versions(&self, package: &str) -> std::io::Result<Vec<Version>> {
-///         Ok(if package == "kit" { vec![Version::new([1])] } else { vec![] })
-///     }
-///
-///     fn description(&self, _: &str, _: &Version) -> std::io::Result<Source> {
-///         Ok(Source::new("kit.cabal", "name: kit\nversion: 1\nbuild-type: Simple\nlibrary"))
-///     }
-/// }
-///
-/// let repository = Repository::new().with_source(OnlyKit);
-/// assert_eq!(repository.versions("kit")?, [Version::new([1])]);
-/// # Ok::<(), cabalier::repository::RepositoryError>(())
-/// ```
-pub trait PackageSource: Send + Sync {
-    /// The versions of `package` in any order; none if the package is unknown.
-    fn versions(&self, package: &str) -> io::Result<Vec<Version>>;
-
-    /// The `.cabal` file of one of those versions.
-    ///
-    /// An error ends the search, unless its kind is [`io::ErrorKind::FileTooLarge`]: that only
-    /// makes this release unusable.
-    fn description(&self, package: &str, version: &Version) -> io::Result<Source>;
-
-    /// The versions that are not deprecated.
-    fn preferred_versions(&self, _package: &str) -> VersionRange {
-        VersionRange::Any
-    }
-
-    /// The names of all packages, from which a misspelt one is corrected.
-    fn package_names(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// Whether a description costs much more than a search does, as over a network.
-    ///
-    /// By default, all the descriptions of a package are read when a search reaches it. Of a costly
-    /// source, [`Problem::solve`](crate::Problem::solve) reads only those of the releases that it
-    /// tries, and searches again after each round. A proof that there is no plan, a question about
-    /// a plan, and a flag that is set for a target still read all of each package that they reach.
-    fn is_costly(&self) -> bool {
-        false
-    }
-
-    /// Where the releases are, for a `plan.json`.
-    fn location(&self) -> RepositoryLocation {
-        RepositoryLocation::Folder(PathBuf::new())
-    }
-}
-
-/// A repository that could not be used.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum RepositoryError {
-    /// A file could not be read.
-    #[error(transparent)]
-    Read(Arc<ReadError>),
-    /// An index is not a whole tar archive, or is past a limit.
-    #[error("{} is not a usable index: {reason}", path.display())]
-    Malformed {
-        /// The index.
-        path: PathBuf,
-        /// What is wrong with it.
-        reason: String,
-    },
-    /// An index was rewritten while it was in use.
-    #[error("{} changed while it was being read; try again", .0.display())]
-    Changed(PathBuf),
-    /// A [`PackageSource`] failed.
-    #[error("cannot load {package}: {cause}")]
-    Source {
-        /// The package that was asked for.
-        package: String,
-        /// The source's error.
-        cause: Arc<io::Error>,
-    },
-    /// A range that was stored for a package does not read back, so its meaning is lost.
-    #[error("cannot load {package}: a stored range does not read back ({cause})")]
-    StoredRange {
-        /// The package.
-        package: String,
-        /// What is wrong with the range.
-        cause: SyntaxError,
-    },
-    /// The [`Stop`](crate::Stop) came due.
-    #[error("stopped while reading the index")]
-    Stopped,
-}
-
-impl RepositoryError {
-    /// For `map_err`: blames a stored range on `package`.
-    pub(crate) fn stored_range(package: &str) -> impl Fn(SyntaxError) -> Self + '_ {
-        move |cause| Self::StoredRange { package: package.to_owned(), cause }
-    }
-}
-
-impl From<ReadError> for RepositoryError {
-    fn from(error: ReadError) -> Self {
-        Self::Read(Arc::new(error))
-    }
-}
 
 #[derive(Clone)]
 enum Supplier {
@@ -468,36 +363,6 @@ impl fmt::Debug for Repository {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Repository").field("suppliers", &self.suppliers.len()).finish()
     }
-}
-
-fn blame(package: &str) -> impl Fn(io::Error) -> RepositoryError + '_ {
-    move |cause| RepositoryError::Source { package: package.to_owned(), cause: Arc::new(cause) }
-}
-
-fn metadata_of(
-    source: &dyn PackageSource,
-    package: &str,
-    mut versions: Vec<Version>,
-) -> io::Result<Option<Metadata>> {
-    if versions.is_empty() {
-        return Ok(None);
-    }
-    versions.sort_unstable();
-    versions.dedup();
-    let mut builder = MetadataBuilder::default();
-    for version in versions {
-        match source.description(package, &version) {
-            Ok(text) => builder.add_published((package, version), Extent::default(), &text),
-            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
-                builder.add_unreadable(version, Extent::default(), &error.to_string());
-            }
-            Err(error) if error.get_ref().is_some_and(|it| it.is::<Blank>()) => {
-                builder.add_blank(version)
-            }
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(Some(builder.finish(&source.preferred_versions(package))))
 }
 
 /// What the `preferred-versions` file at `path` lists. Like cabal-install, this skips a bad line.

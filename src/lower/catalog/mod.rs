@@ -6,6 +6,7 @@
 mod agenda;
 mod component;
 mod condition;
+mod lowering;
 mod memo;
 mod package;
 mod requirement;

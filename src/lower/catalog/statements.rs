@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use smallvec::SmallVec;
 
 use super::condition::{Atoms, Conditions};
-use super::requirement::RequirementCache;
+use super::lowering::RequirementCache;
 use super::{Atom, Candidate, Dnf, ExposedComponent, FlagId, Package};
 use crate::repository::metadata::{Makers, Metadata, Statement, StatementKind, Topic};
 use crate::request::{FlagSettings, OptionalStanzas};

@@ -1,0 +1,197 @@
+//! From statements to requirements, each on first use.
+
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+
+use super::memo::Memo;
+use super::statements::StatementRef;
+use super::{Agenda, Atom, Catalog, ComponentId, Dependency, Dnf, Package};
+use super::{Requirement, RequirementKind};
+use crate::repository::RepositoryError;
+use crate::repository::metadata::{ComponentRef, StatementKind, Text};
+use crate::request::{FlagSettings, OptionalStanzas};
+use crate::solver::Set;
+use crate::version::VersionRange;
+
+/// One candidate, with some of the optional stanzas enabled.
+#[derive(Default)]
+pub(super) struct LoweredCandidate {
+    requirements: OnceLock<Box<[Arc<Requirement>]>>,
+    pub(super) agenda: OnceLock<Agenda>,
+    pub(super) default_flags: OnceLock<FlagSettings>,
+}
+
+/// Boxed, as most candidates are never looked at.
+type ByCandidate = Box<[OnceLock<Box<LoweredCandidate>>]>;
+
+/// What has been lowered so far.
+#[derive(Default)]
+pub(super) struct RequirementCache {
+    /// By number; `None` for a statement that nothing can break.
+    by_statement: Memo<usize, Option<Arc<Requirement>>>,
+    /// Other packages' dependencies on this one, by the text of their range, and without a component.
+    by_range: Memo<Box<[u8]>, Dependency>,
+    /// By the optional stanzas that are enabled, and then by candidate.
+    by_candidate: [OnceLock<ByCandidate>; 4],
+}
+
+impl Package {
+    pub(super) fn lowered(&self, value: usize, stanzas: OptionalStanzas) -> &LoweredCandidate {
+        let all = &self.statements.requirements.by_candidate
+            [usize::from(stanzas.tests) + 2 * usize::from(stanzas.benchmarks)];
+        let unset = || self.candidates.iter().map(|_| OnceLock::new()).collect();
+        all.get_or_init(unset)[value].get_or_init(Box::default)
+    }
+
+    /// The requirements of one candidate, with those of the optional stanzas that are enabled.
+    ///
+    /// The first call loads every package that they name.
+    pub(crate) fn requirements(
+        &self,
+        catalog: &Catalog,
+        value: usize,
+        stanzas: OptionalStanzas,
+    ) -> Result<&[Arc<Requirement>], RepositoryError> {
+        let slot = &self.lowered(value, stanzas).requirements;
+        if let Some(requirements) = slot.get() {
+            return Ok(requirements);
+        }
+        let numbers: SmallVec<[_; 64]> = self.numbers_of(value, stanzas).collect();
+        let by_statement = &self.statements.requirements.by_statement;
+        by_statement.make_room(numbers.len());
+        let (mut requirements, mut previous) = (SmallVec::<[Arc<Requirement>; 64]>::new(), None);
+        for number in numbers {
+            let requirement = by_statement.get(&number, || {
+                let each = self.statement(value, number);
+                // `pkg:{a,b} RANGE` is a statement for each library, but one range to lower.
+                let last = requirements.last().filter(|last| {
+                    previous.is_some_and(|it: StatementRef<'_>| {
+                        it.number == last.number && has_same_range(it, each)
+                    })
+                });
+                previous = Some(each);
+                self.lower(catalog, each, last.and_then(|it| it.as_dependency()))
+                    .map(|it| it.map(Arc::new))
+            })?;
+            // Metadata says twice who makes a statement, and the search relies on the two to agree.
+            requirements.extend(requirement.filter(|it| it.candidates.contains(value)));
+        }
+        Ok(slot.get_or_init(|| requirements.into_boxed_slice()))
+    }
+
+    fn lower(
+        &self,
+        catalog: &Catalog,
+        each: StatementRef<'_>,
+        same_range: Option<&Dependency>,
+    ) -> Result<Option<Requirement>, RepositoryError> {
+        let condition = each.conditions.when(each.statement.condition, true);
+        // A dependency for another platform must not even load its package.
+        if condition.is_never() || !catalog.is_relevant(&each.statement) {
+            return Ok(None);
+        }
+        let Some(kind) = self.requirement_kind(catalog, each, same_range)? else { return Ok(None) };
+        let condition = match kind {
+            RequirementKind::ManualFlag { flag, default } => {
+                Dnf::literal(Atom::Flag(flag), !default)
+            }
+            _ => condition.clone(),
+        };
+        let (number, stanza, span) = (each.number, each.statement.stanza, each.span());
+        Ok(Some(Requirement {
+            number,
+            stanza,
+            candidates: each.candidates(),
+            condition,
+            kind,
+            span,
+        }))
+    }
+
+    fn requirement_kind(
+        &self,
+        catalog: &Catalog,
+        each: StatementRef<'_>,
+        same_range: Option<&Dependency>,
+    ) -> Result<Option<RequirementKind>, RepositoryError> {
+        let (metadata, toolchain) = (each.metadata, &catalog.toolchain);
+        let text = |text| metadata.text(text);
+        Ok(match each.statement.kind {
+            StatementKind::Dependency { package, component, range } => {
+                let dependency =
+                    self.dependency(catalog, each, (package, component, range), same_range);
+                Some(RequirementKind::Dependency(dependency?))
+            }
+            StatementKind::InstalledDependency { package, unit } => {
+                Some(RequirementKind::Dependency(on_unit(catalog, text(package), text(unit))?))
+            }
+            StatementKind::ComponentEdge { from, to } => {
+                let ends = [from, to].map(|end| ComponentId::of(metadata, end));
+                Some(RequirementKind::ComponentEdge(Box::new(ends)))
+            }
+            StatementKind::Extensions(names) => {
+                let mut names = text(names).split_ascii_whitespace();
+                let unsupported = names.find(|name| !toolchain.supports(name));
+                unsupported.map(|name| RequirementKind::Extension(name.into()))
+            }
+            StatementKind::PkgConfigDependency { name, range } => {
+                let range = metadata.pkg_config_range(range);
+                let range = Box::new(range.map_err(RepositoryError::stored_range(&self.name))?);
+                let is_met = toolchain.pkg_config().satisfies(text(name), &range);
+                (!is_met).then(|| RequirementKind::PkgConfig { name: text(name).into(), range })
+            }
+            StatementKind::Flag { name, default, manual } => {
+                let flag = self.atoms.flag(text(name)).filter(|_| manual);
+                flag.map(|flag| RequirementKind::ManualFlag { flag, default })
+            }
+            StatementKind::Unreadable(why) => Some(RequirementKind::Unreadable(text(why).into())),
+            StatementKind::Broken(unit) => Some(RequirementKind::Broken(text(unit).into())),
+            StatementKind::Component { .. } | StatementKind::AnyLibrary | StatementKind::Blank => {
+                None
+            }
+        })
+    }
+
+    fn dependency(
+        &self,
+        catalog: &Catalog,
+        StatementRef { statement, metadata, .. }: StatementRef<'_>,
+        (package, component, range): (Text, ComponentRef, Text),
+        same_range: Option<&Dependency>,
+    ) -> Result<Dependency, RepositoryError> {
+        let other_name = (component.name != package).then(|| metadata.text(component.name));
+        let package = catalog.named(metadata.text(package))?;
+        // A setup script that names its own package means another release of it.
+        let is_internal = package.id == self.id && !statement.stanza.is_setup();
+        let component = (component.kind, other_name.unwrap_or(&package.name));
+        let component = Some(package.exposed(catalog, component, is_internal));
+        if let Some(lowered) = same_range {
+            return Ok(Dependency { component, ..lowered.clone() });
+        }
+        let by_range = &package.statements.requirements.by_range;
+        let lowered = by_range.get(metadata.text_bytes(range), || {
+            let range = metadata.range(range).map_err(RepositoryError::stored_range(&self.name))?;
+            Ok(Dependency::new(package, range, None))
+        });
+        Ok(Dependency { component, ..lowered? })
+    }
+}
+
+fn has_same_range(first: StatementRef<'_>, second: StatementRef<'_>) -> bool {
+    let key = |each: StatementRef<'_>| match each.statement.kind {
+        StatementKind::Dependency { package, range, .. } => Some((package, range)),
+        _ => None,
+    };
+    key(first).is_some() && key(first) == key(second)
+}
+
+/// A dependency that only one installed instance meets.
+fn on_unit(catalog: &Catalog, name: &str, unit: &str) -> Result<Dependency, RepositoryError> {
+    let (package, instances) = (catalog.named(name)?, catalog.toolchain.installed().named(name));
+    let is_linked = |&value: &usize| {
+        package.candidates[value].instance().is_some_and(|at| instances[at].unit == unit)
+    };
+    let linked = Set::of(package.size(), package.installed.iter().find(is_linked));
+    Ok(Dependency::admitting(package, &linked, VersionRange::Any, None))
+}
