@@ -12,10 +12,8 @@ from measure import Command, Cost
 
 
 def parse_options() -> argparse.Namespace:
-    parser = measure.option_parser(__doc__)
+    parser = measure.supply_parser(__doc__)
     add = parser.add_argument
-    add("--index", type=Path, required=True, help="a Hackage index")
-    add("--toolchain", type=Path, required=True, help="a recorded compiler")
     add("--targets", type=Path, required=True, help="a file with one target a line")
     add("--targets-recorded", type=float, help="cabal-install's recorded CPU seconds for them")
     add("--large", type=Path, help="a package with very many dependencies")

@@ -21,10 +21,8 @@ DAY = 24 * 60 * 60
 
 
 def parse_options() -> argparse.Namespace:
-    parser = measure.option_parser(__doc__)
+    parser = measure.supply_parser(__doc__)
     add = parser.add_argument
-    add("--index", type=Path, required=True, help="a Hackage index, as a plain tar archive")
-    add("--toolchain", type=Path, required=True, help="a recorded compiler")
     add("--target", default="pandoc-3.5", help="a release that is older than the growth")
     add("--days", type=int, default=14, help="how much the index grows by")
     add("--runs", type=int, default=5)

@@ -39,6 +39,15 @@ def option_parser(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def supply_parser(description: str | None) -> argparse.ArgumentParser:
+    """The same, with the options of those that plan from Hackage with a recorded compiler."""
+    parser = option_parser(description)
+    add = parser.add_argument
+    add("--index", type=absolute, required=True, help="a Hackage index, as a plain tar archive")
+    add("--toolchain", type=absolute, required=True, help="a recorded compiler")
+    return parser
+
+
 def absolute(path: str) -> Path:
     return Path(path).absolute()
 

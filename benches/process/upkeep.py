@@ -22,10 +22,8 @@ COMMANDS = [
 
 
 def parse_options() -> argparse.Namespace:
-    parser = measure.option_parser(__doc__)
+    parser = measure.supply_parser(__doc__)
     add = parser.add_argument
-    add("--index", type=measure.absolute, required=True, help="a Hackage index")
-    add("--toolchain", type=measure.absolute, required=True, help="a recorded compiler")
     add("--target", default="pandoc-3.5", help="a release, as name-version")
     return parser.parse_args()
 

@@ -46,7 +46,7 @@ fn answer_all(task: &Task, loader: &Loader, targets: &[&str]) -> Result<Status, 
         for answer in answers {
             kept.extend_from_slice(&answer.result);
             if options.output.is_none() && kept.len() >= PRINTED_AT_ONCE {
-                if output::print_unless_closed(&kept)?.is_break() {
+                if output::show(task, &kept)?.is_break() {
                     return Ok(status);
                 }
                 kept.clear();

@@ -22,7 +22,7 @@ pub(super) fn print(bytes: &[u8]) -> Result<(), Failure> {
 }
 
 /// Breaks if the reader has gone, which is no fault.
-pub(super) fn print_unless_closed(bytes: &[u8]) -> Result<ControlFlow<()>, Failure> {
+fn print_unless_closed(bytes: &[u8]) -> Result<ControlFlow<()>, Failure> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Ok(()) => Ok(ControlFlow::Continue(())),
@@ -47,8 +47,7 @@ pub(super) fn wants_colour(task: &Task) -> bool {
 
 /// Prints the result, writes it, or compares it. A failed run leaves the file of `-o` alone.
 pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Status, Failure> {
-    let is_prose = matches!(task, Task::Explain(_) | Task::Flags(_));
-    let is_result = status == Status::Solved || (status == Status::Unsatisfiable && is_prose);
+    let is_result = status == Status::Solved || (status == Status::Unsatisfiable && is_prose(task));
     match task.options().output.as_deref().filter(|_| is_result) {
         Some(path) if task.options().check && !task.is_upkeep() => {
             Ok(compare(path, result)?.max(status))
@@ -56,13 +55,22 @@ pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Stat
         Some(path) => replace_file(path, result)
             .map(|()| status)
             .map_err(|error| cannot("write", path, &error)),
-        None if io::stdout().is_terminal()
-            && !((is_prose || task.is_upkeep()) && task.format() == Format::Text) =>
-        {
-            print(prose::harmless(&String::from_utf8_lossy(result)).as_bytes()).map(|()| status)
-        }
-        None => print(result).map(|()| status),
+        None => show(task, result).map(|_| status),
     }
+}
+
+/// Prints a result, or a part of one. On a terminal, control characters are escaped.
+pub(super) fn show(task: &Task, result: &[u8]) -> Result<ControlFlow<()>, Failure> {
+    // Prose was escaped before it got its colours.
+    let is_escaped = (is_prose(task) || task.is_upkeep()) && task.format() == Format::Text;
+    if is_escaped || !io::stdout().is_terminal() {
+        return print_unless_closed(result);
+    }
+    print_unless_closed(prose::harmless(&String::from_utf8_lossy(result)).as_bytes())
+}
+
+fn is_prose(task: &Task) -> bool {
+    matches!(task, Task::Explain(_) | Task::Flags(_))
 }
 
 /// The path of `convert -o`, if it is a folder or ends as one.

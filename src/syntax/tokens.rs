@@ -176,7 +176,7 @@ pub(crate) fn option(input: &str) -> Parsed<'_, Cow<'_, str>> {
     quoted_or(input, |c| !c.is_whitespace())
 }
 
-/// What is `allowed` includes all of ASCII after the comma, but for the last.
+/// The characters from `-` to `~` must be `allowed`, as they are passed over without asking.
 #[inline]
 fn quoted_or<'a>(input: &'a str, allowed: impl Fn(char) -> bool) -> Parsed<'a, Cow<'a, str>> {
     if input.starts_with('"') {

@@ -1,12 +1,11 @@
 //! A real GHC's answers, kept for as long as nothing that they rest on changes.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::facts::{Facts, Info};
-use super::kept::{Kept, Stamp, hash};
+use super::kept::{Kept, Stamp, installed_together, is_shim, surroundings};
 
 /// The file for one compiler, which has a fingerprint and the facts.
 pub(super) struct Cache<'a> {
@@ -41,8 +40,7 @@ pub(super) struct Fingerprint {
 impl Fingerprint {
     /// `None` if a change could go unnoticed.
     pub(super) fn take(ghc: &Path, ghc_pkg: &Path, info: &Info<'_>) -> Option<Self> {
-        // A version manager's shim picks its compiler by files that are not known here.
-        if ghc.parent()?.ends_with("shims") {
+        if is_shim(ghc) {
             return None;
         }
         let database = PathBuf::from(info.get("Global Package DB")?);
@@ -60,31 +58,9 @@ impl Fingerprint {
     }
 }
 
-/// Whether these are `PREFIX/bin/ghc` and a folder under `PREFIX/lib`.
-fn installed_together(ghc: &Path, libraries: &Path) -> bool {
-    let prefix = ghc.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
-    prefix.is_some_and(|prefix| {
-        ["lib", "lib64"].iter().any(|name| libraries.starts_with(prefix.join(name)))
-    })
-}
-
-fn surroundings() -> u64 {
-    let mut variables: BTreeMap<_, _> = std::env::vars_os().collect();
-    // Shells change these from one command to the next.
-    variables.retain(|name, _| name != "_" && name != "OLDPWD");
-    hash((variables, std::env::current_dir().ok()))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn tells_an_installation_from_a_wrapper() {
-        let together = |ghc, folder| installed_together(Path::new(ghc), Path::new(folder));
-        assert!(together("/usr/bin/ghc-9.0.2", "/usr/lib/ghc"));
-        assert!(!together("/home/me/bin/ghc", "/home/me/.ghcup/ghc/9.6.4/lib"));
-    }
 
     #[test]
     fn a_wrappers_answers_do_not_outlive_its_surroundings() {

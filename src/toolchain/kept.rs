@@ -1,5 +1,6 @@
 //! What a program has answered, in a file of the cache, and the stamps that say when that is stale.
 
+use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -54,5 +55,38 @@ impl Stamp {
         let (real, metadata) = (path.canonicalize().ok()?, path.metadata().ok()?);
         let modified = metadata.modified().ok()?;
         Some(Self { path: path.to_owned(), real, size: metadata.len(), modified })
+    }
+}
+
+/// A version manager's shim picks its program by files that are not known here.
+pub(super) fn is_shim(program: &Path) -> bool {
+    program.parent().is_none_or(|folder| folder.ends_with("shims"))
+}
+
+/// Whether these are `PREFIX/bin/PROGRAM` and a folder under `PREFIX/lib`.
+pub(super) fn installed_together(program: &Path, libraries: &Path) -> bool {
+    let prefix = program.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
+    prefix.is_some_and(|prefix| {
+        ["lib", "lib64"].iter().any(|name| libraries.starts_with(prefix.join(name)))
+    })
+}
+
+/// What a wrapper may go by when it picks a program or its files.
+pub(super) fn surroundings() -> u64 {
+    let mut variables: BTreeMap<_, _> = std::env::vars_os().collect();
+    // Shells change these from one command to the next.
+    variables.retain(|name, _| name != "_" && name != "OLDPWD");
+    hash((variables, std::env::current_dir().ok()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tells_an_installation_from_a_wrapper() {
+        let together = |ghc, folder| installed_together(Path::new(ghc), Path::new(folder));
+        assert!(together("/usr/bin/ghc-9.0.2", "/usr/lib/ghc"));
+        assert!(!together("/home/me/bin/ghc", "/home/me/.ghcup/ghc/9.6.4/lib"));
     }
 }

@@ -1,4 +1,4 @@
-//! The answers of `pkg-config`, kept for as long as no file or variable that it reads changes.
+//! The answers of `pkg-config`, kept for as long as its search path and its variables are the same.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::kept::{Kept, Stamp, hash};
+use super::kept::{Kept, Stamp, hash, installed_together, is_shim, surroundings};
 
 /// The variables that add folders to the program's own, or replace them.
 const PATH_VARIABLES: [&str; 2] = ["PKG_CONFIG_PATH", "PKG_CONFIG_LIBDIR"];
@@ -40,8 +40,8 @@ impl Cache {
         if let Some(answers) = file.load().filter(fits) {
             return Some(Self { file, answers });
         }
-        // A wrapper may add folders by rules that are not known here.
-        if is_script(program) {
+        // These may add folders by rules that are not known here.
+        if is_shim(program) || is_script(program) {
             return None;
         }
         let paths = PATH_VARIABLES.into_iter().filter_map(std::env::var_os);
@@ -70,7 +70,9 @@ impl Cache {
 fn is_script(program: &Path) -> bool {
     let mut start = [0; 2];
     let read = std::fs::File::open(program).and_then(|mut file| file.read_exact(&mut start));
-    let is_batch = program.extension().is_some_and(|it| !it.eq_ignore_ascii_case("exe"));
+    let is_batch = program
+        .extension()
+        .is_some_and(|it| ["bat", "cmd"].iter().any(|batch| it.eq_ignore_ascii_case(batch)));
     read.is_err() || start == *b"#!" || is_batch
 }
 
@@ -83,7 +85,14 @@ fn fingerprint(program: &Path, folders: &[PathBuf]) -> Option<u64> {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
         entries.map(|entry| file_state(&entry)).fold(0, u64::wrapping_add)
     };
-    Some(hash((Stamp::of(program)?, variables, Vec::from_iter(folders.iter().map(files)))))
+    let program = Stamp::of(program)?;
+    let is_direct = folders.iter().any(|folder| installed_together(&program.real, folder));
+    Some(hash((
+        program,
+        variables,
+        (!is_direct).then(surroundings),
+        Vec::from_iter(folders.iter().map(files)),
+    )))
 }
 
 fn file_state(entry: &DirEntry) -> u64 {

@@ -75,11 +75,13 @@ impl Growing {
         open(&self.sandbox.path("index.tar"))
     }
 
+    #[cfg(unix)]
     fn table(&self) -> Vec<u8> {
         fs::read(cache_file(&self.sandbox.path("index.tar"))).unwrap()
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn growth_is_added_to_the_table_until_that_has_doubled() {
     let mut index = Growing::new();
@@ -106,6 +108,7 @@ fn a_run_that_began_before_the_growth_keeps_its_view() {
     assert_eq!(early.versions("kit").unwrap().len(), 1);
 }
 
+#[cfg(unix)]
 #[test]
 fn an_addition_that_was_cut_off_or_is_under_way_does_no_harm() {
     let mut index = Growing::new();

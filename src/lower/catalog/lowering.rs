@@ -60,38 +60,31 @@ impl Package {
         let numbers: SmallVec<[_; 64]> = self.numbers_of(value, stanzas).collect();
         let by_statement = &self.statements.requirements.by_statement;
         by_statement.make_room(numbers.len());
-        let (mut requirements, mut previous) = (SmallVec::<[Arc<Requirement>; 64]>::new(), None);
+        let mut requirements = SmallVec::<[Arc<Requirement>; 64]>::new();
         for number in numbers {
-            let requirement = by_statement.get(&number, || {
-                let each = self.statement(value, number);
-                // `pkg:{a,b} RANGE` is a statement for each library, but one range to lower.
-                let last = requirements.last().filter(|last| {
-                    previous.is_some_and(|it: StatementRef<'_>| {
-                        it.number == last.number && has_same_range(it, each)
-                    })
-                });
-                previous = Some(each);
-                self.lower(catalog, each, last.and_then(|it| it.as_dependency()))
-                    .map(|it| it.map(Arc::new))
-            })?;
+            let (each, previous) = (|| self.statement(value, number), requirements.last());
+            let lower =
+                || Ok(self.lower(catalog, each(), previous.map(Arc::as_ref))?.map(Arc::new));
+            let requirement = by_statement.get(&number, lower)?;
             // Metadata says twice who makes a statement, and the search relies on the two to agree.
             requirements.extend(requirement.filter(|it| it.candidates.contains(value)));
         }
         Ok(slot.get_or_init(|| requirements.into_boxed_slice()))
     }
 
+    /// `previous` is the requirement of the same candidate that comes before this one.
     fn lower(
         &self,
         catalog: &Catalog,
         each: StatementRef<'_>,
-        same_range: Option<&Dependency>,
+        previous: Option<&Requirement>,
     ) -> Result<Option<Requirement>, RepositoryError> {
         let condition = each.conditions.when(each.statement.condition, true);
         // A dependency for another platform must not even load its package.
         if condition.is_never() || !catalog.is_relevant(&each.statement) {
             return Ok(None);
         }
-        let Some(kind) = self.requirement_kind(catalog, each, same_range)? else { return Ok(None) };
+        let Some(kind) = self.requirement_kind(catalog, each, previous)? else { return Ok(None) };
         let condition = match kind {
             RequirementKind::ManualFlag { flag, default } => {
                 Dnf::literal(Atom::Flag(flag), !default)
@@ -113,14 +106,14 @@ impl Package {
         &self,
         catalog: &Catalog,
         each: StatementRef<'_>,
-        same_range: Option<&Dependency>,
+        previous: Option<&Requirement>,
     ) -> Result<Option<RequirementKind>, RepositoryError> {
         let (metadata, toolchain) = (each.metadata, &catalog.toolchain);
         let text = |text| metadata.text(text);
         Ok(match each.statement.kind {
             StatementKind::Dependency { package, component, range } => {
                 let dependency =
-                    self.dependency(catalog, each, (package, component, range), same_range);
+                    self.dependency(catalog, each, (package, component, range), previous);
                 Some(RequirementKind::Dependency(dependency?))
             }
             StatementKind::InstalledDependency { package, unit } => {
@@ -156,9 +149,9 @@ impl Package {
     fn dependency(
         &self,
         catalog: &Catalog,
-        StatementRef { statement, metadata, .. }: StatementRef<'_>,
+        each @ StatementRef { statement, metadata, .. }: StatementRef<'_>,
         (package, component, range): (Text, ComponentRef, Text),
-        same_range: Option<&Dependency>,
+        previous: Option<&Requirement>,
     ) -> Result<Dependency, RepositoryError> {
         let other_name = (component.name != package).then(|| metadata.text(component.name));
         let package = catalog.named(metadata.text(package))?;
@@ -166,7 +159,10 @@ impl Package {
         let is_internal = package.id == self.id && !statement.stanza.is_setup();
         let component = (component.kind, other_name.unwrap_or(&package.name));
         let component = Some(package.exposed(catalog, component, is_internal));
-        if let Some(lowered) = same_range {
+        // `pkg:{a,b} RANGE` is a statement for each library, but one range to look up.
+        let is_alike = |it: &&Requirement| has_same_range(each.sibling(it.number), each);
+        let alike = previous.filter(|_| other_name.is_some()).filter(is_alike);
+        if let Some(lowered) = alike.and_then(Requirement::as_dependency) {
             return Ok(Dependency { component, ..lowered.clone() });
         }
         let by_range = &package.statements.requirements.by_range;

@@ -93,6 +93,11 @@ impl StatementRef<'_> {
         self.supplier.values.of(self.makers)
     }
 
+    /// Another statement of the same supplier.
+    pub(super) fn sibling(&self, number: usize) -> Self {
+        self.supplier.statement(number - self.supplier.offset)
+    }
+
     /// Where it is written, if a local file makes it.
     pub(super) fn span(&self) -> Option<Span> {
         self.metadata.spans.get(self.number - self.supplier.offset).copied()

@@ -117,6 +117,7 @@ impl Archive {
 
     /// The plain tar archive, unpacked anew if need be: into the cache, or else a temporary file.
     pub(super) fn fresh_tar(&self, options: &IndexOptions) -> Result<File, RepositoryError> {
+        self.require_unchanged()?;
         if !self.is_packed {
             return self.file.try_clone().map_err(|cause| self.unreadable(cause));
         }

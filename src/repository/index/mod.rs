@@ -10,6 +10,7 @@ mod scan;
 mod skipping;
 mod table;
 mod tabling;
+mod update;
 mod upkeep;
 
 use std::fmt;

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use positioned_io::RandomAccessFile;
@@ -11,11 +10,10 @@ use super::IndexOptions;
 use super::archive::Archive;
 use super::build::{Build, Built, Earlier};
 use super::parsed::{Edition, Parsed, Slot};
-use super::parts::{Damaged, open_for_update};
-use super::scan::{Scan, Scanned};
+use super::parts::Damaged;
 use super::table::Table;
-use super::tabling;
-use super::upkeep::{self, Kind};
+use super::update::{grown, whole};
+use super::upkeep::Kind;
 use crate::repository::RepositoryError;
 use crate::repository::metadata::Metadata;
 use crate::version::VersionRange;
@@ -35,11 +33,16 @@ impl Opened {
         };
         let path = archive.cache_path(folder, Kind::Table);
         let table = RandomAccessFile::open(&path).ok().and_then(|file| Table::open(file).ok());
-        match table.filter(|it| it.identity() == archive.identity()).zip(archive.ready_tar(folder))
-        {
-            Some((table, tar)) => Self::new(Box::new(table), tar, archive, options, Ok(())),
-            None => Self::scanned(archive, Some(&path), options),
+        let table = table.filter(|it| it.identity() == archive.identity());
+        if let Some((table, tar)) = table.zip(archive.ready_tar(folder)) {
+            return Self::new(Box::new(table), tar, archive, options, Ok(()));
         }
+        let tar = archive.fresh_tar(options)?;
+        let (table, kept) = match grown(archive, &tar, &path, options)? {
+            Some(grown) => grown,
+            None => whole(archive, &tar, options)?,
+        };
+        Self::new(table, tar, archive, options, kept)
     }
 
     /// Trusts no earlier table.
@@ -47,47 +50,9 @@ impl Opened {
         archive: &Archive,
         options: &IndexOptions,
     ) -> Result<Self, RepositoryError> {
-        Self::scanned(archive, None, options)
-    }
-
-    /// Carries on from the table at `earlier`, if the archive has only grown since.
-    fn scanned(
-        archive: &Archive,
-        earlier: Option<&Path>,
-        options: &IndexOptions,
-    ) -> Result<Self, RepositoryError> {
-        archive.require_unchanged()?;
         let tar = archive.fresh_tar(options)?;
-        let before = earlier.and_then(|path| Table::open(open_for_update(path).ok()?).ok());
-        let before = before.filter(|table| table.scanned().has_grown_into(&tar));
-        let scanned = before.as_ref().map_or_else(Scanned::default, |it| it.scanned().clone());
-        let scan = Scan::of(archive, &tar, scanned, options);
-        archive.require_unchanged()?;
-        let scan = match scan {
-            Err(error) if before.is_none() || matches!(error, RepositoryError::Stopped) => {
-                return Err(error);
-            }
-            Err(_) => return Self::rescanned(archive, options),
-            Ok(scan) => scan,
-        };
-        if let Some(folder) = &options.cache_dir {
-            upkeep::remove_outdated(folder, &archive.cache_path(folder, Kind::Table));
-        }
-        if let Some(table) =
-            before.as_ref().and_then(|it| tabling::extend(archive.identity(), it, &scan))
-        {
-            return Self::new(Box::new(table), tar, archive, options, Ok(()));
-        }
-        let bytes = match tabling::assemble(archive.identity(), before.as_ref(), scan) {
-            Ok(bytes) => bytes,
-            Err(Damaged) if before.is_none() => return Err(archive.changed()),
-            Err(Damaged) => return Self::rescanned(archive, options),
-        };
-        let kept = options.cache_dir.as_deref().map_or(Ok(()), |folder| {
-            crate::cache::store(&archive.cache_path(folder, Kind::Table), &bytes)
-        });
-        let table = Table::open(bytes).map_err(|Damaged| archive.changed())?;
-        Self::new(Box::new(table), tar, archive, options, kept)
+        let (table, kept) = whole(archive, &tar, options)?;
+        Self::new(table, tar, archive, options, kept)
     }
 
     fn new(

@@ -4,7 +4,10 @@
 //! header, which leads to a directory with the extent of each bucket. A bucket lists names with the
 //! extents of their entries.
 
-use positioned_io::ReadAt;
+use std::fs::File;
+use std::io::{self, Read};
+
+use positioned_io::{Cursor, ReadAt};
 use serde::{Deserialize, Serialize};
 
 use super::archive::Identity;
@@ -58,6 +61,14 @@ impl<B: ReadAt> Table<B> {
 
     pub(super) fn new(header: Header, bytes: B) -> Self {
         Self { header, bytes }
+    }
+}
+
+impl Table<File> {
+    pub(super) fn into_memory(self) -> io::Result<Table<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        Cursor::new(&self.bytes).read_to_end(&mut bytes)?;
+        Ok(Table::new(self.header, bytes))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::repository::metadata::Extent;
 /// The whole file for `scan`, which carries on from the table `before`, if there is one.
 pub(super) fn assemble(
     identity: &Identity,
-    before: Option<&Table<File>>,
+    before: Option<&Table>,
     Scan { scanned, packages: mut added }: Scan,
 ) -> Result<Vec<u8>, Damaged> {
     let rows = before.map_or(Ok(Vec::new()), Table::rows)?;
@@ -113,7 +113,7 @@ impl Tail {
     fn add_entries(
         &mut self,
         row: &mut Row,
-        before: Option<&Table<File>>,
+        before: Option<&Table>,
         more: &Encoded,
     ) -> Result<(), Damaged> {
         let old = before.map_or(Ok(Vec::new()), |table| row.entries.read(table.bytes()))?;
