@@ -28,7 +28,7 @@ def parse_options() -> argparse.Namespace:
     add("--cabal-dir", type=measure.absolute, required=True, help="a CABAL_DIR with that index")
     add("--cabal", default="cabal", help="the cabal-install command")
     add("--ghc", default="ghc", help="the compiler for both: a command or an absolute path")
-    add("--runs", type=int, default=3, help="timed runs of cabal; cabalier gets ten times as many")
+    add("--runs", type=int, default=5, help="timed runs of cabal; cabalier gets ten times as many")
     add("--sample", type=int, default=15, help="how many other targets to compare verdicts on")
     add("--seed", type=int, default=1, help="chooses the sample")
     add("timed", nargs="*", default=TIMED, help="releases to time, as name-version")
@@ -61,8 +61,8 @@ def cabal(options: argparse.Namespace, folder: Path) -> Command:
 
 
 def print_times(options: argparse.Namespace, folder: Path) -> None:
-    ours = measure.median(cabalier(options, folder), options.runs * 10)
-    theirs = measure.median(cabal(options, folder), options.runs)
+    turns = [(cabalier(options, folder), 10), (cabal(options, folder), 1)]
+    ours, theirs = measure.medians_in_turns(turns, options.runs)
     table.row(
         release_in(folder),
         *(f"{table.duration(c.elapsed)}, {table.megabytes(c.peak)}" for c in (ours, theirs)),

@@ -42,14 +42,15 @@ def print_cold(options: argparse.Namespace, folder: Path) -> None:
 
 def print_each(options: argparse.Namespace, folder: Path) -> None:
     commands = (plan(options, "--each", options.targets, f"--jobs={jobs}") for jobs in (1, 2))
-    one, two = (measure.once(cache.cached_in(folder, command)) for command in commands)
-    work = f"{len(options.targets.read_text().split())} targets, `--each --jobs"
+    turns = [(cache.cached_in(folder, command), 1) for command in commands]
+    one, two = measure.medians_in_turns(turns, rounds=3)
+    work = f"{len(options.targets.read_text().split()):,} targets, `--each --jobs"
     print_row(f"{work} 1`", one, *against(options.targets_recorded, one.cpu))
     print_row(f"{work} 2`", two, "`--jobs 1`", f"{one.elapsed / two.elapsed:.2f}×")
 
 
 def print_large(options: argparse.Namespace, folder: Path) -> None:
-    cost = measure.median(cache.cached_in(folder, plan(options, options.large)), runs=5)
+    cost = measure.median(cache.cached_in(folder, plan(options, options.large)), runs=15)
     print_row(f"`{options.large.name}`", cost, *against(options.large_recorded, cost.elapsed))
 
 

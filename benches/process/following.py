@@ -4,7 +4,6 @@
 import argparse
 import os
 import shutil
-import statistics
 import tarfile
 import tempfile
 from collections.abc import Callable
@@ -50,11 +49,10 @@ def extend(copy: Path, index: Path, offset: int) -> None:
 
 
 def print_row(work: str, ours: Command, peer: str, theirs: Command, runs: int) -> None:
-    """The two take turns, so that both meet the same noise."""
-    pairs = [(measure.run(ours)[0], measure.run(theirs)[0]) for _ in range(runs)]
-    own, other = (statistics.median(times) for times in zip(*pairs))
-    cost = f"{table.duration(own)}, {table.megabytes(measure.once(ours).peak)}"
-    table.row(work, cost, f"{peer}, {table.duration(other)}", table.factor(own / other))
+    own, other = measure.medians_in_turns([(ours, 1), (theirs, 1)], runs)
+    cost = f"{table.duration(own.elapsed)}, {table.megabytes(own.peak)}"
+    ratio = table.factor(own.elapsed / other.elapsed)
+    table.row(work, cost, f"{peer}, {table.duration(other.elapsed)}", ratio)
 
 
 def after(command: Command, *steps: Callable[[], object]) -> Command:

@@ -79,7 +79,19 @@ def once(command: Command) -> Cost:
 
 def median(command: Command, runs: int) -> Cost:
     """The median of several runs, after one that warms the caches and one that gives the memory."""
-    run(command)
-    peak = once(command).peak
-    elapsed, cpu = zip(*(run(command) for _ in range(runs)))
-    return Cost(statistics.median(elapsed), statistics.median(cpu), peak)
+    return medians_in_turns([(command, 1)], runs)[0]
+
+
+def medians_in_turns(turns: Sequence[tuple[Command, int]], rounds: int) -> list[Cost]:
+    """The same for commands that each run so many times a round, and so meet the same noise."""
+    for command, _ in turns:
+        run(command)
+    peaks = [once(command).peak for command, _ in turns]
+    times: list[list[tuple[float, float]]] = [[] for _ in turns]
+    for _ in range(rounds):
+        for (command, runs), own in zip(turns, times):
+            own.extend(run(command) for _ in range(runs))
+    return [
+        Cost(statistics.median(it[0] for it in own), statistics.median(it[1] for it in own), peak)
+        for own, peak in zip(times, peaks)
+    ]

@@ -64,7 +64,7 @@ impl Package {
             .filter(|it| it.statement.stanza == Stanza::Build);
         let components =
             components.filter(|it| matches!(it.statement.kind, StatementKind::Component { .. }));
-        components.map(|it| it.conditions.when(it.statement.condition, true))
+        components.map(|it| it.condition())
     }
 
     pub(crate) fn exposed(

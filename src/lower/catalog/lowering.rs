@@ -79,9 +79,8 @@ impl Package {
         each: StatementRef<'_>,
         previous: Option<&Requirement>,
     ) -> Result<Option<Requirement>, RepositoryError> {
-        let condition = each.conditions.when(each.statement.condition, true);
         // A dependency for another platform must not even load its package.
-        if condition.is_never() || !catalog.is_relevant(&each.statement) {
+        if !each.may_apply(catalog) {
             return Ok(None);
         }
         let Some(kind) = self.requirement_kind(catalog, each, previous)? else { return Ok(None) };
@@ -89,7 +88,7 @@ impl Package {
             RequirementKind::ManualFlag { flag, default } => {
                 Dnf::literal(Atom::Flag(flag), !default)
             }
-            _ => condition.clone(),
+            _ => each.condition().clone(),
         };
         let (number, stanza, span) = (each.number, each.statement.stanza, each.span());
         Ok(Some(Requirement {
@@ -163,14 +162,14 @@ impl Package {
         let is_alike = |it: &&Requirement| has_same_range(each.sibling(it.number), each);
         let alike = previous.filter(|_| other_name.is_some()).filter(is_alike);
         if let Some(lowered) = alike.and_then(Requirement::as_dependency) {
-            return Ok(Dependency { component, ..lowered.clone() });
+            return Ok(lowered.clone().on(component));
         }
         let by_range = &package.statements.requirements.by_range;
         let lowered = by_range.get(metadata.text_bytes(range), || {
             let range = metadata.range(range).map_err(RepositoryError::stored_range(&self.name))?;
-            Ok(Dependency::new(package, range, None))
+            Ok(Dependency::new(package, range))
         });
-        Ok(Dependency { component, ..lowered? })
+        Ok(lowered?.on(component))
     }
 }
 
@@ -189,5 +188,5 @@ fn on_unit(catalog: &Catalog, name: &str, unit: &str) -> Result<Dependency, Repo
         package.candidates[value].instance().is_some_and(|at| instances[at].unit == unit)
     };
     let linked = Set::of(package.size(), package.installed.iter().find(is_linked));
-    Ok(Dependency::admitting(package, &linked, VersionRange::Any, None))
+    Ok(Dependency::admitting(package, &linked, VersionRange::Any))
 }

@@ -60,43 +60,49 @@ pub(crate) struct Dependency {
     pub(crate) is_unsatisfiable: bool,
     /// Absent where an installed package links one very unit.
     pub(crate) component: Option<Arc<ExposedComponent>>,
+    /// These two follow from the component. Every search asks, and need not go there for them.
+    kind: Option<ComponentKind>,
+    /// Whether a candidate that is in range may not provide the component.
+    pub(crate) may_lack_component: bool,
 }
 
 impl Dependency {
-    pub(super) fn new(
-        package: &Package,
-        range: VersionRange,
-        component: Option<Arc<ExposedComponent>>,
-    ) -> Self {
-        Self::admitting(package, &package.within(&range), range, component)
+    /// It is on no component yet.
+    pub(super) fn new(package: &Package, range: VersionRange) -> Self {
+        Self::admitting(package, &package.within(&range), range)
     }
 
-    pub(super) fn admitting(
-        package: &Package,
-        admitted: &Set,
-        range: VersionRange,
-        component: Option<Arc<ExposedComponent>>,
-    ) -> Self {
+    pub(super) fn admitting(package: &Package, admitted: &Set, range: VersionRange) -> Self {
         Self {
             package: package.id,
             range: Arc::new(range),
             excluded: admitted.view().complement(package.size()),
             is_unsatisfiable: admitted.is_empty(),
-            component,
+            component: None,
+            kind: None,
+            may_lack_component: false,
         }
     }
 
-    fn kind(&self) -> Option<ComponentKind> {
-        self.component.as_ref().map(|component| component.id.kind)
+    pub(super) fn on(self, component: Option<Arc<ExposedComponent>>) -> Self {
+        let may_lack =
+            |it: &ExposedComponent| !it.maybe_unavailable.view().is_subset(self.excluded.view());
+        let may_lack_component = component.as_deref().is_some_and(may_lack);
+        Self {
+            kind: component.as_ref().map(|it| it.id.kind),
+            may_lack_component,
+            component,
+            ..self
+        }
     }
 
     pub(crate) fn is_tool(&self) -> bool {
-        self.kind() == Some(ComponentKind::Executable)
+        self.kind == Some(ComponentKind::Executable)
     }
 
     /// Whether `--allow-newer` reaches the range. In cabal-install it leaves those of tools alone.
     pub(crate) fn is_relaxable(&self) -> bool {
-        self.kind() == Some(ComponentKind::Library)
+        self.kind == Some(ComponentKind::Library)
     }
 
     /// The candidates of `package`, which this is a dependency on, that are in range.
@@ -139,7 +145,7 @@ impl Requirement {
         let kind = match &self.kind {
             RequirementKind::Dependency(Dependency { package, range, component, .. }) => {
                 let (package, range) = (catalog.get(*package), widening.apply(range));
-                RequirementKind::Dependency(Dependency::new(package, range, component.clone()))
+                RequirementKind::Dependency(Dependency::new(package, range).on(component.clone()))
             }
             other => other.clone(),
         };

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::condition::{Atoms, Conditions};
 use super::lowering::RequirementCache;
-use super::{Atom, Candidate, Dnf, ExposedComponent, FlagId, Package};
+use super::{Atom, Candidate, Catalog, Dnf, ExposedComponent, FlagId, Package};
 use crate::repository::metadata::{Makers, Metadata, Statement, StatementKind, Topic};
 use crate::request::{FlagSettings, OptionalStanzas};
 use crate::solver::Set;
@@ -87,10 +87,18 @@ pub(super) struct StatementRef<'c> {
     supplier: &'c Supplier,
 }
 
-impl StatementRef<'_> {
+impl<'c> StatementRef<'c> {
+    pub(super) fn condition(&self) -> &'c Dnf {
+        self.conditions.when(self.statement.condition, true)
+    }
+
     /// The candidates that make it.
     pub(super) fn candidates(&self) -> Set {
         self.supplier.values.of(self.makers)
+    }
+
+    pub(super) fn may_apply(&self, catalog: &Catalog) -> bool {
+        !self.condition().is_never() && catalog.is_relevant(&self.statement)
     }
 
     /// Another statement of the same supplier.

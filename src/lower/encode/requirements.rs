@@ -204,13 +204,14 @@ impl<'c> Encoding<'c> {
         written: &'c Dependency,
         tag: Tag,
     ) {
-        let excluded = requirement.as_dependency().unwrap_or(written).excluded.view();
+        let dependency = requirement.as_dependency().unwrap_or(written);
         let candidates = (self.node(node).variable, requirement.candidates.view());
-        let out_of_range = (self.node(other).variable, excluded);
+        let out_of_range = (self.node(other).variable, dependency.excluded.view());
         self.forbid(solver, node, &requirement.condition, &[candidates, out_of_range], tag);
         // Usually every candidate in range has the component, and the range says it all.
-        let Some(component) = &written.component else { return };
-        if !component.maybe_unavailable.view().is_subset(excluded) {
+        if let Some(component) =
+            written.component.as_ref().filter(|_| dependency.may_lack_component)
+        {
             let unrequired =
                 (self.required_variable(solver, other, component), SetRef::boolean(false));
             self.forbid(solver, node, &requirement.condition, &[candidates, unrequired], tag);

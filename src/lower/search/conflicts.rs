@@ -14,7 +14,7 @@ use crate::solver::{IncompatibilityId, Reason, Set, Solver, Variable};
 
 /// Only the latest reasons are looked at, or a package with thousands of versions that fail one by
 /// one would take quadratic time.
-const MAX_REASONS: usize = 256;
+const MAX_REASONS: usize = 64;
 
 /// No backjump undoes a count.
 #[derive(Default)]
