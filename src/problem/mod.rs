@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::description::PackageFile;
 use crate::lower::catalog::{Catalog, Locals};
-use crate::lower::encode::Lowered;
+use crate::lower::encode::{Lowered, Thoroughness};
 use crate::lower::search::Search;
 use crate::repository::EarlyEnd;
 use crate::request::{Request, Settled};
@@ -76,7 +76,8 @@ impl Problem {
 
     /// All the constraints of the problem.
     pub fn lower(&self) -> Result<Lowered, Error> {
-        let Search { mut encoding, mut solver, .. } = self.search()?;
+        let Search { mut encoding, mut solver, .. } =
+            Search::run(&self.catalog, &self.settled, Thoroughness::All)?;
         Ok(encoding.export(&mut solver)?)
     }
 
@@ -92,7 +93,7 @@ impl Problem {
     }
 
     pub(crate) fn search(&self) -> Result<Search<'_>, Error> {
-        Ok(Search::run(&self.catalog, &self.settled)?)
+        Ok(Search::run(&self.catalog, &self.settled, Thoroughness::Unmet)?)
     }
 }
 

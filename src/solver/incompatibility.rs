@@ -101,7 +101,7 @@ impl Store {
     pub(super) fn terms(
         &self,
         id: IncompatibilityId,
-    ) -> impl ExactSizeIterator<Item = Term<'_>> + DoubleEndedIterator + Clone {
+    ) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
         let Header { first_term, term_count, .. } = self.headers[id.index()];
         self.terms[first_term as usize..][..term_count as usize]
             .iter()

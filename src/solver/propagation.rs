@@ -4,11 +4,6 @@
 //! cannot happen while two terms are unsatisfied, so each incompatibility watches two, and is only
 //! looked at when one of them becomes satisfied. A backjump only widens domains, so it leaves the
 //! watches as they are.
-//!
-//! Most incompatibilities are added with a term contradicted already, as most dependencies are met
-//! by what is chosen. Such a one is not watched at all until a backjump reopens that term.
-
-use std::collections::BinaryHeap;
 
 use super::{IncompatibilityId, Solver, Variable};
 
@@ -58,10 +53,6 @@ pub(super) struct Propagator {
     propagated: usize,
     /// Added, but not yet watched.
     pending: Vec<IncompatibilityId>,
-    /// Not watched, each with a level from which on one of its terms is contradicted.
-    dormant: BinaryHeap<(u32, IncompatibilityId)>,
-    /// More of those, which wait for a backjump to sort them in: many searches have none.
-    newly_dormant: Vec<(u32, IncompatibilityId)>,
     /// In ascending order of `made_at`.
     late: Vec<LateDerivation>,
     /// Late derivations that a backjump undid, to be made again.
@@ -74,7 +65,6 @@ impl Propagator {
             watches: Vec::with_capacity(6 * variables),
             first_watch: Vec::with_capacity(variables),
             pending: Vec::with_capacity(variables),
-            newly_dormant: Vec::with_capacity(4 * variables),
             ..Self::default()
         }
     }
@@ -94,15 +84,6 @@ impl Propagator {
     /// Follows the trail back to `level`, where it has this many `assignments`.
     pub(super) fn backtrack(&mut self, level: u32, assignments: usize) {
         self.propagated = self.propagated.min(assignments);
-        let waiting = self.pending.len();
-        self.dormant.extend(self.newly_dormant.drain(..));
-        while let Some(&(_, id)) = self.dormant.peek().filter(|(since, _)| *since > level) {
-            self.pending.push(id);
-            self.dormant.pop();
-        }
-        if self.pending.len() > waiting {
-            self.pending.sort_unstable();
-        }
         let kept = self.late.partition_point(|late| late.made_at <= level);
         self.undone.extend(self.late.drain(kept..));
         // Where the reasons are undone as well, the watches are enough again.
@@ -131,20 +112,10 @@ impl Solver {
         let (mut watched, mut outcome) = (0, Ok(()));
         while let (Some(&id), Ok(())) = (self.propagator.pending.get(watched), outcome) {
             watched += 1;
-            match self.contradicted_since(id) {
-                Some(0) => {}
-                Some(level) => self.propagator.newly_dormant.push((level, id)),
-                None => outcome = self.watch(id),
-            }
+            outcome = self.watch(id);
         }
         self.propagator.pending.drain(..watched);
         outcome
-    }
-
-    /// A level at which one of the terms is contradicted, if one is.
-    fn contradicted_since(&self, id: IncompatibilityId) -> Option<u32> {
-        let (variable, _) = self.store.terms(id).rfind(|&term| self.contradicts(term))?;
-        Some(self.trail.latest_level(variable))
     }
 
     /// Watches two unsatisfied terms, or else those that were satisfied last: a backjump frees

@@ -55,7 +55,7 @@ impl Solver {
     pub(crate) fn with_capacity(variables: usize) -> Self {
         Self {
             trail: Trail::with_capacity(variables),
-            store: Store::with_capacity(6 * variables),
+            store: Store::with_capacity(4 * variables),
             propagator: Propagator::with_capacity(variables),
         }
     }

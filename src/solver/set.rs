@@ -67,6 +67,10 @@ impl Set {
         self.0[value / BITS] |= 1 << (value % BITS);
     }
 
+    pub(crate) fn remove(&mut self, value: usize) {
+        self.0[value / BITS] &= !(1 << (value % BITS));
+    }
+
     pub(crate) fn unite(&mut self, other: SetRef<'_>) {
         self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
     }

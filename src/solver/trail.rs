@@ -104,12 +104,6 @@ impl Trail {
         self.decisions.len() as u32
     }
 
-    /// The level from which on the domain is as it is now.
-    pub(super) fn latest_level(&self, variable: Variable) -> u32 {
-        let latest = self.assignments.get(self.slots[variable.index()].latest as usize);
-        latest.map_or(0, |assignment| assignment.level)
-    }
-
     pub(super) fn assignments(&self) -> &[Assignment] {
         &self.assignments
     }

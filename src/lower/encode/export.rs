@@ -45,6 +45,7 @@ impl Encoding<'_> {
 
     /// Adds the requirements of every candidate that any fact admits, until no new one turns up.
     fn encode_everything(&mut self, solver: &mut Solver) -> Result<(), RepositoryError> {
+        debug_assert!(self.provisional.is_empty(), "the search for an export leaves nothing out");
         let mut pending: Vec<(NodeId, usize)> = Vec::new();
         let mut admitted = Vec::new();
         let mut seen_facts = 0;

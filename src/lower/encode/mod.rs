@@ -50,8 +50,10 @@ pub(crate) struct Node<'c> {
     pub(crate) stanzas: OptionalStanzas,
     /// The variables that say whether a component is required.
     required: Vec<(&'c ExposedComponent, Variable)>,
-    /// The candidates whose requirements the solver has in full.
+    /// The candidates of which the solver has every requirement that can still be broken.
     pub(super) encoded_candidates: Set,
+    /// Whether any candidate has ever been among those.
+    pub(super) is_tried: bool,
     /// The requirements that it has, by their numbers. One serves all candidates that share it.
     encoded_requirements: Set,
 }
@@ -65,7 +67,22 @@ pub(crate) enum Meaning<'c> {
     Required(NodeId, &'c ExposedComponent),
 }
 
-/// Nothing here is undone by a backjump: an incompatibility is true whatever is decided.
+/// Which of a candidate's requirements the solver gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Thoroughness {
+    All,
+    /// Not the dependencies that the decisions so far have met already, which are most of them.
+    Unmet,
+}
+
+/// A candidate that was encoded without the dependencies that were met at a level.
+struct Provisional {
+    level: u32,
+    node: NodeId,
+    value: usize,
+}
+
+/// No incompatibility is undone by a backjump, as each is true whatever is decided.
 pub(crate) struct Encoding<'c> {
     pub(crate) catalog: &'c Catalog,
     pub(crate) settled: &'c Settled,
@@ -76,10 +93,18 @@ pub(crate) struct Encoding<'c> {
     pub(crate) meanings: Vec<Meaning<'c>>,
     /// By tag.
     facts: Vec<Fact<'c>>,
+    thoroughness: Thoroughness,
+    /// In ascending order of level.
+    provisional: Vec<Provisional>,
 }
 
 impl<'c> Encoding<'c> {
-    pub(super) fn new(catalog: &'c Catalog, settled: &'c Settled, capacity: usize) -> Self {
+    pub(super) fn new(
+        catalog: &'c Catalog,
+        settled: &'c Settled,
+        thoroughness: Thoroughness,
+        capacity: usize,
+    ) -> Self {
         Self {
             catalog,
             settled,
@@ -87,7 +112,9 @@ impl<'c> Encoding<'c> {
             node_ids: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
             atoms: FxHashMap::with_capacity_and_hasher(capacity / 4, Default::default()),
             meanings: Vec::with_capacity(capacity),
-            facts: Vec::with_capacity(6 * capacity),
+            facts: Vec::with_capacity(4 * capacity),
+            thoroughness,
+            provisional: Vec::with_capacity(capacity),
         }
     }
 
@@ -165,6 +192,7 @@ impl<'c> Encoding<'c> {
             stanzas: settings.stanzas(scope.map(|id| &*self.catalog.get(id).name)),
             required: Vec::new(),
             encoded_candidates: Set::empty(package.size()),
+            is_tried: false,
             encoded_requirements: Set::empty(package.statement_count()),
         });
         self.encode_limits(solver, id);

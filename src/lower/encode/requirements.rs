@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Encoding, Fact, Node, NodeId};
+use super::{Encoding, Fact, Node, NodeId, Provisional, Thoroughness};
 use crate::lower::catalog::{Atom, Dependency, PackageId, Requirement, RequirementKind};
 use crate::repository::RepositoryError;
 use crate::request::{Scope, Widening};
@@ -19,6 +19,7 @@ impl<'c> Encoding<'c> {
     ) -> Result<(), RepositoryError> {
         let Node { package, settings, stanzas, .. } = *self.node(node);
         self.nodes[node.index()].encoded_candidates.insert(value);
+        self.nodes[node.index()].is_tried = true;
         // A flag that the user sets needs a variable to carry the value, even if nothing tests it.
         if settings.sets_flags() {
             for declared in package.flags_of(value) {
@@ -27,10 +28,41 @@ impl<'c> Encoding<'c> {
                 }
             }
         }
+        let mut is_provisional = false;
         for requirement in package.requirements(self.catalog, value, stanzas)? {
-            self.encode_requirement(solver, node, requirement)?;
+            if self.thoroughness == Thoroughness::Unmet && self.is_met(solver, node, requirement) {
+                is_provisional = true;
+            } else {
+                self.encode_requirement(solver, node, requirement)?;
+            }
         }
+        let level = solver.level();
+        self.provisional.extend(is_provisional.then_some(Provisional { level, node, value }));
         Ok(())
+    }
+
+    /// Whether this is a plain dependency that nothing can break until a backjump.
+    #[inline(always)]
+    fn is_met(&self, solver: &Solver, node: NodeId, requirement: &Requirement) -> bool {
+        let plain = requirement.as_dependency().filter(|it| !it.may_lack_component);
+        // The flags of a condition need their variables in any case.
+        let Some(dependency) = plain.filter(|_| requirement.condition.is_always()) else {
+            return false;
+        };
+        let scope = self.dependency_scope(node, requirement, dependency);
+        self.find_node(scope, dependency.package).is_some_and(|other| {
+            solver.contradicts((self.node(other).variable, dependency.excluded.view()))
+        })
+    }
+
+    /// After a backjump to `level`, what was met only later may be broken again. A candidate is
+    /// chosen after it is encoded, so none of these is chosen now, and each is encoded anew first.
+    pub(in crate::lower) fn backjump(&mut self, level: u32) {
+        while let Some(Provisional { node, value, .. }) =
+            self.provisional.pop_if(|it| it.level > level)
+        {
+            self.nodes[node.index()].encoded_candidates.remove(value);
+        }
     }
 
     /// Adds just the one requirement, if any, that is broken already and so rules out the most

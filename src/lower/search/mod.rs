@@ -10,7 +10,7 @@ mod preference;
 mod strategy;
 
 use super::catalog::{Atom, Catalog};
-use super::encode::{Encoding, Fact};
+use super::encode::{Encoding, Fact, Thoroughness};
 use super::solution::{Solution, Unit};
 use crate::repository::RepositoryError;
 use crate::request::{Scope, Settled};
@@ -40,13 +40,17 @@ pub(crate) struct ChosenFlag<'c> {
 }
 
 impl<'c> Search<'c> {
-    pub(crate) fn run(catalog: &'c Catalog, settled: &'c Settled) -> Result<Self, RepositoryError> {
+    pub(crate) fn run(
+        catalog: &'c Catalog,
+        settled: &'c Settled,
+        thoroughness: Thoroughness,
+    ) -> Result<Self, RepositoryError> {
         log::trace!(
             "search for {}",
             Vec::from_iter(settled.roots.keys().map(String::as_str)).join(", ")
         );
         let mut solver = Solver::with_capacity(USUAL_PACKAGES);
-        let encoding = Encoding::new(catalog, settled, USUAL_PACKAGES);
+        let encoding = Encoding::new(catalog, settled, thoroughness, USUAL_PACKAGES);
         let mut strategy = CabalStrategy::new(encoding, USUAL_PACKAGES);
         // The newest goal is taken first, so the first root goes in last.
         for (scope, name) in &settled.assumed {

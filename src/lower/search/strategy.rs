@@ -57,6 +57,7 @@ impl Strategy for CabalStrategy<'_> {
             self.encoding.show_terms(solver.terms(learnt))
         );
         self.goals.backjump(level);
+        self.encoding.backjump(level);
     }
 }
 
@@ -137,7 +138,7 @@ impl<'c> CabalStrategy<'c> {
         let value = best_candidate(node, left.view(), shared, prefer_oldest);
         if !node.encoded_candidates.contains(value) {
             // The first choice mostly works, and looking ahead would cost more than it saves.
-            if !node.encoded_candidates.is_empty() {
+            if node.is_tried {
                 self.encoding.encode_broken_requirement(solver, id, value)?;
             }
             if !solver.has_pending() {
