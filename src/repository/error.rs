@@ -24,7 +24,7 @@ pub enum RepositoryError {
     /// An index was rewritten while it was in use.
     #[error("{} changed while it was being read; try again", .0.display())]
     Changed(PathBuf),
-    /// A [`PackageSource`] failed.
+    /// A [`PackageSource`](super::PackageSource) failed.
     #[error("cannot load {package}: {cause}")]
     Source {
         /// The package that was asked for.
