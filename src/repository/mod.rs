@@ -4,6 +4,7 @@ pub(crate) mod metadata;
 mod error;
 mod folder;
 mod index;
+mod memo;
 mod publication;
 mod source;
 mod sparing;
@@ -12,10 +13,8 @@ mod time;
 
 use std::fmt;
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
-
-use rustc_hash::FxHashMap;
 
 use crate::request::Preference;
 use crate::syntax::Source;
@@ -27,6 +26,7 @@ use folder::Folder;
 use index::Index;
 pub(crate) use index::caches;
 pub use index::{IndexEvent, IndexOptions};
+pub(crate) use memo::Memo;
 use metadata::Metadata;
 pub(crate) use publication::hex;
 pub use publication::{Publication, RepositoryLocation};
@@ -57,9 +57,9 @@ pub struct Repository {
     suppliers: Vec<Supplier>,
     /// The positions of the suppliers that hide the earlier ones' releases of their packages.
     overriding: Vec<usize>,
-    loaded: Mutex<FxHashMap<Box<str>, Supplied>>,
+    loaded: Memo<Box<str>, Supplied>,
     /// The versions that each source, by its position, has given for a package.
-    listed: Mutex<FxHashMap<(usize, String), Vec<Version>>>,
+    listed: Memo<(usize, String), Vec<Version>>,
     names: OnceLock<Vec<String>>,
 }
 
@@ -97,7 +97,7 @@ impl Repository {
     /// cabal-install's `:override` does. A package of which it deprecates every release hides none.
     pub fn overriding(mut self) -> Self {
         self.overriding.extend(self.suppliers.len().checked_sub(1));
-        Self { loaded: Mutex::default(), ..self }
+        Self { loaded: Memo::default(), ..self }
     }
 
     /// Adds a source of the caller's own.
@@ -107,7 +107,7 @@ impl Repository {
 
     fn with(mut self, supplier: Supplier) -> Self {
         self.suppliers.push(supplier);
-        Self { loaded: Mutex::default(), names: OnceLock::new(), ..self }
+        Self { loaded: Memo::default(), names: OnceLock::new(), ..self }
     }
 
     /// Whether no index or source was added.
@@ -156,14 +156,8 @@ impl Repository {
         source: &dyn PackageSource,
         package: &str,
     ) -> Result<Vec<Version>, RepositoryError> {
-        let listed = || self.listed.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (position, package.to_owned());
-        if let Some(known) = listed().get(&key) {
-            return Ok(known.clone());
-        }
-        let versions = source.versions(package).map_err(blame(package))?;
-        listed().insert(key, versions.clone());
-        Ok(versions)
+        self.listed.get(&key, || source.versions(package).map_err(blame(package)))
     }
 
     fn indexes(&self) -> impl Iterator<Item = &Index> {
@@ -276,11 +270,9 @@ impl Repository {
     ) -> Result<bool, RepositoryError> {
         let fits = |listed: &Version| version.is_none_or(|version| version == listed);
         // What is loaded has every release, and the newest are asked for most.
-        match self.loaded.lock().unwrap_or_else(PoisonError::into_inner).get(package) {
-            Some(all) if all.iter().any(|(_, it)| it.versions().rev().any(|it| fits(&it))) => {
-                return Ok(true);
-            }
-            _ => {}
+        let loaded = self.loaded.known(package).unwrap_or_default();
+        if loaded.iter().any(|(_, it)| it.versions().rev().any(|it| fits(&it))) {
+            return Ok(true);
         }
         Ok(self.listings(package)?.iter().flat_map(|it| &it.versions).any(fits))
     }
@@ -331,10 +323,10 @@ impl Repository {
     }
 
     pub(crate) fn metadata(&self, package: &str) -> Result<Supplied, RepositoryError> {
-        let loaded = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(metadata) = loaded().get(package) {
-            return Ok(metadata.clone());
-        }
+        self.loaded.get(package, || self.load(package))
+    }
+
+    fn load(&self, package: &str) -> Result<Supplied, RepositoryError> {
         let mut supplied = Vec::new();
         for (position, supplier) in self.suppliers.iter().enumerate() {
             let metadata = match supplier {
@@ -354,7 +346,6 @@ impl Repository {
             }
             supplied.push((position, metadata));
         }
-        loaded().insert(package.into(), supplied.clone());
         Ok(supplied)
     }
 }

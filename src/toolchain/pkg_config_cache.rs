@@ -13,7 +13,7 @@ use super::kept::{Kept, Stamp, hash, installed_together, is_shim, surroundings};
 /// The variables that add folders to the program's own, or replace them.
 const PATH_VARIABLES: [&str; 2] = ["PKG_CONFIG_PATH", "PKG_CONFIG_LIBDIR"];
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize)]
 struct Answers {
     /// Where the program looks for `.pc` files.
     folders: Vec<PathBuf>,

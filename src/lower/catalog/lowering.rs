@@ -4,12 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::memo::Memo;
 use super::statements::StatementRef;
 use super::{Agenda, Atom, Catalog, ComponentId, Dependency, Dnf, Package};
 use super::{Requirement, RequirementKind};
-use crate::repository::RepositoryError;
 use crate::repository::metadata::{ComponentRef, StatementKind, Text};
+use crate::repository::{Memo, RepositoryError};
 use crate::request::{FlagSettings, OptionalStanzas};
 use crate::solver::Set;
 use crate::version::VersionRange;

@@ -7,7 +7,6 @@ mod agenda;
 mod component;
 mod condition;
 mod lowering;
-mod memo;
 mod package;
 mod requirement;
 mod statements;

@@ -49,8 +49,7 @@ impl<'c> Encoding<'c> {
         let Some(dependency) = plain.filter(|_| requirement.condition.is_always()) else {
             return false;
         };
-        let scope = self.dependency_scope(node, requirement, dependency);
-        self.find_node(scope, dependency.package).is_some_and(|other| {
+        self.dependency_node(node, requirement).is_some_and(|other| {
             solver.contradicts((self.node(other).variable, dependency.excluded.view()))
         })
     }
@@ -165,6 +164,7 @@ impl<'c> Encoding<'c> {
     }
 
     /// The node that a requirement of `node` is a dependency on, if that has been reached.
+    #[inline]
     pub(crate) fn dependency_node(
         &self,
         node: NodeId,

@@ -238,8 +238,7 @@ impl Index {
 
     /// The very bytes that the release's metadata was made from.
     fn text(&self, package: &str, version: &Version) -> Result<Option<Vec<u8>>, RepositoryError> {
-        let extent =
-            self.metadata(package)?.and_then(|it| Some(it.releases().get(version)?.extent));
+        let extent = self.metadata(package)?.and_then(|it| Some(it.release(version)?.extent));
         extent.map(|extent| self.read(|opened| extent.read(&opened.tar))).transpose()
     }
 

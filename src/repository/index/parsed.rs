@@ -13,7 +13,7 @@ use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
 use super::parts::{
-    Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, append, encode, open_for_update, write_at,
+    Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, open_for_update, write_at,
 };
 use crate::cache::Draft;
 use crate::repository::metadata::{Extent, Metadata};
@@ -112,18 +112,17 @@ impl Parsed {
         let sets = old.map_or(sets, |old| old.header.sets);
         let (file, mut length) = (draft.file(), offset_of(sets));
         for (old, number) in old.into_iter().flat_map(|old| (0..sets).map(move |it| (old, it))) {
-            let (slots, mut set, mut records) = (old.set(number), Vec::new(), Vec::new());
+            let (slots, mut set) = (old.set(number), Vec::new());
+            let mut records = Tail { start: length, bytes: Vec::new() };
             for (at, slot) in slots.iter().enumerate() {
                 let is_last = slots[..at].iter().all(|later| later.tag != slot.tag);
                 if let (true, Ok(bytes)) = (is_last, slot.record.read(&old.file)) {
-                    let record = append(&mut records, &bytes);
-                    Slot { record: Extent { offset: record.offset + length, ..record }, ..*slot }
-                        .write(&mut set);
+                    Slot { record: records.add(&bytes), ..*slot }.write(&mut set);
                 }
             }
             write_at(file, offset_of(number), &set)?;
-            write_at(file, length, &records)?;
-            length += records.len() as u64;
+            write_at(file, records.start, &records.bytes)?;
+            length = records.end();
         }
         let header =
             Header { format: FORMAT, program: PROGRAM.to_owned(), sets, compact_length: length };

@@ -61,10 +61,22 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).unwrap_or_default()
 }
 
-pub(super) fn append(file: &mut Vec<u8>, bytes: &[u8]) -> Extent {
-    let extent = Extent::of(bytes, file.len() as u64);
-    file.extend_from_slice(bytes);
-    extent
+/// Bytes that are to lie in the file from `start` on.
+pub(super) struct Tail {
+    pub(super) start: u64,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Tail {
+    pub(super) fn end(&self) -> u64 {
+        self.start + self.bytes.len() as u64
+    }
+
+    pub(super) fn add(&mut self, part: &[u8]) -> Extent {
+        let extent = Extent::of(part, self.end());
+        self.bytes.extend_from_slice(part);
+        extent
+    }
 }
 
 /// A file that cannot be written to is still opened, as it can still serve.

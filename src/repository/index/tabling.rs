@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 
 use super::archive::Identity;
-use super::parts::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, encode, write_at};
+use super::parts::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, write_at};
 use super::scan::{Encoded, Scan};
 use super::table::{Header, PACKAGES_PER_BUCKET, Row, Table, bucket_of};
 use crate::repository::metadata::Extent;
@@ -22,12 +22,12 @@ pub(super) fn assemble(
     let mut place = |row: Row| buckets[bucket_of(&row.package, count as u32) as usize].push(row);
     for mut row in rows {
         let more = added.remove(&row.package).unwrap_or_default();
-        tail.add_entries(&mut row, before, &more)?;
+        add_entries(&mut tail, &mut row, before, &more)?;
         place(row);
     }
     for (package, more) in added {
         let mut row = Row::new(package);
-        tail.add_entries(&mut row, None, &more)?;
+        add_entries(&mut tail, &mut row, None, &more)?;
         place(row);
     }
     let buckets = (0u32..).zip(buckets).flat_map(|bucket| tail.add(&encode(&bucket)).to_bytes());
@@ -83,7 +83,7 @@ fn add_buckets(tail: &mut Tail, before: &Table<File>, scan: &Scan) -> Result<Ext
             let known = rows.iter().position(|row| row.package == *package);
             let mut row =
                 known.map_or_else(|| Row::new(package.clone()), |at| rows.swap_remove(at));
-            tail.add_entries(&mut row, Some(before), more)?;
+            add_entries(tail, &mut row, Some(before), more)?;
             rows.push(row);
         }
         let slot = directory.as_chunks_mut().0.get_mut(number as usize).ok_or(Damaged)?;
@@ -92,35 +92,17 @@ fn add_buckets(tail: &mut Tail, before: &Table<File>, scan: &Scan) -> Result<Ext
     Ok(tail.add(&directory))
 }
 
-/// Bytes that are to lie in the file from `start` on.
-struct Tail {
-    start: u64,
-    bytes: Vec<u8>,
-}
-
-impl Tail {
-    fn end(&self) -> u64 {
-        self.start + self.bytes.len() as u64
-    }
-
-    fn add(&mut self, part: &[u8]) -> Extent {
-        let extent = Extent::of(part, self.end());
-        self.bytes.extend_from_slice(part);
-        extent
-    }
-
-    /// Moves a row's entries here from the table `before`, with `more` after them.
-    fn add_entries(
-        &mut self,
-        row: &mut Row,
-        before: Option<&Table>,
-        more: &Encoded,
-    ) -> Result<(), Damaged> {
-        let old = before.map_or(Ok(Vec::new()), |table| row.entries.read(table.bytes()))?;
-        row.entries = self.add(&[&old[..], &more.entries].concat());
-        row.since = row.since.into_iter().chain(more.since).min();
-        Ok(())
-    }
+/// Moves a row's entries to `tail` from the table `before`, with `more` after them.
+fn add_entries(
+    tail: &mut Tail,
+    row: &mut Row,
+    before: Option<&Table>,
+    more: &Encoded,
+) -> Result<(), Damaged> {
+    let old = before.map_or(Ok(Vec::new()), |table| row.entries.read(table.bytes()))?;
+    row.entries = tail.add(&[&old[..], &more.entries].concat());
+    row.since = row.since.into_iter().chain(more.since).min();
+    Ok(())
 }
 
 /// Keeps other runs from adding to a file at the same time.

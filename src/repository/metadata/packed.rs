@@ -116,12 +116,8 @@ impl Metadata {
     pub(crate) fn about_component(&self, name: &str) -> impl Iterator<Item = u32> {
         let name_at = |at| self.statement(at).0.component_name().map(|it| self.text_bytes(it));
         let name = name.as_bytes();
-        let Range { mut start, end } = self.about(Topic::OneComponent);
-        let mut limit = end;
-        while start < limit {
-            let middle = start.midpoint(limit);
-            if name_at(middle) < Some(name) { start = middle + 1 } else { limit = middle }
-        }
+        let all = self.about(Topic::OneComponent);
+        let (start, end) = (partition_point(all.clone(), |at| name_at(at) < Some(name)), all.end);
         let named = (start..end).take_while(move |&at| name_at(at) == Some(name));
         self.about(Topic::AllComponents).chain(named)
     }
@@ -172,14 +168,34 @@ impl Metadata {
         Version::from_parts(parts)
     }
 
-    pub(crate) fn releases(&self) -> Releases {
-        let releases = (0..self.header.releases.len).filter_map(|position| {
-            let (_list, syntax_error, extent): (u32, _, _) =
-                take(&mut self.rows.get(self.header.releases, position))?;
-            Some(Release { position, syntax_error, version: self.version(position), extent })
-        });
-        Releases(releases.collect())
+    /// The release of this version. It decodes few of the others.
+    pub(crate) fn release(&self, version: &Version) -> Option<Release> {
+        let position =
+            partition_point(0..self.header.releases.len, |at| self.version(at) < *version);
+        self.release_at(position).filter(|release| release.version == *version)
     }
+
+    pub(crate) fn releases(&self) -> Releases {
+        Releases((0..self.header.releases.len).filter_map(|at| self.release_at(at)).collect())
+    }
+
+    fn release_at(&self, position: u32) -> Option<Release> {
+        let (_list, syntax_error, extent): (u32, _, _) =
+            take(&mut self.rows.get(self.header.releases, position))?;
+        Some(Release { position, syntax_error, version: self.version(position), extent })
+    }
+}
+
+/// As for a slice, over the numbers of rows.
+fn partition_point(
+    Range { mut start, mut end }: Range<u32>,
+    is_before: impl Fn(u32) -> bool,
+) -> u32 {
+    while start < end {
+        let middle = start.midpoint(end);
+        if is_before(middle) { start = middle + 1 } else { end = middle }
+    }
+    start
 }
 
 /// In ascending order of version.

@@ -245,3 +245,14 @@ fn failing_compiler(workspace: &Workspace) -> Result<Option<(Finding, Option<Sol
     let finding = Finding { subject: Some(compiler), explanation: Some(*explanation), ..finding };
     Ok(Some((finding, Solved::of(mended)?.ok())))
 }
+
+/// The first few of `items` and a count of the others; `None` if there are none.
+fn first_few(items: impl ExactSizeIterator<Item = String>) -> Option<String> {
+    const MAX_NAMED: usize = 3;
+    let (count, named) = (items.len(), Vec::from_iter(items.take(MAX_NAMED)).join(", "));
+    match count {
+        0 => None,
+        1..=MAX_NAMED => Some(named),
+        _ => Some(format!("{named} and {} more", count - MAX_NAMED)),
+    }
+}

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Finding, FindingKind, Solved};
+use super::{Finding, FindingKind, Solved, first_few};
 use crate::edit::Edit;
 use crate::explain::BrokenBound;
 use crate::problem::Error;
@@ -12,8 +12,6 @@ use crate::upkeep::bounds::{self, Written};
 use crate::upkeep::subject::{Subject, compared};
 use crate::upkeep::{Result, Upkeep};
 use crate::version::{Intervals, Operator, Range, Version, VersionRange};
-
-const MAX_NAMED: usize = 3;
 
 /// The targets' bounds on one package that hold in some plan, and the package in each plan.
 struct Bounds<'b> {
@@ -212,13 +210,9 @@ impl Bounds<'_> {
 }
 
 fn cost(downgrades: &[(String, Version)]) -> String {
-    let named =
-        Vec::from_iter(downgrades.iter().take(MAX_NAMED).map(|(name, it)| format!("{name}-{it}")))
-            .join(", ");
-    match downgrades.len() {
-        0 => String::new(),
-        1..=MAX_NAMED => format!(" That plan goes back to {named}."),
-        count => format!(" That plan goes back to {named} and {} more.", count - MAX_NAMED),
+    match first_few(downgrades.iter().map(|(name, it)| format!("{name}-{it}"))) {
+        Some(named) => format!(" That plan goes back to {named}."),
+        None => String::new(),
     }
 }
 

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{Finding, FindingKind, Solved};
+use super::{Finding, FindingKind, Solved, first_few};
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::project::{Item, ItemKind, Removal};
 use crate::request::{Bound, Origin, Property, Relaxation};
 use crate::upkeep::{Result, Upkeep};
-
-const MAX_NAMED: usize = 3;
 
 /// What becomes of the plans without some items.
 enum Effect {
@@ -162,17 +160,8 @@ fn idle_finding(item: &Item) -> Finding {
 }
 
 fn optional_finding(item: &Item, entries: &[String]) -> Finding {
-    let named = entries
-        .iter()
-        .take(MAX_NAMED)
-        .map(|it| it.replace("/installed", ""))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let change = match entries.len() {
-        0 => "fewer packages".to_owned(),
-        1..=MAX_NAMED => named,
-        count => format!("{named} and {} more", count - MAX_NAMED),
-    };
+    let named = first_few(entries.iter().map(|it| it.replace("/installed", "")));
+    let change = named.unwrap_or_else(|| "fewer packages".to_owned());
     about(
         item,
         FindingKind::OptionalRelaxation,

@@ -6,9 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::repository::RepositoryError;
+use super::RepositoryError;
 
-pub(super) struct Memo<K, V>(Mutex<FxHashMap<K, V>>);
+pub(crate) struct Memo<K, V>(Mutex<FxHashMap<K, V>>);
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
@@ -19,7 +19,7 @@ impl<K, V> Default for Memo<K, V> {
 impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     /// `make` runs without the lock, as it may load other packages. If threads race, they make the
     /// same value, and the first is kept.
-    pub(super) fn get<Q: Eq + Hash + ToOwned<Owned: Into<K>> + ?Sized>(
+    pub(crate) fn get<Q: Eq + Hash + ToOwned<Owned: Into<K>> + ?Sized>(
         &self,
         key: &Q,
         make: impl FnOnce() -> Result<V, RepositoryError>,
@@ -27,15 +27,22 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     where
         K: Borrow<Q>,
     {
-        if let Some(known) = self.lock().get(key) {
-            return Ok(known.clone());
+        if let Some(known) = self.known(key) {
+            return Ok(known);
         }
         let value = make()?;
         Ok(self.lock().entry(key.to_owned().into()).or_insert(value).clone())
     }
 
+    pub(crate) fn known<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+    {
+        self.lock().get(key).cloned()
+    }
+
     /// Room for this many values in all.
-    pub(super) fn make_room(&self, count: usize) {
+    pub(crate) fn make_room(&self, count: usize) {
         let mut values = self.lock();
         let missing = count.saturating_sub(values.len());
         values.reserve(missing);
