@@ -3,17 +3,22 @@
 //! Changes are gathered as [`Drafts`]. A workspace can be loaded from those as if they were saved,
 //! so that the result is solved before anything is written.
 
+mod error;
 mod list;
 mod range;
+mod save;
 mod saved;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
 use crate::syntax::{Location, ReadError, Source};
+pub use error::EditError;
 pub(crate) use list::List;
+use save::Pending;
+pub use save::replace_file;
 use saved::Saved;
 
 /// One replacement in a file.
@@ -47,29 +52,6 @@ impl Edit {
             location: location.moved(range),
         }
     }
-}
-
-/// Why a file cannot be changed.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum EditError {
-    /// It could not be read.
-    #[error(transparent)]
-    Read(#[from] ReadError),
-    /// It no longer has the old text of an edit, or two edits overlap.
-    #[error("{0} is not as it was when it was read; try again")]
-    Changed(Box<Location>),
-    /// hpack made it, and would undo any change.
-    #[error("{} is made by hpack; change package.yaml instead", .0.display())]
-    Generated(PathBuf),
-    /// It could not be replaced.
-    #[error("cannot write {}: {cause}", path.display())]
-    Write {
-        /// The file.
-        path: PathBuf,
-        /// The system's error.
-        cause: io::Error,
-    },
 }
 
 /// One file, before and after.
@@ -154,9 +136,12 @@ impl Drafts {
 
     /// Replaces each of those files in one step.
     pub fn save(&self) -> Result<(), EditError> {
-        self.changed().try_for_each(|Draft { path, new, .. }| {
-            replace_file(path, new).map_err(|cause| EditError::Write { path: path.clone(), cause })
-        })
+        let pending = self.0.values().map(|Draft { path, old, new }| Pending {
+            path,
+            old: old.as_deref(),
+            new: Some(&**new).filter(|new| old.as_deref() != Some(new)),
+        });
+        save::save_all(&Vec::from_iter(pending))
     }
 
     fn get(&self, path: &Path) -> Option<&Draft> {
@@ -189,24 +174,4 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
 pub(crate) fn is_generated(source: &Source) -> bool {
     let mut heading = source.text().lines().take(10).filter(|line| line.starts_with("--"));
     heading.any(|line| line.contains("generated from") && line.contains("hpack"))
-}
-
-/// Replaces a file in one step, through any link and with its permissions, if it would change.
-pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let existing = std::fs::metadata(&path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, bytes);
-    }
-    if std::fs::read(&path).is_ok_and(|stored| stored == bytes) {
-        return Ok(());
-    }
-    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-    // Created as any new file is, and not private as temporary files are.
-    let mut draft =
-        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-    draft.write_all(bytes)?;
-    existing.map(|metadata| draft.as_file().set_permissions(metadata.permissions())).transpose()?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
