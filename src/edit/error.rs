@@ -26,4 +26,22 @@ pub enum EditError {
         /// The system's error.
         cause: io::Error,
     },
+    /// It has changed, appeared or vanished since it was read, so the drafts may no longer fit.
+    #[error("{} has changed since it was read; try again", .0.display())]
+    Stale(PathBuf),
+    /// This folder, or file, stayed locked for as long as a save waits.
+    #[error("another program has locked {}; try again", .0.display())]
+    Locked(PathBuf),
+    /// A save failed half-way and could not be undone. After any other error no file has changed.
+    #[error("{cause}. These files are changed, and could not be put back: {}", listed(changed))]
+    Partial {
+        /// Why the save failed.
+        cause: Box<EditError>,
+        /// The files that are not as they were.
+        changed: Vec<PathBuf>,
+    },
+}
+
+fn listed(paths: &[PathBuf]) -> String {
+    Vec::from_iter(paths.iter().map(|path| path.display().to_string())).join(", ")
 }
