@@ -9,6 +9,7 @@ mod diff;
 mod each;
 mod explanation;
 mod habits;
+mod interrupt;
 mod observer;
 mod options;
 mod output;

@@ -2,13 +2,13 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use cabalier::edit::replace_file;
+use cabalier::edit::{EditError, replace_file};
 
 use super::args::{Format, Task};
 use super::status::{Failure, Status};
-use super::{diff, prose};
+use super::{diff, interrupt, prose};
 
 /// Writes to standard error, in colour only where that is wanted.
 pub(super) fn tell(remarks: &str) {
@@ -52,11 +52,19 @@ pub(super) fn deliver(task: &Task, result: &[u8], status: Status) -> Result<Stat
         Some(path) if task.options().check && !task.is_upkeep() => {
             Ok(compare(path, result)?.max(status))
         }
-        Some(path) => replace_file(path, result)
-            .map(|()| status)
-            .map_err(|error| cannot("write", path, &error)),
+        Some(path) => write(path, result).map(|()| status),
         None => show(task, result).map(|_| status),
     }
+}
+
+fn write(path: &Path, result: &[u8]) -> Result<(), Failure> {
+    let replace = || replace_file(path, result).map_err(|error| cannot("write", path, &error));
+    // A pipe can block for ever, so Ctrl-C must still work there.
+    if is_special(path) { replace() } else { interrupt::deferred(replace) }
+}
+
+fn is_special(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file())
 }
 
 /// Prints a result, or a part of one. On a terminal, control characters are escaped.
@@ -81,23 +89,82 @@ pub(super) fn folder(task: &Task) -> Option<&Path> {
     task.options().output.as_deref().filter(|path| has_files && is_folder(path))
 }
 
-/// Writes or compares each file. Other files in the folder are left alone.
+/// Compares each file, or writes all of them or none. Other files in the folder are left alone.
 pub(super) fn deliver_files(
     task: &Task,
     folder: &Path,
     files: &[(String, Vec<u8>)],
 ) -> Result<Status, Failure> {
-    let mut status = Status::Solved;
-    for (name, bytes) in files {
-        let path = folder.join(name);
-        if task.options().check {
-            status = status.max(compare(&path, bytes)?);
-        } else {
-            let written = std::fs::create_dir_all(folder).and_then(|()| replace_file(&path, bytes));
-            written.map_err(|error| cannot("write", &path, &error))?;
+    if task.options().check {
+        return files.iter().try_fold(Status::Solved, |status, (name, bytes)| {
+            Ok(status.max(compare(&folder.join(name), bytes)?))
+        });
+    }
+    let missing = Vec::from_iter(folder.ancestors().filter(|it| *it != "" && !it.exists()));
+    interrupt::deferred(|| {
+        let written = create_folders(&missing).and_then(|()| write_files(folder, files));
+        if written.is_err() {
+            missing.iter().for_each(|folder| drop(std::fs::remove_dir(folder)));
+        }
+        written.map(|()| Status::Solved)
+    })
+}
+
+/// `missing` has the innermost folder first.
+fn create_folders(missing: &[&Path]) -> Result<(), Failure> {
+    for folder in missing.iter().rev() {
+        std::fs::create_dir_all(folder).map_err(|error| cannot("create", folder, &error))?;
+        #[cfg(unix)]
+        let _ = give_to_owner_of_parent(folder);
+    }
+    Ok(())
+}
+
+/// What root creates in a user's folder is that user's, as with a new file.
+#[cfg(unix)]
+fn give_to_owner_of_parent(folder: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, lchown};
+    let parent = folder.join("..").metadata()?;
+    // A path that ends in `..` names a folder that was there before.
+    if folder.file_name().is_some() && folder.metadata()?.uid() == 0 && parent.uid() != 0 {
+        lchown(folder, Some(parent.uid()), Some(parent.gid()))?;
+    }
+    Ok(())
+}
+
+fn write_files(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Failure> {
+    let paths = Vec::from_iter(files.iter().map(|(name, _)| folder.join(name)));
+    if let Some(path) = paths.iter().find(|path| is_special(path)) {
+        return Err(cannot("write", path, &io::Error::other("it is not a regular file")));
+    }
+    let old = paths.iter().map(|path| stored(path)).collect::<Result<Vec<_>, _>>()?;
+    for (done, (path, (_, bytes))) in paths.iter().zip(files).enumerate() {
+        if let Err(cause) = replace_file(path, bytes) {
+            let cause = EditError::Write { path: path.clone(), cause };
+            return Err(put_back(&paths[..done], &old, cause).into());
         }
     }
-    Ok(status)
+    Ok(())
+}
+
+/// Gives each file its `old` contents again after `cause`, and returns the error to report.
+fn put_back(paths: &[PathBuf], old: &[Option<Vec<u8>>], cause: EditError) -> EditError {
+    let failed = paths.iter().zip(old).filter(|(path, old)| match old {
+        Some(bytes) => replace_file(path, bytes).is_err(),
+        // Where the file was created through a link, the link stays.
+        None => path.canonicalize().and_then(std::fs::remove_file).is_err(),
+    });
+    match Vec::from_iter(failed.map(|(path, _)| path.clone())) {
+        changed if changed.is_empty() => cause,
+        changed => EditError::Partial { cause: Box::new(cause), changed },
+    }
+}
+
+fn stored(path: &Path) -> Result<Option<Vec<u8>>, Failure> {
+    match std::fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        read => read.map(Some).map_err(|error| cannot("read", path, &error)),
+    }
 }
 
 fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {
@@ -105,12 +172,8 @@ fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {
 }
 
 fn compare(path: &Path, result: &[u8]) -> Result<Status, Failure> {
-    let stored = match std::fs::read(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-        read => Some(read.map_err(|error| cannot("read", path, &error))?),
-    };
     // Git may have given the stored file other line ends.
-    let old = stored.map(|bytes| String::from_utf8_lossy(&bytes).replace("\r\n", "\n"));
+    let old = stored(path)?.map(|bytes| String::from_utf8_lossy(&bytes).replace("\r\n", "\n"));
     let new = String::from_utf8_lossy(result);
     if old.as_deref() == Some(&new) {
         return Ok(Status::Solved);
