@@ -26,7 +26,7 @@ pub(super) fn run(
     let ending = match arguments.write.as_deref().filter(|_| !is_check) {
         Some(kinds) => {
             let drafts = upkeep.amended(&audit, kinds)?;
-            drafts.save()?;
+            crate::cli::interrupt::deferred(|| drafts.save())?;
             Some(diff(&drafts))
                 .filter(|it| !it.is_empty())
                 .map_or("Nothing was written.\n".to_owned(), |it| format!("Wrote:\n{it}"))

@@ -25,7 +25,7 @@ pub(super) fn run(
     let is_changed = freeze.drafts.changed().next().is_some();
     reply.answer.fails_check = is_check && is_changed;
     if !is_check {
-        freeze.drafts.save()?;
+        crate::cli::interrupt::deferred(|| freeze.drafts.save())?;
     }
     if freeze.has_left_state {
         reply.answer.remarks +=

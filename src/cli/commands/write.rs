@@ -38,7 +38,7 @@ impl Reply<'_> {
                 "gives no plan once it is in the files, as another setting outranks it",
             ));
         }
-        drafts.save()?;
+        crate::cli::interrupt::deferred(|| drafts.save())?;
         Ok(format!("\nWrote fix {number}, and there is a solution now:\n{}", diff(&drafts)))
     }
 
