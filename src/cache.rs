@@ -17,66 +17,6 @@ pub fn default_cache_dir() -> Option<PathBuf> {
     moved.map(PathBuf::from).or_else(usual)
 }
 
-/// Files in a cache folder that belong together.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct CacheEntry {
-    /// What they are for.
-    pub subject: CacheSubject,
-    /// Their size together.
-    pub bytes: u64,
-    files: Vec<PathBuf>,
-}
-
-/// What a [`CacheEntry`] is for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CacheSubject {
-    /// The index at this path.
-    Index(PathBuf),
-    /// The answers of the compilers that were asked, and of `pkg-config`.
-    Compilers,
-    /// Nothing: another version wrote it, or a run that was killed.
-    Outdated,
-}
-
-impl CacheEntry {
-    /// What cabalier keeps in `folder`. Other files there are not listed.
-    pub fn list(folder: &Path) -> Vec<Self> {
-        let indexes = crate::repository::caches(folder).into_iter();
-        let indexes = indexes.map(|(index, files)| {
-            (index.map_or(CacheSubject::Outdated, CacheSubject::Index), files)
-        });
-        let files = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        let compilers = files.filter(|it| it.file_name().to_str().is_some_and(holds_answers));
-        let others = [
-            (CacheSubject::Compilers, compilers.map(|it| it.path()).collect()),
-            (CacheSubject::Outdated, abandoned_drafts(folder).collect()),
-        ];
-        let entry = |(subject, files): (_, Vec<PathBuf>)| {
-            let bytes = files.iter().filter_map(|it| Some(it.metadata().ok()?.len())).sum();
-            (!files.is_empty()).then_some(Self { subject, bytes, files })
-        };
-        indexes.chain(others).filter_map(entry).collect()
-    }
-
-    /// Deletes its files. A run that is using them is not disturbed.
-    pub fn remove(self) -> io::Result<()> {
-        self.files.iter().try_for_each(|file| match std::fs::remove_file(file) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            result => result,
-        })
-    }
-}
-
-fn holds_answers(file_name: &str) -> bool {
-    file_name.rsplit_once('-').is_some_and(|(program, hash)| {
-        PROGRAMS.contains(&program)
-            && hash.len() == 16
-            && hash.bytes().all(|it| it.is_ascii_hexdigit())
-    })
-}
-
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
 pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let draft = Draft::new(path.parent().unwrap_or(Path::new(".")))?;
@@ -109,7 +49,7 @@ impl Draft {
 }
 
 /// A killed process cannot remove its draft, but it does lose its lock.
-fn abandoned_drafts(folder: &Path) -> impl Iterator<Item = PathBuf> {
+pub(crate) fn abandoned_drafts(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_abandoned = |entry: &std::fs::DirEntry| {
         // An empty draft may be so new that it is not locked yet.
         entry.file_name().as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())

@@ -33,6 +33,7 @@ pub mod request;
 mod cache;
 pub mod toolchain;
 pub mod repository;
+mod cache_listing;
 pub mod project;
 mod solver;
 mod lower;
@@ -45,7 +46,8 @@ pub mod render;
 pub mod workspace;
 pub mod upkeep;
 
-pub use cache::{CacheEntry, CacheSubject, default_cache_dir};
+pub use cache::default_cache_dir;
+pub use cache_listing::{CacheEntry, CacheSubject};
 pub use description::{Compiler, Description, PackageFile, Platform};
 pub use explain::Explanation;
 pub use finalise::{Finalised, Keep, UnportableFlag};

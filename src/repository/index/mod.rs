@@ -32,7 +32,7 @@ use entry::{Entry, EntryKind};
 use opened::Opened;
 use parsed::Edition;
 use parts::Damaged;
-pub(crate) use upkeep::caches;
+pub(crate) use upkeep::index_caches;
 
 /// How long an archive that does not scan must lie still to count as broken, not as being written.
 const SETTLING: Duration = Duration::from_millis(250);

@@ -23,7 +23,7 @@ pub(super) fn path(folder: &Path, index: &[u8], kind: Kind) -> PathBuf {
 }
 
 /// The files that share a stem, and the index that they are for, if they are of this version.
-pub(crate) fn caches(folder: &Path) -> Vec<(Option<PathBuf>, Vec<PathBuf>)> {
+pub(crate) fn index_caches(folder: &Path) -> Vec<(Option<PathBuf>, Vec<PathBuf>)> {
     let mut caches = BTreeMap::<_, Vec<_>>::new();
     for file in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path()) {
         if is_cache(&file) {
@@ -56,7 +56,7 @@ fn is_cache(file: &Path) -> bool {
 
 /// Removes the caches of indexes that are gone, and those of other versions, except `own`.
 pub(super) fn remove_outdated(folder: &Path, own: &Path) {
-    for (index, files) in caches(folder) {
+    for (index, files) in index_caches(folder) {
         let is_own = files.iter().any(|file| file.file_stem() == own.file_stem());
         if !is_own && !index.is_some_and(|index| index.try_exists().unwrap_or(true)) {
             files.into_iter().for_each(|file| drop(std::fs::remove_file(file)));
