@@ -71,7 +71,13 @@ impl<'c> Search<'c> {
             "{}",
             if let Verdict::Solved(_) = verdict { "solved" } else { "unsatisfiable" }
         );
-        Ok(Self { encoding: strategy.encoding, solver, verdict })
+        let search = Self { encoding: strategy.encoding, solver, verdict };
+        #[cfg(debug_assertions)]
+        if let Some(solution) = search.solution() {
+            let flags = |unit: &_| search.flags(unit).map(|flag| (flag.name, flag.value)).collect();
+            super::verify::assert_valid(&search.encoding, solution, flags)?;
+        }
+        Ok(search)
     }
 
     pub(crate) fn solution(&self) -> Option<&Solution<'c>> {
