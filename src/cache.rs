@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 
-const DRAFT_PREFIX: &str = "cabalier-draft-";
+const PENDING_PREFIX: &str = "cabalier-draft-";
 /// The programs whose answers are kept, each in files that are named after it and a hash.
 pub(crate) const PROGRAMS: [&str; 2] = ["ghc", "pkg-config"];
 
@@ -19,22 +19,22 @@ pub fn default_cache_dir() -> Option<PathBuf> {
 
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
 pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let draft = Draft::new(path.parent().unwrap_or(Path::new(".")))?;
-    draft.file().write_all(bytes)?;
-    draft.keep(path).map(drop)
+    let pending = PendingFile::new(path.parent().unwrap_or(Path::new(".")))?;
+    pending.file().write_all(bytes)?;
+    pending.keep(path).map(drop)
 }
 
 /// A file that goes away unless it is kept. It is locked while its writer lives.
-pub(crate) struct Draft(tempfile::NamedTempFile);
+pub(crate) struct PendingFile(tempfile::NamedTempFile);
 
-impl Draft {
+impl PendingFile {
     pub(crate) fn new(folder: &Path) -> io::Result<Self> {
         std::fs::create_dir_all(folder)?;
-        abandoned_drafts(folder).for_each(|draft| drop(std::fs::remove_file(draft)));
-        let draft = tempfile::NamedTempFile::with_prefix_in(DRAFT_PREFIX, folder)?;
-        // Where there are no locks, no draft is ever taken for abandoned.
-        let _ = draft.as_file().lock();
-        Ok(Self(draft))
+        abandoned_files(folder).for_each(|file| drop(std::fs::remove_file(file)));
+        let pending = tempfile::NamedTempFile::with_prefix_in(PENDING_PREFIX, folder)?;
+        // Where there are no locks, no file is ever taken for abandoned.
+        let _ = pending.as_file().lock();
+        Ok(Self(pending))
     }
 
     pub(crate) fn file(&self) -> &File {
@@ -48,11 +48,11 @@ impl Draft {
     }
 }
 
-/// A killed process cannot remove its draft, but it does lose its lock.
-pub(crate) fn abandoned_drafts(folder: &Path) -> impl Iterator<Item = PathBuf> {
+/// A killed process cannot remove its pending file, but it does lose its lock.
+pub(crate) fn abandoned_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_abandoned = |entry: &std::fs::DirEntry| {
-        // An empty draft may be so new that it is not locked yet.
-        entry.file_name().as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
+        // An empty file may be so new that it is not locked yet.
+        entry.file_name().as_encoded_bytes().starts_with(PENDING_PREFIX.as_bytes())
             && entry.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
             && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
     };
@@ -61,7 +61,7 @@ pub(crate) fn abandoned_drafts(folder: &Path) -> impl Iterator<Item = PathBuf> {
         .flatten()
         .flatten()
         .filter(is_abandoned)
-        .map(|it| it.path())
+        .map(|entry| entry.path())
 }
 
 #[cfg(test)]
@@ -69,12 +69,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_draft_in_use_outlasts_another_writer() {
+    fn a_pending_file_in_use_outlasts_another_writer() {
         let folder = tempfile::tempdir().unwrap();
-        let draft = Draft::new(folder.path()).unwrap();
-        draft.file().write_all(b"first").unwrap();
+        let pending = PendingFile::new(folder.path()).unwrap();
+        pending.file().write_all(b"first").unwrap();
         store(&folder.path().join("b"), b"second").unwrap();
-        draft.keep(&folder.path().join("a")).unwrap();
+        pending.keep(&folder.path().join("a")).unwrap();
         assert_eq!(std::fs::read(folder.path().join("a")).unwrap(), b"first");
     }
 }

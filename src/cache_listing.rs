@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::cache::{PROGRAMS, abandoned_drafts};
+use crate::cache::{PROGRAMS, abandoned_files};
 use crate::repository::index_caches;
 
 /// Files in a cache folder that belong together.
@@ -40,7 +40,7 @@ impl CacheEntry {
         let compilers = files.filter(|file| file.file_name().to_str().is_some_and(holds_answers));
         let others = [
             (CacheSubject::Compilers, compilers.map(|file| file.path()).collect()),
-            (CacheSubject::Outdated, abandoned_drafts(folder).collect()),
+            (CacheSubject::Outdated, abandoned_files(folder).collect()),
         ];
         let entry = |(subject, files): (_, Vec<PathBuf>)| {
             let bytes = files.iter().filter_map(|file| Some(file.metadata().ok()?.len())).sum();

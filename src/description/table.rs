@@ -43,11 +43,11 @@ pub(crate) enum Syntax {
     FreeText,
     /// Lines that are taken as they stand.
     Lines,
-    One(Item),
+    One(Scalar),
     /// Items with optional commas.
-    List(Item),
+    List(Scalar),
     /// Items with commas.
-    CommaList(Item),
+    CommaList(Scalar),
     /// Command-line words, in which commas are ordinary characters.
     Options,
     Libraries,
@@ -59,7 +59,7 @@ pub(crate) enum Syntax {
 
 /// What a list, or a field with one value, holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Item {
+pub(crate) enum Scalar {
     Token,
     Path,
     RelativePath,
@@ -108,10 +108,10 @@ const fn prose(name: &'static str) -> Row {
 }
 
 const fn files(name: &'static str) -> Row {
-    row(name, Place::PACKAGE, Syntax::List(Item::Path), Merge::Append)
+    row(name, Place::PACKAGE, Syntax::List(Scalar::Path), Merge::Append)
 }
 
-const fn set(name: &'static str, item: Item) -> Row {
+const fn set(name: &'static str, item: Scalar) -> Row {
     row(name, Place::BUILD, Syntax::List(item), Merge::Union)
 }
 
@@ -133,9 +133,9 @@ impl Row {
     }
 }
 
-const TOKEN: Syntax = Syntax::One(Item::Token);
-const TOKENS: Syntax = Syntax::List(Item::Token);
-const MODULES: Syntax = Syntax::List(Item::Module);
+const TOKEN: Syntax = Syntax::One(Scalar::Token);
+const TOKENS: Syntax = Syntax::List(Scalar::Token);
+const MODULES: Syntax = Syntax::List(Scalar::Module);
 const ACCESS: Syntax = Syntax::Choice(&["public", "private"]);
 const BUILD_TYPES: Syntax =
     Syntax::Choice(&["Simple", "Configure", "Custom", "Make", "Hooks", "Default"]);
@@ -154,8 +154,8 @@ const ROWS: &[Row] = &[
     prose("maintainer"),
     prose("copyright"),
     one("license", Place::PACKAGE, Syntax::Lines),
-    row("license-file", Place::PACKAGE, Syntax::List(Item::RelativePath), Merge::Append),
-    row("license-files", Place::PACKAGE, Syntax::List(Item::RelativePath), Merge::Append),
+    row("license-file", Place::PACKAGE, Syntax::List(Scalar::RelativePath), Merge::Append),
+    row("license-files", Place::PACKAGE, Syntax::List(Scalar::RelativePath), Merge::Append),
     row("tested-with", Place::PACKAGE, Syntax::Compilers, Merge::Append),
     one("data-dir", Place::PACKAGE, TOKEN),
     files("data-files"),
@@ -171,38 +171,38 @@ const ROWS: &[Row] = &[
     one("module", Place::REPOSITORY, TOKEN),
     one("branch", Place::REPOSITORY, TOKEN),
     one("tag", Place::REPOSITORY, TOKEN),
-    one("subdir", Place::REPOSITORY, Syntax::One(Item::Path)),
+    one("subdir", Place::REPOSITORY, Syntax::One(Scalar::Path)),
     row("visibility", Place::SUB_LIBRARY, ACCESS, Merge::Public).since(3, 0),
     row("exposed", Place::LIBRARY, Syntax::Boolean, Merge::All),
     row("buildable", Place::BUILD, Syntax::Boolean, Merge::All),
     one("scope", Place::EXECUTABLE, ACCESS).since(2, 0),
-    one("main-is", Place::PROGRAM, Syntax::One(Item::Path)),
-    one("test-module", Place::TEST_SUITE, Syntax::One(Item::Module)),
-    one("benchmark-module", Place::BENCHMARK, Syntax::One(Item::Module)),
-    row("code-generators", Place::TEST_SUITE, Syntax::CommaList(Item::Token), Merge::Append)
+    one("main-is", Place::PROGRAM, Syntax::One(Scalar::Path)),
+    one("test-module", Place::TEST_SUITE, Syntax::One(Scalar::Module)),
+    one("benchmark-module", Place::BENCHMARK, Syntax::One(Scalar::Module)),
+    row("code-generators", Place::TEST_SUITE, Syntax::CommaList(Scalar::Token), Merge::Append)
         .since(3, 8),
     row("options", Place::FOREIGN_LIBRARY, TOKENS, Merge::Append),
     one("lib-version-info", Place::FOREIGN_LIBRARY, TOKEN),
     one("lib-version-linux", Place::FOREIGN_LIBRARY, TOKEN),
-    row("mod-def-file", Place::FOREIGN_LIBRARY, Syntax::List(Item::Path), Merge::Append),
-    set("hs-source-dirs", Item::Path),
-    set("hs-source-dir", Item::Path).until_3_0("hs-source-dirs"),
+    row("mod-def-file", Place::FOREIGN_LIBRARY, Syntax::List(Scalar::Path), Merge::Append),
+    set("hs-source-dirs", Scalar::Path),
+    set("hs-source-dir", Scalar::Path).until_3_0("hs-source-dirs"),
     row("exposed-modules", Place::LIBRARY, MODULES, Merge::Append),
-    row("reexported-modules", Place::LIBRARY, Syntax::CommaList(Item::Reexport), Merge::Append),
+    row("reexported-modules", Place::LIBRARY, Syntax::CommaList(Scalar::Reexport), Merge::Append),
     row("signatures", Place::LIBRARY, MODULES, Merge::Append).since(2, 0),
-    set("other-modules", Item::Module),
-    set("virtual-modules", Item::Module).since(2, 2),
-    set("autogen-modules", Item::Module).since(2, 0),
+    set("other-modules", Scalar::Module),
+    set("virtual-modules", Scalar::Module).since(2, 2),
+    set("autogen-modules", Scalar::Module).since(2, 0),
     sequence("build-depends", Syntax::Libraries),
-    sequence("mixins", Syntax::CommaList(Item::Mixin)).since(2, 0),
+    sequence("mixins", Syntax::CommaList(Scalar::Mixin)).since(2, 0),
     sequence("build-tool-depends", Syntax::Tools),
     sequence("build-tools", Syntax::LegacyTools).until_3_0("build-tool-depends"),
     sequence("pkgconfig-depends", Syntax::PkgConfig),
-    one("default-language", Place::BUILD, Syntax::One(Item::Identifier)).since(1, 10),
-    set("other-languages", Item::Identifier).since(1, 10),
-    set("default-extensions", Item::Identifier).since(1, 10),
-    set("other-extensions", Item::Identifier),
-    set("extensions", Item::Identifier).until_3_0("default-extensions"),
+    one("default-language", Place::BUILD, Syntax::One(Scalar::Identifier)).since(1, 10),
+    set("other-languages", Scalar::Identifier).since(1, 10),
+    set("default-extensions", Scalar::Identifier).since(1, 10),
+    set("other-extensions", Scalar::Identifier),
+    set("extensions", Scalar::Identifier).until_3_0("default-extensions"),
     options("ghc-options"),
     options("ghc-prof-options"),
     options("ghc-shared-options"),
@@ -223,25 +223,25 @@ const ROWS: &[Row] = &[
     options("cxx-options").since(2, 2),
     options("ld-options"),
     options("hsc2hs-options").since(3, 6),
-    set("asm-sources", Item::Path).since(3, 0),
-    set("cmm-sources", Item::Path).since(3, 0),
-    set("c-sources", Item::Path),
-    set("cxx-sources", Item::Path).since(2, 2),
-    set("js-sources", Item::Path),
-    set("include-dirs", Item::Path),
-    set("includes", Item::Path),
-    set("autogen-includes", Item::Path).since(3, 0),
-    set("install-includes", Item::Path),
+    set("asm-sources", Scalar::Path).since(3, 0),
+    set("cmm-sources", Scalar::Path).since(3, 0),
+    set("c-sources", Scalar::Path),
+    set("cxx-sources", Scalar::Path).since(2, 2),
+    set("js-sources", Scalar::Path),
+    set("include-dirs", Scalar::Path),
+    set("includes", Scalar::Path),
+    set("autogen-includes", Scalar::Path).since(3, 0),
+    set("install-includes", Scalar::Path),
     sequence("extra-libraries", TOKENS),
     sequence("extra-libraries-static", TOKENS).since(3, 8),
     sequence("extra-ghci-libraries", TOKENS),
     sequence("extra-bundled-libraries", TOKENS),
     sequence("extra-library-flavours", TOKENS),
     sequence("extra-dynamic-library-flavours", TOKENS).since(3, 0),
-    set("extra-lib-dirs", Item::Path),
-    set("extra-lib-dirs-static", Item::Path).since(3, 8),
-    set("frameworks", Item::Token),
-    set("extra-framework-dirs", Item::Path),
+    set("extra-lib-dirs", Scalar::Path),
+    set("extra-lib-dirs-static", Scalar::Path).since(3, 8),
+    set("frameworks", Scalar::Token),
+    set("extra-framework-dirs", Scalar::Path),
     row("x-", Place::PACKAGE.or(Place::BUILD), Syntax::Lines, Merge::Append),
 ];
 

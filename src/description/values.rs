@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::table::{self, FieldId, Item, Merge, Place, Syntax};
+use super::table::{self, FieldId, Merge, Place, Scalar, Syntax};
 use super::{Dependency, Field, Fields, PkgConfigDependency, Value};
 use crate::syntax::layout::RawField;
 use crate::syntax::range::{optional_range, pkg_config_range, range, starts_range};
@@ -103,11 +103,11 @@ fn value<'a>(
         Syntax::One(kind) => {
             item(context, kind, input).map(|(rest, text)| (rest, Value::Text(text)))
         }
-        Syntax::List(Item::Module) if input == "." => {
+        Syntax::List(Scalar::Module) if input == "." => {
             context.recover(input, "`.` is not a module; leave the list empty")?;
             Ok(("", Value::List(Vec::new())))
         }
-        Syntax::List(Item::RelativePath) if input == "\"\"" => Ok(("", Value::List(Vec::new()))),
+        Syntax::List(Scalar::RelativePath) if input == "\"\"" => Ok(("", Value::List(Vec::new()))),
         Syntax::List(kind) => {
             lists::with_optional_commas(context, input, |i| item(context, kind, i)).map(list)
         }
@@ -148,28 +148,28 @@ fn choice<'a>(
 }
 
 #[inline(always)]
-fn item<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
+fn item<'a>(context: &Context<'a>, kind: Scalar, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
     let borrowed = |(rest, text)| (rest, Cow::Borrowed(text));
     let owned = |(rest, text)| (rest, Cow::Owned(text));
     match kind {
-        Item::Token => tokens::token(input),
-        Item::Path | Item::RelativePath => path(context, kind, input),
-        Item::Module => maybe_quoted(input, names::module).map(borrowed),
-        Item::Identifier => {
+        Scalar::Token => tokens::token(input),
+        Scalar::Path | Scalar::RelativePath => path(context, kind, input),
+        Scalar::Module => maybe_quoted(input, names::module).map(borrowed),
+        Scalar::Identifier => {
             maybe_quoted(input, |i| word(i, "a name", char::is_alphanumeric)).map(borrowed)
         }
-        Item::Mixin => names::mixin(context, input).map(owned),
-        Item::Reexport => names::reexport(input).map(owned),
+        Scalar::Mixin => names::mixin(context, input).map(owned),
+        Scalar::Reexport => names::reexport(input).map(owned),
     }
 }
 
-fn path<'a>(context: &Context<'a>, kind: Item, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
+fn path<'a>(context: &Context<'a>, kind: Scalar, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
     let (rest, path) = tokens::token(input)?;
     if path.is_empty() {
         context.recover(consumed(input, rest), "a path cannot be empty; write `.`")?;
         return Ok((rest, ".".into()));
     }
-    if kind == Item::RelativePath
+    if kind == Scalar::RelativePath
         && matches!(path.as_bytes(), [b'/', ..] | [_, b':', b'/' | b'\\', ..])
     {
         context.recover(consumed(input, rest), "this path must be relative")?;

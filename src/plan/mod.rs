@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::description::Stanza;
 use crate::lower::search::{Search, Verdict};
 use crate::problem::{Error, Problem, Resolver};
-use crate::repository::SparingView;
+use crate::repository::LazyRepository;
 use crate::request::{FlagSettings, Scope};
 use crate::solver::IncompatibilityId;
 use crate::toolchain::{InstalledPackage, Toolchain};
@@ -150,7 +150,7 @@ impl Problem {
     /// A plan for which a [costly](crate::PackageSource::is_costly) source was asked as little as
     /// possible. `None` without such a source, or without a plan: a proof needs every release.
     fn solve_sparingly(&self) -> Result<Option<Plan>, Error> {
-        let Some(view) = SparingView::of(&self.catalog.repository) else { return Ok(None) };
+        let Some(view) = LazyRepository::of(&self.catalog.repository) else { return Ok(None) };
         loop {
             let resolver = Resolver::new(self.toolchain().clone(), view.repository());
             let trial = self.moved(&resolver, self.catalog.locals.clone());

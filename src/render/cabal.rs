@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::description::table::{self, Item, Syntax};
+use crate::description::table::{self, Scalar, Syntax};
 use crate::description::{Block, Conditional, Dependency, Description, Field, Fields, Flag, Value};
 use crate::syntax::SpecVersion;
 use crate::syntax::text::is_comment;
@@ -190,7 +190,7 @@ fn boolean(value: bool) -> &'static str {
 
 fn item(word: &str, syntax: Syntax) -> Cow<'_, str> {
     match syntax {
-        Syntax::CommaList(Item::Mixin | Item::Reexport) => word.into(),
+        Syntax::CommaList(Scalar::Mixin | Scalar::Reexport) => word.into(),
         // A long option is only mistaken for a comment at the start of a line.
         Syntax::Options
             if word.starts_with("--") && matches!(quote(&word[1..], true), Cow::Borrowed(_)) =>

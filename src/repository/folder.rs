@@ -1,19 +1,20 @@
 //! A folder tree of `.cabal` files, or a folder of source tarballs, as a source of releases.
 
 use std::collections::BTreeMap;
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{
-    IndexOptions, PackageSource, RepositoryError, RepositoryLocation, preferences, tarballs,
-};
+use super::{IndexOptions, PackageSource, RepositoryError, RepositoryLocation, preferences};
 use crate::description::Description;
 use crate::syntax::{ReadError, Source, Strictness};
 use crate::version::{Version, VersionRange, split_release};
 
 const TARBALL: &str = ".tar.gz";
+/// How much of a tarball is unpacked, a piece at a time, on the way to its `.cabal` file.
+const MAX_UNPACKED: u64 = 1 << 30;
 
 #[derive(Default)]
 pub(super) struct Folder {
@@ -103,7 +104,7 @@ impl PackageSource for Folder {
         let path = self.files.get(package).and_then(|files| files.get(version));
         let path = path.ok_or(io::ErrorKind::NotFound)?;
         if path.to_string_lossy().ends_with(TARBALL) {
-            return tarballs::description(path, package, version);
+            return description_in_tarball(path, package, version);
         }
         Source::read(path).map_err(|error| io::Error::new(error.cause.kind(), error))
     }
@@ -119,4 +120,23 @@ impl PackageSource for Folder {
     fn package_names(&self) -> Vec<String> {
         self.files.keys().cloned().collect()
     }
+}
+
+/// Reads `name-version/name.cabal`.
+fn description_in_tarball(tarball: &Path, name: &str, version: &Version) -> io::Result<Source> {
+    let wanted = Path::new(&format!("{name}-{version}")).join(format!("{name}.cabal"));
+    let blame =
+        |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", tarball.display()));
+    let unpacked = flate2::read::MultiGzDecoder::new(File::open(tarball).map_err(blame)?);
+    let mut archive = tar::Archive::new(unpacked.take(MAX_UNPACKED));
+    for entry in archive.entries().map_err(blame)? {
+        let entry = entry.map_err(blame)?;
+        let is_wanted = |path: &Path| path.strip_prefix(".").unwrap_or(path) == wanted;
+        if entry.header().entry_type().is_file() && entry.path().is_ok_and(|path| is_wanted(&path))
+        {
+            let source = Source::from_reader(&tarball.join(&wanted), entry);
+            return source.map_err(|error| io::Error::new(error.cause.kind(), error));
+        }
+    }
+    Err(blame(io::Error::new(io::ErrorKind::NotFound, format!("it has no {}", wanted.display()))))
 }

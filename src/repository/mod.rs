@@ -4,12 +4,11 @@ pub(crate) mod metadata;
 mod error;
 mod folder;
 mod index;
+mod lazy;
 mod memo;
 mod old_paths;
 mod publication;
 mod source;
-mod sparing;
-mod tarballs;
 mod time;
 
 use std::fmt;
@@ -25,6 +24,7 @@ use folder::Folder;
 use index::Index;
 pub(crate) use index::index_caches;
 pub use index::{IndexEvent, IndexOptions};
+pub(crate) use lazy::LazyRepository;
 pub(crate) use memo::Memo;
 use metadata::Metadata;
 pub use old_paths::default_index;
@@ -32,7 +32,6 @@ pub(crate) use publication::hex;
 pub use publication::{Publication, RepositoryLocation};
 pub use source::PackageSource;
 use source::{blame, metadata_of};
-pub(crate) use sparing::SparingView;
 pub(crate) use time::{EarlyEnd, Revision, Timestamp};
 
 #[derive(Clone)]

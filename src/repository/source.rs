@@ -4,8 +4,8 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::lazy::Blank;
 use super::metadata::{Extent, Metadata, MetadataBuilder};
-use super::sparing::Blank;
 use super::{RepositoryError, RepositoryLocation};
 use crate::syntax::Source;
 use crate::version::{Version, VersionRange};

@@ -42,7 +42,7 @@ struct StoredTerm {
 }
 
 #[derive(Clone, Copy)]
-struct Header {
+struct StoredIncompatibility {
     first_term: u32,
     term_count: u32,
     cause: Reason,
@@ -51,7 +51,7 @@ struct Header {
 /// No stored incompatibility has two terms on one variable, or a term that always or never holds.
 #[derive(Default)]
 pub(super) struct Store {
-    headers: Vec<Header>,
+    incompatibilities: Vec<StoredIncompatibility>,
     terms: Vec<StoredTerm>,
     words: Vec<u64>,
 }
@@ -59,7 +59,7 @@ pub(super) struct Store {
 impl Store {
     pub(super) fn with_capacity(count: usize) -> Self {
         Self {
-            headers: Vec::with_capacity(count),
+            incompatibilities: Vec::with_capacity(count),
             terms: Vec::with_capacity(2 * count),
             words: Vec::with_capacity(3 * count),
         }
@@ -77,32 +77,35 @@ impl Store {
             self.terms.push(StoredTerm { variable, start, width });
             values.append_to(&mut self.words);
         }
-        self.headers.push(Header {
+        self.incompatibilities.push(StoredIncompatibility {
             first_term,
             term_count: self.terms.len() as u32 - first_term,
             cause,
         });
-        IncompatibilityId::at(self.headers.len() - 1)
+        IncompatibilityId::at(self.incompatibilities.len() - 1)
     }
 
     pub(super) fn len(&self) -> usize {
-        self.headers.len()
+        self.incompatibilities.len()
     }
 
     pub(super) fn cause(&self, id: IncompatibilityId) -> Reason {
-        self.headers[id.index()].cause
+        self.incompatibilities[id.index()].cause
     }
 
     #[inline(always)]
     pub(super) fn term(&self, id: IncompatibilityId, position: u32) -> Term<'_> {
-        self.unpack(&self.terms[(self.headers[id.index()].first_term + position) as usize])
+        self.unpack(
+            &self.terms[(self.incompatibilities[id.index()].first_term + position) as usize],
+        )
     }
 
     pub(super) fn terms(
         &self,
         id: IncompatibilityId,
     ) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
-        let Header { first_term, term_count, .. } = self.headers[id.index()];
+        let StoredIncompatibility { first_term, term_count, .. } =
+            self.incompatibilities[id.index()];
         self.terms[first_term as usize..][..term_count as usize]
             .iter()
             .map(|term| self.unpack(term))

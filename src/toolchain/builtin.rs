@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::ToolchainError;
-use super::facts::Facts;
-use super::units::{Evidence, Unit};
+use super::facts::GhcFacts;
+use super::unit_info::{Evidence, UnitInfo};
 use crate::description::{Compiler, Platform};
 use crate::version::Version;
 
@@ -38,13 +38,13 @@ pub(super) fn in_series(series: &Version) -> Option<Compiler> {
     compilers().into_iter().rfind(|it| it.version().parts().starts_with(series.parts()))
 }
 
-pub(super) fn facts(compiler: &Compiler, platform: &Platform) -> Result<Facts, ToolchainError> {
+pub(super) fn facts(compiler: &Compiler, platform: &Platform) -> Result<GhcFacts, ToolchainError> {
     let ghc = compiler.version();
     if compiler.name() != "ghc" || !releases().any(|(release, _)| release == *ghc) {
         let nearest = if compiler.name() == "ghc" { nearest(ghc) } else { Vec::new() };
         return Err(ToolchainError::UnknownCompiler { compiler: compiler.clone(), nearest });
     }
-    Ok(Facts {
+    Ok(GhcFacts {
         version: ghc.clone(),
         os: platform.os().to_owned(),
         arch: platform.arch().to_owned(),
@@ -99,7 +99,7 @@ fn supported(ghc: &Version, platform: &Platform) -> Vec<String> {
     names
 }
 
-fn units(ghc: &Version, platform: &Platform) -> Vec<Unit> {
+fn units(ghc: &Version, platform: &Platform) -> Vec<UnitInfo> {
     let mut units = shipped(ghc);
     for (_, words) in rows(ABSENT).filter(|(test, _)| is_on(platform, test)) {
         for name in applicable(words, ghc, platform) {
@@ -115,14 +115,14 @@ fn units(ghc: &Version, platform: &Platform) -> Vec<Unit> {
 }
 
 /// The packages of a release, on any platform and without their edges.
-fn shipped(ghc: &Version) -> BTreeMap<&'static str, Unit> {
+fn shipped(ghc: &Version) -> BTreeMap<&'static str, UnitInfo> {
     let leads_up = |release: &Version| same_series(release, ghc) && release <= ghc;
     let lines = releases().filter(|(release, _)| leads_up(release)).map(|(_, words)| words);
     let words = lines.flat_map(str::split_ascii_whitespace);
     let versions: BTreeMap<_, _> = words.filter_map(|word| word.rsplit_once('-')).collect();
     let unit = |(name, version): (&'static str, &str)| {
         let version = if version == "*" { ghc.clone() } else { version.parse().ok()? };
-        Some((name, Unit::assumed(name, version, Evidence::BuiltIn)))
+        Some((name, UnitInfo::assumed(name, version, Evidence::BuiltIn)))
     };
     versions.into_iter().filter_map(unit).collect()
 }

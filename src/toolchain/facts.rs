@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ToolchainError;
-use super::units::{self, Unit};
+use super::unit_info::{self, UnitInfo};
 use crate::description::Platform;
 use crate::syntax::tokens::{blank, string_literal};
 use crate::syntax::{Diagnostic, Fault, Source, Tally};
@@ -11,15 +11,15 @@ use crate::version::Version;
 
 /// All that is used of a GHC, whether it is real, recorded or built in.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Facts {
+pub(super) struct GhcFacts {
     pub(super) version: Version,
     pub(super) os: String,
     pub(super) arch: String,
     pub(super) supported: Vec<String>,
-    pub(super) units: Vec<Unit>,
+    pub(super) units: Vec<UnitInfo>,
 }
 
-impl Facts {
+impl GhcFacts {
     /// From the output of `ghc --info`, `ghc --supported-languages` and `ghc-pkg dump`.
     pub(super) fn parse(
         info: &Source,
@@ -34,7 +34,7 @@ impl Facts {
         let overclaims = version < Version::new([9, 8]);
         let mut supported = languages.parse(words)?;
         supported.retain(|name| !(overclaims && name == "JavaScriptFFI"));
-        Ok(Self { version, os, arch, supported, units: dump.parse(units::of_dump)? })
+        Ok(Self { version, os, arch, supported, units: dump.parse(unit_info::of_dump)? })
     }
 }
 
@@ -91,12 +91,12 @@ fn triple(text: &str) -> Option<Platform> {
 mod tests {
     use super::*;
 
-    fn facts(version: &str, target: &str) -> Result<Facts, ToolchainError> {
+    fn facts(version: &str, target: &str) -> Result<GhcFacts, ToolchainError> {
         let info = format!(
             " [(\"Project version\",\"{version}\")\n ,(\"Target platform\",\"{target}\")\n ]"
         );
         let languages = Source::new("languages", "CPP\nJavaScriptFFI\n");
-        Facts::parse(&Source::new("info", info), &languages, &Source::new("dump", ""))
+        GhcFacts::parse(&Source::new("info", info), &languages, &Source::new("dump", ""))
     }
 
     #[test]

@@ -6,9 +6,9 @@ use std::time::Duration;
 use indexmap::IndexSet;
 
 use super::ToolchainError;
-use super::facts::{Facts, Info};
-use super::ghc_cache::{Cache, Fingerprint};
-use super::process::Question;
+use super::facts::{GhcFacts, Info};
+use super::ghc_cache::{Fingerprint, GhcCache};
+use super::process::Invocation;
 use crate::description::Compiler;
 use crate::request::Stop;
 use crate::syntax::Source;
@@ -20,10 +20,10 @@ pub(super) fn facts(
     program: &Path,
     cache_dir: Option<&Path>,
     stop: &Stop,
-) -> Result<Facts, ToolchainError> {
+) -> Result<GhcFacts, ToolchainError> {
     let ghc = require(program)?;
-    let cache = cache_dir.map(|folder| Cache::of(&ghc, folder));
-    if let Some(facts) = cache.as_ref().and_then(Cache::load) {
+    let cache = cache_dir.map(|folder| GhcCache::of(&ghc, folder));
+    if let Some(facts) = cache.as_ref().and_then(GhcCache::load) {
         return Ok(facts);
     }
     let info = ask(&ghc, &["--info"], stop)?;
@@ -41,7 +41,7 @@ pub(super) fn facts_with(
     program: &Path,
     ghc_pkg: &Path,
     stop: &Stop,
-) -> Result<Facts, ToolchainError> {
+) -> Result<GhcFacts, ToolchainError> {
     let ghc = require(program)?;
     complete(&ask(&ghc, &["--info"], stop)?, &ghc, &require(ghc_pkg)?, stop)
 }
@@ -51,10 +51,10 @@ fn complete(
     ghc: &Path,
     ghc_pkg: &Path,
     stop: &Stop,
-) -> Result<Facts, ToolchainError> {
+) -> Result<GhcFacts, ToolchainError> {
     let languages = ask(ghc, &["--supported-languages"], stop)?;
     let dump = ask(ghc_pkg, &["dump", "--global", "--no-user-package-db", "-v0"], stop)?;
-    Facts::parse(info, &languages, &dump)
+    GhcFacts::parse(info, &languages, &dump)
 }
 
 fn require(program: &Path) -> Result<PathBuf, ToolchainError> {
@@ -66,7 +66,7 @@ fn locate(program: &Path) -> Option<PathBuf> {
 }
 
 fn ask(program: &Path, arguments: &[&str], stop: &Stop) -> Result<Source, ToolchainError> {
-    Question { program, arguments, time_limit: TIME_LIMIT, stop }.ask()
+    Invocation { program, arguments, time_limit: TIME_LIMIT, stop }.ask()
 }
 
 /// The first likely `ghc-pkg` that has the compiler's version.
@@ -144,7 +144,7 @@ mod tests {
             fs::write(self.path("lib/db/package.cache"), version).unwrap();
         }
 
-        fn facts(&self) -> Result<Facts, ToolchainError> {
+        fn facts(&self) -> Result<GhcFacts, ToolchainError> {
             facts(&self.path("ghc"), Some(&self.path("cache")), &Stop::default())
         }
 

@@ -4,26 +4,26 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::facts::{Facts, Info};
-use super::kept::{Kept, Stamp, installed_together, is_shim, surroundings};
+use super::answer_file::{AnswerFile, Stamp, installed_together, is_shim, surroundings};
+use super::facts::{GhcFacts, Info};
 
 /// The file for one compiler, which has a fingerprint and the facts.
-pub(super) struct Cache<'a> {
+pub(super) struct GhcCache<'a> {
     ghc: &'a Path,
-    file: Kept,
+    file: AnswerFile,
 }
 
-impl<'a> Cache<'a> {
+impl<'a> GhcCache<'a> {
     pub(super) fn of(ghc: &'a Path, folder: &Path) -> Self {
-        Self { ghc, file: Kept::of("ghc", ghc, folder) }
+        Self { ghc, file: AnswerFile::of("ghc", ghc, folder) }
     }
 
-    pub(super) fn load(&self) -> Option<Facts> {
-        let (fingerprint, facts): (Fingerprint, Facts) = self.file.load()?;
+    pub(super) fn load(&self) -> Option<GhcFacts> {
+        let (fingerprint, facts): (Fingerprint, GhcFacts) = self.file.load()?;
         fingerprint.still_fits(self.ghc).then_some(facts)
     }
 
-    pub(super) fn store(&self, fingerprint: &Fingerprint, facts: &Facts) {
+    pub(super) fn store(&self, fingerprint: &Fingerprint, facts: &GhcFacts) {
         self.file.store(&(fingerprint, facts));
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::units::{self, Evidence, Unit};
+use super::unit_info::{self, Evidence, UnitInfo};
 use super::{ToolchainError, instances};
 use crate::syntax::Source;
 use crate::version::Version;
@@ -16,7 +16,7 @@ pub struct Installed {
     packages: Vec<InstalledPackage>,
     by_name: FxHashMap<String, Range<usize>>,
     /// Kept because one more database can mend or extend any instance.
-    units: Vec<Unit>,
+    units: Vec<UnitInfo>,
 }
 
 /// One build of a package: its main library with the sub-libraries installed beside it.
@@ -63,10 +63,10 @@ pub struct InstalledDependency {
 impl Installed {
     /// Reads the output of `ghc-pkg dump`, or `name-version` words with `#` or `--` comments.
     pub fn parse(source: &Source) -> Result<Self, ToolchainError> {
-        Ok(Self::of(units::of_dump_or_list(source)?))
+        Ok(Self::of(unit_info::of_dump_or_list(source)?))
     }
 
-    pub(super) fn of(units: Vec<Unit>) -> Self {
+    pub(super) fn of(units: Vec<UnitInfo>) -> Self {
         let mut packages = instances::assemble(&units);
         packages
             .sort_by(|a, b| (&a.name, &a.version, &a.unit).cmp(&(&b.name, &b.version, &b.unit)));
@@ -78,7 +78,7 @@ impl Installed {
     }
 
     /// These packages and those of `more`.
-    pub(super) fn with(&self, more: Vec<Unit>) -> Self {
+    pub(super) fn with(&self, more: Vec<UnitInfo>) -> Self {
         Self::of(self.units.iter().cloned().chain(more).collect())
     }
 

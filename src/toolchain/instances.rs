@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::units::{Evidence, Unit};
+use super::unit_info::{Evidence, UnitInfo};
 use super::{InstalledDependency, InstalledLibrary, InstalledPackage};
 use crate::version::Version;
 
 /// The instances that `units` form. Of two units with one id, the later counts.
-pub(super) fn assemble(units: &[Unit]) -> Vec<InstalledPackage> {
+pub(super) fn assemble(units: &[UnitInfo]) -> Vec<InstalledPackage> {
     let by_id: FxHashMap<_, _> = units.iter().map(|unit| (unit.id.as_str(), unit)).collect();
-    let is_current = |unit: &&Unit| std::ptr::eq(*unit, by_id[unit.id.as_str()]);
+    let is_current = |unit: &&UnitInfo| std::ptr::eq(*unit, by_id[unit.id.as_str()]);
     let (mains, subs): (Vec<_>, Vec<_>) =
         units.iter().filter(is_current).partition(|unit| unit.library.is_none());
     let mut instances = Instances::default();
@@ -23,12 +23,12 @@ pub(super) fn assemble(units: &[Unit]) -> Vec<InstalledPackage> {
     (0..instances.members.len()).map(|instance| instances.package(instance)).collect()
 }
 
-type Links<'a> = FxHashMap<&'a str, Vec<&'a Unit>>;
+type Links<'a> = FxHashMap<&'a str, Vec<&'a UnitInfo>>;
 
 /// For each unit id, the units of the same release that it uses or that use it.
 fn links<'a>(
-    units: impl Iterator<Item = &'a Unit>,
-    by_id: &FxHashMap<&str, &'a Unit>,
+    units: impl Iterator<Item = &'a UnitInfo>,
+    by_id: &FxHashMap<&str, &'a UnitInfo>,
 ) -> Links<'a> {
     let mut links = Links::default();
     for unit in units {
@@ -41,7 +41,7 @@ fn links<'a>(
     links
 }
 
-fn release(unit: &Unit) -> (&str, &Version) {
+fn release(unit: &UnitInfo) -> (&str, &Version) {
     (&unit.package, &unit.version)
 }
 
@@ -49,7 +49,7 @@ fn release(unit: &Unit) -> (&str, &Version) {
 #[derive(Default)]
 struct Instances<'a> {
     /// The units of each instance, starting with the one that it goes by.
-    members: Vec<Vec<&'a Unit>>,
+    members: Vec<Vec<&'a UnitInfo>>,
     of_unit: FxHashMap<&'a str, usize>,
     first_of_release: FxHashMap<(&'a str, &'a Version), usize>,
     libraries: FxHashSet<(usize, Option<&'a str>)>,
@@ -58,7 +58,7 @@ struct Instances<'a> {
 }
 
 impl<'a> Instances<'a> {
-    fn start(&mut self, unit: &'a Unit) {
+    fn start(&mut self, unit: &'a UnitInfo) {
         let instance = self.members.len();
         self.members.push(Vec::new());
         self.first_of_release.entry(release(unit)).or_insert(instance);
@@ -69,7 +69,7 @@ impl<'a> Instances<'a> {
     }
 
     /// Fails if the unit is placed already, or if the instance has a library of that name.
-    fn join(&mut self, instance: usize, unit: &'a Unit) -> bool {
+    fn join(&mut self, instance: usize, unit: &'a UnitInfo) -> bool {
         let fits = !self.of_unit.contains_key(unit.id.as_str())
             && self.libraries.insert((instance, unit.library.as_deref()));
         if fits {
@@ -92,7 +92,7 @@ impl<'a> Instances<'a> {
     }
 
     /// Without a link, goes by the id, which may be the main library's with a suffix.
-    fn add_unlinked(&mut self, unit: &'a Unit) {
+    fn add_unlinked(&mut self, unit: &'a UnitInfo) {
         if self.of_unit.contains_key(unit.id.as_str()) {
             return;
         }
@@ -136,11 +136,11 @@ impl<'a> Instances<'a> {
     }
 }
 
-fn dependency(unit: &Unit) -> InstalledDependency {
+fn dependency(unit: &UnitInfo) -> InstalledDependency {
     InstalledDependency { name: unit.package.clone(), unit: unit.id.clone() }
 }
 
-fn library(unit: &Unit) -> InstalledLibrary {
+fn library(unit: &UnitInfo) -> InstalledLibrary {
     let name = unit.library.as_ref().unwrap_or(&unit.package).clone();
     InstalledLibrary { name, public: unit.public, unit: unit.id.clone() }
 }

@@ -1,5 +1,6 @@
 //! A compiler on a platform: its installed packages, its extensions and the system's libraries.
 
+mod answer_file;
 mod builtin;
 mod error;
 mod facts;
@@ -7,13 +8,12 @@ mod ghc;
 mod ghc_cache;
 mod installed;
 mod instances;
-mod kept;
 mod pkg_config;
 mod pkg_config_cache;
 mod pkg_config_program;
 mod process;
 mod tested_with;
-mod units;
+mod unit_info;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -29,8 +29,8 @@ use crate::description::{Compiler, Description, Platform};
 use crate::request::Stop;
 use crate::syntax::{Source, nearest};
 use crate::version::{Version, split_release};
-use facts::Facts;
-use units::{Evidence, Unit};
+use facts::GhcFacts;
+use unit_info::{Evidence, UnitInfo};
 
 /// The packages that are wired into GHC.
 const WIRED_IN: [&str; 8] = [
@@ -115,7 +115,7 @@ impl Toolchain {
     /// output of `ghc --info`, `ghc --supported-languages` and `ghc-pkg dump`.
     pub fn recorded(folder: &Path) -> Result<Self, ToolchainError> {
         let read = |name| Source::read(folder.join(name));
-        Facts::parse(&read("info")?, &read("supported-languages")?, &read("dump")?).map(Self::of)
+        GhcFacts::parse(&read("info")?, &read("supported-languages")?, &read("dump")?).map(Self::of)
     }
 
     /// Asks a real GHC, and its `ghc-pkg` about the global package database.
@@ -139,7 +139,7 @@ impl Toolchain {
         ghc::facts_with(program, ghc_pkg, stop).map(Self::of)
     }
 
-    fn of(facts: Facts) -> Self {
+    fn of(facts: GhcFacts) -> Self {
         let compiler = Compiler::new("ghc", facts.version);
         Self {
             supported: Some(Arc::new(facts.supported.into_iter().collect())),
@@ -160,7 +160,7 @@ impl Toolchain {
 
     /// Adds the packages of a GHC package database, a folder of `.conf` files.
     pub fn with_package_db(self, folder: &Path) -> Result<Self, ToolchainError> {
-        let installed = self.installed.with(units::of_database(folder)?);
+        let installed = self.installed.with(unit_info::of_database(folder)?);
         Ok(self.with_installed(installed))
     }
 
@@ -178,9 +178,9 @@ impl Toolchain {
         let new = releases.filter(|(name, version, _)| {
             self.installed.named(name).iter().all(|instance| instance.version != **version)
         });
-        let units = new.map(|(name, version, depends)| Unit {
+        let units = new.map(|(name, version, depends)| UnitInfo {
             depends: depends.into_iter().map(unit_of).collect(),
-            ..Unit::assumed(name, version.clone(), Evidence::Listed)
+            ..UnitInfo::assumed(name, version.clone(), Evidence::Listed)
         });
         let installed = self.installed.with(units.collect());
         self.with_installed(installed)

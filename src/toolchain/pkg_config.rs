@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::ToolchainError;
 use super::pkg_config_program::System;
-use super::units::unexpected;
+use super::unit_info::unexpected;
 use crate::syntax::{Fault, Source, Tally};
 use crate::version::{PkgConfigRange, PkgConfigVersion};
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::kept::{Kept, Stamp, hash, installed_together, is_shim, surroundings};
+use super::answer_file::{AnswerFile, Stamp, hash, installed_together, is_shim, surroundings};
 
 /// The variables that add folders to the program's own, or replace them.
 const PATH_VARIABLES: [&str; 2] = ["PKG_CONFIG_PATH", "PKG_CONFIG_LIBDIR"];
@@ -23,19 +23,19 @@ struct Answers {
 }
 
 #[derive(Debug)]
-pub(super) struct Cache {
-    file: Kept,
+pub(super) struct PkgConfigCache {
+    file: AnswerFile,
     answers: Answers,
 }
 
-impl Cache {
+impl PkgConfigCache {
     /// `None` if a change could go unnoticed. `own_path` asks the program for its folders.
     pub(super) fn open(
         program: &Path,
         folder: &Path,
         own_path: impl FnOnce() -> Option<String>,
     ) -> Option<Self> {
-        let file = Kept::of("pkg-config", program, folder);
+        let file = AnswerFile::of("pkg-config", program, folder);
         let fits = |it: &Answers| fingerprint(program, &it.folders) == Some(it.fingerprint);
         if let Some(answers) = file.load().filter(fits) {
             return Some(Self { file, answers });
@@ -121,7 +121,7 @@ mod tests {
         let (program, later) = (std::env::current_exe().unwrap(), libraries.path().join("later"));
         let path = std::env::join_paths([libraries.path(), &later]).unwrap().into_string().ok();
         let is_kept = || {
-            let mut opened = Cache::open(&program, cache.path(), || path.clone()).unwrap();
+            let mut opened = PkgConfigCache::open(&program, cache.path(), || path.clone()).unwrap();
             let answer = opened.get(&["--list-all"]);
             opened.keep(&["--list-all"], "zlib");
             answer.as_deref() == Some("zlib")
@@ -145,6 +145,6 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let program = folder.path().join("pkg-config");
         fs::write(&program, "#!/bin/sh").unwrap();
-        assert!(Cache::open(&program, folder.path(), || Some(String::new())).is_none());
+        assert!(PkgConfigCache::open(&program, folder.path(), || Some(String::new())).is_none());
     }
 }

@@ -7,8 +7,8 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pkg_config::Presence;
-use super::pkg_config_cache::Cache;
-use super::process::Question;
+use super::pkg_config_cache::PkgConfigCache;
+use super::process::Invocation;
 use crate::request::Stop;
 
 const TIME_LIMIT: Duration = Duration::from_secs(10);
@@ -20,7 +20,7 @@ pub(super) struct System {
     /// Where answers are kept between runs.
     pub(super) cache_dir: Option<PathBuf>,
     /// Opened along with `listed`.
-    cache: Mutex<Option<Cache>>,
+    cache: Mutex<Option<PkgConfigCache>>,
     listed: OnceLock<FxHashSet<String>>,
     answers: Mutex<FxHashMap<String, Arc<OnceLock<Presence>>>>,
     /// Cancelled once the program has hung, so that it costs the time limit only once.
@@ -58,7 +58,9 @@ impl System {
 
     fn list(&self) -> FxHashSet<String> {
         let own_path = || self.run(&["--variable", "pc_path", "pkg-config"]);
-        let open = |(program, folder): (&PathBuf, &PathBuf)| Cache::open(program, folder, own_path);
+        let open = |(program, folder): (&PathBuf, &PathBuf)| {
+            PkgConfigCache::open(program, folder, own_path)
+        };
         let mut cache = self.program().zip(self.cache_dir.as_ref()).and_then(open);
         let known = cache.as_ref().and_then(|cache| cache.get(LIST_ALL));
         let names = known.or_else(|| {
@@ -75,7 +77,7 @@ impl System {
         names.unwrap_or_default().lines().map(str::to_owned).collect()
     }
 
-    fn cache(&self) -> MutexGuard<'_, Option<Cache>> {
+    fn cache(&self) -> MutexGuard<'_, Option<PkgConfigCache>> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -88,7 +90,7 @@ impl System {
         let program = self.program().filter(|_| !self.given_up.is_due())?;
         let overdue = Stop::after(TIME_LIMIT);
         let answer =
-            Question { program, arguments, time_limit: TIME_LIMIT, stop: &self.given_up }.ask();
+            Invocation { program, arguments, time_limit: TIME_LIMIT, stop: &self.given_up }.ask();
         if overdue.is_due() {
             self.given_up.cancel();
         }

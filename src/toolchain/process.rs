@@ -14,14 +14,14 @@ const MAX_OUTPUT: u64 = 64 << 20;
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 /// A program to run once.
-pub(super) struct Question<'a> {
+pub(super) struct Invocation<'a> {
     pub(super) program: &'a Path,
     pub(super) arguments: &'a [&'a str],
     pub(super) time_limit: Duration,
     pub(super) stop: &'a Stop,
 }
 
-impl Question<'_> {
+impl Invocation<'_> {
     /// What the program prints, if it succeeds.
     pub(super) fn ask(&self) -> Result<Source, ToolchainError> {
         let mut child = Command::new(self.program)
@@ -133,7 +133,7 @@ pub(super) mod tests {
 
     fn shell(script: &str, milliseconds: u64, stop: &Stop) -> Result<String, String> {
         let (program, time_limit) = (Path::new("sh"), Duration::from_millis(milliseconds));
-        let answer = Question { program, arguments: &["-c", script], time_limit, stop }.ask();
+        let answer = Invocation { program, arguments: &["-c", script], time_limit, stop }.ask();
         answer.map(|source| source.text().to_owned()).map_err(|error| error.to_string())
     }
 

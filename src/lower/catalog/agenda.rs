@@ -14,9 +14,9 @@ use crate::repository::metadata::StatementKind;
 use crate::request::OptionalStanzas;
 
 /// Each item opens a goal. The newest goal is taken first, so the last item leads.
-pub(crate) type Agenda = Box<[Item]>;
+pub(crate) type Agenda = Box<[AgendaItem]>;
 
-pub(crate) enum Item {
+pub(crate) enum AgendaItem {
     /// A dependency that applies.
     Dependency(Arc<Requirement>),
     /// A dependency on a package that is needed whatever value a flag gets.
@@ -29,7 +29,7 @@ pub(crate) enum Item {
     Stanza(Stanza, Agenda),
 }
 
-impl Item {
+impl AgendaItem {
     /// The dependency, if its package is sure to be needed.
     fn needed(&self) -> Option<&Arc<Requirement>> {
         match self {
@@ -45,7 +45,7 @@ impl Package {
         catalog: &Catalog,
         value: usize,
         stanzas: OptionalStanzas,
-    ) -> Result<&[Item], RepositoryError> {
+    ) -> Result<&[AgendaItem], RepositoryError> {
         let slot = &self.lowered(value, stanzas).agenda;
         if let Some(agenda) = slot.get() {
             return Ok(agenda);
@@ -65,7 +65,7 @@ impl Package {
             }
             if stanza.is_optional() {
                 let items = agenda.split_off(start);
-                agenda.push(Item::Stanza(stanza, items.into()));
+                agenda.push(AgendaItem::Stanza(stanza, items.into()));
             }
         }
         Ok(slot.get_or_init(|| agenda.into()))
@@ -101,16 +101,16 @@ fn block<'c>(
     catalog: &Catalog,
     dependencies: impl ExactSizeIterator<Item = &'c Arc<Requirement>>,
     depth: usize,
-) -> Vec<Item> {
+) -> Vec<AgendaItem> {
     let mut items = Vec::with_capacity(dependencies.len());
     let mut by_flag = IndexMap::<_, [Vec<_>; 2], FxBuildHasher>::default();
     for each in dependencies {
         match each.condition.conjunctions() {
-            [only] if only.len() == depth => items.push(Item::Dependency(each.clone())),
+            [only] if only.len() == depth => items.push(AgendaItem::Dependency(each.clone())),
             [only] if let (Atom::Flag(flag), value) = only[depth] => {
                 by_flag.entry(flag).or_default()[usize::from(value)].push(each);
             }
-            _ => items.push(Item::Conditional(each.clone())),
+            _ => items.push(AgendaItem::Conditional(each.clone())),
         }
     }
     for (flag, sides) in by_flag.into_iter().rev() {
@@ -120,22 +120,22 @@ fn block<'c>(
             Agenda::from(branch)
         });
         items.extend(common(&branches));
-        items.push(Item::Flag(flag, branches));
+        items.push(AgendaItem::Flag(flag, branches));
     }
     items
 }
 
 /// The packages that both branches need in the same scope.
-fn common([off, on]: &[Agenda; 2]) -> impl Iterator<Item = Item> {
+fn common([off, on]: &[Agenda; 2]) -> impl Iterator<Item = AgendaItem> {
     let key = |each: &Requirement| each.as_dependency().map(|it| (it.package, it.is_tool()));
     let needed_off: FxHashSet<_> = off.iter().filter_map(|item| key(item.needed()?)).collect();
-    let both = on.iter().filter_map(Item::needed);
+    let both = on.iter().filter_map(AgendaItem::needed);
     both.filter(move |each| key(each).is_some_and(|key| needed_off.contains(&key)))
-        .map(|each| Item::Common(each.clone()))
+        .map(|each| AgendaItem::Common(each.clone()))
 }
 
 /// The packages by name, and then the flags as they are.
-fn sort(catalog: &Catalog, items: &mut [Item]) {
+fn sort(catalog: &Catalog, items: &mut [AgendaItem]) {
     items.sort_by_key(|item| {
         let dependency = item.needed().and_then(|it| it.as_dependency());
         (dependency.is_none(), dependency.map(|it| &catalog.get(it.package).name))

@@ -21,7 +21,7 @@ use crate::repository::{Repository, RepositoryError};
 use crate::request::Availability;
 use crate::syntax::{Location, Span};
 use crate::toolchain::Toolchain;
-pub(crate) use agenda::{Agenda, Item};
+pub(crate) use agenda::{Agenda, AgendaItem};
 pub use component::{ComponentId, Unavailability};
 pub(crate) use component::{ExposedComponent, Unavailable};
 pub(crate) use condition::{Atom, Conjunction, Dnf, FlagId};

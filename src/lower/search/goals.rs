@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::description::Stanza;
-use crate::lower::catalog::{Agenda, FlagId, Item, Requirement};
+use crate::lower::catalog::{Agenda, AgendaItem, FlagId, Requirement};
 use crate::lower::encode::NodeId;
 use crate::lower::solution::Edge;
 
@@ -18,7 +18,7 @@ pub(super) enum Goal<'c> {
     /// Set flags until it is known whether a dependency applies.
     Condition(NodeId, &'c Requirement),
     /// Take on the dependencies of the test suites or the benchmarks.
-    Stanza(NodeId, Stanza, &'c [Item]),
+    Stanza(NodeId, Stanza, &'c [AgendaItem]),
 }
 
 /// The first two go before all else. Among the others, this only settles equal conflict counts.
@@ -56,7 +56,7 @@ pub(super) enum Progress {
     Chosen(usize),
 }
 
-struct Opened<'c> {
+struct OpenedGoal<'c> {
     goal: Goal<'c>,
     priority: Priority,
     is_closed: bool,
@@ -64,7 +64,7 @@ struct Opened<'c> {
 
 /// How a goal was closed. The same outcome after the same goals opens the same new ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(super) enum GoalOutcome {
     /// The value of its variable.
     Value(usize),
     /// Its dependencies apply.
@@ -78,7 +78,7 @@ pub(super) enum Outcome {
 struct Turn {
     position: u32,
     /// What it was last closed with.
-    outcome: Option<Outcome>,
+    outcome: Option<GoalOutcome>,
 }
 
 /// The state at the end of one level. Everything it counts only grows within a level.
@@ -93,7 +93,7 @@ struct Checkpoint {
 
 #[derive(Default)]
 pub(super) struct Goals<'c> {
-    opened: Vec<Opened<'c>>,
+    opened: Vec<OpenedGoal<'c>>,
     /// The goals in the order in which they were taken; the first `closed` are done with.
     ///
     /// A backjump undoes more than the choice that was wrong, where cabal-install's keeps all that
@@ -130,7 +130,7 @@ impl<'c> Goals<'c> {
     }
 
     pub(super) fn push(&mut self, priority: Priority, goal: Goal<'c>) {
-        self.opened.push(Opened { goal, priority, is_closed: false });
+        self.opened.push(OpenedGoal { goal, priority, is_closed: false });
     }
 
     /// The goal to work on, which stays the same until it is closed.
@@ -161,7 +161,7 @@ impl<'c> Goals<'c> {
     }
 
     /// Is done with the current goal. Returns its outcome from before a backjump, if it had one.
-    pub(super) fn close(&mut self, outcome: Outcome) -> Option<Outcome> {
+    pub(super) fn close(&mut self, outcome: GoalOutcome) -> Option<GoalOutcome> {
         let turn = &mut self.path[self.closed];
         let before = turn.outcome.replace(outcome);
         self.opened[turn.position as usize].is_closed = true;

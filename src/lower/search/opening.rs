@@ -2,7 +2,7 @@
 
 use super::goals::{Goal, Priority, Progress};
 use super::strategy::CabalStrategy;
-use crate::lower::catalog::{Atom, Item, Requirement};
+use crate::lower::catalog::{AgendaItem, Atom, Requirement};
 use crate::lower::encode::{Node, NodeId};
 use crate::lower::solution::Edge;
 use crate::repository::RepositoryError;
@@ -57,25 +57,25 @@ impl<'c> CabalStrategy<'c> {
     }
 
     /// Opens a goal for each item.
-    pub(super) fn follow(&mut self, node: NodeId, items: &'c [Item]) {
+    pub(super) fn follow(&mut self, node: NodeId, items: &'c [AgendaItem]) {
         for item in items {
             match item {
-                Item::Dependency(requirement) => self.follow_dependency(node, requirement),
-                Item::Common(requirement) if self.encoding.is_waived(requirement) => {}
-                Item::Common(requirement) => {
+                AgendaItem::Dependency(requirement) => self.follow_dependency(node, requirement),
+                AgendaItem::Common(requirement) if self.encoding.is_waived(requirement) => {}
+                AgendaItem::Common(requirement) => {
                     if let Some(needed) = self.encoding.dependency_node(node, requirement) {
                         self.open(needed);
                     }
                 }
-                Item::Conditional(requirement) => {
+                AgendaItem::Conditional(requirement) => {
                     let priority = self.flag_priority(node, requirement.condition.atoms());
                     self.goals.push(priority, Goal::Condition(node, requirement));
                 }
-                Item::Flag(flag, branches) => {
+                AgendaItem::Flag(flag, branches) => {
                     let priority = self.flag_priority(node, [Atom::Flag(*flag)].into_iter());
                     self.goals.push(priority, Goal::Flag(node, *flag, Some(branches)));
                 }
-                Item::Stanza(stanza, items) => {
+                AgendaItem::Stanza(stanza, items) => {
                     self.goals.push(Priority::Stanza, Goal::Stanza(node, *stanza, items));
                 }
             }

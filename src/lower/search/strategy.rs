@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::conflicts::ConflictCounts;
-use super::goals::{Goal, Goals, Outcome, Progress};
+use super::goals::{Goal, GoalOutcome, Goals, Progress};
 use super::preference::{best_candidate, tried_before};
 use crate::lower::catalog::{Agenda, Atom, FlagDeclaration, FlagId, PackageId, Requirement};
 use crate::lower::encode::{Encoding, Meaning, NodeId};
@@ -90,7 +90,7 @@ impl<'c> CabalStrategy<'c> {
                 Ok(self.decide_condition(solver, node, requirement))
             }
             Some(Goal::Stanza(node, _, items)) => {
-                self.goals.close(Outcome::Applies);
+                self.goals.close(GoalOutcome::Applies);
                 self.follow(node, items);
                 Ok(None)
             }
@@ -131,7 +131,7 @@ impl<'c> CabalStrategy<'c> {
         let left = solver.domain(variable).to_set().and(node.package.present.view());
         if left.is_empty() {
             // Every branch of some flags needs the package, so deciding them meets the conflict.
-            self.goals.close(Outcome::Moot);
+            self.goals.close(GoalOutcome::Moot);
             return Ok(None);
         }
         let shared = self.chosen_elsewhere(id).map(|(_, value)| value);
@@ -155,16 +155,16 @@ impl<'c> CabalStrategy<'c> {
     /// Counts the candidates that were passed over since the goal was last closed.
     fn close_version(&mut self, solver: &Solver, id: NodeId, value: usize) {
         self.goals.advance(id, Progress::Chosen(value));
-        let before = self.goals.close(Outcome::Value(value));
+        let before = self.goals.close(GoalOutcome::Value(value));
         // A candidate that another scope has is the first to be tried.
-        if before == Some(Outcome::Value(value))
+        if before == Some(GoalOutcome::Value(value))
             || self.chosen_elsewhere(id).any(|it| it.1 == value)
         {
             return;
         }
         let (node, prefer_oldest) = (self.encoding.node(id), self.encoding.settled.prefer_oldest);
         let mut rejected = tried_before(node, value, prefer_oldest);
-        if let Some(Outcome::Value(before)) = before {
+        if let Some(GoalOutcome::Value(before)) = before {
             rejected = rejected.without(tried_before(node, before, prefer_oldest).view());
         }
         self.count_rejected(solver, node.variable, rejected);
@@ -195,7 +195,7 @@ impl<'c> CabalStrategy<'c> {
         let Some((branches, value)) =
             branches.zip(self.encoding.value(solver, node, Atom::Flag(flag)))
         else {
-            self.goals.close(Outcome::Moot);
+            self.goals.close(GoalOutcome::Moot);
             return None;
         };
         self.close_flag(solver, node, flag, value);
@@ -205,7 +205,7 @@ impl<'c> CabalStrategy<'c> {
 
     /// Counts the default if it has newly been passed over.
     fn close_flag(&mut self, solver: &Solver, node: NodeId, flag: FlagId, value: bool) {
-        let outcome = Outcome::Value(value.into());
+        let outcome = GoalOutcome::Value(value.into());
         if self.goals.close(outcome) != Some(outcome)
             && self.declaration(node, flag).is_some_and(|it| it.default != value)
             && let Some(variable) = self.encoding.find_atom(node, Atom::Flag(flag))
@@ -228,7 +228,7 @@ impl<'c> CabalStrategy<'c> {
     ) -> Option<Action> {
         let value = |atom| self.encoding.value(solver, node, atom);
         if requirement.condition.holding(value).next().is_some() {
-            self.goals.close(Outcome::Applies);
+            self.goals.close(GoalOutcome::Applies);
             self.follow_dependency(node, requirement);
             return None;
         }
@@ -241,7 +241,7 @@ impl<'c> CabalStrategy<'c> {
         self.encoding.node(node).package.atoms.expand(&mut atoms);
         let action = atoms.into_iter().find_map(|it| self.choose_flag(solver, node, it.as_flag()?));
         if action.is_none() {
-            self.goals.close(Outcome::Moot);
+            self.goals.close(GoalOutcome::Moot);
         }
         action
     }

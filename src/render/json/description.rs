@@ -158,12 +158,12 @@ fn kept_entries<M: SerializeMap>(
             let packages = fields
                 .dependencies(id)
                 .iter()
-                .map(|it| Item::Package(Listed(id, Part(it, chosen))));
+                .map(|it| AnyDependency::Package(Listed(id, Part(it, chosen))));
             let system = match fields.value(id) {
                 Some(Value::PkgConfig(libraries)) => &libraries[..],
                 _ => &[],
             };
-            let items = packages.chain(system.iter().map(Item::SystemLibrary));
+            let items = packages.chain(system.iter().map(AnyDependency::SystemLibrary));
             list.extend(items.map(|item| Guarded { item, condition }));
         }
         if !list.is_empty() {
@@ -180,14 +180,14 @@ fn kept_entries<M: SerializeMap>(
 #[derive(Serialize)]
 struct Guarded<'p> {
     #[serde(flatten)]
-    item: Item<'p>,
+    item: AnyDependency<'p>,
     #[serde(skip_serializing_if = "Option::is_none")]
     condition: Option<&'p str>,
 }
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Item<'p> {
+enum AnyDependency<'p> {
     Package(Listed<'p>),
     SystemLibrary(&'p PkgConfigDependency<'p>),
 }

@@ -10,9 +10,9 @@ use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
 use super::IndexOptions;
+use super::cache_files::{self, CacheFile};
 use super::scan::tail_checksum;
-use super::upkeep::{self, Kind};
-use crate::cache::Draft;
+use crate::cache::PendingFile;
 use crate::repository::RepositoryError;
 use crate::syntax::ReadError;
 
@@ -76,8 +76,8 @@ impl Archive {
         &self.identity
     }
 
-    pub(super) fn cache_path(&self, folder: &Path, kind: Kind) -> PathBuf {
-        upkeep::path(folder, &self.identity.path, kind)
+    pub(super) fn cache_path(&self, folder: &Path, kind: CacheFile) -> PathBuf {
+        cache_files::path(folder, &self.identity.path, kind)
     }
 
     pub(super) fn require_unchanged(&self) -> Result<(), RepositoryError> {
@@ -111,8 +111,8 @@ impl Archive {
         // The table is written after the copy, so a newer copy is not the one that it describes.
         let modified =
             |kind| self.cache_path(cache_dir, kind).metadata().and_then(|it| it.modified()).ok();
-        let copy = File::open(self.cache_path(cache_dir, Kind::Unpacked)).ok();
-        copy.filter(|_| modified(Kind::Unpacked) <= modified(Kind::Table))
+        let copy = File::open(self.cache_path(cache_dir, CacheFile::Unpacked)).ok();
+        copy.filter(|_| modified(CacheFile::Unpacked) <= modified(CacheFile::Table))
     }
 
     /// The plain tar archive, unpacked anew if need be: into the cache, or else a temporary file.
@@ -122,9 +122,9 @@ impl Archive {
             return self.file.try_clone().map_err(|cause| self.unreadable(cause));
         }
         if let Some(folder) = &options.cache_dir
-            && let Ok(draft) = Draft::new(folder)
-            && self.unpack(draft.file(), options)?.is_ok()
-            && let Ok(file) = draft.keep(&self.cache_path(folder, Kind::Unpacked))
+            && let Ok(pending) = PendingFile::new(folder)
+            && self.unpack(pending.file(), options)?.is_ok()
+            && let Ok(file) = pending.keep(&self.cache_path(folder, CacheFile::Unpacked))
         {
             return Ok(file);
         }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
-use super::parts::Damaged;
+use super::format::Damaged;
 use crate::version::Version;
 
 /// The size of a tar header, and the unit in which contents are padded.
@@ -14,13 +14,13 @@ pub(super) const BLOCK: u64 = 512;
 
 /// Where an entry's content lies. Its header is the block before.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Place {
+pub(super) struct EntryLocation {
     pub(super) offset: u64,
     pub(super) length: u32,
     pub(super) header_checksum: u32,
 }
 
-impl Place {
+impl EntryLocation {
     /// The content, if the header is still the one that was scanned.
     pub(super) fn read<'b>(
         &self,
@@ -50,9 +50,9 @@ pub(super) fn header_checksum(header: &[u8; BLOCK as usize]) -> u32 {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Entry {
+pub(super) struct IndexEntry {
     pub(super) seconds: u64,
-    pub(super) place: Place,
+    pub(super) location: EntryLocation,
     pub(super) kind: EntryKind,
 }
 
@@ -67,15 +67,15 @@ pub(super) enum EntryKind {
 }
 
 /// One package's entries up to a state, in the archive's order.
-pub(super) struct History(pub(super) Vec<Entry>);
+pub(super) struct History(pub(super) Vec<IndexEntry>);
 
 impl History {
     /// The last revision of each release.
-    pub(super) fn releases(&self) -> Vec<(&Version, Place)> {
+    pub(super) fn releases(&self) -> Vec<(&Version, EntryLocation)> {
         let mut releases = BTreeMap::new();
         for entry in &self.0 {
             if let EntryKind::Description(version) = &entry.kind {
-                releases.insert(version, entry.place);
+                releases.insert(version, entry.location);
             }
         }
         releases.into_iter().collect()
@@ -85,14 +85,15 @@ impl History {
     pub(super) fn preferred(&self, tar: &dyn ReadAt) -> Result<Option<&str>, Damaged> {
         for entry in self.0.iter().rev() {
             if let EntryKind::Preferred { range, checksum } = &entry.kind {
-                let is_same = crc32fast::hash(entry.place.read(tar, &mut Vec::new())?) == *checksum;
+                let is_same =
+                    crc32fast::hash(entry.location.read(tar, &mut Vec::new())?) == *checksum;
                 return is_same.then_some(Some(range.as_str())).ok_or(Damaged);
             }
         }
         Ok(None)
     }
 
-    pub(super) fn of_kind(self, kind: EntryKind) -> impl DoubleEndedIterator<Item = Entry> {
+    pub(super) fn of_kind(self, kind: EntryKind) -> impl DoubleEndedIterator<Item = IndexEntry> {
         self.0.into_iter().filter(move |entry| entry.kind == kind)
     }
 }

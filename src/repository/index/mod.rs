@@ -1,17 +1,16 @@
 //! An index archive, read through its cache.
 
 mod archive;
-mod build;
+mod cache_files;
+mod cached_archive;
 mod entry;
-mod opened;
+mod format;
 mod parsed;
-mod parts;
+mod reparse;
 mod scan;
-mod skipping;
 mod table;
-mod tabling;
+mod table_writer;
 mod update;
-mod upkeep;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -28,11 +27,11 @@ use crate::request::Stop;
 use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
 use archive::Archive;
-use entry::{Entry, EntryKind};
-use opened::Opened;
+pub(crate) use cache_files::index_caches;
+use cached_archive::CachedArchive;
+use entry::{EntryKind, IndexEntry};
+use format::Damaged;
 use parsed::Edition;
-use parts::Damaged;
-pub(crate) use upkeep::index_caches;
 
 /// How long an archive that does not scan must lie still to count as broken, not as being written.
 const SETTLING: Duration = Duration::from_millis(250);
@@ -106,26 +105,26 @@ pub(super) struct Index {
     archive: Archive,
     options: IndexOptions,
     edition: Edition,
-    opened: Opened,
-    /// Takes over once a read finds that `opened` does not match the archive.
-    rescanned: OnceLock<Result<Opened, RepositoryError>>,
+    cached: CachedArchive,
+    /// Takes over once a read finds that `cached` does not match the archive.
+    rescanned: OnceLock<Result<CachedArchive, RepositoryError>>,
     /// A thread that wants a package which another is parsing waits for it.
     loaded: Mutex<FxHashMap<Box<str>, Arc<OnceLock<Loaded>>>>,
 }
 
 impl Index {
     pub(super) fn open(path: &Path, options: &IndexOptions) -> Result<Self, RepositoryError> {
-        let (archive, opened) = open_when_still(path, options)?;
+        let (archive, cached) = open_when_still(path, options)?;
         let seconds = |time: SystemTime| {
             time.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |it| it.as_secs())
         };
         // All states that hide nothing are one.
         let state =
-            options.state.map(seconds).filter(|&it| it < opened.table.scanned().newest_entry);
+            options.state.map(seconds).filter(|&it| it < cached.table.scanned().newest_entry);
         let edition =
             Edition { archive: archive.identity().hashed(), state: state.unwrap_or(u64::MAX) };
         let (rescanned, loaded) = Default::default();
-        let index = Self { archive, options: options.clone(), edition, opened, rescanned, loaded };
+        let index = Self { archive, options: options.clone(), edition, cached, rescanned, loaded };
         if let Some(EarlyEnd { end, state }) = index.early_end() {
             let (path, end, state) = (path.display(), Timestamp(end), Timestamp(state));
             options.warn(format!(
@@ -137,7 +136,7 @@ impl Index {
 
     /// The time of its newest entry, whatever the state.
     fn end(&self) -> Option<SystemTime> {
-        time(self.opened.table.scanned().newest_entry)
+        time(self.cached.table.scanned().newest_entry)
     }
 
     pub(super) fn named_state(&self) -> Option<(&str, SystemTime)> {
@@ -191,15 +190,16 @@ impl Index {
         package: &str,
         kind: impl Fn() -> EntryKind,
     ) -> Result<Vec<(u64, Vec<u8>)>, RepositoryError> {
-        self.read(|opened| {
-            let read =
-                |it: Entry| Ok((it.seconds, it.place.read(&opened.tar, &mut Vec::new())?.to_vec()));
-            opened.table.history(package, self.edition.state)?.of_kind(kind()).map(read).collect()
+        self.read(|cached| {
+            let read = |it: IndexEntry| {
+                Ok((it.seconds, it.location.read(&cached.tar, &mut Vec::new())?.to_vec()))
+            };
+            cached.table.history(package, self.edition.state)?.of_kind(kind()).map(read).collect()
         })
     }
 
     pub(super) fn has(&self, package: &str) -> Result<bool, RepositoryError> {
-        self.read(|opened| opened.table.has(package, self.edition.state))
+        self.read(|cached| cached.table.has(package, self.edition.state))
     }
 
     pub(super) fn metadata(&self, package: &str) -> Loaded {
@@ -207,7 +207,7 @@ impl Index {
         let cell = loaded.entry(package.into()).or_default().clone();
         drop(loaded);
         let load = || {
-            self.read(|opened| opened.metadata(package, self.edition, &self.archive, &self.options))
+            self.read(|cached| cached.metadata(package, self.edition, &self.archive, &self.options))
         };
         cell.get_or_init(|| Ok(load()?.map(Arc::new))).clone()
     }
@@ -223,7 +223,7 @@ impl Index {
     }
 
     pub(super) fn package_names(&self) -> Result<Vec<String>, RepositoryError> {
-        self.read(|opened| opened.table.package_names(self.edition.state))
+        self.read(|cached| cached.table.package_names(self.edition.state))
     }
 
     pub(super) fn description(
@@ -239,18 +239,21 @@ impl Index {
     /// The very bytes that the release's metadata was made from.
     fn text(&self, package: &str, version: &Version) -> Result<Option<Vec<u8>>, RepositoryError> {
         let extent = self.metadata(package)?.and_then(|it| Some(it.release(version)?.extent));
-        extent.map(|extent| self.read(|opened| extent.read(&opened.tar))).transpose()
+        extent.map(|extent| self.read(|cached| extent.read(&cached.tar))).transpose()
     }
 
     /// Checksums are only met as parts are read, so any read may have to scan the archive anew.
-    fn read<T>(&self, read: impl Fn(&Opened) -> Result<T, Damaged>) -> Result<T, RepositoryError> {
+    fn read<T>(
+        &self,
+        read: impl Fn(&CachedArchive) -> Result<T, Damaged>,
+    ) -> Result<T, RepositoryError> {
         if self.rescanned.get().is_none()
-            && let Ok(value) = read(&self.opened)
+            && let Ok(value) = read(&self.cached)
         {
             return Ok(value);
         }
         let rescanned =
-            self.rescanned.get_or_init(|| Opened::rescanned(&self.archive, &self.options));
+            self.rescanned.get_or_init(|| CachedArchive::rescanned(&self.archive, &self.options));
         read(rescanned.as_ref().map_err(Clone::clone)?).map_err(|Damaged| self.archive.changed())
     }
 }
@@ -263,19 +266,21 @@ fn time(seconds: u64) -> Option<SystemTime> {
 fn open_when_still(
     path: &Path,
     options: &IndexOptions,
-) -> Result<(Archive, Opened), RepositoryError> {
+) -> Result<(Archive, CachedArchive), RepositoryError> {
     let (mut archive, mut attempts) = (Archive::open(path)?, 1);
     loop {
-        let error = match Opened::of(&archive, options) {
-            Ok(opened) => return Ok((archive, opened)),
+        let error = match CachedArchive::of(&archive, options) {
+            Ok(cached) => return Ok((archive, cached)),
             Err(error @ (RepositoryError::Malformed { .. } | RepositoryError::Changed(_))) => error,
             Err(error) => return Err(error),
         };
         let age =
             path.metadata().and_then(|it| it.modified()).map(|it| it.elapsed().unwrap_or_default());
         // Without a cache to grow, there is no sign that this archive was ever whole.
-        let table =
-            options.cache_dir.as_deref().map(|it| archive.cache_path(it, upkeep::Kind::Table));
+        let table = options
+            .cache_dir
+            .as_deref()
+            .map(|it| archive.cache_path(it, cache_files::CacheFile::Table));
         if table.is_some_and(|it| it.exists()) {
             std::thread::sleep(age.map_or(Duration::ZERO, |age| SETTLING.saturating_sub(age)));
         }

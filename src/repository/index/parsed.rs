@@ -12,10 +12,10 @@ use std::sync::{Mutex, PoisonError};
 use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{
+use super::format::{
     Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, open_for_update, write_at,
 };
-use crate::cache::Draft;
+use crate::cache::PendingFile;
 use crate::repository::metadata::{Extent, Metadata};
 
 const SLOT_WIDTH: usize = 40;
@@ -66,7 +66,7 @@ impl Slot {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct ParsedHeader {
     format: u32,
     program: String,
     sets: u32,
@@ -74,13 +74,13 @@ struct Header {
     compact_length: u64,
 }
 
-pub(super) struct Parsed {
+pub(super) struct ParsedFile {
     file: File,
-    header: Header,
+    header: ParsedHeader,
     writing: Mutex<()>,
 }
 
-impl Parsed {
+impl ParsedFile {
     /// Opens the file, or makes it with room for so many packages. A read-only one still serves.
     pub(super) fn open(path: &Path, packages: usize) -> io::Result<Self> {
         let file = open_for_update(path);
@@ -96,7 +96,7 @@ impl Parsed {
     }
 
     fn of(file: File) -> Result<Self, Damaged> {
-        let header: Header = Extent::at(&file, 0)?.decode(&file)?;
+        let header: ParsedHeader = Extent::at(&file, 0)?.decode(&file)?;
         let is_usable = header.format == FORMAT && header.program == PROGRAM && header.sets > 0;
         is_usable.then_some(Self { file, header, writing: Mutex::default() }).ok_or(Damaged)
     }
@@ -108,9 +108,9 @@ impl Parsed {
 
     /// A new file, with the last record of each package of `old`.
     fn create(path: &Path, sets: u32, old: Option<&Self>) -> io::Result<Self> {
-        let draft = Draft::new(path.parent().unwrap_or(Path::new(".")))?;
+        let pending = PendingFile::new(path.parent().unwrap_or(Path::new(".")))?;
         let sets = old.map_or(sets, |old| old.header.sets);
-        let (file, mut length) = (draft.file(), offset_of(sets));
+        let (file, mut length) = (pending.file(), offset_of(sets));
         for (old, number) in old.into_iter().flat_map(|old| (0..sets).map(move |it| (old, it))) {
             let (slots, mut set) = (old.set(number), Vec::new());
             let mut records = Tail { start: length, bytes: Vec::new() };
@@ -124,12 +124,16 @@ impl Parsed {
             write_at(file, records.start, &records.bytes)?;
             length = records.end();
         }
-        let header =
-            Header { format: FORMAT, program: PROGRAM.to_owned(), sets, compact_length: length };
+        let header = ParsedHeader {
+            format: FORMAT,
+            program: PROGRAM.to_owned(),
+            sets,
+            compact_length: length,
+        };
         let bytes = encode(&header);
         write_at(file, length, &bytes)?;
         write_at(file, 0, &Extent::of(&bytes, length).to_bytes())?;
-        Ok(Self { file: draft.keep(path)?, header, writing: Mutex::default() })
+        Ok(Self { file: pending.keep(path)?, header, writing: Mutex::default() })
     }
 
     /// The slots that may be the package's, the last used first.

@@ -1,15 +1,14 @@
 //! Goes through a tar archive's headers, from its start or from where an earlier scan ended.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read, Seek};
 
 use positioned_io::ReadAt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::archive::Archive;
-use super::entry::{BLOCK, Entry, EntryKind, Place, header_checksum};
-use super::skipping::Skipping;
+use super::entry::{BLOCK, EntryKind, EntryLocation, IndexEntry, header_checksum};
 use super::{IndexEvent, IndexOptions};
 use crate::description::MAX_DESCRIPTION_SIZE;
 use crate::repository::{RepositoryError, preferences};
@@ -22,6 +21,8 @@ const MAX_SAMPLES: usize = 64;
 const TAIL: u64 = 1 << 14;
 /// Progress is told in steps of this many bytes.
 const STEP: u64 = 16 << 20;
+/// The tar reader keeps all of a long name in memory, however long a header claims it to be.
+const MAX_RUN: usize = 2 * MAX_DESCRIPTION_SIZE;
 
 /// How far an archive was scanned, and how to know that stretch again.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -30,7 +31,7 @@ pub(super) struct Scanned {
     end: u64,
     tail_checksum: u32,
     /// Headers from all along the stretch: one of every `2^stride` entries.
-    samples: Vec<Place>,
+    samples: Vec<EntryLocation>,
     stride: u8,
     entries: u64,
     /// The time of the newest entry in seconds.
@@ -46,9 +47,9 @@ impl Scanned {
             && self.samples.iter().all(|sample| sample.read(tar, &mut buffer).is_ok())
     }
 
-    fn count(&mut self, place: Place) {
+    fn count(&mut self, location: EntryLocation) {
         if self.entries.trailing_zeros() >= self.stride.into() {
-            self.samples.push(Place { length: 0, ..place });
+            self.samples.push(EntryLocation { length: 0, ..location });
         }
         if self.samples.len() > MAX_SAMPLES {
             self.samples = self.samples.iter().step_by(2).copied().collect();
@@ -91,7 +92,7 @@ impl Scan {
         let damaged = |_| archive.malformed("it is cut short, damaged, or not a tar archive");
         let (start, size) = (before.end, tar.metadata().map_err(damaged)?.len());
         let mut scan = Self { scanned: before, ..Self::default() };
-        let mut reader = tar::Archive::new(Skipping::new(tar, start).map_err(damaged)?);
+        let mut reader = tar::Archive::new(SkippingReader::new(tar, start).map_err(damaged)?);
         let (mut done, total) = (0, (size.saturating_sub(start) / STEP + 1) as usize);
         for entry in reader.entries_with_seek().map_err(damaged)? {
             options.go_on()?;
@@ -116,16 +117,16 @@ impl Scan {
         start: u64,
         options: &IndexOptions,
     ) -> io::Result<()> {
-        let place = Place {
+        let location = EntryLocation {
             offset: entry.raw_file_position().saturating_add(start),
             length: entry.size().min(MAX_CONTENT as u64) as u32,
             header_checksum: header_checksum(entry.header().as_bytes()),
         };
         let seconds = entry.header().mtime().unwrap_or(0);
         self.scanned.end =
-            place.offset.saturating_add(entry.size().div_ceil(BLOCK).saturating_mul(BLOCK));
+            location.offset.saturating_add(entry.size().div_ceil(BLOCK).saturating_mul(BLOCK));
         self.scanned.newest_entry = self.scanned.newest_entry.max(seconds);
-        self.scanned.count(place);
+        self.scanned.count(location);
         if !entry.header().entry_type().is_file() {
             return Ok(());
         }
@@ -136,14 +137,14 @@ impl Scan {
         let kind = match file {
             "preferred-versions" => {
                 let (path, owner, mut bytes) = (path.to_string(), folder.to_owned(), Vec::new());
-                entry.take(place.length.into()).read_to_end(&mut bytes)?;
+                entry.take(location.length.into()).read_to_end(&mut bytes)?;
                 let listed = preferences(&path, &String::from_utf8_lossy(&bytes), options);
                 let checksum = crc32fast::hash(&bytes);
                 // A file that lists nothing lifts its package's deprecations.
                 let listed = listed.into_iter().map(|it| (it.package, it.range));
                 for (package, range) in [(owner, VersionRange::Any)].into_iter().chain(listed) {
                     let kind = EntryKind::Preferred { range: range.to_string(), checksum };
-                    self.add(&package, Entry { seconds, place, kind });
+                    self.add(&package, IndexEntry { seconds, location, kind });
                 }
                 return Ok(());
             }
@@ -152,12 +153,12 @@ impl Scan {
             _ => return Ok(()),
         };
         if let (Ok(version), Some(package)) = (folder.parse(), parts.next()) {
-            self.add(package, Entry { seconds, place, kind: kind(version) });
+            self.add(package, IndexEntry { seconds, location, kind: kind(version) });
         }
         Ok(())
     }
 
-    fn add(&mut self, package: &str, entry: Entry) {
+    fn add(&mut self, package: &str, entry: IndexEntry) {
         let encoded = match self.packages.get_mut(package) {
             Some(known) => known,
             None if names::is_package(package) => {
@@ -171,5 +172,47 @@ impl Scan {
         // Encoding plain data into memory cannot fail.
         encoded.entries =
             postcard::to_extend(&entry, std::mem::take(&mut encoded.entries)).unwrap_or_default();
+    }
+}
+
+/// The reader under the tar archive, most of whose entries are skipped. It keeps its buffer when it
+/// skips forward, and refuses to read much between two skips.
+pub(super) struct SkippingReader<'a> {
+    reader: BufReader<&'a File>,
+    position: u64,
+    /// How many bytes were read since the last skip.
+    run: usize,
+}
+
+impl<'a> SkippingReader<'a> {
+    /// Positions count from `start`.
+    pub(super) fn new(mut file: &'a File, start: u64) -> io::Result<Self> {
+        file.seek(io::SeekFrom::Start(start))?;
+        Ok(Self { reader: BufReader::with_capacity(1 << 16, file), position: 0, run: 0 })
+    }
+}
+
+impl Read for SkippingReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.run > MAX_RUN {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let count = self.reader.read(buffer)?;
+        self.position += count as u64;
+        self.run += count;
+        Ok(count)
+    }
+}
+
+impl Seek for SkippingReader<'_> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.run = 0;
+        self.position = match to {
+            io::SeekFrom::Current(by) => {
+                self.reader.seek_relative(by).map(|()| self.position.saturating_add_signed(by))?
+            }
+            _ => return Err(io::ErrorKind::Unsupported.into()),
+        };
+        Ok(self.position)
     }
 }

@@ -11,15 +11,15 @@ use positioned_io::{Cursor, ReadAt};
 use serde::{Deserialize, Serialize};
 
 use super::archive::Identity;
-use super::entry::{Entry, History};
-use super::parts::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM};
+use super::entry::{History, IndexEntry};
+use super::format::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM};
 use super::scan::Scanned;
 use crate::repository::metadata::Extent;
 
 pub(super) const PACKAGES_PER_BUCKET: usize = 8;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Header {
+pub(super) struct TableHeader {
     pub(super) format: u32,
     pub(super) program: String,
     pub(super) identity: Identity,
@@ -48,18 +48,18 @@ impl Row {
 }
 
 pub(super) struct Table<B: ?Sized = dyn ReadAt + Send + Sync> {
-    header: Header,
+    header: TableHeader,
     bytes: B,
 }
 
 impl<B: ReadAt> Table<B> {
     pub(super) fn open(bytes: B) -> Result<Self, Damaged> {
-        let header: Header = Extent::at(&bytes, 0)?.decode(&bytes)?;
+        let header: TableHeader = Extent::at(&bytes, 0)?.decode(&bytes)?;
         let is_ours = header.format == FORMAT && header.program == PROGRAM;
         Some(Self::new(header, bytes)).filter(|it| is_ours && it.buckets() > 0).ok_or(Damaged)
     }
 
-    pub(super) fn new(header: Header, bytes: B) -> Self {
+    pub(super) fn new(header: TableHeader, bytes: B) -> Self {
         Self { header, bytes }
     }
 }
@@ -73,7 +73,7 @@ impl Table<File> {
 }
 
 impl<B: ReadAt + ?Sized> Table<B> {
-    pub(super) fn header(&self) -> &Header {
+    pub(super) fn header(&self) -> &TableHeader {
         &self.header
     }
 
@@ -108,7 +108,7 @@ impl<B: ReadAt + ?Sized> Table<B> {
             self.row(package)?.map_or(Ok(Vec::new()), |row| row.entries.read(&self.bytes))?;
         let (mut entries, mut rest) = (Vec::new(), bytes.as_slice());
         while !rest.is_empty() {
-            let entry: Entry;
+            let entry: IndexEntry;
             (entry, rest) = postcard::take_from_bytes(rest).map_err(|_| Damaged)?;
             entries.extend((entry.seconds <= state).then_some(entry));
         }

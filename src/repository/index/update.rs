@@ -6,11 +6,11 @@ use std::path::Path;
 
 use super::IndexOptions;
 use super::archive::Archive;
-use super::parts::{Damaged, open_for_update};
+use super::cache_files::{self, CacheFile};
+use super::format::{Damaged, open_for_update};
 use super::scan::{Scan, Scanned};
 use super::table::Table;
-use super::tabling;
-use super::upkeep::{self, Kind};
+use super::table_writer;
 use crate::repository::RepositoryError;
 
 /// A table, and whether the cache could keep it.
@@ -48,7 +48,7 @@ pub(super) fn grown(
         Err(_) => return Ok(None),
     };
     remove_outdated(archive, options);
-    if let Some(table) = tabling::extend(archive.identity(), &before, &scan) {
+    if let Some(table) = table_writer::extend(archive.identity(), &before, &scan) {
         return Ok(Some((Box::new(table), Ok(()))));
     }
     // This closes the file, which on Windows could not be replaced otherwise.
@@ -62,14 +62,14 @@ fn write_anew(
     scan: Scan,
     options: &IndexOptions,
 ) -> Result<Updated, Damaged> {
-    let bytes = tabling::assemble(archive.identity(), before, scan)?;
-    let store = |folder| crate::cache::store(&archive.cache_path(folder, Kind::Table), &bytes);
+    let bytes = table_writer::assemble(archive.identity(), before, scan)?;
+    let store = |folder| crate::cache::store(&archive.cache_path(folder, CacheFile::Table), &bytes);
     let kept = options.cache_dir.as_deref().map_or(Ok(()), store);
     Ok((Box::new(Table::open(bytes)?), kept))
 }
 
 fn remove_outdated(archive: &Archive, options: &IndexOptions) {
     if let Some(folder) = &options.cache_dir {
-        upkeep::remove_outdated(folder, &archive.cache_path(folder, Kind::Table));
+        cache_files::remove_outdated(folder, &archive.cache_path(folder, CacheFile::Table));
     }
 }

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::packed::Header;
+use super::packed::MetadataHeader;
 use super::rows::{RowWriter, put};
 use super::{Extent, Formula, FormulaId, Metadata, Operands, Release};
 use super::{Statement, StatementKind, Text, Topic};
@@ -67,7 +67,7 @@ impl MetadataBuilder {
         let mut rows = RowWriter::with_capacity(count + lists.len() + 2 * self.releases.len());
         let end_of = |topic| statements.partition_point(|it| it.0.topic() <= topic) as u32;
         let is_edge = |it: &Statement| matches!(it.kind, StatementKind::ComponentEdge { .. });
-        let header = Header {
+        let header = MetadataHeader {
             texts: rows.table(&self.texts, |row, text| row.extend_from_slice(text.as_bytes())),
             formulas: rows.table(&self.formulas, put),
             statements: rows.table(&statements, |row, (statement, made)| {

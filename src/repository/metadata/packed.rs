@@ -17,7 +17,7 @@ use crate::syntax::{Span, SyntaxError, parse_option};
 use crate::version::{PkgConfigRange, Version, VersionRange};
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Header {
+pub(super) struct MetadataHeader {
     pub(super) texts: Table,
     pub(super) formulas: Table,
     /// Each statement, followed by the runs of releases that make it.
@@ -36,7 +36,7 @@ pub(super) struct Header {
 
 #[derive(Debug)]
 pub(crate) struct Metadata {
-    pub(super) header: Header,
+    pub(super) header: MetadataHeader,
     pub(super) rows: Rows,
     /// Where each statement is written, in the metadata of a local file.
     pub(crate) spans: Vec<Span>,
@@ -55,8 +55,8 @@ impl Makers<'_> {
 
 impl Metadata {
     pub(crate) fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
-        let (header, rows): (Header, _) = Rows::open(bytes)?;
-        let Header { texts, formulas, statements, lists, releases, versions, .. } = header;
+        let (header, rows): (MetadataHeader, _) = Rows::open(bytes)?;
+        let MetadataHeader { texts, formulas, statements, lists, releases, versions, .. } = header;
         let is_sound =
             [texts, formulas, statements, lists, releases, versions].iter().all(|it| rows.has(*it))
                 && formulas.len > FormulaId::FALSE.0

@@ -47,7 +47,7 @@ impl Metadata {
     pub(crate) fn of(description: &Description<'_>) -> Self {
         let (name, version) = description.release();
         let mut builder = MetadataBuilder::default();
-        Reader::new(&mut builder, name, description).state_all();
+        DescriptionReader::new(&mut builder, name, description).state_all();
         builder.end_release(version.clone(), Extent::default());
         builder.finish_with_spans()
     }
@@ -69,7 +69,7 @@ impl MetadataBuilder {
             read = Description::read(source, Strictness::Recover);
         }
         match &read {
-            Ok(description) => Reader::new(self, name, description).state_all(),
+            Ok(description) => DescriptionReader::new(self, name, description).state_all(),
             Err(fault) => return self.add_unreadable(version, extent, &reason(fault)),
         }
         let syntax_error = syntax_error.map(|error| self.text(&error));
@@ -100,7 +100,7 @@ struct Site {
 }
 
 /// Goes through one description.
-struct Reader<'r, 'a> {
+struct DescriptionReader<'r, 'a> {
     builder: &'r mut MetadataBuilder,
     name: &'r str,
     description: &'r Description<'a>,
@@ -108,7 +108,7 @@ struct Reader<'r, 'a> {
     component_edges: Vec<ComponentEdge>,
 }
 
-impl<'r, 'a> Reader<'r, 'a> {
+impl<'r, 'a> DescriptionReader<'r, 'a> {
     fn new(
         builder: &'r mut MetadataBuilder,
         name: &'r str,

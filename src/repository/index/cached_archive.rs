@@ -8,30 +8,30 @@ use positioned_io::RandomAccessFile;
 
 use super::IndexOptions;
 use super::archive::Archive;
-use super::build::{Build, Built, Earlier};
-use super::parsed::{Edition, Parsed, Slot};
-use super::parts::Damaged;
+use super::cache_files::CacheFile;
+use super::format::Damaged;
+use super::parsed::{Edition, ParsedFile, Slot};
+use super::reparse::{Earlier, Reparse, Reparsed};
 use super::table::Table;
 use super::update::{grown, whole};
-use super::upkeep::Kind;
 use crate::repository::RepositoryError;
 use crate::repository::metadata::Metadata;
 use crate::version::VersionRange;
 
-pub(super) struct Opened {
+pub(super) struct CachedArchive {
     pub(super) table: Box<Table>,
     /// The plain tar archive that the table's offsets refer to.
     pub(super) tar: RandomAccessFile,
-    parsed: Option<Parsed>,
+    parsed: Option<ParsedFile>,
     has_warned: AtomicBool,
 }
 
-impl Opened {
+impl CachedArchive {
     pub(super) fn of(archive: &Archive, options: &IndexOptions) -> Result<Self, RepositoryError> {
         let Some(folder) = options.cache_dir.as_deref() else {
             return Self::rescanned(archive, options);
         };
-        let path = archive.cache_path(folder, Kind::Table);
+        let path = archive.cache_path(folder, CacheFile::Table);
         let table = RandomAccessFile::open(&path).ok().and_then(|file| Table::open(file).ok());
         let table = table.filter(|it| it.identity() == archive.identity());
         if let Some((table, tar)) = table.zip(archive.ready_tar(folder)) {
@@ -63,15 +63,16 @@ impl Opened {
         kept: io::Result<()>,
     ) -> Result<Self, RepositoryError> {
         let tar = RandomAccessFile::try_new(tar).map_err(|cause| archive.unreadable(cause))?;
-        let open =
-            |folder| Parsed::open(&archive.cache_path(folder, Kind::Parsed), table.packages());
+        let open = |folder| {
+            ParsedFile::open(&archive.cache_path(folder, CacheFile::Parsed), table.packages())
+        };
         let (parsed, kept) = match options.cache_dir.as_deref().map(open).transpose() {
             Ok(parsed) => (parsed, kept),
             Err(cause) => (None, Err(cause)),
         };
-        let opened = Self { table, tar, parsed, has_warned: AtomicBool::new(false) };
-        opened.warn_unless(kept, options);
-        Ok(opened)
+        let cached = Self { table, tar, parsed, has_warned: AtomicBool::new(false) };
+        cached.warn_unless(kept, options);
+        Ok(cached)
     }
 
     fn warn_unless(&self, kept: io::Result<()>, options: &IndexOptions) {
@@ -117,14 +118,14 @@ impl Opened {
             })
         });
         let mut earlier: Vec<_> = earlier.collect();
-        let build =
-            Build { package, releases: &releases, preferred, earlier: &earlier, tar: &self.tar };
-        let (metadata, record) = match build.run()? {
-            Built::Same(at) => {
+        let reparse =
+            Reparse { package, releases: &releases, preferred, earlier: &earlier, tar: &self.tar };
+        let (metadata, record) = match reparse.run()? {
+            Reparsed::Same(at) => {
                 let Earlier { metadata, record, .. } = earlier.swap_remove(at);
                 (metadata, Some(record))
             }
-            Built::New(metadata) => (metadata, None),
+            Reparsed::New(metadata) => (metadata, None),
         };
         // A rewrite in mid-run can keep every header, but one run must not mix two contents.
         let is_intact = archive.is_packed() || archive.require_unchanged().is_ok();

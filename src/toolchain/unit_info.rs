@@ -8,9 +8,9 @@ use super::ToolchainError;
 use crate::syntax::{Diagnostic, Fault, ReadError, Source, Tally, names};
 use crate::version::{Version, split_release};
 
-/// One built library: an entry of a package database.
+/// One built library: an entry of a package database, by GHC's name for it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Unit {
+pub(super) struct UnitInfo {
     pub(super) id: String,
     pub(super) package: String,
     pub(super) version: Version,
@@ -32,7 +32,7 @@ pub(super) enum Evidence {
     Listed,
 }
 
-impl Unit {
+impl UnitInfo {
     /// A main library whose real id is not known.
     pub(super) fn assumed(package: &str, version: Version, evidence: Evidence) -> Self {
         let (id, package) = (format!("{package}-{version}"), package.to_owned());
@@ -41,7 +41,7 @@ impl Unit {
 }
 
 /// The units of either kind of text. Only a dump starts with a field.
-pub(super) fn of_dump_or_list(source: &Source) -> Result<Vec<Unit>, Diagnostic> {
+pub(super) fn of_dump_or_list(source: &Source) -> Result<Vec<UnitInfo>, Diagnostic> {
     let mut lines = source.text().lines().map(uncommented);
     match lines.find(|line| !line.trim().is_empty()) {
         Some(line) if line.contains(':') => source.parse(of_dump),
@@ -64,11 +64,11 @@ pub(super) fn unexpected<'a>(part: &'a str, expected: &str) -> Fault<'a> {
     Fault::new(part, format!("expected {expected}"))
 }
 
-fn of_list(text: &str) -> Result<Vec<Unit>, Fault<'_>> {
+fn of_list(text: &str) -> Result<Vec<UnitInfo>, Fault<'_>> {
     let tally = Tally::default();
     let unit = |word| match split_release(word) {
         Some((name, version)) if names::is_package(name) => {
-            tally.add(word, 1).map(|()| Unit::assumed(name, version, Evidence::Listed))
+            tally.add(word, 1).map(|()| UnitInfo::assumed(name, version, Evidence::Listed))
         }
         _ => Err(Fault::expected(word, "a name and a version, such as base-4.18.2.0").into()),
     };
@@ -76,7 +76,7 @@ fn of_list(text: &str) -> Result<Vec<Unit>, Fault<'_>> {
 }
 
 /// The units of the `.conf` files in `folder`.
-pub(super) fn of_database(folder: &Path) -> Result<Vec<Unit>, ToolchainError> {
+pub(super) fn of_database(folder: &Path) -> Result<Vec<UnitInfo>, ToolchainError> {
     let entries = std::fs::read_dir(folder).map_err(ReadError::at(folder))?;
     let paths: Result<Vec<_>, _> = entries.map(|entry| entry.map(|entry| entry.path())).collect();
     let mut paths = paths.map_err(ReadError::at(folder))?;
@@ -90,7 +90,7 @@ pub(super) fn of_database(folder: &Path) -> Result<Vec<Unit>, ToolchainError> {
 }
 
 /// The units of records with `---` lines between them.
-pub(super) fn of_dump(text: &str) -> Result<Vec<Unit>, Fault<'_>> {
+pub(super) fn of_dump(text: &str) -> Result<Vec<UnitInfo>, Fault<'_>> {
     let (mut units, tally) = (Vec::new(), Tally::default());
     let mut record = Vec::new();
     for entry in entries(text).chain(["---"]) {
@@ -146,7 +146,7 @@ impl<'a> Record<'_, 'a> {
         Ok((package, self.get("lib-name").or(encoded.map(|(_, library)| library))))
     }
 
-    fn unit(&self, tally: &Tally) -> Result<Unit, Fault<'a>> {
+    fn unit(&self, tally: &Tally) -> Result<UnitInfo, Fault<'a>> {
         let (package, library) = self.names()?;
         let written = self.required("version")?;
         let version = written.parse().map_err(|_| unexpected(written, "a version"))?;
@@ -155,7 +155,7 @@ impl<'a> Record<'_, 'a> {
         let depends = words(self.get("depends").unwrap_or(""));
         let depends = depends.map(|id| tally.add(id, 1).map(|()| id.to_owned()));
         tally.add(package, 1)?;
-        Ok(Unit {
+        Ok(UnitInfo {
             id: self.get("id").map_or_else(assumed_id, str::to_owned),
             package: package.to_owned(),
             version,
@@ -171,7 +171,7 @@ impl<'a> Record<'_, 'a> {
 mod tests {
     use super::*;
 
-    fn read(text: &str) -> Result<Vec<Unit>, String> {
+    fn read(text: &str) -> Result<Vec<UnitInfo>, String> {
         of_dump_or_list(&Source::new("db", text)).map_err(|error| error.to_string())
     }
 

@@ -13,27 +13,30 @@ use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
 
 /// Remembers what it has asked its source, and fails with `WouldBlock` for a blank release.
-struct Sparing {
+struct LazySource {
     source: Arc<dyn PackageSource>,
     versions: Mutex<FxHashMap<String, Vec<Version>>>,
     /// `None` for one that is too large.
     read: Mutex<FxHashMap<(String, Version), Option<Source>>>,
 }
 
-pub(crate) struct SparingView {
+pub(crate) struct LazyRepository {
     repository: Repository,
     /// By the position of the supplier.
-    sources: FxHashMap<usize, Arc<Sparing>>,
+    sources: FxHashMap<usize, Arc<LazySource>>,
 }
 
-impl SparingView {
+impl LazyRepository {
     /// `None` if no source is costly.
     pub(crate) fn of(repository: &Repository) -> Option<Self> {
         let costly =
             repository.suppliers.iter().enumerate().filter_map(|(position, it)| match it {
                 Supplier::Custom(source) if source.is_costly() => {
                     let (versions, read) = Default::default();
-                    Some((position, Arc::new(Sparing { source: source.clone(), versions, read })))
+                    Some((
+                        position,
+                        Arc::new(LazySource { source: source.clone(), versions, read }),
+                    ))
                 }
                 _ => None,
             });
@@ -53,13 +56,13 @@ impl SparingView {
     /// Reads a release if it is blank, and says whether it was.
     pub(crate) fn fill(&self, package: &str, version: &Version) -> Result<bool, RepositoryError> {
         let supplier = self.repository.supplier_of(package, version)?;
-        let Some(sparing) = supplier.and_then(|it| self.sources.get(&it)) else { return Ok(false) };
+        let Some(lazy) = supplier.and_then(|it| self.sources.get(&it)) else { return Ok(false) };
         let key = (package.to_owned(), version.clone());
-        let mut read = sparing.read.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut read = lazy.read.lock().unwrap_or_else(PoisonError::into_inner);
         if read.contains_key(&key) {
             return Ok(false);
         }
-        let source = match sparing.source.description(package, version) {
+        let source = match lazy.source.description(package, version) {
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => None,
             source => Some(source.map_err(blame(package))?),
         };
@@ -68,7 +71,7 @@ impl SparingView {
     }
 }
 
-impl PackageSource for Sparing {
+impl PackageSource for LazySource {
     fn versions(&self, package: &str) -> io::Result<Vec<Version>> {
         let mut known = self.versions.lock().unwrap_or_else(PoisonError::into_inner);
         if !known.contains_key(package) {

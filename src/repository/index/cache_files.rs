@@ -9,7 +9,7 @@ use super::table::Table;
 
 /// The files of one index's cache.
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum CacheFile {
     Table,
     Parsed,
     /// A compressed index, unpacked.
@@ -18,7 +18,7 @@ pub(super) enum Kind {
 
 const EXTENSIONS: [&str; 3] = ["cache", "parsed", "tar"];
 
-pub(super) fn path(folder: &Path, index: &[u8], kind: Kind) -> PathBuf {
+pub(super) fn path(folder: &Path, index: &[u8], kind: CacheFile) -> PathBuf {
     folder.join(format!("index-{:08x}.{}", crc32fast::hash(index), EXTENSIONS[kind as usize]))
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn index_caches(folder: &Path) -> Vec<(Option<PathBuf>, Vec<PathBuf>)
     for file in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path()) {
         if is_cache(&file) {
             caches
-                .entry(file.with_extension(EXTENSIONS[Kind::Table as usize]))
+                .entry(file.with_extension(EXTENSIONS[CacheFile::Table as usize]))
                 .or_default()
                 .push(file);
         }

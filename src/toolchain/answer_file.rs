@@ -13,9 +13,9 @@ const HEADER: &[u8] = concat!("cabalier ", env!("CARGO_PKG_VERSION"), " answers 
 
 /// The file for one program: the header, a checksum and the answers.
 #[derive(Debug)]
-pub(super) struct Kept(PathBuf);
+pub(super) struct AnswerFile(PathBuf);
 
-impl Kept {
+impl AnswerFile {
     /// The `kind` is one of [`crate::cache::PROGRAMS`].
     pub(super) fn of(kind: &str, program: &Path, folder: &Path) -> Self {
         debug_assert!(crate::cache::PROGRAMS.contains(&kind));

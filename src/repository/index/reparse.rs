@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use positioned_io::ReadAt;
 
-use super::entry::Place;
-use super::parts::Damaged;
+use super::entry::EntryLocation;
+use super::format::Damaged;
 use crate::repository::metadata::{Extent, Metadata, MetadataBuilder, Original, Release, Releases};
 use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
@@ -33,16 +33,16 @@ pub(super) struct Earlier {
     pub(super) is_checked: bool,
 }
 
-pub(super) enum Built {
+pub(super) enum Reparsed {
     /// The earlier metadata at this position is right as it is.
     Same(usize),
     New(Metadata),
 }
 
-pub(super) struct Build<'b> {
+pub(super) struct Reparse<'b> {
     pub(super) package: &'b str,
     /// In ascending order.
-    pub(super) releases: &'b [(&'b Version, Place)],
+    pub(super) releases: &'b [(&'b Version, EntryLocation)],
     pub(super) preferred: VersionRange,
     pub(super) earlier: &'b [Earlier],
     pub(super) tar: &'b (dyn ReadAt + Sync),
@@ -51,15 +51,15 @@ pub(super) struct Build<'b> {
 /// One thread's work: the releases that it parsed, and the extent of each that it looked at.
 type Share = (Metadata, Vec<(usize, Extent)>);
 
-impl Build<'_> {
-    pub(super) fn run(&self) -> Result<Built, Damaged> {
+impl Reparse<'_> {
+    pub(super) fn run(&self) -> Result<Reparsed, Damaged> {
         let mut extents: Vec<_> = self.releases.iter().map(|it| self.checked(it)).collect();
         let open: Vec<_> = (0..extents.len()).filter(|&at| extents[at].is_none()).collect();
         let (parsed, looked_at): (Vec<_>, Vec<_>) = self.read_all(&open)?.into_iter().unzip();
         looked_at.into_iter().flatten().for_each(|(at, extent)| extents[at] = Some(extent));
         let extents = extents.into_iter().collect::<Option<Vec<_>>>().ok_or(Damaged)?;
         if let Some(same) = self.earlier.iter().position(|it| self.is_same(it, &extents)) {
-            return Ok(Built::Same(same));
+            return Ok(Reparsed::Same(same));
         }
         let parsed: Vec<_> = parsed.iter().map(|it| (it, it.releases())).collect();
         let earlier = self.earlier.iter().map(|it| (&it.metadata, &it.releases));
@@ -73,13 +73,13 @@ impl Build<'_> {
             let (release, original) = found.ok_or(Damaged)?;
             original.copy(release, extent, &mut builder);
         }
-        Ok(Built::New(builder.finish(&self.preferred)))
+        Ok(Reparsed::New(builder.finish(&self.preferred)))
     }
 
-    fn checked(&self, &(version, place): &(&Version, Place)) -> Option<Extent> {
+    fn checked(&self, &(version, location): &(&Version, EntryLocation)) -> Option<Extent> {
         let checked = self.earlier.iter().filter(|it| it.is_checked);
         let mut extents = checked.filter_map(|it| Some(it.releases.get(version)?.extent));
-        extents.find(|extent| extent.offset == place.offset)
+        extents.find(|extent| extent.offset == location.offset)
     }
 
     fn is_same(&self, earlier: &Earlier, extents: &[Extent]) -> bool {
@@ -91,11 +91,11 @@ impl Build<'_> {
     /// Uses threads of its own: a pool's could all be waiting for this very package.
     fn read_all(&self, open: &[usize]) -> Result<Vec<Share>, Damaged> {
         let cost = |&at: &usize| {
-            let (version, place) = self.releases[at];
+            let (version, location) = self.releases[at];
             let lengths =
                 self.earlier.iter().filter_map(|it| Some(it.releases.get(version)?.extent.length));
-            let is_known = lengths.into_iter().any(|length| length == place.length);
-            place.length as usize / if is_known { PARSING_COST } else { 1 }
+            let is_known = lengths.into_iter().any(|length| length == location.length);
+            location.length as usize / if is_known { PARSING_COST } else { 1 }
         };
         let threads =
             (open.iter().map(cost).sum::<usize>() / bytes_per_thread()).min(*CORES).min(open.len());
@@ -119,9 +119,9 @@ impl Build<'_> {
         let (mut builder, mut extents, mut buffer) =
             (MetadataBuilder::default(), Vec::new(), Vec::new());
         for at in positions {
-            let (version, place) = self.releases[at];
-            let bytes = place.read(self.tar, &mut buffer)?;
-            let extent = Extent::of(bytes, place.offset);
+            let (version, location) = self.releases[at];
+            let bytes = location.read(self.tar, &mut buffer)?;
+            let extent = Extent::of(bytes, location.offset);
             if self.earlier.iter().all(|it| alike(&it.releases, version, extent).is_none()) {
                 builder.add_published(
                     (self.package, version.clone()),

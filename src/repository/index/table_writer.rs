@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fs::File;
 
 use super::archive::Identity;
-use super::parts::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, write_at};
+use super::format::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, write_at};
 use super::scan::{Encoded, Scan};
-use super::table::{Header, PACKAGES_PER_BUCKET, Row, Table, bucket_of};
+use super::table::{PACKAGES_PER_BUCKET, Row, Table, TableHeader, bucket_of};
 use crate::repository::metadata::Extent;
 
 /// The whole file for `scan`, which carries on from the table `before`, if there is one.
@@ -33,7 +33,7 @@ pub(super) fn assemble(
     let buckets = (0u32..).zip(buckets).flat_map(|bucket| tail.add(&encode(&bucket)).to_bytes());
     let directory = Vec::from_iter(buckets);
     let directory = tail.add(&directory);
-    let header = tail.add(&encode(&Header {
+    let header = tail.add(&encode(&TableHeader {
         format: FORMAT,
         program: PROGRAM.to_owned(),
         identity: identity.clone(),
@@ -63,7 +63,7 @@ pub(super) fn extend(
     }
     let directory = add_buckets(&mut tail, before, scan).ok()?;
     let (identity, scanned, program) = (identity.clone(), scan.scanned.clone(), PROGRAM.to_owned());
-    let header = Header { identity, directory, scanned, program, ..*old };
+    let header = TableHeader { identity, directory, scanned, program, ..*old };
     let extent = tail.add(&encode(&header));
     write_at(file, tail.start, &tail.bytes).ok()?;
     write_at(file, 0, &extent.to_bytes()).ok()?;
