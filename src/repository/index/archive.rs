@@ -33,6 +33,13 @@ pub(super) struct Identity {
 }
 
 impl Identity {
+    /// One that is the same on every machine.
+    #[cfg(test)]
+    pub(super) fn sample() -> Self {
+        let (path, status_changed) = (b"01-index.tar".into(), Some((4, 5)));
+        Self { path, size: 1, modified: Some(2), tail_checksum: 3, status_changed }
+    }
+
     pub(super) fn path(&self) -> PathBuf {
         #[cfg(unix)]
         return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&self.path).into();

@@ -1,24 +1,39 @@
-//! What both cache files are made of: parts that carry their own checksum.
+//! What both cache files have in common: their version, and pieces that carry their own checksum.
+//!
+//! A file starts with the [`Extent`] of its header, and the header with a [`FormatVersion`].
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
 use positioned_io::ReadAt;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use crate::repository::metadata::Extent;
 
-/// Raise this when a layout changes, or what the metadata says about some release.
-pub(super) const FORMAT: u32 = 9;
-pub(super) const PROGRAM: &str = env!("CARGO_PKG_VERSION");
+/// The hash of what the cache holds for the samples in `format_tests.rs`, whose test gives the new
+/// value. If a change to the metadata of some release does not show there, add a sample.
+pub(super) const FORMAT: u32 = 0x26c84743;
 pub(super) const EXTENT_WIDTH: usize = 16;
 /// Keeps a damaged length from asking for much memory.
 const MAX_EXTENT: u32 = 256 << 20;
 
 /// The cache is not what was written, or the archive is not what the cache says.
 pub(super) struct Damaged;
+
+/// A file is read only by a program that would have written the same bytes.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) struct FormatVersion {
+    format: u32,
+    program: String,
+}
+
+impl FormatVersion {
+    pub(super) fn current() -> Self {
+        Self { format: FORMAT, program: env!("CARGO_PKG_VERSION").to_owned() }
+    }
+}
 
 impl Extent {
     pub(super) fn of(bytes: &[u8], offset: u64) -> Self {

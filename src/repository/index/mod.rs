@@ -5,6 +5,8 @@ mod cache_files;
 mod cached_archive;
 mod entry;
 mod format;
+#[cfg(test)]
+mod format_tests;
 mod parsed;
 mod reparse;
 mod scan;

@@ -13,7 +13,7 @@ use positioned_io::ReadAt;
 use serde::{Deserialize, Serialize};
 
 use super::format::{
-    Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, open_for_update, write_at,
+    Damaged, EXTENT_WIDTH, FormatVersion, Tail, encode, open_for_update, write_at,
 };
 use crate::cache::PendingFile;
 use crate::repository::metadata::{Extent, Metadata};
@@ -67,8 +67,7 @@ impl Slot {
 
 #[derive(Serialize, Deserialize)]
 struct ParsedHeader {
-    format: u32,
-    program: String,
+    version: FormatVersion,
     sets: u32,
     /// The file's length when it was made or last compacted.
     compact_length: u64,
@@ -97,7 +96,7 @@ impl ParsedFile {
 
     fn of(file: File) -> Result<Self, Damaged> {
         let header: ParsedHeader = Extent::at(&file, 0)?.decode(&file)?;
-        let is_usable = header.format == FORMAT && header.program == PROGRAM && header.sets > 0;
+        let is_usable = header.version == FormatVersion::current() && header.sets > 0;
         is_usable.then_some(Self { file, header, writing: Mutex::default() }).ok_or(Damaged)
     }
 
@@ -124,12 +123,8 @@ impl ParsedFile {
             write_at(file, records.start, &records.bytes)?;
             length = records.end();
         }
-        let header = ParsedHeader {
-            format: FORMAT,
-            program: PROGRAM.to_owned(),
-            sets,
-            compact_length: length,
-        };
+        let header =
+            ParsedHeader { version: FormatVersion::current(), sets, compact_length: length };
         let bytes = encode(&header);
         write_at(file, length, &bytes)?;
         write_at(file, 0, &Extent::of(&bytes, length).to_bytes())?;

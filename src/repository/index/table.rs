@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::archive::Identity;
 use super::entry::{History, IndexEntry};
-use super::format::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM};
+use super::format::{Damaged, EXTENT_WIDTH, FormatVersion};
 use super::scan::Scanned;
 use crate::repository::metadata::Extent;
 
@@ -20,8 +20,7 @@ pub(super) const PACKAGES_PER_BUCKET: usize = 8;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct TableHeader {
-    pub(super) format: u32,
-    pub(super) program: String,
+    pub(super) version: FormatVersion,
     pub(super) identity: Identity,
     pub(super) directory: Extent,
     /// About the file's length when it was last written as a whole.
@@ -55,7 +54,7 @@ pub(super) struct Table<B: ?Sized = dyn ReadAt + Send + Sync> {
 impl<B: ReadAt> Table<B> {
     pub(super) fn open(bytes: B) -> Result<Self, Damaged> {
         let header: TableHeader = Extent::at(&bytes, 0)?.decode(&bytes)?;
-        let is_ours = header.format == FORMAT && header.program == PROGRAM;
+        let is_ours = header.version == FormatVersion::current();
         Some(Self::new(header, bytes)).filter(|it| is_ours && it.buckets() > 0).ok_or(Damaged)
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 
 use super::archive::Identity;
-use super::format::{Damaged, EXTENT_WIDTH, FORMAT, PROGRAM, Tail, encode, write_at};
+use super::format::{Damaged, EXTENT_WIDTH, FormatVersion, Tail, encode, write_at};
 use super::scan::{Encoded, Scan};
 use super::table::{PACKAGES_PER_BUCKET, Row, Table, TableHeader, bucket_of};
 use crate::repository::metadata::Extent;
@@ -34,8 +34,7 @@ pub(super) fn assemble(
     let directory = Vec::from_iter(buckets);
     let directory = tail.add(&directory);
     let header = tail.add(&encode(&TableHeader {
-        format: FORMAT,
-        program: PROGRAM.to_owned(),
+        version: FormatVersion::current(),
         identity: identity.clone(),
         directory,
         compact_length: tail.end(),
@@ -62,8 +61,9 @@ pub(super) fn extend(
         return None;
     }
     let directory = add_buckets(&mut tail, before, scan).ok()?;
-    let (identity, scanned, program) = (identity.clone(), scan.scanned.clone(), PROGRAM.to_owned());
-    let header = TableHeader { identity, directory, scanned, program, ..*old };
+    let (identity, scanned) = (identity.clone(), scan.scanned.clone());
+    let header =
+        TableHeader { identity, directory, scanned, version: FormatVersion::current(), ..*old };
     let extent = tail.add(&encode(&header));
     write_at(file, tail.start, &tail.bytes).ok()?;
     write_at(file, 0, &extent.to_bytes()).ok()?;
