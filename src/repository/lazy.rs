@@ -20,6 +20,7 @@ struct LazySource {
     read: Mutex<FxHashMap<(String, Version), Option<Source>>>,
 }
 
+/// A repository whose costly sources are each behind a [`LazySource`].
 pub(crate) struct LazyRepository {
     repository: Repository,
     /// By the position of the supplier.
@@ -30,16 +31,18 @@ impl LazyRepository {
     /// `None` if no source is costly.
     pub(crate) fn of(repository: &Repository) -> Option<Self> {
         let costly =
-            repository.suppliers.iter().enumerate().filter_map(|(position, it)| match it {
-                Supplier::Custom(source) if source.is_costly() => {
-                    let (versions, read) = Default::default();
-                    Some((
-                        position,
-                        Arc::new(LazySource { source: source.clone(), versions, read }),
-                    ))
-                }
-                _ => None,
-            });
+            repository.suppliers.iter().enumerate().filter_map(
+                |(position, supplier)| match supplier {
+                    Supplier::Custom(source) if source.is_costly() => {
+                        let (versions, read) = Default::default();
+                        Some((
+                            position,
+                            Arc::new(LazySource { source: source.clone(), versions, read }),
+                        ))
+                    }
+                    _ => None,
+                },
+            );
         let sources = Some(FxHashMap::from_iter(costly)).filter(|all| !all.is_empty())?;
         let mut repository = repository.unloaded();
         for (&position, source) in &sources {
@@ -56,7 +59,9 @@ impl LazyRepository {
     /// Reads a release if it is blank, and says whether it was.
     pub(crate) fn fill(&self, package: &str, version: &Version) -> Result<bool, RepositoryError> {
         let supplier = self.repository.supplier_of(package, version)?;
-        let Some(lazy) = supplier.and_then(|it| self.sources.get(&it)) else { return Ok(false) };
+        let Some(lazy) = supplier.and_then(|position| self.sources.get(&position)) else {
+            return Ok(false);
+        };
         let key = (package.to_owned(), version.clone());
         let mut read = lazy.read.lock().unwrap_or_else(PoisonError::into_inner);
         if read.contains_key(&key) {

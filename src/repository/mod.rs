@@ -141,7 +141,7 @@ impl Repository {
         for (position, supplier) in self.suppliers.iter().enumerate() {
             if match supplier {
                 Supplier::Index(index) => index.has(package)?,
-                Supplier::Custom(it) => !self.listed(position, &**it, package)?.is_empty(),
+                Supplier::Custom(source) => !self.listed(position, &**source, package)?.is_empty(),
             } {
                 return Ok(true);
             }
@@ -179,8 +179,8 @@ impl Repository {
     /// The same without any index state.
     pub(crate) fn latest(&self) -> Result<Self, RepositoryError> {
         let latest = |supplier: &Supplier| match supplier {
-            Supplier::Index(it) if it.hiding_state().is_some() => {
-                Ok(Supplier::Index(it.latest()?.into()))
+            Supplier::Index(index) if index.hiding_state().is_some() => {
+                Ok(Supplier::Index(index.latest()?.into()))
             }
             other => Ok::<_, RepositoryError>(other.clone()),
         };
@@ -214,11 +214,12 @@ impl Repository {
         package: &str,
         version: &Version,
     ) -> Result<Publication, RepositoryError> {
-        let repository = match self.supplier_of(package, version)?.map(|it| &self.suppliers[it]) {
-            Some(Supplier::Index(index)) => return index.publication(package, version),
-            Some(Supplier::Custom(source)) => source.location(),
-            None => RepositoryLocation::default(),
-        };
+        let repository =
+            match self.supplier_of(package, version)?.map(|position| &self.suppliers[position]) {
+                Some(Supplier::Index(index)) => return index.publication(package, version),
+                Some(Supplier::Custom(source)) => source.location(),
+                None => RepositoryLocation::default(),
+            };
         Ok(Publication { repository, description_sha256: None, source_sha256: None })
     }
 
@@ -229,7 +230,10 @@ impl Repository {
         version: &Version,
     ) -> Result<Option<usize>, RepositoryError> {
         let listings = self.listings(package)?.into_iter();
-        Ok(listings.filter(|it| it.versions.contains(version)).map(|it| it.supplier).next_back())
+        Ok(listings
+            .filter(|listing| listing.versions.contains(version))
+            .map(|listing| listing.supplier)
+            .next_back())
     }
 
     /// What each supplier that counts lists for a package. This asks no source for a description.
@@ -238,12 +242,12 @@ impl Repository {
         for (supplier, each) in self.suppliers.iter().enumerate() {
             let (versions, preferred) = match each {
                 Supplier::Index(index) => index.listing(package)?,
-                Supplier::Custom(it) => {
-                    (self.listed(supplier, &**it, package)?, it.preferred_versions(package))
+                Supplier::Custom(source) => {
+                    (self.listed(supplier, &**source, package)?, source.preferred_versions(package))
                 }
             };
             if self.overriding.contains(&supplier)
-                && versions.iter().any(|it| preferred.contains(it))
+                && versions.iter().any(|version| preferred.contains(version))
             {
                 listings.clear();
             }
@@ -268,12 +272,14 @@ impl Repository {
         version: Option<&Version>,
     ) -> Result<bool, RepositoryError> {
         let fits = |listed: &Version| version.is_none_or(|version| version == listed);
-        // What is loaded has every release, and the newest are asked for most.
+        // Metadata that is loaded already can answer without listing the package again. It is
+        // searched from the end, as the newest releases are asked for most.
         let loaded = self.loaded.known(package).unwrap_or_default();
-        if loaded.iter().any(|(_, it)| it.versions().rev().any(|it| fits(&it))) {
+        if loaded.iter().any(|(_, metadata)| metadata.versions().rev().any(|listed| fits(&listed)))
+        {
             return Ok(true);
         }
-        Ok(self.listings(package)?.iter().flat_map(|it| &it.versions).any(fits))
+        Ok(self.listings(package)?.iter().flat_map(|listing| &listing.versions).any(fits))
     }
 
     /// The versions in ascending order, with the range of those that are not deprecated.
@@ -283,7 +289,7 @@ impl Repository {
     ) -> Result<(Vec<Version>, VersionRange), RepositoryError> {
         let listings = self.listings(package)?.into_iter();
         let (versions, preferred): (Vec<_>, _) =
-            listings.map(|it| (it.versions, it.preferred)).unzip();
+            listings.map(|listing| (listing.versions, listing.preferred)).unzip();
         let mut versions: Vec<_> = versions.into_iter().flatten().collect();
         versions.sort_unstable();
         versions.dedup();
@@ -304,7 +310,9 @@ impl Repository {
         let Some(supplier) = self.supplier_of(package, version)? else { return Ok(None) };
         let source = match &self.suppliers[supplier] {
             Supplier::Index(index) => index.description(package, version)?,
-            Supplier::Custom(it) => Some(it.description(package, version).map_err(blame(package))?),
+            Supplier::Custom(source) => {
+                Some(source.description(package, version).map_err(blame(package))?)
+            }
         };
         Ok(source.map(|source| source.published(package, version)))
     }
@@ -316,8 +324,12 @@ impl Repository {
         range: &VersionRange,
     ) -> Result<Option<Version>, RepositoryError> {
         let listings = self.listings(package)?;
-        let fitting = listings.iter().flat_map(|it| &it.versions).filter(|it| range.contains(it));
-        let is_preferred = |version| listings.iter().all(|it| it.preferred.contains(version));
+        let fitting = listings
+            .iter()
+            .flat_map(|listing| &listing.versions)
+            .filter(|version| range.contains(version));
+        let is_preferred =
+            |version| listings.iter().all(|listing| listing.preferred.contains(version));
         Ok(fitting.max_by_key(|&version| (is_preferred(version), version)).cloned())
     }
 

@@ -42,6 +42,7 @@ pub(super) fn hash(value: impl Hash) -> u64 {
     rustc_hash::FxBuildHasher.hash_one(value)
 }
 
+/// A file as it is now, to notice when it is changed or a link to it is moved.
 #[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(super) struct Stamp {
     pub(super) path: PathBuf,
@@ -63,7 +64,8 @@ pub(super) fn is_shim(program: &Path) -> bool {
     program.parent().is_none_or(|folder| folder.ends_with("shims"))
 }
 
-/// Whether these are `PREFIX/bin/PROGRAM` and a folder under `PREFIX/lib`.
+/// Whether these are `PREFIX/bin/PROGRAM` and a folder under `PREFIX/lib`. If so, the program is
+/// taken to be the real one, and not a wrapper that picks one.
 pub(super) fn installed_together(program: &Path, libraries: &Path) -> bool {
     let prefix = program.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
     prefix.is_some_and(|prefix| {
@@ -71,7 +73,8 @@ pub(super) fn installed_together(program: &Path, libraries: &Path) -> bool {
     })
 }
 
-/// What a wrapper may go by when it picks a program or its files.
+/// A hash of the environment and the current folder. A wrapper script may pick the real program by
+/// either, so its answers are good only while both stay the same.
 pub(super) fn surroundings() -> u64 {
     let mut variables: BTreeMap<_, _> = std::env::vars_os().collect();
     // Shells change these from one command to the next.

@@ -35,7 +35,7 @@ pub(super) fn compilers() -> Vec<Compiler> {
 
 /// The newest release whose version starts with the numbers of `series`.
 pub(super) fn in_series(series: &Version) -> Option<Compiler> {
-    compilers().into_iter().rfind(|it| it.version().parts().starts_with(series.parts()))
+    compilers().into_iter().rfind(|ghc| ghc.version().parts().starts_with(series.parts()))
 }
 
 pub(super) fn facts(compiler: &Compiler, platform: &Platform) -> Result<GhcFacts, ToolchainError> {

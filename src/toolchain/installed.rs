@@ -89,7 +89,7 @@ impl Installed {
 
     /// Whether a real `ghc-pkg` gave this id, so that GHC knows it.
     pub(crate) fn is_real_id(&self, unit: &str) -> bool {
-        self.units.iter().any(|it| it.evidence == Evidence::Registered && it.id == unit)
+        self.units.iter().any(|info| info.evidence == Evidence::Registered && info.id == unit)
     }
 
     /// Every instance, by name and then by version.

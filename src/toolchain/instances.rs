@@ -79,7 +79,8 @@ impl<'a> Instances<'a> {
         fits
     }
 
-    /// A database does not say which build a sub-library is from, but its links do.
+    /// A database may have two builds of one release, and does not say which a sub-library is from.
+    /// So each joins the build of a library that it uses or that uses it.
     fn add_linked(&mut self, links: &Links<'a>) {
         let mut pending: VecDeque<_> = self.members.iter().map(|m| m[0]).enumerate().collect();
         while let Some((instance, unit)) = pending.pop_front() {
@@ -91,7 +92,9 @@ impl<'a> Instances<'a> {
         }
     }
 
-    /// Without a link, goes by the id, which may be the main library's with a suffix.
+    /// Places a sub-library that is linked to nothing of its release. An id such as
+    /// `kit-1-f00-inner` leads to the main library `kit-1-f00`. Failing that, it joins the
+    /// release's first build.
     fn add_unlinked(&mut self, unit: &'a UnitInfo) {
         if self.of_unit.contains_key(unit.id.as_str()) {
             return;

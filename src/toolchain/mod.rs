@@ -172,7 +172,8 @@ impl Toolchain {
         let unit_of = |release: String| {
             let (name, version) = split_release(&release).unzip();
             let instances = self.installed.named(name.unwrap_or_default());
-            let known = instances.iter().find(|it| Some(&it.version) == version.as_ref());
+            let known =
+                instances.iter().find(|instance| Some(&instance.version) == version.as_ref());
             known.map(|instance| instance.unit.clone()).unwrap_or(release)
         };
         let new = releases.filter(|(name, version, _)| {

@@ -36,7 +36,7 @@ impl PkgConfigCache {
         own_path: impl FnOnce() -> Option<String>,
     ) -> Option<Self> {
         let file = AnswerFile::of("pkg-config", program, folder);
-        let fits = |it: &Answers| fingerprint(program, &it.folders) == Some(it.fingerprint);
+        let fits = |kept: &Answers| fingerprint(program, &kept.folders) == Some(kept.fingerprint);
         if let Some(answers) = file.load().filter(fits) {
             return Some(Self { file, answers });
         }
@@ -70,9 +70,9 @@ impl PkgConfigCache {
 fn is_script(program: &Path) -> bool {
     let mut start = [0; 2];
     let read = std::fs::File::open(program).and_then(|mut file| file.read_exact(&mut start));
-    let is_batch = program
-        .extension()
-        .is_some_and(|it| ["bat", "cmd"].iter().any(|batch| it.eq_ignore_ascii_case(batch)));
+    let is_batch = program.extension().is_some_and(|extension| {
+        ["bat", "cmd"].iter().any(|batch| extension.eq_ignore_ascii_case(batch))
+    });
     read.is_err() || start == *b"#!" || is_batch
 }
 
@@ -96,17 +96,21 @@ fn fingerprint(program: &Path, folders: &[PathBuf]) -> Option<u64> {
 }
 
 fn file_state(entry: &DirEntry) -> u64 {
-    let is_link = entry.file_type().is_ok_and(|it| it.is_symlink());
+    let is_link = entry.file_type().is_ok_and(|kind| kind.is_symlink());
     let metadata = if is_link { entry.path().metadata() } else { entry.metadata() }.ok();
     // A package manager sets a file's time as it likes, but cannot set this one.
     #[cfg(unix)]
     let status_changed = {
         use std::os::unix::fs::MetadataExt;
-        metadata.as_ref().map(|it| (it.ino(), it.ctime(), it.ctime_nsec()))
+        metadata.as_ref().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()))
     };
     #[cfg(not(unix))]
     let status_changed = ();
-    hash((entry.file_name(), metadata.map(|it| (it.len(), it.modified().ok())), status_changed))
+    hash((
+        entry.file_name(),
+        metadata.map(|file| (file.len(), file.modified().ok())),
+        status_changed,
+    ))
 }
 
 #[cfg(test)]

@@ -42,7 +42,8 @@ impl System {
     }
 
     fn ask(&self, name: &str) -> Option<Presence> {
-        // The program also answers for names that a library only `Provides`, which cabal lacks.
+        // `--modversion` also answers for a name that some library only `Provides`. cabal-install
+        // goes by `--list-all`, which leaves those out, so that is asked first.
         if !is_plain_name(name) || !self.listed.get_or_init(|| self.list()).contains(name) {
             return None;
         }

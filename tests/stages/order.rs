@@ -42,7 +42,8 @@ fn is_passed_on(path: &[String]) -> bool {
 /// Where a path leads.
 #[derive(Default)]
 struct Route {
-    /// The modules that it names or that re-export what it names, and last the one that declares it.
+    /// The modules that it names or that re-export what it names, and last the one that declares
+    /// it.
     modules: Vec<Path>,
     /// Whether it names that last module itself, and not an item in it.
     ends_at_module: bool,

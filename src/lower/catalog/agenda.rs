@@ -53,11 +53,12 @@ impl Package {
         let dependencies =
             self.by_component(value, stanzas, self.requirements(catalog, value, stanzas)?);
         let mut agenda = Vec::with_capacity(dependencies.len());
-        for in_stanza in dependencies.chunk_by(|a, b| a.1.stanza == b.1.stanza) {
+        for in_stanza in dependencies.chunk_by(|(_, a), (_, b)| a.stanza == b.stanza) {
             let (stanza, start) = (in_stanza[0].1.stanza, agenda.len());
             let is_sorted = !stanza.is_setup() && !self.installed.contains(value);
-            for component in in_stanza.chunk_by(|a, b| a.0 == b.0) {
-                let mut items = block(catalog, component.iter().map(|each| each.1), 0);
+            for component in in_stanza.chunk_by(|(a, _), (b, _)| a == b) {
+                let mut items =
+                    block(catalog, component.iter().map(|&(_, requirement)| requirement), 0);
                 if is_sorted {
                     sort(catalog, &mut items);
                 }
@@ -80,9 +81,11 @@ impl Package {
     ) -> Vec<(usize, &'c Arc<Requirement>)> {
         let (mut rest, mut component) = (requirements.iter().peekable(), 0);
         let mut dependencies = Vec::with_capacity(requirements.len());
+        // A requirement does not know its component. But each component's statement comes just
+        // before those of its dependencies, so counting those on the way tells them apart.
         for number in self.numbers_of(value, stanzas) {
-            match rest.next_if(|it| it.number == number) {
-                Some(it) => dependencies.extend(it.as_dependency().map(|_| (component, it))),
+            match rest.next_if(|requirement| requirement.number == number) {
+                Some(next) => dependencies.extend(next.as_dependency().map(|_| (component, next))),
                 None => {
                     let kind = self.statement(value, number).statement.kind;
                     component += usize::from(matches!(kind, StatementKind::Component { .. }));
@@ -96,7 +99,9 @@ impl Package {
 
 /// The items for dependencies of one component whose first `depth` literals hold.
 ///
-/// A conjunction has few literals, which bounds the recursion.
+/// This rebuilds nested conditionals from flat conditions. A dependency under `a && !b` ends up in
+/// the true branch of `a`, and there in the false branch of `b`. A conjunction has few literals,
+/// which bounds the recursion.
 fn block<'c>(
     catalog: &Catalog,
     dependencies: impl ExactSizeIterator<Item = &'c Arc<Requirement>>,
@@ -127,7 +132,7 @@ fn block<'c>(
 
 /// The packages that both branches need in the same scope.
 fn common([off, on]: &[Agenda; 2]) -> impl Iterator<Item = AgendaItem> {
-    let key = |each: &Requirement| each.as_dependency().map(|it| (it.package, it.is_tool()));
+    let key = |each: &Requirement| each.as_dependency().map(|on| (on.package, on.is_tool()));
     let needed_off: FxHashSet<_> = off.iter().filter_map(|item| key(item.needed()?)).collect();
     let both = on.iter().filter_map(AgendaItem::needed);
     both.filter(move |each| key(each).is_some_and(|key| needed_off.contains(&key)))
@@ -137,7 +142,7 @@ fn common([off, on]: &[Agenda; 2]) -> impl Iterator<Item = AgendaItem> {
 /// The packages by name, and then the flags as they are.
 fn sort(catalog: &Catalog, items: &mut [AgendaItem]) {
     items.sort_by_key(|item| {
-        let dependency = item.needed().and_then(|it| it.as_dependency());
-        (dependency.is_none(), dependency.map(|it| &catalog.get(it.package).name))
+        let dependency = item.needed().and_then(|requirement| requirement.as_dependency());
+        (dependency.is_none(), dependency.map(|dependency| &catalog.get(dependency.package).name))
     });
 }

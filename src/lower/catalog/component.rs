@@ -61,10 +61,10 @@ impl Package {
     pub(crate) fn buildable(&self, value: usize) -> impl Iterator<Item = &Dnf> {
         let components = self
             .statements_of(value, Default::default())
-            .filter(|it| it.statement.stanza == Stanza::Build);
-        let components =
-            components.filter(|it| matches!(it.statement.kind, StatementKind::Component { .. }));
-        components.map(|it| it.condition())
+            .filter(|each| each.statement.stanza == Stanza::Build);
+        let components = components
+            .filter(|each| matches!(each.statement.kind, StatementKind::Component { .. }));
+        components.map(|component| component.condition())
     }
 
     pub(crate) fn exposed(

@@ -119,14 +119,18 @@ impl Conditions {
         self.distinct.len() as u32 - 1
     }
 
-    /// When the `operands` have `value`, joined in the way for which `neutral` is neutral.
+    /// Joins the conditions under which each of the `operands` has `value`.
+    ///
+    /// Constants are settled here, so that `join` is rarely needed. In a conjunction `neutral` is
+    /// `ALWAYS`: such operands are dropped, and a `NEVER` decides. In a disjunction they swap
+    /// roles.
     fn connect(
         &mut self,
         (operands, value): (&[FormulaId], bool),
         neutral: u32,
         join: impl FnOnce(&[&Dnf]) -> Dnf,
     ) -> u32 {
-        let sides = operands.iter().map(|it| self.sides[it.index()][usize::from(value)]);
+        let sides = operands.iter().map(|operand| self.sides[operand.index()][usize::from(value)]);
         let mut telling = sides.filter(|&side| side != neutral);
         if let Some(decisive) = telling.clone().find(|&side| side <= ALWAYS) {
             return decisive;
@@ -135,7 +139,7 @@ impl Conditions {
             return telling.next().unwrap_or(neutral);
         }
         let joined =
-            join(&SmallVec::<[_; 4]>::from_iter(telling.map(|it| &self.distinct[it as usize])));
+            join(&SmallVec::<[_; 4]>::from_iter(telling.map(|side| &self.distinct[side as usize])));
         self.add(joined)
     }
 }

@@ -65,8 +65,9 @@ impl Package {
             let lower =
                 || Ok(self.lower(catalog, each(), previous.map(Arc::as_ref))?.map(Arc::new));
             let requirement = by_statement.get(&number, lower)?;
-            // Metadata says twice who makes a statement, and the search relies on the two to agree.
-            requirements.extend(requirement.filter(|it| it.candidates.contains(value)));
+            // A release lists its statements, and a statement lists its releases. Only in a forged
+            // cache do the two differ, but the search relies on them, so both must say so.
+            requirements.extend(requirement.filter(|lowered| lowered.candidates.contains(value)));
         }
         Ok(slot.get_or_init(|| requirements.into_boxed_slice()))
     }
@@ -158,7 +159,7 @@ impl Package {
         let component = (component.kind, other_name.unwrap_or(&package.name));
         let component = Some(package.exposed(catalog, component, is_internal));
         // `pkg:{a,b} RANGE` is a statement for each library, but one range to look up.
-        let is_alike = |it: &&Requirement| has_same_range(each.sibling(it.number), each);
+        let is_alike = |other: &&Requirement| has_same_range(each.sibling(other.number), each);
         let alike = previous.filter(|_| other_name.is_some()).filter(is_alike);
         if let Some(lowered) = alike.and_then(Requirement::as_dependency) {
             return Ok(lowered.clone().on(component));

@@ -60,14 +60,15 @@ pub(crate) struct Dependency {
     pub(crate) is_unsatisfiable: bool,
     /// Absent where an installed package links one very unit.
     pub(crate) component: Option<Arc<ExposedComponent>>,
-    /// These two follow from the component. Every search asks, and need not go there for them.
+    /// The kind of the component. This and the next field follow from `component`, but each search
+    /// reads them for every dependency, and so they are copied here to save a pointer chase.
     kind: Option<ComponentKind>,
     /// Whether a candidate that is in range may not provide the component.
     pub(crate) may_lack_component: bool,
 }
 
 impl Dependency {
-    /// It is on no component yet.
+    /// A dependency without a component, which [`Self::on`] then adds.
     pub(super) fn new(package: &Package, range: VersionRange) -> Self {
         Self::admitting(package, &package.within(&range), range)
     }
@@ -85,11 +86,12 @@ impl Dependency {
     }
 
     pub(super) fn on(self, component: Option<Arc<ExposedComponent>>) -> Self {
-        let may_lack =
-            |it: &ExposedComponent| !it.maybe_unavailable.view().is_subset(self.excluded.view());
+        let may_lack = |component: &ExposedComponent| {
+            !component.maybe_unavailable.view().is_subset(self.excluded.view())
+        };
         let may_lack_component = component.as_deref().is_some_and(may_lack);
         Self {
-            kind: component.as_ref().map(|it| it.id.kind),
+            kind: component.as_ref().map(|component| component.id.kind),
             may_lack_component,
             component,
             ..self
@@ -137,7 +139,7 @@ impl Requirement {
 
     #[cold]
     pub(crate) fn is_among(&self, waived: &FxHashSet<Waiver>, catalog: &Catalog) -> bool {
-        self.waiver(catalog).is_some_and(|it| waived.contains(&it))
+        self.waiver(catalog).is_some_and(|waiver| waived.contains(&waiver))
     }
 
     /// A copy for just these `candidates`, in which a dependency has its range widened.

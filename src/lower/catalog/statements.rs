@@ -35,7 +35,8 @@ struct Supplier {
 /// Which candidates one supplier's releases are. Another supplier may hide some, or have others.
 struct Values {
     own: Set,
-    /// By release, and once more at the end: the first candidate that is no earlier release.
+    /// For each release, its candidate, or if it is hidden that of the next release. One more entry
+    /// marks the end. So the releases `a..b` are the `own` candidates in `starts[a]..starts[b]`.
     starts: Vec<u32>,
     size: usize,
 }
@@ -44,7 +45,9 @@ impl Values {
     fn new(supplier: u16, releases: usize, all: &[Candidate]) -> Self {
         let size = all.len() + 1;
         let (mut own, mut starts) = (Set::empty(size), Vec::with_capacity(releases + 1));
-        for (value, candidate) in all.iter().enumerate().filter(|(_, it)| it.supplier == supplier) {
+        for (value, candidate) in
+            all.iter().enumerate().filter(|(_, candidate)| candidate.supplier == supplier)
+        {
             own.insert(value);
             while starts.len() <= candidate.release as usize {
                 starts.push(value as u32);
@@ -144,7 +147,9 @@ impl Statements {
             count += each.statement_count();
         }
         let mut declared_by = vec![SmallVec::new(); atoms.flag_count()];
-        (0..).zip(&declarations).for_each(|(at, (it, _))| declared_by[it.flag.index()].push(at));
+        (0..)
+            .zip(&declarations)
+            .for_each(|(at, (declared, _))| declared_by[declared.flag.index()].push(at));
         let (main_library, requirements) = Default::default();
         let has_component_edges = metadata.iter().any(|each| each.has_component_edges());
         Ok(Self {
@@ -227,8 +232,10 @@ impl Package {
 
     /// Whether a candidate names another package anywhere. Unlike lowering, this loads nothing.
     pub(crate) fn mentions(&self, value: usize, other: &str) -> bool {
-        self.statements_of(value, OptionalStanzas { tests: true, benchmarks: true }).any(|it| {
-            matches!(it.statement.kind, StatementKind::Dependency { package, .. } if it.metadata.text(package) == other)
+        let mut all = self.statements_of(value, OptionalStanzas { tests: true, benchmarks: true });
+        all.any(|StatementRef { statement, metadata, .. }| match statement.kind {
+            StatementKind::Dependency { package, .. } => metadata.text(package) == other,
+            _ => false,
         })
     }
 
@@ -243,13 +250,15 @@ impl Package {
         let declarations = &self.statements.declarations[supplier.declarations.clone()];
         let positions = (!declarations.is_empty())
             .then(|| supplier.metadata.positions(self.candidates[value].release));
-        // A release states its flags before all else.
+        // Flags come first both in the metadata and in each release's list. So a flag's position is
+        // its index in `declarations`, and the first position beyond those ends the flags.
         positions.into_iter().flatten().map_while(|at| Some(declarations.get(at as usize)?.0))
     }
 
     /// The same flags with their defaults.
     pub(crate) fn default_flags(&self, value: usize, stanzas: OptionalStanzas) -> &FlagSettings {
-        let named = |it: FlagDeclaration| (self.atoms.flag_name(it.flag), it.default);
+        let named =
+            |declared: FlagDeclaration| (self.atoms.flag_name(declared.flag), declared.default);
         let defaults = || self.flags_of(value).map(named).collect();
         self.lowered(value, stanzas).default_flags.get_or_init(defaults)
     }
@@ -262,8 +271,11 @@ impl Package {
 
     /// The candidates that declare a flag of this name.
     pub(crate) fn declaring(&self, flag: &str) -> Set {
-        let all =
-            self.atoms.flag(flag).into_iter().flat_map(|it| self.statements.declarations_of(it));
+        let all = self
+            .atoms
+            .flag(flag)
+            .into_iter()
+            .flat_map(|flag| self.statements.declarations_of(flag));
         all.fold(Set::empty(self.size()), |any, (_, candidates)| any.or(candidates.view()))
     }
 

@@ -37,7 +37,10 @@ impl Encoding<'_> {
         self.encode_everything(solver)?;
         let variables = solver.variables().map(|variable| self.domain(variable)).collect();
         let export = |(id, tag)| Exported {
-            terms: solver.terms(id).map(|(it, values)| (it.index(), values.to_set())).collect(),
+            terms: solver
+                .terms(id)
+                .map(|(variable, values)| (variable.index(), values.to_set()))
+                .collect(),
             text: self.implication(self.fact(tag), solver.terms(id)),
         };
         Ok(Lowered { incompatibilities: solver.external().map(export).collect(), variables })
@@ -82,9 +85,11 @@ impl Encoding<'_> {
     /// `premises => consequences`, where a consequence is the negation of a term.
     fn implication<'t>(&self, fact: &Fact<'_>, terms: impl Iterator<Item = Term<'t>>) -> String {
         let (mut premises, mut consequences) = (Vec::new(), Vec::new());
-        // A dependency keeps its range as written. The terms lose it if no release meets it.
+        // A dependency is shown with its range as written. Its term would not do: if no release is
+        // in range, that term always holds and the solver has dropped it.
         let mut written = fact.as_requirement().and_then(|(node, requirement)| {
-            let dependency = requirement.as_dependency().filter(|it| it.component.is_some())?;
+            let dependency =
+                requirement.as_dependency().filter(|dependency| dependency.component.is_some())?;
             let name = self.qualified_name(self.dependency_node(node, requirement)?);
             Some(format!("{name} {}", dependency.range.atomic()))
         });

@@ -44,7 +44,7 @@ impl<'c> Encoding<'c> {
     /// Whether this is a plain dependency that nothing can break until a backjump.
     #[inline(always)]
     fn is_met(&self, solver: &Solver, node: NodeId, requirement: &Requirement) -> bool {
-        let plain = requirement.as_dependency().filter(|it| !it.may_lack_component);
+        let plain = requirement.as_dependency().filter(|dependency| !dependency.may_lack_component);
         // The flags of a condition need their variables in any case.
         let Some(dependency) = plain.filter(|_| requirement.condition.is_always()) else {
             return false;
@@ -54,18 +54,21 @@ impl<'c> Encoding<'c> {
         })
     }
 
-    /// After a backjump to `level`, what was met only later may be broken again. A candidate is
-    /// chosen after it is encoded, so none of these is chosen now, and each is encoded anew first.
+    /// Forgets that candidates were encoded above `level`, if they had dependencies left out.
+    ///
+    /// Say `a-1` needs `b <2`, which was left out because `b-1` was chosen. The backjump may undo
+    /// that choice. It undoes the later choice of `a-1` too, so it is enough that `a-1` is encoded
+    /// again before it is next chosen.
     pub(in crate::lower) fn backjump(&mut self, level: u32) {
         while let Some(Provisional { node, value, .. }) =
-            self.provisional.pop_if(|it| it.level > level)
+            self.provisional.pop_if(|newest| newest.level > level)
         {
             self.nodes[node.index()].encoded_candidates.remove(value);
         }
     }
 
-    /// Adds just the one requirement, if any, that is broken already and so rules out the most
-    /// candidates along with this one. Their other requirements are then never needed.
+    /// If this candidate has requirements that are broken already, adds only the one that the most
+    /// candidates share. That rules them all out, and their other requirements are never encoded.
     pub(in crate::lower) fn encode_broken_requirement(
         &mut self,
         solver: &mut Solver,
@@ -111,7 +114,10 @@ impl<'c> Encoding<'c> {
         self.nodes[node.index()].encoded_requirements.insert(requirement.number);
         let Node { variable, settings, .. } = *self.node(node);
         let is_asked_for = |flag, value| {
-            settings.flag_settings(self.flag_name(node, flag)).iter().any(|it| it.value == value)
+            settings
+                .flag_settings(self.flag_name(node, flag))
+                .iter()
+                .any(|setting| setting.value == value)
         };
         match &requirement.kind {
             RequirementKind::Dependency(dependency) => {

@@ -21,7 +21,8 @@ pub(super) enum Goal<'c> {
     Stanza(NodeId, Stanza, &'c [AgendaItem]),
 }
 
-/// The first two go before all else. Among the others, this only settles equal conflict counts.
+/// `StrongFlag` and `Base` go before all else. The other goals are taken by their conflict counts,
+/// and their priority only breaks a tie.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Priority {
     /// A flag that keeps its default even at the cost of an older dependency.
@@ -146,9 +147,10 @@ impl<'c> Goals<'c> {
 
     fn rank(&mut self, conflicts: impl Fn(Goal<'c>) -> usize) {
         let unranked = (self.ranked as u32..).zip(&self.opened[self.ranked..]);
-        self.queue.extend(unranked.filter(|(_, it)| !it.is_closed).map(|(position, it)| Rank {
-            conflicts: if it.priority < Priority::Normal { usize::MAX } else { conflicts(it.goal) },
-            priority: Reverse(it.priority),
+        let waiting = unranked.filter(|(_, opened)| !opened.is_closed);
+        self.queue.extend(waiting.map(|(position, &OpenedGoal { goal, priority, .. })| Rank {
+            conflicts: if priority < Priority::Normal { usize::MAX } else { conflicts(goal) },
+            priority: Reverse(priority),
             position,
         }));
         self.ranked = self.opened.len();

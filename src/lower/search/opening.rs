@@ -82,10 +82,11 @@ impl<'c> CabalStrategy<'c> {
         }
     }
 
-    /// Flags wait only if one of them can still give way.
+    /// An automatic flag is decided late, so that it gives way to the versions chosen before it.
+    /// Manual flags and strong ones do not give way, and so have no reason to wait.
     fn flag_priority(&self, node: NodeId, mut atoms: impl Iterator<Item = Atom>) -> Priority {
         let declaration = |atom: Atom| self.declaration(node, atom.as_flag()?);
-        let is_manual = |atom| declaration(atom).is_some_and(|it| it.manual);
+        let is_manual = |atom| declaration(atom).is_some_and(|declared| declared.manual);
         if self.encoding.settled.strong_flags || atoms.all(is_manual) {
             Priority::Normal
         } else {

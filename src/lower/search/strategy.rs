@@ -130,7 +130,9 @@ impl<'c> CabalStrategy<'c> {
         }
         let left = solver.domain(variable).to_set().and(node.package.present.view());
         if left.is_empty() {
-            // Every branch of some flags needs the package, so deciding them meets the conflict.
+            // The goal was opened early, because both branches of an undecided flag need the
+            // package. There is no conflict yet, but there will be one as soon as that flag is
+            // decided.
             self.goals.close(GoalOutcome::Moot);
             return Ok(None);
         }
@@ -152,13 +154,14 @@ impl<'c> CabalStrategy<'c> {
         Ok(is_open.then(|| self.decide(solver, variable, value)))
     }
 
-    /// Counts the candidates that were passed over since the goal was last closed.
+    /// Records the choice, and counts the better candidates that were ruled out as conflicts. After
+    /// a backjump the goal is closed again, and those that were counted before are left out.
     fn close_version(&mut self, solver: &Solver, id: NodeId, value: usize) {
         self.goals.advance(id, Progress::Chosen(value));
         let before = self.goals.close(GoalOutcome::Value(value));
         // A candidate that another scope has is the first to be tried.
         if before == Some(GoalOutcome::Value(value))
-            || self.chosen_elsewhere(id).any(|it| it.1 == value)
+            || self.chosen_elsewhere(id).any(|(_, shared)| shared == value)
         {
             return;
         }
@@ -207,7 +210,7 @@ impl<'c> CabalStrategy<'c> {
     fn close_flag(&mut self, solver: &Solver, node: NodeId, flag: FlagId, value: bool) {
         let outcome = GoalOutcome::Value(value.into());
         if self.goals.close(outcome) != Some(outcome)
-            && self.declaration(node, flag).is_some_and(|it| it.default != value)
+            && self.declaration(node, flag).is_some_and(|declared| declared.default != value)
             && let Some(variable) = self.encoding.find_atom(node, Atom::Flag(flag))
         {
             self.count_rejected(solver, variable, SetRef::boolean(!value).to_set());
@@ -234,24 +237,27 @@ impl<'c> CabalStrategy<'c> {
         }
         let conjunctions = requirement.condition.conjunctions().iter();
         let possible =
-            conjunctions.filter(|all| all.iter().all(|&(it, is)| value(it) != Some(!is)));
+            conjunctions.filter(|all| all.iter().all(|&(atom, is)| value(atom) != Some(!is)));
         let mut atoms: SmallVec<_> = possible.flatten().map(|&(atom, _)| atom).collect();
         // An auxiliary variable is never decided. Once the flags in its definition are, it has been
         // derived to be true if that holds.
         self.encoding.node(node).package.atoms.expand(&mut atoms);
-        let action = atoms.into_iter().find_map(|it| self.choose_flag(solver, node, it.as_flag()?));
+        let action =
+            atoms.into_iter().find_map(|atom| self.choose_flag(solver, node, atom.as_flag()?));
         if action.is_none() {
             self.goals.close(GoalOutcome::Moot);
         }
         action
     }
 
-    /// As in another scope that has the same release, or else the default. `None` if the flag has
-    /// its value already, or is none of the chosen candidate's.
+    /// Gives a flag the value that it has in another scope with the same release, or else its
+    /// default. `None` if it has a value already, or if the chosen candidate does not declare it.
     fn choose_flag(&mut self, solver: &Solver, node: NodeId, flag: FlagId) -> Option<Action> {
         let atom = Atom::Flag(flag);
-        let variable =
-            self.encoding.find_atom(node, atom).filter(|&it| solver.domain(it).only().is_none())?;
+        let variable = self
+            .encoding
+            .find_atom(node, atom)
+            .filter(|&variable| solver.domain(variable).only().is_none())?;
         let chosen = self.goals.chosen(node)?;
         let default = self.declaration(node, flag)?.default;
         let alike = self.chosen_elsewhere(node).filter(|&(_, value)| value == chosen);

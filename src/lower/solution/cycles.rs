@@ -31,7 +31,7 @@ impl<'c> Checker<'_, 'c> {
                 && part(edge.from) == part(edge.to)
         };
         let binding =
-            self.graph.filter_map(|_, _| Some(()), |_, it| (!gives_way(it)).then_some(*it));
+            self.graph.filter_map(|_, _| Some(()), |_, edge| (!gives_way(edge)).then_some(*edge));
         let order = toposort(&binding, None).ok();
         if order.is_none() {
             cycles(&binding).iter().for_each(|cycle| self.forbid_cycle(cycle));

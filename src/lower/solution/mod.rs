@@ -74,8 +74,10 @@ impl OutOfRange<'_, '_> {
 }
 
 impl<'c> OutOfRange<'_, 'c> {
-    /// The automatic flag that this bound is meant to flip, with the value that it has kept: the
-    /// bound holds under that value, and under the other is a range that the solution is within.
+    /// The automatic flag that this bound is meant to flip, with the value that it has kept.
+    ///
+    /// Take `base <4` under `if flag(old)` and `base >=4` under its `else`. With base-4 the bound
+    /// turns `old` off. Once it is relaxed, `old` stays on and the wrong code is built.
     pub(crate) fn misled_flag(&self, encoding: &Encoding<'c>) -> Option<(&'c str, bool)> {
         let Self { user, requirement, used, .. } = self;
         let literal = |requirement: &Requirement| match requirement.condition.conjunctions() {
@@ -83,12 +85,13 @@ impl<'c> OutOfRange<'_, 'c> {
             _ => None,
         };
         let ((flag, value), node) = (literal(requirement)?, encoding.node(user.nodes[0]));
-        let admits =
-            |it: &Dependency| it.package == used.package.id && !it.excluded.contains(used.value);
+        let admits = |other: &Dependency| {
+            other.package == used.package.id && !other.excluded.contains(used.value)
+        };
         let mut all =
             user.package.requirements(encoding.catalog, user.value, node.stanzas).ok()?.iter();
-        all.find(|it| {
-            literal(it) == Some((flag, !value)) && it.as_dependency().is_some_and(admits)
+        all.find(|other| {
+            literal(other) == Some((flag, !value)) && other.as_dependency().is_some_and(admits)
         })?;
         let name = user.package.atoms.flag_name(flag);
         let is_manual = user.package.declaration(user.value, flag)?.manual;

@@ -16,8 +16,9 @@ impl<'c> Checker<'_, 'c> {
                 // A node without a variable for the flag is content with either value.
                 let with = |value| {
                     let mut nodes = unit.nodes.iter().copied();
-                    let node = nodes
-                        .find(|&it| self.encoding.value(self.solver, it, atom) == Some(value))?;
+                    let node = nodes.find(|&node| {
+                        self.encoding.value(self.solver, node, atom) == Some(value)
+                    })?;
                     Some((
                         node,
                         (self.encoding.find_atom(node, atom)?, SetRef::boolean(value).to_set()),

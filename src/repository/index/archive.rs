@@ -115,7 +115,8 @@ impl Archive {
         if !self.is_packed {
             return self.file.try_clone().ok();
         }
-        // The table is written after the copy, so a newer copy is not the one that it describes.
+        // A run unpacks the archive first and writes the table afterwards. A copy that is newer
+        // than the table is therefore of a later archive, and the table's offsets may not fit it.
         let modified =
             |kind| self.cache_path(cache_dir, kind).metadata().and_then(|it| it.modified()).ok();
         let copy = File::open(self.cache_path(cache_dir, CacheFile::Unpacked)).ok();

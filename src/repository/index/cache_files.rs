@@ -25,7 +25,8 @@ pub(super) fn path(folder: &Path, index: &[u8], kind: CacheFile) -> PathBuf {
 /// The files that share a stem, and the index that they are for, if they are of this version.
 pub(crate) fn index_caches(folder: &Path) -> Vec<(Option<PathBuf>, Vec<PathBuf>)> {
     let mut caches = BTreeMap::<_, Vec<_>>::new();
-    for file in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path()) {
+    for file in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+    {
         if is_cache(&file) {
             caches
                 .entry(file.with_extension(EXTENSIONS[CacheFile::Table as usize]))
@@ -39,18 +40,21 @@ pub(crate) fn index_caches(folder: &Path) -> Vec<(Option<PathBuf>, Vec<PathBuf>)
     caches.into_iter().map(|(table, files)| (index(&table), files)).collect()
 }
 
-/// The folder may be one that the user keeps other things in. Older versions add a state.
+/// Whether a file is named like `index-1a2b3c4d.cache`, or `index-1a2b3c4d-1729814400.cache` as
+/// older versions did. This is strict, as such files are deleted and the user may keep others in
+/// the folder.
 fn is_cache(file: &Path) -> bool {
     let name =
         file.file_name().and_then(|name| name.to_str()?.strip_prefix("index-")?.split_once('.'));
+    // A user's own `index-20241025.tar` fits the pattern too, but has no cache file beside it.
+    let has_sibling = || EXTENSIONS[..2].iter().any(|other| file.with_extension(other).exists());
     name.is_some_and(|(stem, extension)| {
         let (hash, state) = stem.split_once('-').unwrap_or((stem, ""));
         EXTENSIONS.contains(&extension)
             && hash.len() == 8
-            && hash.bytes().all(|it| it.is_ascii_hexdigit())
-            && state.bytes().all(|it| it.is_ascii_digit())
-            // Such as `index-20241025.tar`, on its own.
-            && (extension != "tar" || EXTENSIONS[..2].iter().any(|it| file.with_extension(it).exists()))
+            && hash.bytes().all(|byte| byte.is_ascii_hexdigit())
+            && state.bytes().all(|byte| byte.is_ascii_digit())
+            && (extension != "tar" || has_sibling())
     })
 }
 

@@ -33,7 +33,7 @@ impl CachedArchive {
         };
         let path = archive.cache_path(folder, CacheFile::Table);
         let table = RandomAccessFile::open(&path).ok().and_then(|file| Table::open(file).ok());
-        let table = table.filter(|it| it.identity() == archive.identity());
+        let table = table.filter(|table| table.identity() == archive.identity());
         if let Some((table, tar)) = table.zip(archive.ready_tar(folder)) {
             return Self::new(Box::new(table), tar, archive, options, Ok(()));
         }
@@ -75,6 +75,7 @@ impl CachedArchive {
         Ok(cached)
     }
 
+    /// Says, once, that the cache could not be written.
     fn warn_unless(&self, kept: io::Result<()>, options: &IndexOptions) {
         if let (Err(cause), Some(folder)) = (kept, &options.cache_dir)
             && !self.has_warned.swap(true, Ordering::Relaxed)
@@ -86,6 +87,7 @@ impl CachedArchive {
         }
     }
 
+    /// A package's metadata from the cache, or else made from the archive and then cached.
     pub(super) fn metadata(
         &self,
         package: &str,
@@ -108,14 +110,9 @@ impl CachedArchive {
             .map_or(Ok(VersionRange::Any), str::parse)
             .map_err(|_| Damaged)?;
         let earlier = slots.iter().filter_map(|slot| {
-            let is_checked = slot.edition.archive == edition.archive;
-            let metadata = load(slot)?;
-            Some(Earlier {
-                releases: metadata.releases(),
-                metadata,
-                record: slot.record,
-                is_checked,
-            })
+            let (metadata, is_checked) = (load(slot)?, slot.edition.archive == edition.archive);
+            let (releases, record) = (metadata.releases(), slot.record);
+            Some(Earlier { metadata, releases, record, is_checked })
         });
         let mut earlier: Vec<_> = earlier.collect();
         let reparse =
@@ -127,7 +124,8 @@ impl CachedArchive {
             }
             Reparsed::New(metadata) => (metadata, None),
         };
-        // A rewrite in mid-run can keep every header, but one run must not mix two contents.
+        // If the archive is rewritten during a run, its headers may stay the same while the files
+        // behind them change. The run would then mix two indexes, so only growth is accepted.
         let is_intact = archive.is_packed() || archive.require_unchanged().is_ok();
         if !is_intact && !self.table.scanned().has_grown_into(&self.tar) {
             return Err(Damaged);

@@ -118,11 +118,12 @@ impl Index {
     pub(super) fn open(path: &Path, options: &IndexOptions) -> Result<Self, RepositoryError> {
         let (archive, cached) = open_when_still(path, options)?;
         let seconds = |time: SystemTime| {
-            time.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |it| it.as_secs())
+            time.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |age| age.as_secs())
         };
-        // All states that hide nothing are one.
+        // A state at or after the newest entry hides nothing. It is treated as no state, so that
+        // all such states share their metadata in the cache.
         let state =
-            options.state.map(seconds).filter(|&it| it < cached.table.scanned().newest_entry);
+            options.state.map(seconds).filter(|&state| state < cached.table.scanned().newest_entry);
         let edition =
             Edition { archive: archive.identity().hashed(), state: state.unwrap_or(u64::MAX) };
         let (rescanned, loaded) = Default::default();
@@ -181,7 +182,7 @@ impl Index {
         let hashes = self.entries(package, || EntryKind::Hashes(version.clone()))?.pop();
         Ok(Publication {
             repository: self.options.location.clone(),
-            description_sha256: self.text(package, version)?.map(|it| publication::sha256(&it)),
+            description_sha256: self.text(package, version)?.map(|text| publication::sha256(&text)),
             source_sha256: hashes.and_then(|(_, bytes)| publication::source_sha256(&bytes)),
         })
     }
@@ -193,8 +194,8 @@ impl Index {
         kind: impl Fn() -> EntryKind,
     ) -> Result<Vec<(u64, Vec<u8>)>, RepositoryError> {
         self.read(|cached| {
-            let read = |it: IndexEntry| {
-                Ok((it.seconds, it.location.read(&cached.tar, &mut Vec::new())?.to_vec()))
+            let read = |entry: IndexEntry| {
+                Ok((entry.seconds, entry.location.read(&cached.tar, &mut Vec::new())?.to_vec()))
             };
             cached.table.history(package, self.edition.state)?.of_kind(kind()).map(read).collect()
         })
@@ -240,11 +241,13 @@ impl Index {
 
     /// The very bytes that the release's metadata was made from.
     fn text(&self, package: &str, version: &Version) -> Result<Option<Vec<u8>>, RepositoryError> {
-        let extent = self.metadata(package)?.and_then(|it| Some(it.release(version)?.extent));
+        let extent =
+            self.metadata(package)?.and_then(|metadata| Some(metadata.release(version)?.extent));
         extent.map(|extent| self.read(|cached| extent.read(&cached.tar))).transpose()
     }
 
-    /// Checksums are only met as parts are read, so any read may have to scan the archive anew.
+    /// The cache is not checked when it is opened, but piece by piece as it is read. So any read
+    /// can find damage. The archive is then scanned anew, once, and the read is tried again.
     fn read<T>(
         &self,
         read: impl Fn(&CachedArchive) -> Result<T, Damaged>,
@@ -276,14 +279,17 @@ fn open_when_still(
             Err(error @ (RepositoryError::Malformed { .. } | RepositoryError::Changed(_))) => error,
             Err(error) => return Err(error),
         };
-        let age =
-            path.metadata().and_then(|it| it.modified()).map(|it| it.elapsed().unwrap_or_default());
-        // Without a cache to grow, there is no sign that this archive was ever whole.
+        let age = path
+            .metadata()
+            .and_then(|file| file.modified())
+            .map(|time| time.elapsed().unwrap_or_default());
+        // An earlier table shows that the archive was once whole, and so is probably being written
+        // to now. Without one it is more likely just broken, and not worth waiting for.
         let table = options
             .cache_dir
             .as_deref()
-            .map(|it| archive.cache_path(it, cache_files::CacheFile::Table));
-        if table.is_some_and(|it| it.exists()) {
+            .map(|folder| archive.cache_path(folder, cache_files::CacheFile::Table));
+        if table.is_some_and(|table| table.exists()) {
             std::thread::sleep(age.map_or(Duration::ZERO, |age| SETTLING.saturating_sub(age)));
         }
         options.go_on()?;

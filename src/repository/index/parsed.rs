@@ -19,11 +19,12 @@ use crate::cache::PendingFile;
 use crate::repository::metadata::{Extent, Metadata};
 
 const SLOT_WIDTH: usize = 40;
-/// A package's name picks a set of this many slots, which has the last used first.
+/// The slots form a set-associative cache: the hash of a package's name picks one set of this many.
+/// Within a set, the slot that was written last comes first.
 const WAYS: usize = 8;
 const SET_WIDTH: usize = WAYS * SLOT_WIDTH;
 const EDITIONS_PER_PACKAGE: usize = 4;
-/// The file is compacted once it is twice as long as it then was, and this much more.
+/// The file is compacted when it has doubled since the last time, and then grown by this much more.
 const SLACK: u64 = 16 << 20;
 
 /// An archive as it was at one time, seen at one index state.
@@ -85,7 +86,7 @@ impl ParsedFile {
         let file = open_for_update(path);
         let sets = (packages / 2).clamp(1, 1 << 20) as u32;
         let found = file.ok().and_then(|file| Self::of(file).ok());
-        match found.filter(|it| it.header.sets >= sets / 2) {
+        match found.filter(|parsed| parsed.header.sets >= sets / 2) {
             Some(parsed) if parsed.is_bloated() => {
                 Ok(Self::create(path, sets, Some(&parsed)).unwrap_or(parsed))
             }
@@ -102,7 +103,7 @@ impl ParsedFile {
 
     fn is_bloated(&self) -> bool {
         let limit = self.header.compact_length.saturating_mul(2).saturating_add(SLACK);
-        self.file.metadata().is_ok_and(|it| it.len() > limit)
+        self.file.metadata().is_ok_and(|file| file.len() > limit)
     }
 
     /// A new file, with the last record of each package of `old`.
@@ -110,7 +111,9 @@ impl ParsedFile {
         let pending = PendingFile::new(path.parent().unwrap_or(Path::new(".")))?;
         let sets = old.map_or(sets, |old| old.header.sets);
         let (file, mut length) = (pending.file(), offset_of(sets));
-        for (old, number) in old.into_iter().flat_map(|old| (0..sets).map(move |it| (old, it))) {
+        for (old, number) in
+            old.into_iter().flat_map(|old| (0..sets).map(move |number| (old, number)))
+        {
             let (slots, mut set) = (old.set(number), Vec::new());
             let mut records = Tail { start: length, bytes: Vec::new() };
             for (at, slot) in slots.iter().enumerate() {
@@ -154,6 +157,9 @@ impl ParsedFile {
     }
 
     /// Says that `record` is the package's metadata in `edition`.
+    ///
+    /// The new slot replaces the package's slot for the same state of an older archive. A package
+    /// keeps only a few slots, so that it does not push the others out of its set.
     pub(super) fn assign(&self, package: &str, edition: Edition, record: Extent) -> io::Result<()> {
         let tag = crc32fast::hash(package.as_bytes());
         let _writing = self.writing.lock().unwrap_or_else(PoisonError::into_inner);

@@ -47,6 +47,8 @@ impl Scanned {
             && self.samples.iter().all(|sample| sample.read(tar, &mut buffer).is_ok())
     }
 
+    /// Keeps the samples evenly spread without knowing how many entries will come: when there are
+    /// too many, every other one is dropped, and from then on half as many are taken.
     fn count(&mut self, location: EntryLocation) {
         if self.entries.trailing_zeros() >= self.stride.into() {
             self.samples.push(EntryLocation { length: 0, ..location });

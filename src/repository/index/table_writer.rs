@@ -56,7 +56,9 @@ pub(super) fn extend(
     let (file, old) = (before.bytes(), before.header());
     let _lock = Lock::take(file)?;
     let mut tail = Tail { start: file.metadata().ok()?.len(), bytes: Vec::new() };
-    let added: usize = scan.packages.values().map(|it| it.entries.len()).sum();
+    let added: usize = scan.packages.values().map(|package| package.entries.len()).sum();
+    // Appending leaves the old pieces behind as waste. Start afresh once the file has doubled, or
+    // when so much is new that most buckets would be copied anyway.
     if tail.start / 2 > old.compact_length || added as u64 > old.compact_length / 8 {
         return None;
     }
@@ -109,7 +111,8 @@ fn add_entries(
 struct Lock<'f>(&'f File);
 
 impl<'f> Lock<'f> {
-    /// Where locks keep readers out too, the file is not added to.
+    /// On Windows a lock would keep readers out too. There this fails, and the file is written
+    /// anew.
     fn take(file: &'f File) -> Option<Self> {
         (cfg!(unix) && file.try_lock().is_ok()).then(|| Self(file))
     }

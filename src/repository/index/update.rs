@@ -37,7 +37,7 @@ pub(super) fn grown(
     options: &IndexOptions,
 ) -> Result<Option<Updated>, RepositoryError> {
     let before = open_for_update(earlier).ok().and_then(|file| Table::open(file).ok());
-    let Some(before) = before.filter(|it| it.scanned().has_grown_into(tar)) else {
+    let Some(before) = before.filter(|table| table.scanned().has_grown_into(tar)) else {
         return Ok(None);
     };
     let scan = Scan::of(archive, tar, before.scanned().clone(), options);

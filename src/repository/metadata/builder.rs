@@ -61,12 +61,15 @@ impl MetadataBuilder {
 
     fn pack(mut self, preferred: &VersionRange) -> (Metadata, Vec<(Statement, Made)>) {
         let preferred = Some(preferred).filter(|range| !range.is_any());
-        let (preferred, statements) = (preferred.map(|it| self.range(it)), self.take_by_topic());
+        let (preferred, statements) =
+            (preferred.map(|range| self.range(range)), self.take_by_topic());
         let (lists, list_numbers) = self.distinct_lists();
         let count = self.texts.len() + self.formulas.len() + statements.len();
         let mut rows = RowWriter::with_capacity(count + lists.len() + 2 * self.releases.len());
-        let end_of = |topic| statements.partition_point(|it| it.0.topic() <= topic) as u32;
-        let is_edge = |it: &Statement| matches!(it.kind, StatementKind::ComponentEdge { .. });
+        let end_of =
+            |topic| statements.partition_point(|(statement, _)| statement.topic() <= topic) as u32;
+        let is_edge =
+            |statement: &Statement| matches!(statement.kind, StatementKind::ComponentEdge { .. });
         let header = MetadataHeader {
             texts: rows.table(&self.texts, |row, text| row.extend_from_slice(text.as_bytes())),
             formulas: rows.table(&self.formulas, put),
@@ -74,10 +77,13 @@ impl MetadataBuilder {
                 put(row, statement);
                 made.runs.iter().for_each(|run| put(row, run));
             }),
-            lists: rows.table(lists, |row, list| list.iter().for_each(|it| put(row, it))),
-            releases: rows.table(self.releases.iter().zip(list_numbers), |row, ((it, _), list)| {
-                put(row, &(list, it.syntax_error, it.extent));
-            }),
+            lists: rows.table(lists, |row, list| list.iter().for_each(|at| put(row, at))),
+            releases: rows.table(
+                self.releases.iter().zip(list_numbers),
+                |row, ((release, _), list)| {
+                    put(row, &(list, release.syntax_error, release.extent));
+                },
+            ),
             versions: rows.table(&self.releases, |row, (release, _)| {
                 release.version.parts().iter().for_each(|part| put(row, part));
             }),
@@ -88,12 +94,13 @@ impl MetadataBuilder {
         (Metadata { rows: rows.finish(&header), header, spans: Vec::new() }, statements)
     }
 
-    /// The statements in the order of their topics, by which the lists then go too.
+    /// Sorts the statements by topic. The lists refer to them by position, and are renumbered to
+    /// match.
     fn take_by_topic(&mut self) -> Vec<(Statement, Made)> {
         let mut numbered: Vec<_> =
             std::mem::take(&mut self.statements).into_iter().enumerate().collect();
         numbered.sort_by_cached_key(|(_, (statement, _))| {
-            let name = statement.component_name().map(|Text(it)| &self.texts[it as usize]);
+            let name = statement.component_name().map(|Text(at)| &self.texts[at as usize]);
             (statement.topic(), name)
         });
         let mut positions = vec![0; numbered.len()];
@@ -102,7 +109,8 @@ impl MetadataBuilder {
         numbered.into_iter().map(|(_, each)| each).collect()
     }
 
-    /// The lists without those that repeat the one before, and the number of each release's.
+    /// Releases in a row often make the same statements, and then share a list. This gives the
+    /// lists that are left, and for each release the number of its list.
     fn distinct_lists(&self) -> (Vec<&[u32]>, Vec<u32>) {
         let mut lists = Vec::with_capacity(self.releases.len());
         let numbers = self.releases.iter().map(|(_, stretch)| {
@@ -140,7 +148,8 @@ impl MetadataBuilder {
         position
     }
 
-    /// Lets the open release make a statement that is interned.
+    /// Lets the open release make a statement that is interned. If the release before made it too,
+    /// that run of releases grows by one. If this release has made it already, nothing changes.
     pub(super) fn restate(&mut self, position: usize) {
         let (release, runs) = (self.releases.len() as u32, &mut self.statements[position].runs);
         match runs.last_mut() {

@@ -57,10 +57,11 @@ impl Metadata {
     pub(crate) fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
         let (header, rows): (MetadataHeader, _) = Rows::open(bytes)?;
         let MetadataHeader { texts, formulas, statements, lists, releases, versions, .. } = header;
-        let is_sound =
-            [texts, formulas, statements, lists, releases, versions].iter().all(|it| rows.has(*it))
-                && formulas.len > FormulaId::FALSE.0
-                && header.topic_ends.iter().chain([&statements.len]).is_sorted();
+        let is_sound = [texts, formulas, statements, lists, releases, versions]
+            .iter()
+            .all(|table| rows.has(*table))
+            && formulas.len > FormulaId::FALSE.0
+            && header.topic_ends.iter().chain([&statements.len]).is_sorted();
         is_sound.then_some(Self { header, rows, spans: Vec::new() })
     }
 
@@ -98,7 +99,8 @@ impl Metadata {
 
     pub(super) fn formula(&self, id: FormulaId) -> Formula {
         let formula: Option<Formula> = take(&mut self.rows.get(self.header.formulas, id.0));
-        let is_sound = |it: &Formula| it.operands().iter().all(|operand| operand.0 < id.0);
+        let is_sound =
+            |formula: &Formula| formula.operands().iter().all(|operand| operand.0 < id.0);
         formula.filter(is_sound).unwrap_or(Formula::Or(Default::default()))
     }
 
@@ -114,7 +116,7 @@ impl Metadata {
 
     /// Those of the statements that bear on whether there is a component of this name.
     pub(crate) fn about_component(&self, name: &str) -> impl Iterator<Item = u32> {
-        let name_at = |at| self.statement(at).0.component_name().map(|it| self.text_bytes(it));
+        let name_at = |at| self.statement(at).0.component_name().map(|name| self.text_bytes(name));
         let name = name.as_bytes();
         let all = self.about(Topic::OneComponent);
         let (start, end) = (partition_point(all.clone(), |at| name_at(at) < Some(name)), all.end);
@@ -128,9 +130,9 @@ impl Metadata {
 
     pub(crate) fn statement(&self, position: u32) -> (Statement, Makers<'_>) {
         let has = |formula: FormulaId| formula.0 < self.header.formulas.len;
-        let is_sound = |it: &Statement| match it.kind {
-            StatementKind::Component { public, .. } => has(it.condition) && has(public),
-            _ => has(it.condition),
+        let is_sound = |statement: &Statement| match statement.kind {
+            StatementKind::Component { public, .. } => has(statement.condition) && has(public),
+            _ => has(statement.condition),
         };
         let mut row = self.rows.get(self.header.statements, position);
         let statement = take(&mut row).filter(is_sound).unwrap_or(Statement {
@@ -146,14 +148,14 @@ impl Metadata {
         let list = take_number(&mut self.rows.get(self.header.releases, release));
         let mut row = self.rows.get(self.header.lists, list.unwrap_or(u32::MAX));
         std::iter::from_fn(move || take_number(&mut row))
-            .filter(|&it| it < self.header.statements.len)
+            .filter(|&position| position < self.header.statements.len)
     }
 
     /// Why a strict reader refuses the description of the release at this position.
     pub(crate) fn syntax_error(&self, release: u32) -> Option<&str> {
         let (_list, error): (u32, Option<Text>) =
             take(&mut self.rows.get(self.header.releases, release))?;
-        error.map(|it| self.text(it))
+        error.map(|text| self.text(text))
     }
 
     pub(crate) fn versions(&self) -> impl ExactSizeIterator<Item = Version> + DoubleEndedIterator {
