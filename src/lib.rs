@@ -27,6 +27,8 @@
 // In the order of the stages: each imports only those above it.
 pub mod version;
 pub mod syntax;
+#[doc(hidden)]
+pub mod listing;
 pub mod edit;
 pub mod description;
 pub mod request;
@@ -39,11 +41,14 @@ mod solver;
 mod lower;
 mod problem;
 pub mod plan;
+mod query;
 mod finalise;
 pub mod units;
 pub mod explain;
+mod advice;
 pub mod render;
 pub mod workspace;
+mod configurations;
 pub mod upkeep;
 
 pub use cache::default_cache_dir;

@@ -79,7 +79,7 @@ fn a_constraint_goes_with_one_comma() {
         (" log <2, kit <9\n", " kit <9\n"),
         (" kit <9, log <2\n", " kit <9\n"),
         (" log <2,\n  kit <9\n", "\n  kit <9\n"),
-        (" kit <9\n  , log <2\n", " kit <9\n\n"),
+        (" kit <9\n  , log <2\n", " kit <9\n"),
     ] {
         let file = |constraints| format!("packages: .\nconstraints:{constraints}");
         let project =

@@ -199,7 +199,7 @@ pub(super) struct Audit {
     /// The form of the result
     #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
     format: Format,
-    /// Solve for each compiler in tested-with
+    /// Also report compilers in tested-with that have no plan, and bounds on their packages
     #[arg(long)]
     pub(super) tested_with: bool,
     /// Act on the findings of these kinds in your files; alone, on the two idle- kinds

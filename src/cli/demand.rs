@@ -12,7 +12,7 @@ pub(super) struct Demand {
     flags: Vec<FlagSettings>,
     /// Limit a package, such as 'text <2', 'any.zlib -pkg-config' or 'setup.Cabal installed'
     #[arg(short, long, value_parser = written_constraint)]
-    pub(super) constraint: Vec<(String, Constraint)>,
+    constraint: Vec<(String, Constraint)>,
     /// Try these versions of a package first, such as 'text <2'
     #[arg(long, value_name = "'PKG RANGE'")]
     preference: Vec<Preference>,
@@ -78,6 +78,15 @@ impl Demand {
         self.allow_newer.iter().chain(&self.allow_older).any(|list| list.0.contains(relaxation))
     }
 
+    /// Each constraint that the options give, with its option as the user typed it.
+    pub(super) fn typed_constraints(&self) -> impl Iterator<Item = (String, Constraint)> {
+        let written =
+            self.constraint.iter().map(|(text, it)| (format!("--constraint={text}"), it.clone()));
+        let implied =
+            || ("--enable-profiling-shared".to_owned(), Constraint::for_shared_profiling());
+        written.chain(self.enable_profiling_shared.then(implied))
+    }
+
     /// The options that were given, could change cabal-install's plan, and are not followed.
     pub(super) fn not_followed(&self) -> impl Iterator<Item = &'static str> {
         let options = [
@@ -100,10 +109,7 @@ impl Demand {
             |lists: &[Relaxations]| lists.iter().flat_map(|it| it.0.clone()).collect();
         let mut request = Request::default();
         request.flags = self.flags.iter().flat_map(FlagSettings::iter).collect();
-        request.constraints = self.constraint.iter().map(|(_, parsed)| parsed.clone()).collect();
-        request
-            .constraints
-            .extend(self.enable_profiling_shared.then(Constraint::for_shared_profiling));
+        request.constraints = self.typed_constraints().map(|(_, constraint)| constraint).collect();
         request.preferences = self.preference.clone();
         (request.tests, request.no_tests) = (self.enable_tests, self.disable_tests);
         request.benchmarks = self.enable_benchmarks;

@@ -71,7 +71,7 @@ impl Layout<'_> {
                 if !change.lines.is_empty() {
                     summary = format!("in {}, {summary}", file.display());
                 }
-                change.lines.iter().cloned().chain(change.edits.iter().map(edit)).collect()
+                change.lines.iter().cloned().chain(change.edits.iter().filter_map(edit)).collect()
             }
             None => options(fix),
         };
@@ -105,12 +105,15 @@ fn step((number, step): (usize, &Step)) -> String {
     wrapped(&format!("{}{from}", step.cause.text), &format!("{number:>4}. "), "      ")
 }
 
-fn edit(Edit { location, old, new, .. }: &Edit) -> String {
-    let action = match new.is_empty() {
-        true => format!("remove {}", old.trim_matches([' ', '\t', ','])),
-        false => format!("write {new}"),
+/// `None` for an edit that only tidies the commas around an item that goes.
+fn edit(Edit { location, old, new, .. }: &Edit) -> Option<String> {
+    let on_one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let action = match (old.trim_matches([' ', '\t', '\n', ',']), new.trim()) {
+        ("", "") => return None,
+        (old, "") => format!("remove {}", on_one_line(old)),
+        _ => format!("write {new}"),
     };
-    format!("in {}:{}, {action}", location.file, location.line)
+    Some(format!("in {}:{}, {action}", location.file, location.line))
 }
 
 fn options(fix: &Fix) -> Vec<String> {
@@ -118,7 +121,7 @@ fn options(fix: &Fix) -> Vec<String> {
         continued(fix.args.iter().flat_map(|option| split(option)).map(|it| quoted(&it)));
     let removed: Vec<_> = fix.remove.iter().map(|option| quoted(option)).collect();
     actions.extend((!removed.is_empty()).then(|| format!("without {}", removed.join(" "))));
-    actions.extend(fix.edits.iter().map(edit));
+    actions.extend(fix.edits.iter().filter_map(edit));
     actions
 }
 

@@ -34,6 +34,11 @@ pub(super) fn deferred<T>(save: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Whether a signal has come, so that the process will die when the save ends.
+pub(super) fn is_pending() -> bool {
+    CAUGHT.load(SeqCst) != 0
+}
+
 fn count_saves(change: isize) {
     let mut saves = SAVES.lock().unwrap_or_else(PoisonError::into_inner);
     let was_idle = *saves == 0;

@@ -2,13 +2,13 @@
 
 mod answer;
 mod args;
+mod cabal_options;
 mod cache;
 mod commands;
 mod demand;
 mod diff;
 mod each;
 mod explanation;
-mod habits;
 mod interrupt;
 mod observer;
 mod options;
@@ -27,7 +27,7 @@ use args::{Cli, Command, Format, Task};
 use status::{Failure, Status};
 
 pub(crate) fn run() -> ExitCode {
-    let words = habits::translate(std::env::args_os());
+    let words = cabal_options::translate(std::env::args_os());
     let status = match Cli::try_parse_from(words).map(|cli| cli.command) {
         Ok(Command::Task(task)) => perform(&task),
         Ok(Command::Completions { shell }) => {
@@ -60,7 +60,7 @@ fn perform(task: &Task) -> Result<Status, Failure> {
             "{option} is not followed, so cabal-install may differ"
         )));
     }
-    for word in habits::stray_bounds(std::env::args_os()) {
+    for word in cabal_options::stray_bounds(std::env::args_os()) {
         output::tell(&prose::note(&word));
     }
     let mut options = task.options().for_workspace();

@@ -1,6 +1,6 @@
 //! The options that all commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use cabalier::{Stop, workspace};
@@ -70,6 +70,11 @@ impl Options {
 
     pub(super) fn is_traced(&self) -> bool {
         self.trace || self.verbosity >= 3
+    }
+
+    /// The files that the options name to be read.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.supply.inputs().chain(&self.each).map(PathBuf::as_path)
     }
 
     pub(super) fn for_workspace(&self) -> workspace::Options {

@@ -2,9 +2,9 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use cabalier::edit::{EditError, replace_file};
+use cabalier::edit::{Drafts, replace_file};
 
 use super::args::{Format, Task};
 use super::status::{Failure, Status};
@@ -133,31 +133,15 @@ fn give_to_owner_of_parent(folder: &Path) -> io::Result<()> {
 }
 
 fn write_files(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Failure> {
-    let paths = Vec::from_iter(files.iter().map(|(name, _)| folder.join(name)));
-    if let Some(path) = paths.iter().find(|path| is_special(path)) {
-        return Err(cannot("write", path, &io::Error::other("it is not a regular file")));
-    }
-    let old = paths.iter().map(|path| stored(path)).collect::<Result<Vec<_>, _>>()?;
-    for (done, (path, (_, bytes))) in paths.iter().zip(files).enumerate() {
-        if let Err(cause) = replace_file(path, bytes) {
-            let cause = EditError::Write { path: path.clone(), cause };
-            return Err(put_back(&paths[..done], &old, cause).into());
+    let mut drafts = Drafts::default();
+    for (name, bytes) in files {
+        let path = folder.join(name);
+        if is_special(&path) {
+            return Err(cannot("write", &path, &io::Error::other("it is not a regular file")));
         }
+        drafts.replace(&path, bytes)?;
     }
-    Ok(())
-}
-
-/// Gives each file its `old` contents again after `cause`, and returns the error to report.
-fn put_back(paths: &[PathBuf], old: &[Option<Vec<u8>>], cause: EditError) -> EditError {
-    let failed = paths.iter().zip(old).filter(|(path, old)| match old {
-        Some(bytes) => replace_file(path, bytes).is_err(),
-        // Where the file was created through a link, the link stays.
-        None => path.canonicalize().and_then(std::fs::remove_file).is_err(),
-    });
-    match Vec::from_iter(failed.map(|(path, _)| path.clone())) {
-        changed if changed.is_empty() => cause,
-        changed => EditError::Partial { cause: Box::new(cause), changed },
-    }
+    Ok(drafts.save()?)
 }
 
 fn stored(path: &Path) -> Result<Option<Vec<u8>>, Failure> {

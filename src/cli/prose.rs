@@ -102,16 +102,5 @@ pub(super) fn excerpt(places: &[&Location], level: Level) -> String {
 
 /// Rows of equal length as columns.
 pub(super) fn aligned(rows: &[Vec<String>]) -> String {
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0) + 2;
-    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells: String = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{cell:width$}", width = *width.min(&200)))
-            .collect();
-        format!("{}\n", cells.trim_end())
-    };
-    rows.iter().map(line).collect()
+    cabalier::listing::table(rows, 200).into_iter().map(|line| line + "\n").collect()
 }

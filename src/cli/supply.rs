@@ -96,6 +96,12 @@ fn compiler(text: &str) -> Result<Compiler, InvalidCompiler> {
 }
 
 impl Supply {
+    /// Not a recorded plan, which `--format plan-json` may write anew.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        let files = [&self.installed, &self.pkg_config_db, &self.snapshot, &self.config_file];
+        files.into_iter().flatten().chain(&self.index)
+    }
+
     /// Without a request.
     pub(super) fn for_workspace(&self) -> Options {
         let mut options = Options::default();

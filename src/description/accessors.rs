@@ -78,26 +78,3 @@ impl<'a> Component<'a> {
         self.body.fields.is_buildable()
     }
 }
-
-impl<'a> super::Description<'a> {
-    /// Each place that names a library or a tool, once, in the order of the file.
-    pub(crate) fn written_dependencies(&self) -> Vec<&Dependency<'a>> {
-        let setup = self.custom_setup.iter();
-        let mut written =
-            Vec::from_iter(setup.flat_map(|it| it.dependencies(table::SETUP_DEPENDS)));
-        self.components.iter().for_each(|component| collect(&component.body, &mut written));
-        // A `common` stanza gives one place in the text to several components.
-        written.sort_by_key(|dependency| dependency.span.bytes().start);
-        written.dedup_by_key(|dependency| dependency.span.bytes().start);
-        written
-    }
-}
-
-fn collect<'d, 'a>(block: &'d super::Block<'a>, into: &mut Vec<&'d Dependency<'a>>) {
-    let fields = [table::BUILD_DEPENDS, table::BUILD_TOOL_DEPENDS, table::BUILD_TOOLS];
-    into.extend(fields.into_iter().flat_map(|field| block.fields.dependencies(field)));
-    for conditional in &block.conditionals {
-        collect(&conditional.then, into);
-        collect(&conditional.otherwise, into);
-    }
-}

@@ -7,6 +7,7 @@ mod field;
 mod file;
 mod model;
 mod old_format;
+mod places;
 mod platform;
 mod read;
 mod spec;
@@ -19,5 +20,6 @@ pub use file::PackageFile;
 pub use model::{
     Block, Component, ComponentKind, Conditional, Description, Flag, SourceRepository, Stanza,
 };
+pub(crate) use places::Occurrence;
 pub use platform::{Compiler, InvalidCompiler, Platform};
 pub(crate) use read::MAX_DESCRIPTION_SIZE;

@@ -1,174 +1,234 @@
-//! Takes items out of a field's list, and leaves the others as tidy as they were.
+//! Changes the items of a field's list, and leaves the others as tidy as they were.
 
 use std::ops::Range;
 
 use super::Edit;
-use crate::syntax::layout::RawField;
-use crate::syntax::{Source, Span};
+use super::splice::{Splice, place};
+use crate::syntax::Source;
+use crate::syntax::text::is_comment;
+use crate::syntax::tokens::blank;
 
-pub(crate) struct List<'s> {
-    source: &'s Source,
-    field: RawField<'s>,
-    pub(crate) items: Vec<&'s str>,
-    /// The offsets of the commas between, before and after them.
-    commas: Vec<usize>,
+/// Where a field and the items of its value stand in a text, as its parser found them.
+#[derive(Clone, Debug)]
+pub(crate) struct List {
+    /// From its name to the end of its value, or to the brace that closes it.
+    field: Range<usize>,
+    value: Range<usize>,
+    items: Vec<Range<usize>>,
 }
 
-impl<'s> List<'s> {
-    /// Items end at commas, and unless they `have_spaces`, at white space too.
-    pub(crate) fn of(source: &'s Source, field: RawField<'s>, have_spaces: bool) -> Self {
-        let (text, value) = (source.text(), Span::within(source.text(), field.value).bytes());
-        let (mut items, mut commas) = (Vec::<Range<usize>>::new(), Vec::new());
-        let (mut depth, mut is_open) = (0usize, false);
-        let lines =
-            text[value].split_inclusive('\n').filter(|line| !line.trim_start().starts_with("--"));
-        let characters = lines.flat_map(|line| {
-            line.char_indices()
-                .map(move |(at, it)| (Span::within(text, line).bytes().start + at, it))
-        });
-        for (at, character) in characters {
-            depth = (depth + usize::from(character == '{'))
-                .saturating_sub(usize::from(character == '}'));
-            match items.last_mut().filter(|_| is_open) {
-                _ if character == ',' && depth == 0 => {
-                    commas.push(at);
-                    is_open = false;
-                }
-                // A relaxation may have a space after its colon.
-                Some(last) if character.is_whitespace() => {
-                    is_open = have_spaces || text[last.clone()].ends_with(':')
-                }
-                None if character.is_whitespace() => {}
-                Some(last) => last.end = at + character.len_utf8(),
-                None => {
-                    items.push(at..at + character.len_utf8());
-                    is_open = true;
-                }
-            }
+/// Which side of an item a new one goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    Before,
+    After,
+}
+
+impl List {
+    /// The others are all slices of `text`.
+    pub(crate) fn new(text: &str, name: &str, value: &str, items: &[&str]) -> Self {
+        let (name, value) = (place(text, name), place(text, value));
+        let colon = name.end + text[name.end..].find(':').map_or(0, |at| at + 1);
+        let is_braced = blank(text.get(colon..value.start).unwrap_or_default()).starts_with('{');
+        let closing = blank(&text[value.end..]).strip_prefix('}').filter(|_| is_braced);
+        let end = closing.map_or(value.end, |rest| text.len() - rest.len());
+        let items = items.iter().map(|item| place(text, item)).collect();
+        Self { field: name.start..end, value, items }
+    }
+
+    pub(crate) fn item(&self, position: usize) -> Range<usize> {
+        self.items[position].clone()
+    }
+
+    /// The edit that adds `new` beside an item, set apart from it as the other items are.
+    pub(crate) fn inserting(&self, source: &Source, at: usize, side: Side, new: &[String]) -> Edit {
+        let (item, separator) = (&self.items[at], self.separator(source.text()));
+        let new = new.join(&separator);
+        Edit::of_splice(
+            source,
+            match side {
+                Side::Before => (item.start..item.start, new + &separator),
+                Side::After => (item.end..item.end, separator + &new),
+            },
+        )
+    }
+
+    /// What stands between two items. A list of one goes on as `cabal freeze` would write it.
+    pub(crate) fn separator(&self, text: &str) -> String {
+        let mut between = self.items.windows(2).map(|pair| &text[pair[0].end..pair[1].start]);
+        if let Some(plain) = between.find(|it| it.contains(',') && !it.contains("--")) {
+            return plain.to_owned();
         }
-        Self { source, field, items: items.into_iter().map(|it| &text[it]).collect(), commas }
+        let start = self.items.first().map_or(self.value.start, |first| first.start);
+        let margin = &text[line_start(text, start)..start];
+        match margin.trim() {
+            "," => format!("\n{margin}"),
+            _ => format!(",\n{}", margin.replace(|it: char| !it.is_whitespace(), " ")),
+        }
     }
 
-    fn place(&self, part: &str) -> Range<usize> {
-        Span::within(self.source.text(), part).bytes()
-    }
-
-    /// The edits that take out `parts`, each an item or a word of one. Comment lines stay.
-    pub(crate) fn without(&self, parts: &[&str]) -> Vec<Edit> {
-        let text = self.source.text();
-        let mut gone: Vec<_> = parts.iter().map(|it| self.place(it)).collect();
-        let kept: Vec<_> =
-            self.items.iter().map(|it| self.place(it)).filter(|it| !gone.contains(it)).collect();
-        let (name, staying) = (self.place(self.field.name), self.staying_commas(&kept));
-        gone.extend(self.commas.iter().filter(|it| !staying.contains(it)).map(|&at| at..at + 1));
+    /// The edits that take out `parts`, each an item or a word of one. If no item is left, the field
+    /// goes too, and with it any `heading` that stands over nothing else.
+    pub(crate) fn removing(
+        &self,
+        source: &Source,
+        parts: &[Range<usize>],
+        heading: Option<Range<usize>>,
+    ) -> Vec<Edit> {
+        let text = source.text();
+        let kept: Vec<_> = self.items.iter().filter(|it| !parts.contains(it)).cloned().collect();
+        let mut cut = Cut { text, gone: parts.to_vec() };
         if kept.is_empty() {
-            gone.push(
-                name.start..text[name.end..].find(':').map_or(name.end, |at| name.end + at + 1),
-            );
+            cut.gone = [self.field.clone()].into_iter().chain(heading).collect();
+        } else {
+            let staying = self.staying_commas(text, &kept);
+            let commas = self.commas(text).into_iter().filter(|it| !staying.contains(it));
+            cut.gone.extend(commas.map(|at| at..at + 1));
         }
-        let start = text[..name.start].rfind('\n').map_or(0, |at| at + 1);
-        let end = gone.iter().map(|it| it.end).max().unwrap_or(start);
-        let lines =
-            text[start..].split_inclusive('\n').take_while(|line| self.place(line).start < end);
-        lines
-            .filter(|it| !it.trim_start().starts_with("--"))
-            .filter_map(|line| self.edit(line, &gone))
-            .collect()
+        let mut splices = cut.of_lines();
+        let heads = if kept.is_empty() { &cut.gone[..] } else { &[] };
+        let items = self.items.iter().filter(|item| parts.contains(item));
+        splices.extend(heads.iter().filter_map(|head| cut.comment_above(head.start, None)));
+        let own_line = |item: &&Range<usize>| line_start(text, item.start) > self.field.start;
+        let list_end = Some(self.field.end);
+        splices
+            .extend(items.filter(own_line).filter_map(|it| cut.comment_above(it.start, list_end)));
+        if let Some(closed) = self.gap_after_name(text, &kept) {
+            splices.retain(|(range, _)| range.end <= closed.start || range.start >= closed.end);
+            splices.push((closed, String::new()));
+        }
+        splices.sort_by_key(|(range, _)| range.start);
+        splices.dedup();
+        splices.into_iter().map(|splice| Edit::of_splice(source, splice)).collect()
+    }
+
+    /// Where items hang in one column from the line of the name, the first that stays moves up there.
+    fn gap_after_name(&self, text: &str, kept: &[Range<usize>]) -> Option<Range<usize>> {
+        let (first, next) = (self.items.first()?.start, kept.first()?.start);
+        let margin = |at: usize| &text[line_start(text, at)..at];
+        let hangs = line_start(text, first) <= self.field.start
+            && margin(next).trim().is_empty()
+            && margin(next).len() == margin(first).len();
+        (hangs && !text[first..next].contains("--")).then_some(first..next)
+    }
+
+    /// Those between, before and after the items.
+    fn commas(&self, text: &str) -> Vec<usize> {
+        let is_separator = |at: &usize| {
+            let next = self.items.partition_point(|item| item.end <= *at);
+            self.items.get(next).is_none_or(|item| item.start > *at)
+                && !is_comment(&text[line_start(text, *at)..])
+        };
+        let all = text[self.value.clone()].match_indices(',');
+        all.map(|(at, _)| self.value.start + at).filter(is_separator).collect()
     }
 
     /// One between each two items that stay, and one at either end of the list if it had one.
-    fn staying_commas(&self, kept: &[Range<usize>]) -> Vec<usize> {
-        let text = self.source.text();
-        let within =
-            |range: Range<usize>| self.commas.iter().copied().filter(move |it| range.contains(it));
+    fn staying_commas(&self, text: &str, kept: &[Range<usize>]) -> Vec<usize> {
+        let commas = self.commas(text);
+        let within = |range: Range<usize>| {
+            let from = |at: usize| commas.partition_point(|comma| *comma < at);
+            &commas[from(range.start)..from(range.end)]
+        };
         let is_one_line = |range: Range<usize>| !text[range].contains('\n');
+        // Of several, the one that leads the line of the second item, or else follows the first.
         let between = kept.windows(2).filter_map(|pair| {
             let (after, before) = (pair[0].end, pair[1].start);
-            let (first, last) = (within(after..before).next()?, within(after..before).next_back()?);
-            let leads_its_line = text[..last].trim_end_matches([' ', '\t']).ends_with('\n');
-            Some(if is_one_line(after..first) && !(leads_its_line && is_one_line(last..before)) {
-                first
-            } else {
-                last
-            })
+            let (&first, &last) = (within(after..before).first()?, within(after..before).last()?);
+            let leads = text[line_start(text, last)..last].trim().is_empty();
+            let follows = is_one_line(after..first) && !(leads && is_one_line(last..before));
+            Some(if follows { first } else { last })
         });
-        let ends = self.items.first().zip(self.items.last()).zip(kept.first().zip(kept.last()));
-        let ends = ends.into_iter().flat_map(|((first, last), (first_kept, last_kept))| {
-            let leading = within(0..self.place(first).start)
-                .next()
-                .and(within(0..first_kept.start).next_back());
-            let trailing = within(self.place(last).end..usize::MAX)
-                .next()
-                .and(within(last_kept.end..usize::MAX).next());
-            leading.into_iter().chain(trailing)
-        });
-        between.chain(ends).collect()
-    }
-
-    fn edit(&self, line: &str, gone: &[Range<usize>]) -> Option<Edit> {
-        let (start, mut new, mut is_after_cut) = (self.place(line).start, String::new(), false);
-        let body = line.trim_end_matches('\n');
-        for (at, character) in body.char_indices() {
-            let is_gone = gone.iter().any(|it| it.contains(&(start + at)));
-            if is_gone && character == ',' && body[..at].trim().is_empty() {
-                // What follows a leading comma keeps its column.
-                new.push(' ');
-            } else if is_gone || (is_after_cut && character.is_whitespace()) {
-                is_after_cut = true;
-            } else {
-                if is_after_cut && character == ',' {
-                    new.truncate(if new.trim().is_empty() {
-                        new.len()
-                    } else {
-                        new.trim_end().len()
-                    });
-                }
-                new.push(character);
-                is_after_cut = false;
-            }
-        }
-        let (old, new) = match new.trim_end() {
-            _ if new == body => return None,
-            "" => (line, ""),
-            trimmed => (body, if is_after_cut { trimmed } else { &new }),
-        };
-        Some(Edit {
-            location: self.source.locate(Span::within(self.source.text(), old)),
-            old: old.into(),
-            new: new.into(),
-        })
+        let (first, last) = (&self.items[0], &self.items[self.items.len() - 1]);
+        let (first_kept, last_kept) = (&kept[0], &kept[kept.len() - 1]);
+        let leading = within(0..first.start).last().and(within(0..first_kept.start).last());
+        let trailing =
+            within(last.end..text.len()).first().and(within(last_kept.end..text.len()).first());
+        between.chain(leading.copied()).chain(trailing.copied()).collect()
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+fn line_start(text: &str, at: usize) -> usize {
+    text[..at].rfind('\n').map_or(0, |end| end + 1)
+}
 
-    /// Takes out the items that start with `x`.
-    fn thinned(text: &str) -> String {
-        let source = Source::new("", text);
-        let (name, value) = source.text().split_once(':').unwrap();
-        let list = List::of(&source, RawField { name, value: value.trim() }, name == "constraints");
-        let parts: Vec<_> = list.items.iter().copied().filter(|it| it.starts_with('x')).collect();
-        let edits = list.without(&parts);
-        let saved = super::super::Saved::new(text.as_bytes());
-        String::from_utf8(saved.edited(edits.iter().collect()).unwrap()).unwrap()
+fn indentation(line: &str) -> usize {
+    line.len() - line.trim_start_matches([' ', '\t']).len()
+}
+
+/// Some stretches of a text that are to go. The comment lines among them are not meant.
+struct Cut<'t> {
+    text: &'t str,
+    gone: Vec<Range<usize>>,
+}
+
+impl<'t> Cut<'t> {
+    /// The lines from the one that has the offset `at`, with their ends.
+    fn lines_from(&self, at: usize) -> impl Iterator<Item = &'t str> + use<'t> {
+        self.text[line_start(self.text, at)..].split_inclusive('\n')
     }
 
-    #[test]
-    fn each_style_of_list_stays_tidy() {
-        let cases = [
-            ("f: x, a, x2, b, x3\n", "f: a, b\n"),
-            ("f: a x b\n", "f: a b\n"),
-            ("f:\n  , x\n  , a\n  , x\n", "f:\n  , a\n"),
-            ("f:\n    x\n  , a\n  , x\n  , b\n", "f:\n    a\n  , b\n"),
-            ("f:\n  a,\n  -- why, then\n  x: y,\n  b,\n  x\n", "f:\n  a,\n  -- why, then\n  b\n"),
-            ("f: a,\r\n   x,\r\n", "f: a,\r\n"),
-            ("f:\n  -- old\n  x, x\n", "  -- old\n"),
-            ("constraints: x =={1, 2}, a <1 || >2,\n  x <3\n", "constraints: a <1 || >2\n"),
-        ];
-        for (before, after) in cases {
-            assert_eq!(thinned(before), after);
+    /// The parts of `line` that go. Two with only spaces between them are one.
+    fn runs(&self, line: &str) -> Vec<Range<usize>> {
+        let body = place(self.text, line.trim());
+        let clipped = self.gone.iter().map(|it| it.start.max(body.start)..it.end.min(body.end));
+        let mut runs: Vec<_> = clipped.filter(|run| !run.is_empty() && !is_comment(line)).collect();
+        runs.sort_by_key(|run| run.start);
+        runs.dedup_by(|next, run| {
+            let touches = self.text.get(run.end..next.start).is_none_or(|it| it.trim().is_empty());
+            run.end = if touches { run.end.max(next.end) } else { run.end };
+            touches
+        });
+        runs
+    }
+
+    fn is_all_gone(&self, line: &str) -> bool {
+        self.runs(line).first() == Some(&place(self.text, line.trim()))
+    }
+
+    fn of_lines(&self) -> Vec<Splice> {
+        let start = self.gone.iter().map(|it| it.start).min().unwrap_or(0);
+        let end = self.gone.iter().map(|it| it.end).max().unwrap_or(0);
+        let lines = self.lines_from(start).take_while(|line| place(self.text, line).start < end);
+        let of_line = |line: &str| match self.is_all_gone(line) {
+            true => vec![(place(self.text, line), String::new())],
+            false => self.runs(line).into_iter().map(|run| self.with_spaces(line, run)).collect(),
+        };
+        lines.flat_map(of_line).collect()
+    }
+
+    /// A run takes the spaces after it along, or those before it if no item follows it.
+    fn with_spaces(&self, line: &str, run: Range<usize>) -> Splice {
+        let whole = place(self.text, line.trim_end_matches('\n'));
+        let (before, after) = (&self.text[whole.start..run.start], &self.text[run.end..whole.end]);
+        let (spaces, next) = (indentation(after), after.trim_start().chars().next());
+        match (before.trim().is_empty(), next) {
+            // What follows a leading comma keeps its column.
+            (true, _) if self.text[run.clone()] == *"," => (run, " ".to_owned()),
+            (false, None | Some(',' | '"')) => {
+                (whole.start + before.trim_end().len()..run.end + spaces, String::new())
+            }
+            // `a, x b` without `, x` must not become `ab`, nor `kit+x +y` without `+x` be `kit+y`.
+            (false, _) if !before.ends_with([' ', '\t', '"']) => (run, String::new()),
+            _ => (run.start..run.end + spaces, String::new()),
         }
+    }
+
+    /// The comment directly above the item or field that starts at `at`, if all that it stands over
+    /// goes. That is everything up to a blank line, another comment, and the end of the item's list
+    /// or of the field's section.
+    fn comment_above(&self, at: usize, list_end: Option<usize>) -> Option<Splice> {
+        let start = line_start(self.text, at);
+        // A deeper comment belongs to what stands above it, such as an entry that is commented out.
+        let is_heading = |line: &&str| is_comment(line) && indentation(line) <= at - start;
+        let top = self.text[..start].split_inclusive('\n').rev().take_while(is_heading).last()?;
+        let is_under = |line: &&str| match list_end {
+            _ if line.trim().is_empty() || is_heading(line) => false,
+            Some(end) => place(self.text, line).start < end,
+            None => indentation(line) >= indentation(&self.text[start..]),
+        };
+        let mut under = self.lines_from(at).take_while(is_under).filter(|line| !is_comment(line));
+        let comment = place(self.text, top).start..start;
+        under.all(|line| self.is_all_gone(line)).then(|| (comment, String::new()))
     }
 }

@@ -1,6 +1,6 @@
 //! A description under one assignment of its flags, with no conditionals left, or only some.
 
-mod elsewhere;
+mod unportable;
 mod flatten;
 pub(crate) mod guarded;
 mod keep;
@@ -13,8 +13,8 @@ use crate::description::{Component, Dependency, Description, Fields};
 use crate::plan::{Entry, Plan};
 use crate::request::{FlagSettings, OptionalStanzas};
 use crate::version::{Operator, Range, Version};
-pub use elsewhere::UnportableFlag;
 pub use keep::Keep;
+pub use unportable::UnportableFlag;
 
 /// A package as it will be built.
 #[derive(Clone, Debug, PartialEq, Eq)]

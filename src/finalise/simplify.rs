@@ -102,8 +102,7 @@ impl Simplifier {
 
     /// Tries each value of what the first test is about. Out of budget, it says yes, which is safe.
     fn is_satisfiable(&self, condition: &Condition<'_>) -> bool {
-        let mut tests = Vec::new();
-        collect_tests(condition, &mut tests);
+        let tests = condition.tests();
         self.budget.set(self.budget.get().saturating_sub(tests.len()));
         // The recursion is as deep as there are tests.
         if self.budget.get() == 0 || tests.len() > 200 {
@@ -131,18 +130,6 @@ impl Simplifier {
                 )
             }
         }
-    }
-}
-
-pub(super) fn collect_tests<'c, 'a>(
-    condition: &'c Condition<'a>,
-    into: &mut Vec<&'c Condition<'a>>,
-) {
-    match condition {
-        Literal(_) => {}
-        Not(inner) => collect_tests(inner, into),
-        And(parts) | Or(parts) => parts.iter().for_each(|part| collect_tests(part, into)),
-        test => into.push(test),
     }
 }
 

@@ -10,8 +10,7 @@ use crate::description::Stanza;
 use crate::lower::search::{Search, Verdict};
 use crate::problem::{Error, Problem, Resolver};
 use crate::repository::LazyRepository;
-use crate::request::{FlagSettings, Scope};
-use crate::solver::IncompatibilityId;
+use crate::request::{Constraint, FlagSettings, Scope};
 use crate::toolchain::{InstalledPackage, Toolchain};
 use crate::version::Version;
 pub use warnings::Warning;
@@ -29,7 +28,6 @@ pub enum Outcome<'p> {
 pub struct Conflict<'p> {
     pub(crate) problem: &'p Problem,
     pub(crate) search: Box<Search<'p>>,
-    pub(crate) conclusion: IncompatibilityId,
 }
 
 impl std::fmt::Debug for Conflict<'_> {
@@ -136,12 +134,21 @@ impl Plan {
     pub(crate) fn scope_of<'p>(&'p self, entry: &'p Entry) -> Option<Scope<&'p str>> {
         self.uses(&entry.name).find(|(other, _)| other.id == entry.id).map(|(_, scope)| scope)
     }
+
+    /// The entries of a package in the scopes that a constraint on it reaches.
+    pub(crate) fn reached_by<'p>(
+        &'p self,
+        constraint: &'p Constraint,
+    ) -> impl Iterator<Item = &'p Entry> {
+        let uses = self.uses(&constraint.package);
+        uses.filter(|(_, scope)| constraint.scope.reaches(*scope)).map(|(entry, _)| entry)
+    }
 }
 
 impl Problem {
     /// Finds the preferred plan or proves that there is none.
     pub fn solve(&self) -> Result<Outcome<'_>, Error> {
-        match self.solve_sparingly()? {
+        match self.solve_lazily()? {
             Some(plan) => Ok(Outcome::Solved(plan)),
             None => self.solve_in_full(),
         }
@@ -149,7 +156,7 @@ impl Problem {
 
     /// A plan for which a [costly](crate::PackageSource::is_costly) source was asked as little as
     /// possible. `None` without such a source, or without a plan: a proof needs every release.
-    fn solve_sparingly(&self) -> Result<Option<Plan>, Error> {
+    fn solve_lazily(&self) -> Result<Option<Plan>, Error> {
         let Some(view) = LazyRepository::of(&self.catalog.repository) else { return Ok(None) };
         loop {
             let resolver = Resolver::new(self.toolchain().clone(), view.repository());
@@ -178,15 +185,27 @@ impl Problem {
         Ok(outcome)
     }
 
+    /// The outcome without warnings, which a question has no use for.
+    pub(crate) fn answer(&self) -> Result<Outcome<'_>, Error> {
+        Ok(self.outcome(self.search()?))
+    }
+
+    /// The plan of that outcome, if it has one.
+    pub(crate) fn plan(&self) -> Result<Option<Plan>, Error> {
+        Ok(if let Outcome::Solved(plan) = self.answer()? { Some(plan) } else { None })
+    }
+
+    pub(crate) fn has_plan(&self) -> Result<bool, Error> {
+        Ok(self.search()?.solution().is_some())
+    }
+
     /// The outcome of one of this problem's searches, without warnings.
     pub(crate) fn outcome<'p>(&'p self, search: Search<'p>) -> Outcome<'p> {
         match search.verdict {
             Verdict::Solved(ref solution) => Outcome::Solved(build::plan(&search, solution)),
-            Verdict::Refuted(conclusion) => Outcome::Unsatisfiable(Conflict {
-                problem: self,
-                search: Box::new(search),
-                conclusion,
-            }),
+            Verdict::Refuted(_) => {
+                Outcome::Unsatisfiable(Conflict { problem: self, search: Box::new(search) })
+            }
         }
     }
 }

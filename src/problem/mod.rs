@@ -1,9 +1,11 @@
 //! Targets and a request, checked and tied to a toolchain and a repository.
 
+mod caps;
 mod error;
 mod resolver;
 mod settle;
 mod target;
+mod variation;
 
 use std::sync::Arc;
 
@@ -16,10 +18,13 @@ use crate::request::{Request, Settled};
 use crate::syntax::Source;
 use crate::toolchain::Toolchain;
 use crate::version::Version;
+pub use caps::Cap;
+pub(crate) use caps::{Budget, Caps};
 pub use error::Error;
 pub use resolver::Resolver;
 pub(crate) use settle::{require_flag, set_target_flag};
 pub use target::Target;
+pub(crate) use variation::{Reload, Supposition, Variation};
 
 /// Something to solve, made by [`Resolver::problem`].
 #[derive(Clone)]
@@ -29,6 +34,11 @@ pub struct Problem {
     /// As it was written, for messages. Questions and fixes change only `settled`.
     request: Arc<Request>,
     pub(crate) settled: Settled,
+    /// What `settled` has on top of the request, so that a question outlasts a reload.
+    pub(crate) suppositions: Vec<Supposition>,
+    /// `None` if the caller has put the problem together.
+    pub(crate) workspace: Option<Arc<dyn Reload>>,
+    pub(crate) caps: Caps,
 }
 
 impl Problem {
@@ -68,10 +78,9 @@ impl Problem {
         Some(&self.catalog.locals.get(package)?.file).filter(|file| !file.source().is_published())
     }
 
-    /// Another request for the same targets, which shares all that is loaded.
-    pub(crate) fn asking(&self, request: Request) -> Result<Self, Error> {
-        let settled = settle::settle(&request, (*self.settled.roots).clone(), &self.catalog)?;
-        Ok(Self { request: Arc::new(request), settled, ..self.clone() })
+    /// A copy that keeps its own record of the caps that are reached.
+    pub(crate) fn with_own_caps(&self) -> Self {
+        Self { caps: Caps::default(), ..self.clone() }
     }
 
     /// All the constraints of the problem.

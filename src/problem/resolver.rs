@@ -1,6 +1,6 @@
 //! Makes problems, and shares the work of loading packages between them.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -20,6 +20,8 @@ use crate::version::{Range, Version};
 pub struct Resolver {
     /// Serves every problem that has no local package.
     shared: Arc<Catalog>,
+    /// The catalogs of the problems with local packages that are still in use.
+    with_locals: Arc<Mutex<Vec<Weak<Catalog>>>>,
     /// The resolvers that [`Self::with_builtin`] has made.
     for_builtin: Arc<Mutex<FxHashMap<Compiler, Resolver>>>,
 }
@@ -29,7 +31,7 @@ impl Resolver {
     pub fn new(toolchain: Toolchain, repository: impl Into<Arc<Repository>>) -> Self {
         let (toolchain, locals) = (Arc::new(toolchain), Locals::default());
         let shared = Catalog::new(toolchain, repository.into(), Availability::Repository, locals);
-        Self { shared: Arc::new(shared), for_builtin: Arc::default() }
+        Self { shared: Arc::new(shared), with_locals: Arc::default(), for_builtin: Arc::default() }
     }
 
     /// A resolver for a built-in compiler, with this one's platform, system and repository.
@@ -61,17 +63,51 @@ impl Resolver {
         targets: impl IntoIterator<Item = Target>,
         request: Request,
     ) -> Result<Problem, Error> {
-        let (mut roots, mut locals) = (IndexMap::default(), Locals::default());
+        let (mut roots, mut files) = (IndexMap::default(), Vec::new());
         for target in targets {
-            let (root, local) = self.root(target, &request)?;
-            locals.extend(local.map(|local| (root.name.clone(), local)));
+            let (root, file) = self.root(target, &request)?;
+            files.extend(file);
             if let Some(twin) = roots.insert(root.name.clone(), root) {
                 return Err(Error::DuplicateTarget(twin.name));
             }
         }
-        let catalog = self.catalog(request.availability, locals);
+        let catalog = self.catalog_of_files(request.availability, files);
         let settled = settle::settle(&request, roots, &catalog)?;
-        Ok(Problem { resolver: self.clone(), catalog, request: Arc::new(request), settled })
+        let (resolver, request) = (self.clone(), Arc::new(request));
+        let (suppositions, workspace, caps) = Default::default();
+        Ok(Problem { resolver, catalog, request, settled, suppositions, workspace, caps })
+    }
+
+    /// Problems about the very same files share a catalog. So asking again after a change to a
+    /// project file lowers no package a second time.
+    fn catalog_of_files(
+        &self,
+        availability: Availability,
+        files: Vec<PackageFile>,
+    ) -> Arc<Catalog> {
+        let name = |file: &PackageFile| file.description().release().0.to_owned();
+        let has = |catalog: &Catalog, file: &PackageFile| {
+            catalog
+                .locals
+                .get(&name(file))
+                .is_some_and(|it| Arc::ptr_eq(it.file.source(), file.source()))
+        };
+        let fits = |catalog: &Arc<Catalog>| {
+            (catalog.availability, catalog.locals.len()) == (availability, files.len())
+                && files.iter().all(|file| has(catalog, file))
+        };
+        if files.is_empty() {
+            return self.catalog(availability, Locals::default());
+        }
+        let known = || self.with_locals.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(catalog) = known().iter().filter_map(Weak::upgrade).find(fits) {
+            return catalog;
+        }
+        let locals = files.into_iter().map(|file| (name(&file), Local::new(file))).collect();
+        let (catalog, mut known) = (self.catalog(availability, locals), known());
+        known.retain(|other| other.strong_count() > 0);
+        known.push(Arc::downgrade(&catalog));
+        catalog
     }
 
     /// The flags that any release of a package in the repository declares; `None` without releases.
@@ -145,7 +181,11 @@ impl Resolver {
     }
 
     /// With a repository to solve against, a published target needs no reading: it is in the cache.
-    fn root(&self, target: Target, request: &Request) -> Result<(Root, Option<Local>), Error> {
+    fn root(
+        &self,
+        target: Target,
+        request: &Request,
+    ) -> Result<(Root, Option<PackageFile>), Error> {
         let is_target = !target.is_dependency;
         if let (Place::Published(name, version), Availability::Repository) =
             (&target.place, request.availability)
@@ -158,7 +198,7 @@ impl Resolver {
         let file = self.package_file(&target, request)?;
         let (name, version) = file.description().release();
         let root = Root { name: name.to_owned(), version: Some(version.clone()), is_target };
-        Ok((root, Some(Local::new(file))))
+        Ok((root, Some(file)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The packages and flags that a project's settings name, for finding those that do not exist.
 
 use super::Project;
-use super::setting::{Entry, Setting, Subject};
+use super::files::setting::{AppliesTo, Entry, Setting};
 use crate::request::{Constraint, ConstraintScope, FlagSettings, Property, Relaxation, Request};
 use crate::syntax::Location;
 
@@ -45,8 +45,8 @@ fn in_entry(entry: &Entry) -> Vec<Name<'_>> {
         Setting::Section(name) => vec![package(name)],
         Setting::Constraint(constraint) => in_constraint(constraint),
         Setting::Preference(preference) => vec![package(&preference.package)],
-        Setting::Flags(Subject::Package(name), settings) => flags(Some(name), settings).collect(),
-        Setting::Flags(Subject::Local, settings) => flags(None, settings).collect(),
+        Setting::Flags(AppliesTo::Package(name), settings) => flags(Some(name), settings).collect(),
+        Setting::Flags(AppliesTo::Local, settings) => flags(None, settings).collect(),
         Setting::AllowNewer(all) | Setting::AllowOlder(all) => {
             all.iter().flat_map(in_relaxation).collect()
         }

@@ -3,41 +3,28 @@
 //! Packages are found here, not read. A [`Workspace`](crate::Workspace) also follows what a project
 //! says about repositories and programs.
 
-mod checkout;
-pub(crate) mod config;
-mod environment;
+mod files; // project and freeze files as they are written
+mod sources; // the packages and checkouts that they name
+mod resolved; // what they ask for under one compiler and platform
+mod mentions; // the names in that, for finding typos
+pub(crate) mod config; // cabal-install's config, and its settings about repositories and programs
+mod snapshot; // Stackage
+mod recorded_plan; // `plan.json`
 mod error;
-mod fields;
-mod files;
-mod folders;
-mod glob_braces;
-mod items;
-mod mentions;
-mod packages;
-mod pattern;
-mod reader;
-mod recorded_plan;
-mod repositories;
-mod resolved;
-mod setting;
-mod snapshot;
-mod values;
-mod yaml;
 
-pub(crate) use environment::{Environment, Program, Programs, Repositories, Supply};
+pub use config::{ActiveRepositories, IndexStates};
+pub(crate) use config::{CabalFolders, Environment, Program, Programs, Repositories, Supply};
+pub(crate) use config::{Declared, HACKAGE, RepositoryKind, Strategy};
 pub use error::ProjectError;
 pub use files::ProjectFiles;
-pub(crate) use folders::CabalFolders;
-pub(crate) use items::{Item, ItemKind, Removal};
+pub(crate) use files::{Constraints, Document, Item, ItemKind, Rewrite, SetAside};
 pub(crate) use mentions::Mention;
-pub use packages::package_file;
-pub(crate) use packages::tidy;
 pub(crate) use recorded_plan::RecordedPlan;
-pub use repositories::{ActiveRepositories, IndexStates};
-pub(crate) use repositories::{Declared, HACKAGE, RepositoryKind, Strategy};
 pub(crate) use resolved::Missing;
 pub use resolved::Project;
 pub use snapshot::Snapshot;
+pub use sources::package_file;
+pub(crate) use sources::tidy;
 
 #[cfg(test)]
 mod fixture;

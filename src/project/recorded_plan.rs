@@ -20,13 +20,13 @@ struct File {
     compiler_id: String,
     os: String,
     arch: String,
-    install_plan: Vec<Unit>,
+    install_plan: Vec<RecordedUnit>,
 }
 
 /// A component, or a whole package with the edges of each of its `components`.
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
-struct Unit {
+struct RecordedUnit {
     #[serde(rename = "type")]
     kind: String,
     id: String,
@@ -155,14 +155,14 @@ impl RecordedPlan {
     }
 }
 
-impl Unit {
+impl RecordedUnit {
     fn is_installed(&self) -> bool {
         self.kind == "pre-existing"
     }
 }
 
 impl Package {
-    fn of(unit: &Unit, version: Version) -> Self {
+    fn of(unit: &RecordedUnit, version: Version) -> Self {
         let flags: FlagSettings =
             unit.flags.iter().map(|(flag, value)| (&**flag, *value)).collect();
         let (depends, setup_depends, exe_depends) = Default::default();
@@ -178,7 +178,7 @@ impl Package {
         }
     }
 
-    fn add(&mut self, unit: &Unit, positions: &FxHashMap<&str, usize>) {
+    fn add(&mut self, unit: &RecordedUnit, positions: &FxHashMap<&str, usize>) {
         let known = |ids: &[String]| -> Vec<_> {
             ids.iter().filter_map(|id| positions.get(&**id).copied()).collect()
         };

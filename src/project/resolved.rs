@@ -1,16 +1,17 @@
 //! A project for one compiler and platform, and the request that it makes.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checkout::Checkouts;
-use super::environment::Supply;
-use super::packages::Finder;
-use super::repositories::HACKAGE;
-use super::setting::{Entry, Setting, Subject};
+use super::files::setting::{AppliesTo, Entry, FileKind, Setting};
+use super::sources::PackageFinder;
+use super::sources::checkout::Checkouts;
+use super::{Document, HACKAGE, Item, Supply};
+use crate::edit::Files;
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Request};
 use crate::syntax::{Diagnostic, Location, MAX_WARNINGS};
 use crate::version::split_release;
@@ -47,18 +48,21 @@ pub struct Project {
     pub(super) entries: Vec<Entry>,
     /// What it says about repositories and programs, weakest first.
     pub(crate) supplies: Vec<Supply>,
+    /// The pins that the freeze file has for this compiler and platform, even if they are set aside.
+    pub(crate) pins: Vec<Constraint>,
 }
 
 impl Project {
-    pub(super) fn of(
+    pub(super) fn of<'e>(
         root: &Path,
         implicit_package: Option<PathBuf>,
-        entries: &[&Entry],
+        entries: impl Iterator<Item = Cow<'e, Entry>>,
         missing: Missing,
     ) -> Result<Self, Diagnostic> {
         let mut project = Self { packages: Vec::from_iter(implicit_package), ..Self::default() };
-        let (mut finder, checkouts) = (Finder::new(root), Checkouts::new(root));
-        for &entry in entries {
+        let (mut finder, checkouts) = (PackageFinder::new(root), Checkouts::new(root));
+        for entry in entries {
+            let entry = &*entry;
             let mut notes = Vec::new();
             let added = match &entry.setting {
                 Setting::Packages { pattern, required } => finder
@@ -105,7 +109,7 @@ impl Project {
     fn last_top_level_flags(&self) -> IndexMap<&str, (bool, &Entry)> {
         let mut last = IndexMap::new();
         for entry in &self.entries {
-            if let Setting::Flags(Subject::Local, flags) = &entry.setting {
+            if let Setting::Flags(AppliesTo::Local, flags) = &entry.setting {
                 last.extend(flags.iter().map(|(flag, value)| (flag, (value, entry))));
             }
         }
@@ -141,7 +145,7 @@ impl Project {
         for entry in &self.entries {
             match &entry.setting {
                 Setting::Constraint(constraint) => {
-                    request.constraints.push(written_at(entry, constraint.clone()));
+                    request.constraints.push(entry.stating(constraint.clone()));
                 }
                 Setting::Preference(preference) => request.preferences.push(preference.clone()),
                 Setting::AllowNewer(bounds) => request.allow_newer.extend_from_slice(bounds),
@@ -159,12 +163,23 @@ impl Project {
             self.enable(Property::Benchmarks, local_names, &mut request.constraints);
     }
 
+    /// The items that are in force, in the files that somebody maintains by hand.
+    pub(crate) fn written_items(&self, files: &Files) -> Vec<Item> {
+        let written = self.entries.iter().filter(|entry| entry.role.kind == FileKind::Written);
+        let mut documents = FxHashMap::default();
+        let items_of = |Entry { location, .. }: &Entry| {
+            let read = || Document::read(files, Path::new(&location.file));
+            documents.entry(location.file.clone()).or_insert_with(read).at(location).to_vec()
+        };
+        written.flat_map(items_of).collect()
+    }
+
     /// A warning for each flag in `constraints` to which something stronger gives the other value.
     fn overridden_flags(&self) -> Vec<Diagnostic> {
         let local_names: Vec<_> =
             self.packages.iter().filter_map(|file| file.file_stem()?.to_str()).collect();
         let written = self.entries.iter().filter_map(|entry| match &entry.setting {
-            Setting::Constraint(constraint) => Some(written_at(entry, constraint.clone())),
+            Setting::Constraint(constraint) => Some(entry.stating(constraint.clone())),
             _ => None,
         });
         let written: Vec<_> =
@@ -208,16 +223,16 @@ impl Project {
     ) -> bool {
         let mut last = FxHashMap::default();
         for entry in &self.entries {
-            if let (Setting::Tests(subject, value), Property::Tests)
-            | (Setting::Benchmarks(subject, value), Property::Benchmarks) =
+            if let (Setting::Tests(applies_to, value), Property::Tests)
+            | (Setting::Benchmarks(applies_to, value), Property::Benchmarks) =
                 (&entry.setting, &what)
             {
-                last.insert(subject, value.then_some(entry));
+                last.insert(applies_to, value.then_some(entry));
             }
         }
-        let general = last.get(&Subject::Local).or(last.get(&Subject::All));
+        let general = last.get(&AppliesTo::Local).or(last.get(&AppliesTo::All));
         let enabled = |name: &&str| {
-            let entry = (*last.get(&Subject::Package((*name).to_owned())).or(general)?)?;
+            let entry = (*last.get(&AppliesTo::Package((*name).to_owned())).or(general)?)?;
             Some(top_level(entry, name, what.clone()))
         };
         let enabled: Vec<_> = local_names.iter().filter_map(enabled).collect();
@@ -229,16 +244,12 @@ impl Project {
     }
 }
 
-fn written_at(entry: &Entry, constraint: Constraint) -> Constraint {
-    Constraint { origin: Origin::Project(Box::new(entry.location.clone())), ..constraint }
-}
-
 fn top_level(entry: &Entry, package: &str, property: Property) -> Constraint {
-    written_at(entry, Constraint::new(ConstraintScope::TopLevel, package, property))
+    entry.stating(Constraint::new(ConstraintScope::TopLevel, package, property))
 }
 
 fn package_flags(entry: &Entry) -> Option<Constraint> {
-    let Setting::Flags(Subject::Package(name), flags) = &entry.setting else { return None };
+    let Setting::Flags(AppliesTo::Package(name), flags) = &entry.setting else { return None };
     Some(top_level(entry, name, Property::Flags(flags.clone())))
 }
 
@@ -271,7 +282,7 @@ mod tests {
              constraints: a +x\nextra-packages: e-1",
         );
         assert_eq!(fixture.constraints(&["a"]), ["a +x", "a +x", "e +x", "a +y", "e +y", "a -x"]);
-        let warning = "cabal.project:5:14: cabal.project:2:3 overrides the flag `x`";
+        let warning = "cabal.project:5:14: cabal.project:2:10 overrides the flag `x`";
         assert!(matches!(&fixture.warnings()[..], [only] if only.starts_with(warning)));
     }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::FlagSettings;
+use super::flags::FlagWord;
 use crate::syntax::range::{optional_range, range};
 use crate::syntax::tokens::{blank, word};
 use crate::syntax::{Context, Fault, Location, Parsed, SyntaxError, names, parse_option};
@@ -88,6 +89,8 @@ pub enum Origin {
     Snapshot(std::sync::Arc<str>),
     /// In the `plan.json` with this name.
     Plan(std::sync::Arc<str>),
+    /// By the package being one of the project's own, whose release no other can stand in for.
+    LocalPackage,
     /// In a question such as `--why-not`.
     Question,
     /// In a field of the [`Request`](super::Request) that is about all targets, as `--flags` is.
@@ -131,6 +134,20 @@ impl Constraint {
         let (rest, package) = names::package(rest)?;
         let (rest, property) = property(context, blank(rest))?;
         Ok((rest, Self::new(scope, package, property)))
+    }
+
+    /// The flag and its value, for a constraint that is known to set no more than one.
+    pub(crate) fn only_flag(&self) -> Option<(&str, bool)> {
+        let Property::Flags(flags) = &self.property else { return None };
+        debug_assert!(flags.iter().len() <= 1);
+        flags.iter().next()
+    }
+
+    /// The words that set flags in `text`, which is a whole constraint on flags.
+    pub(crate) fn flag_words(text: &str) -> Vec<FlagWord<'_>> {
+        let after_name = scope(text).and_then(|(rest, _)| names::package(rest));
+        let words = after_name.and_then(|(rest, _)| FlagSettings::words(blank(rest)));
+        words.map(|(_, words)| words).unwrap_or_default()
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::syntax::tokens::blank;
+use crate::syntax::tokens::{blank, consumed};
 use crate::syntax::{Parsed, SyntaxError, lists, names, parse_option};
 
 /// Flags by their lower-case names, each with a value, in the order they were first set.
@@ -15,6 +15,9 @@ pub struct FlagSettings(
     // Clones share the map until one is changed: most entries of most plans have the defaults.
     Option<Arc<IndexMap<String, bool, rustc_hash::FxBuildHasher>>>,
 );
+
+/// A text such as `+fast`, with the flag that it names and the value that it gives.
+pub(crate) type FlagWord<'a> = (&'a str, (&'a str, bool));
 
 impl FlagSettings {
     /// Sets a flag, replacing any value that it had.
@@ -44,12 +47,11 @@ impl FlagSettings {
     }
 
     /// Settings with blanks or commas between them, to the end of `input`.
-    pub(crate) fn parse(input: &str) -> Parsed<'_, Self> {
-        let (rest, settings) = lists::with_blanks(input, |input| {
+    pub(crate) fn words(input: &str) -> Parsed<'_, Vec<FlagWord<'_>>> {
+        lists::with_blanks(input, |input| {
             let (rest, setting) = Self::setting(input)?;
-            Ok((blank(rest).strip_prefix(',').unwrap_or(rest), setting))
-        })?;
-        Ok((rest, settings.into_iter().collect()))
+            Ok((blank(rest).strip_prefix(',').unwrap_or(rest), (consumed(input, rest), setting)))
+        })
     }
 
     pub(super) fn setting(input: &str) -> Parsed<'_, (&str, bool)> {
@@ -76,7 +78,8 @@ impl FromStr for FlagSettings {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        parse_option(text, |_, input| Self::parse(input))
+        let words = parse_option(text, |_, input| Self::words(input))?;
+        Ok(words.into_iter().map(|(_, setting)| setting).collect())
     }
 }
 

@@ -109,4 +109,55 @@ impl Request {
         self.allow_test_cycles |= allow_test_cycles;
         self.reject_unconstrained |= reject_unconstrained;
     }
+
+    /// `new` with the changes that turned `old` into this request.
+    ///
+    /// A caller can change the request of a workspace. When the workspace is loaded again, as for
+    /// another compiler, its files may ask for something else, and those changes still apply.
+    pub(crate) fn rebased(&self, old: &Self, mut new: Self) -> Self {
+        rebase_list(&self.constraints, &old.constraints, &mut new.constraints);
+        rebase_list(&self.preferences, &old.preferences, &mut new.preferences);
+        rebase_list(&self.allow_newer, &old.allow_newer, &mut new.allow_newer);
+        rebase_list(&self.allow_older, &old.allow_older, &mut new.allow_older);
+        let switch = |of: fn(&Self) -> bool| if of(self) == of(old) { of(&new) } else { of(self) };
+        Self {
+            tests: switch(|request| request.tests),
+            benchmarks: switch(|request| request.benchmarks),
+            prefer_oldest: switch(|request| request.prefer_oldest),
+            strong_flags: switch(|request| request.strong_flags),
+            reject_unconstrained: switch(|request| request.reject_unconstrained),
+            // No file has a say in these.
+            availability: self.availability,
+            flags: self.flags.clone(),
+            no_tests: self.no_tests,
+            no_benchmarks: self.no_benchmarks,
+            allow_test_cycles: self.allow_test_cycles,
+            stop: self.stop.clone(),
+            constraints: new.constraints,
+            preferences: new.preferences,
+            allow_newer: new.allow_newer,
+            allow_older: new.allow_older,
+        }
+    }
+
+    /// Whether the two ask for the same.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let switches = |it: &Self| {
+            let stanzas = [it.tests, it.benchmarks, it.no_tests, it.no_benchmarks];
+            (stanzas, it.prefer_oldest, it.strong_flags, it.reject_unconstrained)
+        };
+        switches(self) == switches(other)
+            && (&self.flags, &self.constraints) == (&other.flags, &other.constraints)
+            && (&self.allow_newer, &self.allow_older) == (&other.allow_newer, &other.allow_older)
+            && self.preferences == other.preferences
+    }
+}
+
+fn rebase_list<T: Clone + PartialEq>(changed: &[T], old: &[T], new: &mut Vec<T>) {
+    // Nearly always, nothing has changed or something has been added at the end.
+    if let Some(added) = changed.strip_prefix(old) {
+        return new.extend_from_slice(added);
+    }
+    new.retain(|item| changed.contains(item) || !old.contains(item));
+    new.extend(changed.iter().filter(|item| !old.contains(item)).cloned());
 }

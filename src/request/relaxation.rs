@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::syntax::tokens::{blank, word};
+use crate::syntax::tokens::{blank, consumed, word};
 use crate::syntax::{Context, Fault, Parsed, SyntaxError, lists, names, parse_option};
 use crate::version::{Intervals, Operator, Point, Range, Version, VersionRange, split_release};
 
@@ -54,13 +54,22 @@ impl Relaxation {
 
     /// Reads a list with commas, or one of `all`, `True`, `none` and `False`.
     pub fn parse_list(text: &str) -> Result<Vec<Self>, SyntaxError> {
-        parse_option(text, Self::list)
+        let written = parse_option(text, Self::written)?;
+        Ok(written.into_iter().filter_map(|(_, relaxation)| relaxation).collect())
     }
 
-    pub(crate) fn list<'a>(context: &Context<'a>, input: &'a str) -> Parsed<'a, Vec<Self>> {
+    /// The same, each with its text. `none` is a text without a relaxation.
+    pub(crate) fn written<'a>(
+        context: &Context<'a>,
+        input: &'a str,
+    ) -> Parsed<'a, Vec<(&'a str, Option<Self>)>> {
+        let item =
+            |text| Self::parse(text).map(|(rest, it)| (rest, (consumed(text, rest), Some(it))));
         match keyword(input.trim_end()) {
-            Some(all) => Ok((&input[input.len()..], all.then(Self::default).into_iter().collect())),
-            None => lists::with_optional_commas(context, input, Self::parse),
+            Some(all) => {
+                Ok((&input[input.len()..], vec![(input.trim_end(), all.then(Self::default))]))
+            }
+            None => lists::with_optional_commas(context, input, item),
         }
     }
 
@@ -149,6 +158,10 @@ enum Lifted {
 }
 
 impl Relaxations {
+    pub(crate) fn add(&mut self, end: Bound, relaxation: Relaxation) {
+        if end == Bound::Upper { &mut self.newer } else { &mut self.older }.push(relaxation);
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.newer.is_empty() && self.older.is_empty() && !self.lifts_shipped
     }
@@ -163,9 +176,7 @@ impl Relaxations {
         Widening([&self.older, &self.newer].map(|relaxations| {
             let applying =
                 relaxations.iter().filter(|each| each.covers(package, Some(version), dependency));
-            let lifted =
-                applying.map(|each| if each.caret_only { Lifted::Caret } else { Lifted::All });
-            lifted.max().unwrap_or(Lifted::Nothing)
+            applying.map(Relaxation::lifted).max().unwrap_or(Lifted::Nothing)
         }))
     }
 }
@@ -194,6 +205,19 @@ impl Widening {
             (_, All) => Intervals::of(&range).without_upper_bound().to_range(),
             _ => range,
         }
+    }
+}
+
+impl Relaxation {
+    /// Whether this alone, at this end of `range`, lets in `version`.
+    pub(crate) fn admits(&self, end: Bound, range: &VersionRange, version: &Version) -> bool {
+        let mut widening = Widening::NOTHING;
+        widening.0[usize::from(end == Bound::Upper)] = self.lifted();
+        widening.apply(range).contains(version)
+    }
+
+    fn lifted(&self) -> Lifted {
+        if self.caret_only { Lifted::Caret } else { Lifted::All }
     }
 }
 

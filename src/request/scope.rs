@@ -61,7 +61,7 @@ impl ConstraintScope {
     }
 
     /// Whether this reaches all that `other` does.
-    pub(super) fn covers(&self, other: &Self) -> bool {
+    pub(crate) fn covers(&self, other: &Self) -> bool {
         matches!((self, other), (Self::Any, _) | (Self::AnySetup, Self::SetupOf(_)))
             || self == other
     }

@@ -142,9 +142,17 @@ impl Settled {
 
     /// Turns tests or benchmarks off everywhere, except where a question asks for them.
     pub(crate) fn disable(&mut self, stanza: Stanza) {
-        let is_kept =
-            |each: &StanzaSetting| each.stanza != stanza || each.origin == Origin::Question;
-        for settings in self.packages.values_mut() {
+        self.retain_stanzas(|_, each| each.stanza != stanza || each.origin == Origin::Question);
+    }
+
+    /// Turns the tests and benchmarks of these packages off, whoever asks for them.
+    pub(crate) fn disable_in(&mut self, is_meant: impl Fn(&str) -> bool) {
+        self.retain_stanzas(|package, _| !is_meant(package));
+    }
+
+    fn retain_stanzas(&mut self, is_kept: impl Fn(&str, &StanzaSetting) -> bool) {
+        for (package, settings) in &mut self.packages {
+            let is_kept = |each: &StanzaSetting| is_kept(package, each);
             if !settings.stanzas.iter().all(is_kept) {
                 Arc::make_mut(settings).stanzas.retain(is_kept);
             }
@@ -157,7 +165,7 @@ fn strength(origin: &Origin) -> u8 {
     match origin {
         Origin::Question => 2,
         Origin::TargetOption => 1,
-        Origin::Option | Origin::Project(_) | Origin::Snapshot(_) | Origin::Plan(_) => 0,
+        _ => 0,
     }
 }
 

@@ -101,6 +101,16 @@ impl<'a> Condition<'a> {
         }
     }
 
+    /// Each `flag`, `os`, `arch` and `impl`.
+    pub(crate) fn tests(&self) -> Vec<&Self> {
+        match self {
+            Self::Literal(_) => Vec::new(),
+            Self::Not(inner) => inner.tests(),
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::tests).collect(),
+            test => vec![test],
+        }
+    }
+
     /// Visits each `flag`, `os`, `arch` and `impl`.
     pub(crate) fn for_each_test(&mut self, visit: &mut impl FnMut(&mut Self)) {
         match self {

@@ -77,15 +77,6 @@ impl Location {
     }
 }
 
-impl Location {
-    /// Another place on the same line, given as bytes of the excerpt.
-    pub(crate) fn moved(&self, highlight: std::ops::Range<usize>) -> Self {
-        let columns = |end: usize| self.excerpt.get(..end).map_or(0, |it| it.chars().count());
-        let column = self.column + columns(highlight.start) - columns(self.highlight.start);
-        Self { column, highlight, ..self.clone() }
-    }
-}
-
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}:{}", self.file, self.line, self.column)

@@ -9,6 +9,7 @@ pub(crate) mod lists;
 pub(crate) mod names;
 mod positions;
 pub(crate) mod range;
+pub(crate) mod range_tree;
 mod scanning;
 mod source;
 mod spelling;

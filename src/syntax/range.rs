@@ -192,7 +192,7 @@ impl<'a, V: Point, P: Fn(&Context<'a>, &'a str) -> Parsed<'a, V>> Grammar<'_, 'a
 }
 
 #[inline]
-fn operator(input: &str) -> Parsed<'_, Operator> {
+pub(super) fn operator(input: &str) -> Parsed<'_, Operator> {
     let (length, operator) = match input.as_bytes() {
         [b'>', b'=', ..] => (2, Operator::AtLeast),
         [b'>', ..] => (1, Operator::Greater),

@@ -81,23 +81,28 @@ impl Source {
     /// Reads and decodes a file of up to 16 MiB.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
         let path = path.as_ref();
+        Ok(Self::new(path.display().to_string(), Self::read_bytes(path)?))
+    }
+
+    /// The same for a stream, which messages call by `path`.
+    pub fn from_reader(path: &Path, reader: impl Read) -> Result<Self, ReadError> {
+        Ok(Self::new(path.display().to_string(), Self::read_into(Vec::new(), path, reader)?))
+    }
+
+    /// A file as it is saved, under the same limit.
+    pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
         let file = std::fs::File::open(path).map_err(ReadError::at(path))?;
         let size = file.metadata().map_or(0, |it| it.len().min(MAX_FILE_SIZE));
         Self::read_into(Vec::with_capacity(size as usize + 1), path, file)
     }
 
-    /// The same for a stream, which messages call by `path`.
-    pub fn from_reader(path: &Path, reader: impl Read) -> Result<Self, ReadError> {
-        Self::read_into(Vec::new(), path, reader)
-    }
-
-    fn read_into(mut bytes: Vec<u8>, path: &Path, reader: impl Read) -> Result<Self, ReadError> {
+    fn read_into(mut bytes: Vec<u8>, path: &Path, reader: impl Read) -> Result<Vec<u8>, ReadError> {
         reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes).map_err(ReadError::at(path))?;
         if bytes.len() as u64 > MAX_FILE_SIZE {
             let message = format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
             return Err(ReadError::at(path)(io::Error::new(io::ErrorKind::FileTooLarge, message)));
         }
-        Ok(Self::new(path.display().to_string(), bytes))
+        Ok(bytes)
     }
 
     /// What messages call this text.

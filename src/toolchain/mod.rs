@@ -23,7 +23,7 @@ use rustc_hash::FxHashSet;
 pub use error::ToolchainError;
 pub use installed::{Installed, InstalledDependency, InstalledLibrary, InstalledPackage};
 pub use pkg_config::PkgConfig;
-pub(crate) use tested_with::last_of_each_series;
+pub(crate) use tested_with::{TestedWith, last_of_each_series};
 
 use crate::description::{Compiler, Description, Platform};
 use crate::request::Stop;
@@ -108,7 +108,8 @@ impl Toolchain {
     /// The built-in compilers that a package's `tested-with` names, the last of each series in a
     /// range, and then the entries that name none.
     pub fn builtin_for_tested_with(description: &Description<'_>) -> (Vec<Compiler>, Vec<String>) {
-        tested_with::compilers(description)
+        let TestedWith { builtin, unknown, .. } = TestedWith::of(description);
+        (Vec::from_iter(builtin), unknown)
     }
 
     /// Reads the files `info`, `supported-languages` and `dump` of `folder`, which hold the

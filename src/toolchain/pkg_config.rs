@@ -64,6 +64,11 @@ impl PkgConfig {
         Self(Arc::new(Libraries::System(Box::new(system))))
     }
 
+    /// What holds on another machine: what is listed, but not what this machine happens to have.
+    pub(crate) fn of_other_machine(&self) -> Self {
+        if let Libraries::System(_) = &*self.0 { Self::assume_present() } else { self.clone() }
+    }
+
     /// Asks `program` instead, if this asks a program at all.
     pub(crate) fn asking(&self, program: PathBuf) -> Self {
         let Libraries::System(usual) = &*self.0 else { return self.clone() };

@@ -32,12 +32,15 @@ impl Serialize for Outdated {
             .downgrades
             .iter()
             .map(|(name, it)| json!({"name": name, "version": it.to_string()}));
-        let object = json!({
+        let mut object = json!({
             "name": self.name, "version": self.version.to_string(), "solvable": self.solvable.to_string(),
             "newest": self.newest.to_string(), "direct": self.is_direct, "deprecated": self.is_deprecated,
             "held-by": Vec::from_iter(held_by), "holders": Vec::from_iter(self.held_by.iter().map(holder)),
             "downgrades": Vec::from_iter(downgrades), "fixes": self.fixes,
         });
+        if !self.caps.is_empty() {
+            object["capped"] = json!(self.caps);
+        }
         object.serialize(serializer)
     }
 }

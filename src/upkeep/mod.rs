@@ -17,32 +17,30 @@
 //! ```
 
 mod audit;
-mod bounds;
 mod freeze;
-mod holders;
-mod host;
 mod json;
 mod outdated;
-mod reason;
-mod subject;
-mod support;
+mod write;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::edit::{Drafts, EditError};
+pub use crate::advice::Holder;
+pub use crate::configurations::Host;
+use crate::description::Compiler;
+use crate::edit::EditError;
 use crate::explain::Explanation;
 use crate::plan::{Outcome, Plan};
 use crate::problem::{Error, Problem};
 use crate::request::Request;
-use crate::workspace::{Loader, Options, Workspace, WorkspaceError};
-pub use audit::{Audit, Finding, FindingKind};
+use crate::toolchain::TestedWith;
+use crate::workspace::{Loader, Workspace, WorkspaceError};
+pub use audit::{Amendment, Audit, Finding, FindingKind};
 pub use freeze::{Freeze, FreezeOptions, PinChange};
-pub use holders::Holder;
-pub use host::Host;
 pub use outdated::Outdated;
 
 /// The answer to a question that needs a plan to start from.
@@ -73,6 +71,18 @@ pub enum UpkeepError {
     /// The changed files were solved again, and have no plan.
     #[error("nothing was written, as there would be no plan with {0}")]
     Unconfirmed(String),
+    /// A change would take the plan away from this configuration, which the project supports.
+    #[error("{0} has a plan now, and would have none")]
+    Breaks(String),
+    /// A change is to a file that is not the project's own.
+    #[error("{} {reason}", path.display())]
+    #[non_exhaustive]
+    Foreign {
+        /// The file.
+        path: PathBuf,
+        /// Why it is not, to follow its name.
+        reason: String,
+    },
 }
 
 impl From<Error> for UpkeepError {
@@ -83,27 +93,22 @@ impl From<Error> for UpkeepError {
 
 type Result<T, E = UpkeepError> = std::result::Result<T, E>;
 
-/// A workspace that can be loaded again: for other compilers, or with its files changed.
+/// The questions about a workspace that take all its supported configurations into account.
 pub struct Upkeep<'l> {
-    loader: &'l Loader,
-    targets: Vec<String>,
     workspace: Workspace,
-    adjust: Arc<dyn Fn(&mut Request) + Send + Sync + 'l>,
     progress: Arc<dyn Fn(usize, usize) + Send + Sync + 'l>,
+}
+
+impl From<Workspace> for Upkeep<'_> {
+    fn from(workspace: Workspace) -> Self {
+        Self { workspace, progress: Arc::new(|_, _| ()) }
+    }
 }
 
 impl<'l> Upkeep<'l> {
     /// Loads `targets`, as [`Loader::load`] does.
     pub fn new(loader: &'l Loader, targets: &[impl AsRef<str>]) -> Result<Self> {
-        let (workspace, targets) =
-            (loader.load(targets)?, targets.iter().map(|it| it.as_ref().into()).collect());
-        Ok(Self {
-            loader,
-            targets,
-            workspace,
-            adjust: Arc::new(|_| ()),
-            progress: Arc::new(|_, _| ()),
-        })
+        Ok(loader.load(targets)?.into())
     }
 
     /// The workspace as it is.
@@ -111,10 +116,10 @@ impl<'l> Upkeep<'l> {
         &self.workspace
     }
 
-    /// Changes the request of this workspace, and of each that is loaded later.
+    /// Changes the request of this workspace. The change also holds when it is loaded again.
     pub fn adjusting(mut self, adjust: impl Fn(&mut Request) + Send + Sync + 'l) -> Self {
         adjust(&mut self.workspace.request);
-        Self { adjust: Arc::new(adjust), ..self }
+        self
     }
 
     /// Tells `progress`, from any thread, how many steps of a stage are done and how many it has.
@@ -122,34 +127,27 @@ impl<'l> Upkeep<'l> {
         Self { progress: Arc::new(progress), ..self }
     }
 
-    fn reloaded(&self, change: impl FnOnce(&mut Options)) -> Result<Workspace> {
-        let mut workspace = self.loader.varied(change).load(&self.targets)?;
-        (self.adjust)(&mut workspace.request);
-        Ok(workspace)
+    /// The compilers in `tested-with` that are not built in, and that are therefore left out.
+    pub fn unknown_compilers(&self) -> Vec<String> {
+        let files = self.workspace.selected().filter_map(|(_, target)| target.file());
+        let unknown = files.flat_map(|file| TestedWith::of(file.description()).unknown);
+        Vec::from_iter(BTreeSet::from_iter(unknown))
     }
 
-    fn freeze_file(&self) -> Option<PathBuf> {
-        Some(self.workspace.project_file.as_ref()?.with_added_extension("freeze"))
-    }
-
-    /// The files with the pins and the index state of the freeze file set aside, if there is one.
-    fn thawed(&self) -> Result<Option<Drafts>> {
-        self.thawing(&self.loader.options.drafts)
-    }
-
-    /// The same on top of other `drafts`.
-    fn thawing(&self, drafts: &Drafts) -> Result<Option<Drafts>> {
-        let Some(path) = self.freeze_file().filter(|it| it.is_file()) else { return Ok(None) };
-        let mut drafts = drafts.clone();
-        drafts.rewrite(&path, freeze::unfrozen)?;
-        Ok(Some(drafts))
+    /// Each compiler in the `tested-with` of any selected package, the oldest first.
+    fn tested_compilers(&self) -> Result<BTreeSet<Compiler>> {
+        let files = self.workspace.clone().pin_all_selected()?;
+        let all = BTreeSet::from_iter(
+            files.iter().flat_map(|it| TestedWith::of(it.description()).builtin),
+        );
+        if all.is_empty() { Err(UpkeepError::NotTested) } else { Ok(all) }
     }
 
     /// Does `work` for each item on all cores. The results keep the order of the items.
-    fn each<I: Sync, T: Send>(
+    fn each<'i, I: Sync, T: Send>(
         &self,
-        items: &[I],
-        work: impl Fn(&I) -> Result<T> + Sync,
+        items: &'i [I],
+        work: impl Fn(&'i I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let done = AtomicUsize::new(0);
         let step = |item| {
@@ -168,21 +166,10 @@ impl std::fmt::Debug for Upkeep<'_> {
     }
 }
 
-impl Problem {
-    /// The preferred plan, without warnings.
-    fn plan(&self) -> Result<Option<Plan>, Error> {
-        Ok(match self.outcome(self.search()?) {
-            Outcome::Solved(plan) => Some(plan),
-            Outcome::Unsatisfiable(_) => None,
-        })
-    }
-
-    fn report(&self) -> Result<Report<Plan>, Error> {
-        Ok(match self.solve()? {
-            Outcome::Solved(plan) => Report::Solved(plan),
-            Outcome::Unsatisfiable(conflict) => {
-                Report::Unsatisfiable(Box::new(conflict.explain()?))
-            }
-        })
-    }
+/// The preferred plan, or the whole explanation of why there is none.
+fn report(problem: &Problem) -> Result<Report<Plan>, Error> {
+    Ok(match problem.solve()? {
+        Outcome::Solved(plan) => Report::Solved(plan),
+        Outcome::Unsatisfiable(conflict) => Report::Unsatisfiable(Box::new(conflict.explain()?)),
+    })
 }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::bounds::is_own;
-use super::holders::Holder;
-use super::subject::{Subject, compared};
-use super::{Report, Result, Upkeep};
-use crate::explain::Fix;
+use super::{Holder, Report, Result, Upkeep, report};
+use crate::advice;
+use crate::configurations::Reading;
+use crate::explain::{Cap, Fix};
 use crate::plan::Plan;
-use crate::problem::{Error, Problem};
+use crate::problem::{Error, Problem, Variation};
+use crate::project::SetAside;
+use crate::query::{self, Planned};
 use crate::version::{Operator, Range, Version};
 
 /// A package of the plan that has a newer release which is not deprecated.
@@ -35,27 +36,28 @@ pub struct Outdated {
     pub downgrades: Vec<(String, Version)>,
     /// A change after which some plan has the newest release, where one is worth making.
     pub fixes: Vec<Fix>,
+    /// The searches for this row that stopped at their limit.
+    pub caps: Vec<Cap>,
 }
 
 impl Upkeep<'_> {
     /// Direct dependencies come first. Installed packages only count with `installed_too`.
     pub fn outdated(&self, installed_too: bool) -> Result<Report<Vec<Outdated>>> {
         let problem = self.workspace.problem()?;
-        let plan = match problem.report()? {
+        let plan = match report(&problem)? {
             Report::Solved(plan) => plan,
             Report::Unsatisfiable(why) => return Ok(Report::Unsatisfiable(why)),
         };
-        let free = match self.thawed()? {
-            Some(drafts) => self.reloaded(|it| it.drafts = drafts)?.problem()?,
-            None => problem.clone(),
-        };
+        let thawed = Reading::new(self.workspace.under(&Variation::without(SetAside::FROZEN))?)?;
+        let free = thawed.with_needed_flags(thawed.problem.clone())?;
         let free_plan = free.plan()?;
         let entries = plan.entries.iter().filter(|it| installed_too || it.unit.is_none());
         let names =
             entries.map(|it| &*it.name).filter(|name| !problem.settled.roots.contains_key(*name));
         let names = Vec::from_iter(BTreeSet::from_iter(names));
-        let rows = self
-            .each(&names, |name| Ok(row(&free, &plan, free_plan.as_ref(), name, installed_too)?))?;
+        let rows = self.each(&names, |name| {
+            Ok(row(&free.with_own_caps(), &plan, free_plan.as_ref(), name, installed_too)?)
+        })?;
         let mut rows: Vec<_> = rows.into_iter().flatten().collect();
         rows.sort_by_key(|row| !row.is_direct);
         Ok(Report::Solved(rows))
@@ -71,7 +73,7 @@ fn row(
     installed_too: bool,
 ) -> Result<Option<Outdated>, Error> {
     let Some(planned) =
-        Subject::of(free, plan, name).filter(|it| installed_too || it.entry.unit.is_none())
+        Planned::of(free, plan, name).filter(|it| installed_too || it.entry.unit.is_none())
     else {
         return Ok(None);
     };
@@ -85,19 +87,20 @@ fn row(
     let is_it = |at: usize| plan.entries[at].name == name;
     let is_direct = plan.entries.iter().any(|it| it.is_target && it.edges().any(is_it));
     // Pins are not what is asked about, so the bounds that count are those of the free plan.
-    let subject = free_plan.and_then(|it| Subject::of(free, it, name)).unwrap_or(planned);
+    let subject = free_plan.and_then(|it| Planned::of(free, it, name)).unwrap_or(planned);
     let known = subject.entry.version.clone();
-    let higher = subject
-        .highest(&Range::And(vec![compared(Operator::Greater, &known), preferred.clone()]))?;
-    let downgrades = higher.as_ref().map_or(Vec::new(), |(_, other)| subject.downgrades(other));
+    let higher = subject.highest(&Range::And(vec![
+        Range::compared(Operator::Greater, &known),
+        preferred.clone(),
+    ]))?;
+    let downgrades =
+        higher.as_ref().map_or(Vec::new(), |(_, other)| query::downgrades(subject.plan, other));
     let solvable = higher.map_or(known, |(version, _)| version);
-    let is_of_target = |package: &str| {
-        is_own(free, package) || plan.top_level(package).is_some_and(|it| it.is_target)
-    };
+    let is_of_target = |package: &str| plan.top_level(package).is_some_and(|it| it.is_target);
     let is_excluded_by_target =
-        subject.bounds_against(&newest)?.iter().any(|it| is_of_target(&it.package));
+        advice::bounds_against(&subject, &newest)?.iter().any(|it| is_of_target(&it.package));
     let (held_by, fix) =
-        if solvable < newest { subject.holders(&newest)? } else { Default::default() };
+        if solvable < newest { advice::holders(&subject, &newest)? } else { Default::default() };
     let (name, is_deprecated, fixes) =
         (name.to_owned(), !preferred.contains(&version), Vec::from_iter(fix));
     Ok(Some(Outdated {
@@ -111,5 +114,6 @@ fn row(
         held_by,
         downgrades,
         fixes,
+        caps: free.caps.take(),
     }))
 }

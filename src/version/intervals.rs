@@ -86,8 +86,42 @@ impl Intervals {
         )
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn or(&self, other: &Self) -> Self {
+        Self::union([&self.0[..], &other.0].concat())
+    }
+
+    pub(crate) fn and(&self, other: &Self) -> Self {
+        self.without(&other.clone().complement())
+    }
+
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        self.clone().complement().or(other).complement()
+    }
+
+    pub(crate) fn is_within(&self, other: &Self) -> bool {
+        self.without(other).is_empty()
+    }
+
     pub(crate) fn to_range(&self) -> VersionRange {
         Range::any_of(self.0.iter().map(Interval::to_range).collect())
+    }
+
+    /// The same with the versions that `model` names. An interval that includes 2.5 ends before
+    /// 2.5.0, but a person who wrote `==2.5` would write `<=2.5` for that.
+    pub(crate) fn to_range_like(&self, model: &VersionRange) -> VersionRange {
+        self.to_range().map(&|operator, version| {
+            let before = version.parts().strip_suffix(&[0]).filter(|parts| !parts.is_empty());
+            let before = before.map(|parts| Version::new(parts.iter().copied()));
+            match (operator, before.filter(|it| model.names(it) && !model.names(version))) {
+                (Operator::Less, Some(last)) => Range::Compare(Operator::AtMost, last),
+                (Operator::AtLeast, Some(last)) => Range::Compare(Operator::Greater, last),
+                _ => Range::Compare(operator, version.clone()),
+            }
+        })
     }
 }
 
@@ -135,28 +169,57 @@ pub(crate) fn marks_as_broken(package: &str, range: &VersionRange) -> bool {
 }
 
 impl VersionRange {
-    /// This stretched down to `version`, or up to the end of its major version.
+    /// This stretched down to `version`, or up to the end of its major series.
     pub(crate) fn admitting(&self, version: &Version) -> Self {
         let intervals = Intervals::of(self);
-        let is_below = intervals.bounds().next().is_some_and(|(low, _)| version < low);
-        let alternatives =
-            if let Range::Or(all) = self { all.as_slice() } else { std::slice::from_ref(self) };
-        // Whoever writes carets lists the major versions that are known to work.
-        if !is_below
-            && alternatives.iter().all(|it| matches!(it, Range::Compare(Operator::Major, _)))
-        {
-            let major = Range::Compare(
-                Operator::Major,
-                Version::new(version.parts().iter().take(2).copied()),
-            );
-            return Range::Or(alternatives.iter().cloned().chain([major]).collect());
-        }
-        let (open, bound) = if is_below {
-            (intervals.without_lower_bound(), Range::Compare(Operator::AtLeast, version.clone()))
-        } else {
-            (intervals.without_upper_bound(), Range::Compare(Operator::Less, version.major_end()))
+        // Where the admitted versions below `version` end.
+        let gap =
+            intervals.bounds().filter_map(|(_, end)| end).filter(|end| *end <= version).last();
+        let added = match (gap, intervals.bounds().next()) {
+            (None, Some((start, _))) => {
+                Interval { low: version.clone(), high: Some(start.clone()) }
+            }
+            _ => match self.with_series_listed(version) {
+                Some(listed) => return listed,
+                None => {
+                    let low = gap.unwrap_or(version).clone();
+                    Interval { low, high: Some(version.major_end()) }
+                }
+            },
         };
-        Intervals::of(&Range::And(vec![open.to_range(), bound])).to_range()
+        intervals.or(&Intervals::union(vec![added])).to_range_like(self)
+    }
+
+    /// Whoever writes `^>=1.0`, or `==1.0.* || ==1.1.*`, lists what is known to work. Such a list
+    /// gets one more entry, where any other range is stretched.
+    fn with_series_listed(&self, version: &Version) -> Option<Self> {
+        let entries = self.alternatives();
+        let Range::Compare(operator, first) = entries.first()? else { return None };
+        let leading = |count| Version::new(version.parts().iter().take(count).copied());
+        let listed = match operator {
+            Operator::Major => version.series(),
+            Operator::Wildcard if entries.len() > 1 => leading(first.parts().len()),
+            Operator::Equal if entries.len() > 1 => version.clone(),
+            _ => return None,
+        };
+        let is_alike = |entry: &Self| matches!(entry, Range::Compare(own, _) if own == operator);
+        let added = Range::Compare(*operator, listed);
+        entries.iter().all(is_alike).then(|| Range::Or([entries, &[added]].concat()))
+    }
+
+    /// This without the versions below `lowest`.
+    pub(crate) fn starting_at(&self, lowest: &Version) -> Self {
+        let floor = Intervals::of(&Range::Compare(Operator::AtLeast, lowest.clone()));
+        Intervals::of(self).and(&floor).to_range_like(self)
+    }
+
+    /// Whether one of its comparisons has just this version.
+    fn names(&self, version: &Version) -> bool {
+        match self {
+            Range::Any => false,
+            Range::Compare(_, own) => own == version,
+            Range::And(parts) | Range::Or(parts) => parts.iter().any(|part| part.names(version)),
+        }
     }
 }
 

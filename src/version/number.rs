@@ -62,6 +62,11 @@ impl Version {
         text
     }
 
+    /// Its major series: the first two parts, such as 4.17 of 4.17.2.1.
+    pub(crate) fn series(&self) -> Self {
+        Self::new(self.0.iter().take(2).copied())
+    }
+
     /// The very next version: nothing lies between `1.2` and `1.2.0`.
     pub(crate) fn successor(&self) -> Self {
         Self::new(self.0.iter().copied().chain([0]))

@@ -64,6 +64,19 @@ impl<V: Point> Range<V> {
         }
     }
 
+    pub(crate) fn exactly(version: &V) -> Self {
+        Self::compared(Operator::Equal, version)
+    }
+
+    pub(crate) fn compared(operator: Operator, version: &V) -> Self {
+        Self::Compare(operator, version.clone())
+    }
+
+    /// The sides of its outermost `||`, or else the range itself.
+    pub(crate) fn alternatives(&self) -> &[Self] {
+        if let Self::Or(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
     /// The versions in all of `ranges`, without the parts that repeat or say nothing.
     pub(crate) fn intersection(ranges: impl IntoIterator<Item = Self>) -> Self
     where

@@ -6,16 +6,15 @@ use std::hash::Hash;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::reload::Contents;
 use super::targets::{Finder, Found};
 use super::toolchain::{Chooser, equip};
 use super::typos::Known;
-use super::{
-    Config, Indexes, Options, ProjectChoice, Warning, Workspace, WorkspaceError, repositories,
-};
+use super::{Config, Indexes, Options, Warning, Workspace, WorkspaceError, repositories};
 use crate::description::{Compiler, Platform};
 use crate::problem::{Resolver, Target};
 use crate::project::{CabalFolders, Environment, Mention, Programs, Project, RecordedPlan};
-use crate::project::{Repositories, Snapshot, Supply, config};
+use crate::project::{Repositories, SetAside, Snapshot, Supply, config};
 use crate::repository::Repository;
 use crate::request::{Availability, Request};
 use crate::toolchain::Toolchain;
@@ -54,13 +53,17 @@ struct Common {
     environment: Arc<Environment>,
 }
 
-/// Loads any number of workspaces under the same options, from any thread.
-pub struct Loader {
-    pub(crate) options: Options,
+/// Loads any number of workspaces under the same options, from any thread. Clones share what
+/// they have loaded.
+#[derive(Clone)]
+pub struct Loader(Arc<Shared>);
+
+/// Each workspace keeps hold of this, so that it can be loaded again.
+struct Shared {
+    options: Options,
     common: OnceLock<Result<Common, WorkspaceError>>,
     compilers: Memo<Programs, Toolchain>,
-    /// Shared with the loaders that are varied from this one.
-    repositories: Arc<Memo<Repositories, Option<Arc<Repository>>>>,
+    repositories: Memo<Repositories, Option<Arc<Repository>>>,
     /// By environment and by whether an index is needed, each with whether it has one.
     resolvers: Memo<(Arc<Environment>, bool), (Resolver, bool)>,
 }
@@ -68,16 +71,18 @@ pub struct Loader {
 impl Loader {
     /// Reads nothing yet.
     pub fn new(options: Options) -> Self {
-        let (compilers, repositories, resolvers) = (Memo::new(), Memo::new().into(), Memo::new());
-        Self { options, common: OnceLock::new(), compilers, repositories, resolvers }
+        let (compilers, repositories, resolvers) = (Memo::new(), Memo::new(), Memo::new());
+        Self(Arc::new(Shared {
+            options,
+            common: OnceLock::new(),
+            compilers,
+            repositories,
+            resolvers,
+        }))
     }
 
-    /// A loader with other options but the same indexes. It repeats no note or warning.
-    pub(crate) fn varied(&self, change: impl FnOnce(&mut Options)) -> Self {
-        let mut options = Options { observer: Arc::new(drop), ..self.options.clone() };
-        change(&mut options);
-        debug_assert_eq!(options.indexes, self.options.indexes);
-        Self { repositories: self.repositories.clone(), ..Self::new(options) }
+    pub(super) fn options(&self) -> &Options {
+        &self.0.options
     }
 
     /// The project that `folder` belongs to, or else the one package in it.
@@ -96,22 +101,22 @@ impl Loader {
     }
 
     /// One of many targets that are each solved alone. A name means a package of the index, unless
-    /// the options name a project that has it.
+    /// the options name a project that has it. `all` and `exe:NAME` are of the current project.
     pub fn load_alone(&self, target: &str) -> Result<Workspace, WorkspaceError> {
-        self.workspace(Finder::in_given_project(self)?.words(&[target])?)
+        self.workspace(Finder::for_word_alone(self, target)?.words(&[target])?)
     }
 
     /// Loads what the options name, so that a fault in them is not taken for one of a target.
     pub fn check_options(&self) -> Result<(), WorkspaceError> {
-        let has_indexes = matches!(&self.options.indexes, Indexes::Given(all) if !all.is_empty());
+        let has_indexes = matches!(&self.0.options.indexes, Indexes::Given(all) if !all.is_empty());
         self.resolver(self.environment(&[])?, has_indexes).map(drop)
     }
 
     fn workspace(&self, found: Found) -> Result<Workspace, WorkspaceError> {
-        let mut request = self.request(&found)?;
+        let mut request = self.request(&found, SetAside::default())?;
         let published = found.others.values().find_map(Target::published_name);
         let solves_with_index =
-            request.availability == Availability::Repository && !self.options.descriptions_only;
+            request.availability == Availability::Repository && !self.0.options.descriptions_only;
         let environment = self.environment(found.project().map_or(&[], |it| &it.supplies))?;
         let (resolver, has_index) =
             self.resolver(environment.clone(), solves_with_index || published.is_some())?;
@@ -122,44 +127,30 @@ impl Loader {
             }
             _ => {}
         }
-        let Found { project, locals, others, selected, warnings, .. } = found;
-        let targets = locals.into_iter().map(Target::from).chain(others.into_values()).collect();
-        let warnings = warnings.into_iter().map(Warning::File).collect();
-        let is_read = self.options.project != ProjectChoice::Ignored;
-        let project_file = project.as_ref().filter(|_| is_read).map(|it| it.file.clone());
-        let project = project.map(|it| Arc::new(it.settings));
-        let mut workspace = Workspace {
-            resolver,
-            request,
-            warnings,
-            project_file,
-            targets,
-            selected,
-            project,
-            environment,
-        };
-        if !self.options.descriptions_only {
-            let warnings = self.idle_settings(&workspace, workspace.project.as_deref())?;
+        let warnings = found.warnings.iter().cloned().map(Warning::File).collect();
+        let set_aside = SetAside::default();
+        let contents = Contents { loader: self.clone(), found, environment, set_aside };
+        let mut workspace = Workspace { warnings, ..contents.into_workspace(resolver, request) };
+        if !self.0.options.descriptions_only {
+            let warnings = self.idle_settings(&workspace)?;
             workspace.warnings.extend(warnings);
         }
         Ok(workspace)
     }
 
     /// Warnings about the settings that are about nothing, or that the options set aside.
-    fn idle_settings(
-        &self,
-        workspace: &Workspace,
-        project: Option<&Project>,
-    ) -> Result<Vec<Warning>, WorkspaceError> {
-        let Workspace { resolver, request, targets, .. } = workspace;
+    fn idle_settings(&self, workspace: &Workspace) -> Result<Vec<Warning>, WorkspaceError> {
+        let Workspace { resolver, request, contents, .. } = workspace;
+        let (project, targets) =
+            (contents.found.project(), &Vec::from_iter(contents.found.targets()));
         let uses_index = request.availability == Availability::Repository;
         let has_whole_index = uses_index && resolver.repository().early_end().is_none();
         let config = Some(&self.common()?.config).filter(|_| uses_index);
         let mentions = project.into_iter().chain(config).flat_map(Project::mentions);
-        let mentions = Mention::in_request(&self.options.request).chain(mentions);
+        let mentions = Mention::in_request(&self.0.options.request).chain(mentions);
         let mut warnings = Known { resolver, targets, has_whole_index }.typos(mentions)?;
         if let (Some(project), Indexes::Given(paths), true) =
-            (project, &self.options.indexes, uses_index)
+            (project, &self.0.options.indexes, uses_index)
         {
             warnings.extend(repositories::left_out(project, paths));
         }
@@ -167,26 +158,37 @@ impl Loader {
     }
 
     /// Weakest first: the config, the snapshot, the project, the recorded plan, the options.
-    fn request(&self, found: &Found) -> Result<Request, WorkspaceError> {
+    pub(super) fn request(
+        &self,
+        found: &Found,
+        set_aside: SetAside,
+    ) -> Result<Request, WorkspaceError> {
         let names: Vec<_> = found.locals.iter().map(|file| file.description().name).collect();
         let (common, mut request) = (self.common()?, Request::default());
+        if set_aside.personal {
+            found.project().inspect(|project| project.apply(&names, &mut request));
+            return Ok(request);
+        }
         // `Setup configure` reads no config.
-        if self.options.request.availability == Availability::Repository {
+        if self.0.options.request.availability == Availability::Repository {
             common.config.apply(&names, &mut request);
         }
         common.snapshot.iter().for_each(|snapshot| snapshot.apply(&names, &mut request));
         found.project().inspect(|project| project.apply(&names, &mut request));
         common.plan.iter().for_each(|plan| plan.apply(&names, &mut request));
         request.constraints.extend_from_slice(&found.stanzas);
-        request.overlay(&self.options.request);
+        request.overlay(&self.0.options.request);
         Ok(request)
     }
 
     fn common(&self) -> Result<&Common, WorkspaceError> {
-        self.common.get_or_init(|| Common::read(&self.options)).as_ref().map_err(Clone::clone)
+        self.0.common.get_or_init(|| Common::read(&self.0.options)).as_ref().map_err(Clone::clone)
     }
 
-    fn environment(&self, of_project: &[Supply]) -> Result<Arc<Environment>, WorkspaceError> {
+    pub(super) fn environment(
+        &self,
+        of_project: &[Supply],
+    ) -> Result<Arc<Environment>, WorkspaceError> {
         let Common { config, of_options, environment, .. } = self.common()?;
         Ok(match of_project {
             [] => environment.clone(),
@@ -203,8 +205,8 @@ impl Loader {
         let Common { snapshot, plan, .. } = self.common()?;
         let of_snapshot = snapshot.as_ref().map(|snapshot| &snapshot.compiler);
         let chooser =
-            Chooser { options: &self.options, plan: plan.as_ref(), of_snapshot, programs };
-        self.compilers.get(programs, || chooser.choose())
+            Chooser { options: &self.0.options, plan: plan.as_ref(), of_snapshot, programs };
+        self.0.compilers.get(programs, || chooser.choose())
     }
 
     /// Whether the repositories of a project with these settings have a package.
@@ -222,11 +224,11 @@ impl Loader {
         environment: Arc<Environment>,
         needs_index: bool,
     ) -> Result<(Resolver, bool), WorkspaceError> {
-        self.resolvers.get(&(environment.clone(), needs_index), || {
-            let toolchain = match self.options.descriptions_only {
+        self.0.resolvers.get(&(environment.clone(), needs_index), || {
+            let toolchain = match self.0.options.descriptions_only {
                 true => Toolchain::bare(Compiler::new("none", Version::new([])), Platform::host()),
                 false => {
-                    equip(self.compiler_of(&environment.programs)?, &self.options, &environment)?
+                    equip(self.compiler_of(&environment.programs)?, &self.0.options, &environment)?
                 }
             };
             let repository =
@@ -240,8 +242,28 @@ impl Loader {
         &self,
         settings: &Repositories,
     ) -> Result<Option<Arc<Repository>>, WorkspaceError> {
-        self.repositories
-            .get(settings, || Ok(repositories::open(&self.options, settings)?.map(Arc::new)))
+        self.repository_with(self.options(), settings)
+    }
+
+    /// The same without notes or warnings, which the first load has given.
+    pub(super) fn repository_again(
+        &self,
+        settings: &Repositories,
+    ) -> Result<Option<Arc<Repository>>, WorkspaceError> {
+        self.repository_with(
+            &Options { observer: Arc::new(drop), ..self.options().clone() },
+            settings,
+        )
+    }
+
+    fn repository_with(
+        &self,
+        options: &Options,
+        settings: &Repositories,
+    ) -> Result<Option<Arc<Repository>>, WorkspaceError> {
+        self.0
+            .repositories
+            .get(settings, || Ok(repositories::open(options, settings)?.map(Arc::new)))
     }
 }
 
@@ -270,6 +292,6 @@ impl Common {
 
 impl fmt::Debug for Loader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Loader").field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Loader").field("options", &self.0.options).finish_non_exhaustive()
     }
 }

@@ -24,6 +24,7 @@ mod event;
 mod loader;
 mod options;
 mod projects;
+mod reload;
 mod repositories;
 mod selector;
 mod targets;
@@ -34,17 +35,16 @@ mod warning;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
 use crate::description::{Compiler, PackageFile};
-use crate::problem::{Error, Problem, Resolver, Target};
-use crate::project::{Environment, Project};
+use crate::edit::{Drafts, Files, Foreign};
+use crate::problem::{Error, Problem, Resolver, Target, Variation};
+use crate::project::{Constraints, Environment, Project, ProjectFiles};
 use crate::request::Request;
-use crate::toolchain::Toolchain;
 pub use error::WorkspaceError;
 pub use event::{Event, Note};
 pub use loader::Loader;
 pub use options::{Config, Indexes, Options, ProjectChoice, ToolchainOptions};
+use reload::Contents;
 pub use repositories::default_index;
 pub use warning::Warning;
 
@@ -62,11 +62,7 @@ pub struct Workspace {
     /// The project's file, unless the targets belong to none. It does not exist where a folder's
     /// one package is the project.
     pub project_file: Option<PathBuf>,
-    /// Every package of the project, and those of the index that were named.
-    targets: Vec<Target>,
-    selected: IndexMap<String, Target>,
-    pub(crate) project: Option<Arc<Project>>,
-    pub(crate) environment: Arc<Environment>,
+    contents: Arc<Contents>,
 }
 
 impl Workspace {
@@ -77,20 +73,46 @@ impl Workspace {
 
     /// The problem of solving all the packages together.
     pub fn problem(&self) -> Result<Problem, Error> {
-        self.resolver.problem(self.targets.iter().cloned(), self.request.clone())
+        let mut problem =
+            self.resolver.problem(self.contents.found.targets(), self.request.clone())?;
+        problem.workspace = Some(self.contents.clone());
+        Ok(problem)
+    }
+
+    /// The workspace for a [built-in compiler](Resolver::with_builtin), with the project's
+    /// conditionals read for that compiler. It has no warnings.
+    pub fn with_builtin(&self, compiler: &Compiler) -> Result<Self, WorkspaceError> {
+        self.under(&Variation::on(&self.resolver.with_builtin(compiler)?))
+    }
+
+    /// The workspace as it would be with `drafts` saved. It has no warnings.
+    pub fn with_drafts(&self, drafts: &Drafts) -> Result<Self, WorkspaceError> {
+        self.under(&Variation::with(drafts))
+    }
+
+    /// The workspace again. No file is read from the disk a second time, and changes that the
+    /// caller has made to the request still apply.
+    pub(crate) fn under(&self, variation: &Variation<'_>) -> Result<Self, WorkspaceError> {
+        self.contents.under(&self.resolver, &self.request, variation)
+    }
+
+    /// The project files and `.cabal` files that it rests on. A freeze file and a `.local` file are
+    /// among them even if they do not exist.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files().paths()
     }
 
     /// The packages that were asked about: those that were named, or the folder's own, or else
     /// all of the project.
     pub fn selected(&self) -> impl ExactSizeIterator<Item = (&str, &Target)> {
-        self.selected.iter().map(|(name, target)| (&**name, target))
+        self.contents.found.selected.iter().map(|(name, target)| (&**name, target))
     }
 
     /// The one selected package, for work that is about a single one.
     pub fn only_selected(&self) -> Result<(&str, &Target), WorkspaceError> {
-        match self.selected().next().filter(|_| self.selected.len() == 1) {
+        match self.selected().next().filter(|_| self.selected().len() == 1) {
             Some(only) => Ok(only),
-            None => Err(WorkspaceError::SeveralPackages(self.selected.keys().cloned().collect())),
+            None => Err(WorkspaceError::SeveralPackages(self.selected_names())),
         }
     }
 
@@ -103,44 +125,73 @@ impl Workspace {
 
     /// The same for each selected package.
     pub fn pin_all_selected(&mut self) -> Result<Vec<PackageFile>, WorkspaceError> {
-        let names: Vec<_> = self.selected.keys().cloned().collect();
-        names.iter().map(|name| self.pin(name)).collect()
+        self.selected_names().iter().map(|name| self.pin(name)).collect()
     }
 
-    /// Leaves out the packages whose `tested-with` has other compilers but none of this series,
-    /// unless a package that stays names them.
-    pub(crate) fn keep_tested_with(&mut self, compiler: &Compiler) {
-        let series = |it: &Compiler| Vec::from_iter(it.version().parts().iter().take(2).copied());
-        let is_tested = |target: &Target| {
-            let tested =
-                target.file().map(|it| Toolchain::builtin_for_tested_with(it.description()).0);
-            tested.is_none_or(|all| {
-                all.is_empty() || all.iter().any(|it| series(it) == series(compiler))
-            })
-        };
-        let mut is_kept: Vec<_> = self.targets.iter().map(is_tested).collect();
-        let mut pending: Vec<_> = (0..is_kept.len()).filter(|&at| is_kept[at]).collect();
-        while let Some(user) = pending.pop() {
-            for used in self.targets[user]
-                .file()
-                .iter()
-                .flat_map(|it| it.description().written_dependencies())
-            {
-                let found = self.targets.iter().position(|it| {
-                    it.file().is_some_and(|it| it.description().name == used.package)
-                });
-                pending.extend(found.filter(|&at| !std::mem::replace(&mut is_kept[at], true)));
-            }
-        }
-        let mut is_kept = is_kept.into_iter();
-        self.targets.retain(|_| is_kept.next() == Some(true));
+    fn selected_names(&self) -> Vec<String> {
+        self.contents.found.selected.keys().cloned().collect()
     }
 
     fn pin(&mut self, name: &str) -> Result<PackageFile, WorkspaceError> {
-        let file = self.resolver.package_file(&self.selected[name], &self.request)?;
-        for target in self.targets.iter_mut().filter(|it| it.published_name() == Some(name)) {
-            *target = file.clone().into();
+        let found = &self.contents.found;
+        let file = self.resolver.package_file(&found.selected[name], &self.request)?;
+        if found.others.get(name).is_some_and(|target| target.published_name().is_some()) {
+            Arc::make_mut(&mut self.contents).found.others[name] = file.clone().into();
         }
         Ok(file)
+    }
+}
+
+/// What the later stages need to know of the user's files.
+impl Workspace {
+    pub(crate) fn files(&self) -> &Files {
+        &self.contents.found.files
+    }
+
+    /// The packages that the user has the files of, without checkouts.
+    pub(crate) fn local_packages(&self) -> &[PackageFile] {
+        &self.contents.found.locals
+    }
+
+    pub(crate) fn project(&self) -> Option<&Project> {
+        self.contents.found.project()
+    }
+
+    pub(crate) fn project_files(&self) -> Option<&ProjectFiles> {
+        self.contents.found.project.as_ref().map(|project| &*project.files)
+    }
+
+    /// Whether the pins of the freeze file are set aside.
+    pub(crate) fn is_thawed(&self) -> bool {
+        self.contents.set_aside.constraints >= Constraints::Frozen
+    }
+
+    pub(crate) fn environment(&self) -> &Environment {
+        &self.contents.environment
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        self.contents.loader.options()
+    }
+
+    /// Why a file must not be edited, unless it is the project's own.
+    pub(crate) fn foreign(&self, path: &Path) -> Option<Foreign> {
+        // With `--project-dir`, the project file can lie outside the project's folder.
+        let folder = self.project_file.as_deref().and_then(Path::parent);
+        let root = self.project_files().map(ProjectFiles::root);
+        let in_root = Foreign::of(self.files(), root, path)?;
+        let is_beside_project_file = folder.is_some() && path.parent() == folder;
+        if is_beside_project_file { Foreign::of(self.files(), folder, path) } else { Some(in_root) }
+    }
+
+    /// Whether `other` has the same packages, and asks the same of the same index.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let names = |it: &Self| {
+            let Project { packages, dependencies, extra_packages, .. } = it.project()?;
+            Some((packages.clone(), dependencies.clone(), extra_packages.clone()))
+        };
+        self.request.is_like(&other.request)
+            && self.environment() == other.environment()
+            && names(self) == names(other)
     }
 }

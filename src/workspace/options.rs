@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Event, Note, Warning};
 use crate::description::{Compiler, Platform};
 use crate::edit::Drafts;
-use crate::project::{ActiveRepositories, IndexStates, Program, Supply};
+use crate::project::{ActiveRepositories, IndexStates, Missing, Program, Supply};
 use crate::request::Request;
 
 /// How to load a workspace. The default takes everything as cabal-install would find it.
@@ -129,6 +129,14 @@ impl Options {
 
     pub(super) fn warn(&self, warning: Warning) {
         (self.observer)(Event::Warning(warning));
+    }
+
+    pub(super) fn missing(&self) -> Missing {
+        match (self.descriptions_only, self.skip_missing_sources) {
+            (true, _) => Missing::Irrelevant,
+            (_, true) => Missing::FromIndex,
+            _ => Missing::Refused,
+        }
     }
 
     /// What a project or the config could also say about repositories and programs.

@@ -1,6 +1,7 @@
 //! Finds the packages that the words of a command line name.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -8,14 +9,15 @@ use rustc_hash::FxHashMap;
 use super::selector::{Selector, spellings};
 use super::{Loader, Note, ProjectChoice, WorkspaceError};
 use crate::description::{ComponentKind, PackageFile};
-use crate::edit::Drafts;
+use crate::edit::Files;
 use crate::problem::{Error, Target};
 use crate::project::{Project, ProjectError, ProjectFiles};
 use crate::request::{Constraint, ConstraintScope, Origin, Property};
 use crate::syntax::{Diagnostic, Source, nearest};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Found {
+    pub(super) files: Files,
     pub(super) project: Option<FoundProject>,
     /// The packages that the user has the files of.
     pub(super) locals: Vec<PackageFile>,
@@ -29,16 +31,23 @@ pub(super) struct Found {
 
 impl Found {
     pub(super) fn project(&self) -> Option<&Project> {
-        self.project.as_ref().map(|project| &project.settings)
+        self.project.as_ref().map(|project| &*project.settings)
+    }
+
+    /// Every package of the project, and those of the index that were named.
+    pub(super) fn targets(&self) -> impl Iterator<Item = Target> {
+        self.locals.iter().cloned().map(Target::from).chain(self.others.values().cloned())
     }
 }
 
+#[derive(Clone)]
 pub(super) struct FoundProject {
     /// The file or folder that it was read from, with links resolved.
     pub(super) place: PathBuf,
     /// Its project file as it was named, which need not exist.
     pub(super) file: PathBuf,
-    pub(super) settings: Project,
+    pub(super) files: Arc<ProjectFiles>,
+    pub(super) settings: Arc<Project>,
 }
 
 pub(super) struct Finder<'l> {
@@ -46,18 +55,23 @@ pub(super) struct Finder<'l> {
     pub(super) found: Found,
     /// The local packages by their real paths, so that none is read twice.
     pub(super) by_path: FxHashMap<PathBuf, PackageFile>,
+    /// By name, the files of an earlier load. Those that have not changed are not parsed again.
+    pub(super) parsed: FxHashMap<&'l str, &'l PackageFile>,
 }
 
 impl<'l> Finder<'l> {
     pub(super) fn new(loader: &'l Loader) -> Self {
-        Self { loader, found: Found::default(), by_path: FxHashMap::default() }
+        let files = Files::default().under(&loader.options().drafts);
+        let (by_path, parsed) = Default::default();
+        Self { loader, found: Found { files, ..Found::default() }, by_path, parsed }
     }
 
-    /// Starts with the project that the options name, if they name one.
-    pub(super) fn in_given_project(loader: &'l Loader) -> Result<Self, WorkspaceError> {
-        match loader.options.project {
-            ProjectChoice::Given { .. } => Self::in_current_folder(loader),
-            _ => Ok(Self::new(loader)),
+    /// Starts with a project only if the options name one, or if `word` is such as `all`.
+    pub(super) fn for_word_alone(loader: &'l Loader, word: &str) -> Result<Self, WorkspaceError> {
+        let is_given = matches!(loader.options().project, ProjectChoice::Given { .. });
+        match is_given || selector(word).is_some() {
+            true => Self::in_current_folder(loader),
+            false => Ok(Self::new(loader)),
         }
     }
 
@@ -73,7 +87,7 @@ impl<'l> Finder<'l> {
         loader: &'l Loader,
         words: &[&str],
     ) -> Result<Self, WorkspaceError> {
-        let is_given = matches!(loader.options.project, ProjectChoice::Given { .. });
+        let is_given = matches!(loader.options().project, ProjectChoice::Given { .. });
         if is_given || words.iter().any(|word| selector(word).is_some()) {
             return Self::in_current_folder(loader);
         }
@@ -100,7 +114,7 @@ impl<'l> Finder<'l> {
                     ProjectError::NoPackageFile(_) | ProjectError::SeveralPackageFiles { .. }
                 ) => {}
             // The name may well be that of a package in it, which must not be replaced in silence.
-            Err(error) => loader.options.note(Note::UnreadableProject(error)),
+            Err(error) => loader.options().note(Note::UnreadableProject(error)),
         }
         Ok(Self::new(loader))
     }
@@ -118,8 +132,9 @@ impl<'l> Finder<'l> {
         // A folder that merely has a package's name, such as `text`, is not what is meant.
         let is_package_folder = || path.is_dir() && (published.is_none() || holds_a_package(path));
         if word == "-" {
-            let file =
-                self.add_source(Source::from_reader(Path::new("<stdin>"), std::io::stdin())?)?;
+            let source = Source::from_reader(Path::new("<stdin>"), std::io::stdin())?;
+            self.found.files.remember(&source);
+            let file = self.add_source(source)?;
             self.select(file);
         } else if let Some(selector) = selector(word) {
             self.add_components(word, selector)?;
@@ -130,17 +145,15 @@ impl<'l> Finder<'l> {
         } else if let Some(target) = published {
             self.add_package(word, target)?;
         } else if is_project_file(path) {
-            self.add_project(path, self.resolve(&ProjectFiles::read_from(self.drafts(), path)?)?)?;
+            self.add_project(
+                self.resolve(path, ProjectFiles::read_from(&self.found.files, path)?)?,
+            )?;
             self.select_all();
         } else {
             let file = self.add_file(path)?;
             self.select(file);
         }
         Ok(())
-    }
-
-    pub(super) fn drafts(&self) -> &'l Drafts {
-        &self.loader.options.drafts
     }
 
     fn local(&self, name: &str) -> Option<&PackageFile> {
@@ -199,20 +212,27 @@ impl<'l> Finder<'l> {
     }
 
     pub(super) fn add_file(&mut self, path: &Path) -> Result<PackageFile, WorkspaceError> {
-        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let real = self.found.files.identity(path);
         if let Some(known) = self.by_path.get(&real) {
             return Ok(known.clone());
         }
-        let file = self.add_source(self.drafts().read(path)?)?;
+        let file = self.add_source(self.found.files.read(path)?)?;
         self.by_path.insert(real, file.clone());
         Ok(file)
     }
 
     fn add_source(&mut self, source: Source) -> Result<PackageFile, WorkspaceError> {
-        let file = PackageFile::parse(source)?;
+        let file = self.parse(source)?;
         self.found.warnings.extend(file.description().warnings());
         self.found.locals.push(file.clone());
         Ok(file)
+    }
+
+    pub(super) fn parse(&self, source: Source) -> Result<PackageFile, Diagnostic> {
+        match self.parsed.get(source.name()) {
+            Some(&known) if known.source().text() == source.text() => Ok(known.clone()),
+            _ => PackageFile::parse(source),
+        }
     }
 
     pub(super) fn select(&mut self, file: PackageFile) {

@@ -1,12 +1,12 @@
 //! `cabalier audit`
 
 use annotate_snippets::Level;
-use cabalier::upkeep::{Finding, FindingKind};
-use cabalier::workspace::Loader;
+use cabalier::Workspace;
+use cabalier::upkeep::{Amendment, Finding, FindingKind};
 use serde_json::json;
 
 use super::Reply;
-use super::write::diff;
+use super::write::{diff, save};
 use crate::cli::args::Audit;
 use crate::cli::prose::{self, BOLD};
 use crate::cli::status::Failure;
@@ -15,23 +15,25 @@ const MAX_EXCERPTS: usize = 2;
 
 pub(super) fn run(
     reply: &mut Reply<'_>,
-    loader: &Loader,
+    workspace: Workspace,
     arguments: &Audit,
 ) -> Result<(), Failure> {
-    let upkeep = reply.upkeep(loader, arguments.tested_with)?;
+    let upkeep = reply.upkeep(workspace);
     let Some(audit) = reply.solved(upkeep.audit(arguments.tested_with)?)? else { return Ok(()) };
+    reply.note_all(&audit.notes);
     let is_check = reply.task.options().check;
     reply.answer.fails_check = is_check && !audit.findings.is_empty();
     let mut parts: Vec<_> = audit.findings.iter().map(|it| finding(reply, it)).collect();
     let ending = match arguments.write.as_deref().filter(|_| !is_check) {
         Some(kinds) => {
-            let drafts = upkeep.amended(&audit, kinds)?;
-            crate::cli::interrupt::deferred(|| drafts.save())?;
+            let Amendment { drafts, notes, .. } = upkeep.amend(&audit, kinds)?;
+            reply.note_all(notes);
+            save(&drafts)?;
             Some(diff(&drafts))
                 .filter(|it| !it.is_empty())
                 .map_or("Nothing was written.\n".to_owned(), |it| format!("Wrote:\n{it}"))
         }
-        None => summary(&audit.findings, arguments.tested_with),
+        None => summary(&audit.findings),
     };
     if reply.is_json() {
         reply.answer.remarks.extend(arguments.write.is_some().then_some(ending));
@@ -65,28 +67,15 @@ fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
     format!("{BOLD}{label}{BOLD:#}{}{excerpts}{others}", text.get(label.len()..).unwrap_or(&text))
 }
 
-fn summary(findings: &[Finding], tested_with: bool) -> String {
+fn summary(findings: &[Finding]) -> String {
     let mut kinds: Vec<_> =
         findings.iter().filter(|it| !it.edits.is_empty()).map(|it| it.kind).collect();
     kinds.dedup();
     let words = Vec::from_iter(kinds.iter().map(ToString::to_string)).join(",");
     let advice =
         if kinds.is_empty() { String::new() } else { format!(" --write={words} makes the edits.") };
-    let is_idle =
-        |it: &FindingKind| matches!(it, FindingKind::IdleRelaxation | FindingKind::IdleConstraint);
-    let caveats = [
-        (
-            kinds.iter().any(is_idle),
-            " What is idle here may serve tests, benchmarks or flags that are off.",
-        ),
-        (kinds.contains(&FindingKind::UpperBound), " A plan is no promise that the code compiles."),
-        (
-            !tested_with && !findings.is_empty(),
-            " This is for one compiler; --tested-with takes in the others that you support.",
-        ),
-    ];
-    let caveat: String =
-        caveats.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect();
+    let widens = kinds.contains(&FindingKind::UpperBound);
+    let caveat = if widens { " A plan is no promise that the code compiles." } else { "" };
     match findings.len() {
         0 => "No findings.\n".to_owned(),
         1 => prose::wrapped(&format!("1 finding.{advice}{caveat}"), "", ""),

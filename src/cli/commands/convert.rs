@@ -13,7 +13,13 @@ pub(super) fn run(reply: &mut Reply<'_>, loader: &Loader) -> Result<(), Failure>
     let files = files(reply, loader)?;
     let is_list = reply.words.len() > 1 || reply.words.iter().any(|word| word == "all");
     match &files[..] {
-        _ if output::folder(reply.task).is_some() => reply.answer.files = one_each(reply, &files)?,
+        _ if let Some(folder) = output::folder(reply.task) => {
+            let results = one_each(reply, &files)?;
+            results
+                .iter()
+                .try_for_each(|(name, _)| reply.refuse_overwriting(Some(&folder.join(name))))?;
+            reply.answer.files = results;
+        }
         [only] if !is_list && reply.is_json() => reply.json(only.description()),
         [only] if !is_list => reply.text(render::cabal(only.description())),
         all if reply.is_json() => {

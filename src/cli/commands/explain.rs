@@ -32,7 +32,11 @@ pub(super) fn run(
     let problem = workspace.problem()?;
     let plan = match problem.solve()? {
         Outcome::Solved(plan) => plan,
-        Outcome::Unsatisfiable(conflict) => return reply.unsatisfiable(&conflict),
+        Outcome::Unsatisfiable(conflict) => {
+            let explanation = conflict.explain()?;
+            let written = reply.write_fix(workspace, &explanation)?;
+            return reply.explained(explanation, &written);
+        }
     };
     reply.warn_about_plan(&plan);
     if arguments.write.is_some() && arguments.why_not.is_none() {
@@ -40,7 +44,7 @@ pub(super) fn run(
     }
     let (answer, text) = match (&arguments.why, &arguments.why_not) {
         (Some(package), _) => why(&problem, &plan, package)?,
-        (_, Some(wish)) => why_not(reply, &problem, &plan, wish)?,
+        (_, Some(wish)) => why_not(reply, workspace, &problem, &plan, wish)?,
         _ => flips(&problem, &plan)?,
     };
     if reply.is_json() {
@@ -100,6 +104,7 @@ fn why(problem: &Problem, plan: &Plan, package: &str) -> Result<Both, Failure> {
 
 fn why_not(
     reply: &Reply<'_>,
+    workspace: &Workspace,
     problem: &Problem,
     plan: &Plan,
     wish: &Constraint,
@@ -108,7 +113,7 @@ fn why_not(
     let text = match &mut answer {
         WhyNot::Impossible(explanation) => {
             reply.respell(explanation);
-            reply.layout(false).show(explanation) + &reply.write_fix(explanation, Some(wish))?
+            reply.layout(false).show(explanation) + &reply.write_fix(workspace, explanation)?
         }
         WhyNot::Possible(changes)
             if changes.is_empty() && plan.entries.iter().all(|it| it.name != wish.package) =>

@@ -2,7 +2,7 @@
 
 use cabalier::explain::{FlagReport, FlagRow, Possibility};
 use cabalier::workspace::WorkspaceError;
-use cabalier::{Compiler, Description, Explanation, Problem, Resolver, Toolchain, Workspace};
+use cabalier::{Compiler, Description, Explanation, Problem, Toolchain, Workspace};
 use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::json;
@@ -33,7 +33,7 @@ pub(super) fn run(
 ) -> Result<(), Failure> {
     let mut packages = Vec::new();
     for file in workspace.pin_all_selected()? {
-        packages.push(survey(reply, workspace.clone(), file.description(), arguments)?);
+        packages.push(survey(reply, &workspace, file.description(), arguments)?);
     }
     if reply.task.options().check
         && !packages.iter().all(|it| is_each_value_possible(&it.compilers))
@@ -50,19 +50,18 @@ pub(super) fn run(
 
 fn survey(
     reply: &mut Reply<'_>,
-    mut workspace: Workspace,
+    workspace: &Workspace,
     description: &Description<'_>,
     arguments: &Flags,
 ) -> Result<Surveyed, Failure> {
-    let resolvers = match arguments.tested_with {
-        true => tested_with(reply, &workspace, description)?,
-        false => vec![workspace.resolver.clone()],
+    let columns = match arguments.tested_with {
+        true => tested_with(reply, workspace, description)?,
+        false => vec![workspace.clone()],
     };
     let mut compilers = Vec::new();
-    for resolver in resolvers {
-        let compiler = resolver.toolchain().compiler().clone();
-        workspace.resolver = resolver;
-        let problem = workspace.problem()?;
+    for column in columns {
+        let (compiler, problem) =
+            (column.resolver.toolchain().compiler().clone(), column.problem()?);
         // In a project, one failure that is common to all would be worked out for each package.
         let is_thorough = !reply.is_bulk()
             && (!description.flags.is_empty()
@@ -117,15 +116,16 @@ fn text(reply: &Reply<'_>, packages: &[Surveyed]) -> String {
     parts.join("\n")
 }
 
+/// The workspace for each compiler, with the project's conditionals read for that one.
 fn tested_with(
     reply: &mut Reply<'_>,
     workspace: &Workspace,
     description: &Description<'_>,
-) -> Result<Vec<Resolver>, Failure> {
+) -> Result<Vec<Workspace>, Failure> {
     let (compilers, unknown) = Toolchain::builtin_for_tested_with(description);
     reply.warn_about_unknown_compilers(&unknown);
     if compilers.is_empty() && workspace.selected().len() > 1 {
-        return Ok(vec![workspace.resolver.clone()]);
+        return Ok(vec![workspace.clone()]);
     }
     if compilers.is_empty() {
         return Err(Failure::Usage(format!(
@@ -133,12 +133,18 @@ fn tested_with(
             description.name
         )));
     }
-    compilers
-        .iter()
-        .map(|compiler| {
-            Ok(workspace.resolver.with_builtin(compiler).map_err(WorkspaceError::from)?)
-        })
-        .collect()
+    let (name, mut columns) = (description.name, Vec::new());
+    for compiler in &compilers {
+        match workspace.with_builtin(compiler) {
+            Ok(column) if column.selected().any(|(selected, _)| selected == name) => {
+                columns.push(column)
+            }
+            Ok(_) => reply.note_all([format!("the project leaves {name} out for {compiler}")]),
+            Err(WorkspaceError::Stopped) => return Err(Failure::TimeLimit),
+            Err(fault) => reply.note_all([format!("{compiler} is left out: {fault}")]),
+        }
+    }
+    Ok(if columns.is_empty() { vec![workspace.clone()] } else { columns })
 }
 
 /// Each setting, written `+flag` or `-flag`, with its flag and its possibility in each column.

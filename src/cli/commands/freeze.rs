@@ -1,32 +1,36 @@
 //! `cabalier freeze`
 
 use cabalier::Version;
+use cabalier::Workspace;
 use cabalier::upkeep::{Freeze, FreezeOptions, PinChange};
-use cabalier::workspace::Loader;
 use serde_json::json;
 
 use super::Reply;
-use super::write::diff;
+use super::write::{diff, save};
 use crate::cli::status::Failure;
 use crate::cli::{args, prose};
 
 pub(super) fn run(
     reply: &mut Reply<'_>,
-    loader: &Loader,
+    workspace: Workspace,
     arguments: &args::Freeze,
 ) -> Result<(), Failure> {
     let mut options = FreezeOptions::default();
     (options.upgrade, options.tested_with) = (arguments.upgrade, arguments.tested_with);
     (options.upgrade_packages, options.hosts) =
         (arguments.upgrade_package.clone(), arguments.hosts.clone());
-    let upkeep = reply.upkeep(loader, arguments.tested_with)?;
+    let upkeep = reply.upkeep(workspace);
+    if arguments.tested_with {
+        reply.warn_about_unknown_compilers(&upkeep.unknown_compilers());
+    }
     let Some(freeze) = reply.solved(upkeep.freeze(&options)?)? else { return Ok(()) };
     let (is_check, is_new) = (reply.task.options().check, !freeze.path.exists());
     let is_changed = freeze.drafts.changed().next().is_some();
     reply.answer.fails_check = is_check && is_changed;
     if !is_check {
-        crate::cli::interrupt::deferred(|| freeze.drafts.save())?;
+        save(&freeze.drafts)?;
     }
+    reply.note_all(&freeze.caps);
     if freeze.has_left_state {
         reply.answer.remarks +=
             &prose::note("there is no plan at the recorded index-state, so that has moved too");

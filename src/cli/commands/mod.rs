@@ -9,7 +9,7 @@ mod freeze;
 mod lower;
 mod outdated;
 mod plan;
-mod upkeep;
+mod reports;
 mod warnings;
 mod write;
 
@@ -37,6 +37,7 @@ pub(super) fn answer(task: &Task, loader: &Loader, words: &[String]) -> Answer {
         answer: Answer::default(),
         typos: Vec::new(),
         words,
+        inputs: Vec::new(),
         project_file: None,
     };
     match reply.run(loader) {
@@ -56,6 +57,8 @@ struct Reply<'r> {
     words: &'r [String],
     /// As the workspace has it.
     project_file: Option<PathBuf>,
+    /// The files that have been read, if there is an `-o` that could be one of them.
+    inputs: Vec<PathBuf>,
     answer: Answer,
     /// The misspelt packages and flags that were warned about, of which no more need be said.
     typos: Vec<String>,
@@ -78,9 +81,9 @@ impl Reply<'_> {
         match task {
             Task::Finalise(arguments) => load().and_then(|it| finalise::run(self, &it, arguments)),
             Task::Plan(arguments) => load().and_then(|it| plan::run(self, &it, arguments)),
-            Task::Outdated(arguments) => outdated::run(self, loader, arguments),
-            Task::Audit(arguments) => audit::run(self, loader, arguments),
-            Task::Freeze(arguments) => freeze::run(self, loader, arguments),
+            Task::Outdated(arguments) => load().and_then(|it| outdated::run(self, it, arguments)),
+            Task::Audit(arguments) => load().and_then(|it| audit::run(self, it, arguments)),
+            Task::Freeze(arguments) => load().and_then(|it| freeze::run(self, it, arguments)),
             Task::Explain(arguments) => load().and_then(|it| explain::run(self, &it, arguments)),
             Task::Flags(arguments) => load().and_then(|it| flags::run(self, it, arguments)),
             Task::Convert(_) => convert::run(self, loader),
@@ -100,6 +103,8 @@ impl Reply<'_> {
         }
         options.demand.switch_off(&mut workspace.request);
         self.warn_about_workspace(&workspace);
+        self.inputs.extend(options.output.iter().flat_map(|_| workspace.paths()));
+        self.refuse_overwriting(options.output.as_deref())?;
         self.project_file = workspace.project_file.clone();
         Ok(workspace)
     }
@@ -152,24 +157,19 @@ impl Reply<'_> {
     }
 
     fn unsatisfiable(&mut self, conflict: &Conflict<'_>) -> Result<(), Failure> {
-        let is_asked = matches!(self.task, Task::Explain(_));
-        self.explained(if is_asked || !self.is_bulk() {
-            conflict.explain()?
-        } else {
-            conflict.causes()?
-        })
+        self.explained(if self.is_bulk() { conflict.causes()? } else { conflict.explain()? }, "")
     }
 
-    fn explained(&mut self, mut explanation: Explanation) -> Result<(), Failure> {
+    /// `written` says what has been written to the user's files.
+    fn explained(&mut self, mut explanation: Explanation, written: &str) -> Result<(), Failure> {
         self.respell(&mut explanation);
         self.answer.status = Status::Unsatisfiable;
-        let diff = self.write_fix(&explanation, None)?;
         if self.is_json() {
-            self.answer.remarks += &diff;
+            self.answer.remarks += written;
             self.json(Named { explanation: &explanation });
             return Ok(());
         }
-        let text = self.layout(true).show(&explanation) + &diff;
+        let text = self.layout(true).show(&explanation) + written;
         if matches!(self.task, Task::Explain(_)) {
             self.styled(&text);
         } else {
@@ -185,13 +185,11 @@ impl Reply<'_> {
 
     /// Names each option to take away as the user typed it.
     fn respell(&self, explanation: &mut Explanation) {
-        let typed = &self.task.options().demand.constraint;
         for fix in &mut explanation.fixes {
-            let meant =
-                typed.iter().filter(|(_, it)| fix.remove.contains(&format!("--constraint={it}")));
-            let spellings: indexmap::IndexSet<_> =
-                meant.map(|(text, _)| format!("--constraint={text}")).collect();
-            fix.remove = Vec::from_iter(spellings);
+            let typed = self.task.options().demand.typed_constraints();
+            let meant = typed.filter(|(_, it)| fix.remove.contains(&format!("--constraint={it}")));
+            fix.remove =
+                Vec::from_iter(indexmap::IndexSet::<_>::from_iter(meant.map(|(option, _)| option)));
         }
     }
 }

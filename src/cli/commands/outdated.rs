@@ -1,8 +1,9 @@
 //! `cabalier outdated`
 
+use cabalier::Workspace;
+use cabalier::listing;
 use cabalier::request::Origin;
 use cabalier::upkeep::{Holder, Outdated};
-use cabalier::workspace::Loader;
 use indexmap::IndexSet;
 use serde_json::json;
 
@@ -10,18 +11,19 @@ use super::Reply;
 use crate::cli::status::Failure;
 use crate::cli::{args, prose};
 
-const MAX_NAMED: usize = 4;
-
 pub(super) fn run(
     reply: &mut Reply<'_>,
-    loader: &Loader,
+    workspace: Workspace,
     arguments: &args::Outdated,
 ) -> Result<(), Failure> {
-    let upkeep = reply.upkeep(loader, false)?;
+    let upkeep = reply.upkeep(workspace);
     let Some(rows) = reply.solved(upkeep.outdated(arguments.all)?)? else { return Ok(()) };
     if let cabalier::Outcome::Solved(plan) = upkeep.workspace().problem()?.solve()? {
         reply.warn_about_plan(&plan);
     }
+    reply.note_all(
+        rows.iter().flat_map(|row| row.caps.iter().map(|cap| format!("{}: {cap}", row.name))),
+    );
     reply.answer.fails_check =
         reply.task.options().check && rows.iter().any(|it| it.is_excluded_by_target);
     match &rows[..] {
@@ -63,11 +65,7 @@ fn remark(row: &Outdated) -> String {
 }
 
 fn some_of(phrases: impl Iterator<Item = String>) -> String {
-    let all = Vec::from_iter(IndexSet::<_>::from_iter(phrases));
-    match all.len() {
-        ..=MAX_NAMED => all.join(", "),
-        count => format!("{} and {} more", all[..MAX_NAMED - 1].join(", "), count + 1 - MAX_NAMED),
-    }
+    listing::some_of(IndexSet::<_>::from_iter(phrases), "more")
 }
 
 fn holder(holder: &Holder, row: &Outdated) -> String {

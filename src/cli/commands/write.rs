@@ -1,22 +1,22 @@
 //! Writing to the user's files, which only happens once the result is known to solve.
 
+use std::path::Path;
+
 use cabalier::edit::Drafts;
-use cabalier::explain::WhyNot;
-use cabalier::request::Constraint;
-use cabalier::workspace::Loader;
-use cabalier::{Explanation, Outcome, Workspace};
+use cabalier::upkeep::{Upkeep, UpkeepError};
+use cabalier::{Explanation, Workspace};
 
 use super::Reply;
-use crate::cli::args::{Explain, Task};
-use crate::cli::diff;
+use crate::cli::args::{Explain, Format, Task};
 use crate::cli::status::Failure;
+use crate::cli::{diff, interrupt, output, prose};
 
 impl Reply<'_> {
-    /// Under `explain --write`, makes a fix and gives the diff. The fix must meet any `wish`.
+    /// Under `explain --write`, makes a fix, and says what has become of it.
     pub(super) fn write_fix(
         &self,
+        workspace: &Workspace,
         explanation: &Explanation,
-        wish: Option<&Constraint>,
     ) -> Result<String, Failure> {
         let Task::Explain(Explain { write: Some(number), .. }) = self.task else {
             return Ok(String::new());
@@ -24,58 +24,84 @@ impl Reply<'_> {
         if explanation.fixes.is_empty() {
             return Ok("\nThere is no fix, so nothing was written.\n".to_owned());
         }
-        let drafts = self.drafts(explanation, number.get())?;
-        let problem = self.reloaded(&drafts)?.problem()?;
-        let is_fixed = match (problem.solve()?, wish) {
-            (Outcome::Solved(plan), Some(wish)) => {
-                matches!(problem.why_not(&plan, wish)?, WhyNot::Possible(_))
-            }
-            (outcome, _) => matches!(outcome, Outcome::Solved(_)),
-        };
-        if !is_fixed {
-            return Err(refusal(
-                number.get(),
-                "gives no plan once it is in the files, as another setting outranks it",
-            ));
-        }
-        crate::cli::interrupt::deferred(|| drafts.save())?;
-        Ok(format!("\nWrote fix {number}, and there is a solution now:\n{}", diff(&drafts)))
-    }
-
-    fn drafts(&self, explanation: &Explanation, number: usize) -> Result<Drafts, Failure> {
+        let refusal =
+            |reason| Failure::Usage(format!("nothing was written: fix {number} {reason}"));
         let fix =
-            explanation.fixes.get(number - 1).ok_or_else(|| refusal(number, "does not exist"))?;
+            explanation.fixes.get(number.get() - 1).ok_or_else(|| refusal("does not exist"))?;
         let change = fix.in_project.as_ref();
         let change =
-            change.ok_or_else(|| refusal(number, "is a change of options, which no file holds"))?;
-        let mut drafts = Drafts::of(&change.edits)?;
-        match &self.project_file {
-            _ if change.lines.is_empty() => {}
-            Some(file) if file.is_file() => drafts.append(file, &change.lines)?,
-            // cabal-install reads this one even where there is no project file.
-            Some(file) => drafts.append(&file.with_added_extension("local"), &change.lines)?,
-            None => {
-                return Err(refusal(
-                    number,
-                    "needs a project; name the package's folder as the target",
-                ));
+            change.ok_or_else(|| refusal("is a change of options, which no file holds"))?;
+        match Upkeep::from(workspace.clone()).fixed(change) {
+            Ok(drafts) => {
+                save(&drafts)?;
+                Ok(format!("\nWrote fix {number}, and there is a solution now:\n{}", diff(&drafts)))
             }
+            Err(UpkeepError::NoProject) => {
+                Err(refusal("needs a project; name the package's folder as the target"))
+            }
+            // The request was in order, and the project is as it was: without a plan.
+            Err(reason @ (UpkeepError::Breaks(_) | UpkeepError::Foreign { .. })) => {
+                Ok(prose::wrapped(
+                    &format!("Fix {number} is not safe, so nothing was written: {reason}."),
+                    "\n",
+                    "",
+                ))
+            }
+            Err(failure) => Err(failure.into()),
         }
-        Ok(drafts)
     }
 
-    /// The workspace as it would be with `drafts` saved.
-    pub(super) fn reloaded(&self, drafts: &Drafts) -> Result<Workspace, Failure> {
-        let mut options = self.task.options().for_workspace();
-        options.drafts = drafts.clone();
-        let mut workspace = Loader::new(options).load(self.words)?;
-        self.task.options().demand.switch_off(&mut workspace.request);
-        Ok(workspace)
+    /// Refuses to put the result in place of a file that it was made from.
+    pub(super) fn refuse_overwriting(&self, output: Option<&Path>) -> Result<(), Failure> {
+        let options = self.task.options();
+        let Some(output) = output.filter(|_| !options.check || self.task.is_upkeep()) else {
+            return Ok(());
+        };
+        // That is how `cabal freeze` is done by hand.
+        let is_refreezing = |input: &Path| {
+            self.task.format() == Format::Freeze
+                && input.extension().is_some_and(|end| end == "freeze")
+        };
+        let mut inputs = self.inputs.iter().map(|path| &**path).chain(options.inputs());
+        match inputs.any(|input| is_same_file(input, output) && !is_refreezing(input)) {
+            true => Err(Failure::Usage(format!(
+                "{} is an input of this command, so the result cannot go there",
+                output.display()
+            ))),
+            false => Ok(()),
+        }
     }
 }
 
-fn refusal(number: usize, reason: &str) -> Failure {
-    Failure::Usage(format!("nothing was written: fix {number} {reason}"))
+/// Ctrl-C takes effect once all the files are saved, or none, and once it is said which.
+pub(super) fn save(drafts: &Drafts) -> Result<(), Failure> {
+    if drafts.changed().next().is_none() {
+        return Ok(());
+    }
+    interrupt::deferred(|| {
+        let saved = drafts.save().map_err(Failure::from);
+        if interrupt::is_pending() {
+            output::tell(
+                &saved
+                    .as_ref()
+                    .map_or_else(prose::failure, |()| format!("Wrote:\n{}", diff(drafts))),
+            );
+        }
+        saved
+    })
+}
+
+/// Whether two paths lead to one regular file, through any kind of link, or would once it is made.
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    let folder =
+        |path: &Path| Path::new(".").join(path).parent().map(Path::to_owned).unwrap_or_default();
+    let is_same = |one: &Path, other: &Path| same_file::is_same_file(one, other).unwrap_or(false);
+    match (one.exists(), other.exists()) {
+        (false, false) => {
+            one.file_name() == other.file_name() && is_same(&folder(one), &folder(other))
+        }
+        _ => one.is_file() && other.is_file() && is_same(one, other),
+    }
 }
 
 pub(super) fn diff(drafts: &Drafts) -> String {

@@ -294,7 +294,7 @@ pub enum Term {
 }
 
 impl Detail {
-    pub(in crate::explain) fn kind(&self) -> CauseKind {
+    pub(crate) fn kind(&self) -> CauseKind {
         match self {
             Self::Target(_) | Self::Assumed => CauseKind::Target,
             Self::Dependencies { .. } | Self::BuiltAgainst { .. } => CauseKind::Dependency,

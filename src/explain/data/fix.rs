@@ -119,10 +119,14 @@ pub struct BrokenBound {
 }
 
 impl Change {
-    pub(in crate::explain) fn relaxation(&self) -> Option<&Relaxation> {
+    pub(crate) fn relaxation(&self) -> Option<&Relaxation> {
         match self {
             Self::AllowNewer(relaxation) | Self::AllowOlder(relaxation) => Some(relaxation),
             _ => None,
         }
+    }
+
+    pub(crate) fn dropped_constraint(&self) -> Option<&Constraint> {
+        if let Self::DropConstraint(constraint) = self { Some(constraint) } else { None }
     }
 }

@@ -4,6 +4,7 @@ use std::time::SystemTime;
 
 use crate::description::Compiler;
 use crate::lower::catalog::ComponentId;
+use crate::problem::Cap;
 use crate::version::{Version, VersionRange};
 
 /// Something else that may help. Displaying it gives a sentence.
@@ -88,6 +89,8 @@ pub enum Hint {
     },
     /// Only installed packages were looked at.
     UseIndex,
+    /// A search for fixes or obstacles stopped at its limit.
+    Capped(Cap),
     /// The search for fixes and hints was cut short.
     Stopped,
 }

@@ -1,16 +1,16 @@
 //! What an explanation is made of. These types know nothing of the solver, and hold no logic.
 
+mod answer;
 mod cause;
 mod detail;
-mod difference;
 mod fix;
 mod hint;
 mod obstacle;
 mod releases;
 
+pub use answer::{FlagReport, FlagRow, Flip, Possibility, WhyNot};
 pub use cause::{Cause, CauseKind, Step};
 pub use detail::{Asker, Dependency, Detail, FlagCondition, Link, Requirer, Term};
-pub(super) use difference::Difference;
 pub use fix::{BrokenBound, Change, Consequences, Fix, ProjectChange};
 pub use hint::Hint;
 pub use obstacle::{Need, Obstacle, Shortfall};

@@ -19,9 +19,9 @@ const MAX_LOOKUPS: usize = 4;
 
 /// A dependency as it counts, and as it was written before any relaxing.
 #[derive(Clone, Copy)]
-pub(in crate::explain) struct StatedDependency<'f> {
-    pub(in crate::explain) requirement: &'f Requirement,
-    pub(in crate::explain) written: &'f Dependency,
+pub(crate) struct StatedDependency<'f> {
+    pub(crate) requirement: &'f Requirement,
+    pub(crate) written: &'f Dependency,
 }
 
 impl<'f> StatedDependency<'f> {
@@ -52,7 +52,7 @@ struct Merged<'f> {
 
 impl Reporter<'_> {
     /// One cause for all that the same releases need under the same condition.
-    pub(in crate::explain) fn dependencies<'f>(
+    pub(crate) fn dependencies<'f>(
         &self,
         stated: impl Iterator<Item = StatedDependency<'f>>,
     ) -> Vec<Cause> {

@@ -7,7 +7,7 @@ use crate::lower::catalog::ComponentId;
 use crate::syntax::Span;
 use crate::version::VersionRange;
 
-pub(in crate::explain) struct Mentions<'d> {
+pub(crate) struct Mentions<'d> {
     description: &'d Description<'d>,
     /// Each component with the place where it has the dependency, if it has.
     places: Vec<(&'d Component<'d>, Option<Span>)>,
@@ -16,7 +16,7 @@ pub(in crate::explain) struct Mentions<'d> {
 
 impl<'d> Mentions<'d> {
     /// The dependencies on `package` whose range passes `test`.
-    pub(in crate::explain) fn of(
+    pub(crate) fn of(
         description: &'d Description<'d>,
         package: &str,
         test: impl Fn(&VersionRange) -> bool,
@@ -30,14 +30,14 @@ impl<'d> Mentions<'d> {
     }
 
     /// The part of the release that a reader would look at first.
-    pub(in crate::explain) fn first_stanza(&self, has_tests: bool) -> Stanza {
+    pub(crate) fn first_stanza(&self, has_tests: bool) -> Stanza {
         let stanzas = [Stanza::Build, Stanza::Setup, Stanza::Tests, Stanza::Benchmarks].into_iter();
         let mut enabled = stanzas.filter(|stanza| has_tests || *stanza != Stanza::Tests);
         // What no line says is implied by a custom setup without `setup-depends`.
         enabled.find(|stanza| self.span(*stanza).is_some()).unwrap_or(Stanza::ImplicitSetup)
     }
 
-    pub(in crate::explain) fn span(&self, stanza: Stanza) -> Option<Span> {
+    pub(crate) fn span(&self, stanza: Stanza) -> Option<Span> {
         match stanza {
             Stanza::Setup => self.in_setup,
             _ => self.of_stanza(stanza).find_map(|(_, place)| *place),
@@ -53,7 +53,7 @@ impl<'d> Mentions<'d> {
 
     /// The components that have it, if that narrows things down: some others of the stanza do not,
     /// the main library among them.
-    pub(in crate::explain) fn telling_components(&self, stanza: Stanza) -> Vec<ComponentId> {
+    pub(crate) fn telling_components(&self, stanza: Stanza) -> Vec<ComponentId> {
         let having: Vec<_> =
             self.of_stanza(stanza).filter(|it| it.1.is_some()).map(|it| it.0).collect();
         let is_main = |it: &&Component<'_>| it.kind == ComponentKind::Library && it.name.is_none();

@@ -19,20 +19,29 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::data::{Cause, Explanation};
 use super::words;
 use crate::lower::encode::{Encoding, Fact};
-use crate::problem::Problem;
+use crate::plan::Conflict;
+use crate::problem::{Error, Problem};
+use crate::query;
 use crate::request::{FlagSettings, Origin};
 use crate::solver::Core;
-pub(super) use dependencies::StatedDependency;
-pub(super) use mentions::Mentions;
+pub(crate) use dependencies::StatedDependency;
+pub(crate) use mentions::Mentions;
 use outline::{Allowed, NodeFacts};
-pub(super) use reporter::Reporter;
-pub(super) use steps::steps;
+pub(crate) use reporter::Reporter;
+pub(crate) use steps::steps;
 
 /// More causes than this are summed up.
 const MAX_SENTENCES: usize = 8;
 
+impl Conflict<'_> {
+    /// The headline and the causes alone, which takes no further search.
+    pub fn causes(&self) -> Result<Explanation, Error> {
+        Ok(explanation(&self.search.encoding, &query::core(self)?, None))
+    }
+}
+
 /// Without steps, obstacles, fixes or hints. With `files`, causes name their components.
-pub(super) fn explanation(
+pub(crate) fn explanation(
     encoding: &Encoding<'_>,
     core: &Core,
     files: Option<&Problem>,

@@ -11,16 +11,16 @@ use crate::syntax::{Location, Span};
 
 /// Makes causes about one package in one scope.
 #[derive(Clone, Copy)]
-pub(in crate::explain) struct Reporter<'r> {
-    pub(in crate::explain) catalog: &'r Catalog,
-    pub(in crate::explain) package: &'r Package,
-    pub(in crate::explain) scope: Scope<&'r str>,
+pub(crate) struct Reporter<'r> {
+    pub(crate) catalog: &'r Catalog,
+    pub(crate) package: &'r Package,
+    pub(crate) scope: Scope<&'r str>,
     /// The candidates that the other facts leave to choose from. No others are mentioned.
-    pub(in crate::explain) fitting: Option<&'r Set>,
+    pub(crate) fitting: Option<&'r Set>,
     /// Whether each sentence says which scope is meant.
-    pub(in crate::explain) names_scope: bool,
+    pub(crate) names_scope: bool,
     /// Where to look up which components have a dependency, if that is worth the time.
-    pub(in crate::explain) files: Option<&'r Problem>,
+    pub(crate) files: Option<&'r Problem>,
 }
 
 impl<'r> Reporter<'r> {

@@ -14,7 +14,7 @@ use crate::lower::encode::{Encoding, Fact, Meaning};
 use crate::request::ConstraintScope;
 use crate::solver::{self, Core, IncompatibilityId};
 
-pub(in crate::explain) fn steps(encoding: &Encoding<'_>, core: &Core) -> Vec<Step> {
+pub(crate) fn steps(encoding: &Encoding<'_>, core: &Core) -> Vec<Step> {
     let mut steps = Steps::default();
     // The steps that stand for each incompatibility: its own, or its causes' if it is not shown.
     let mut shown: FxHashMap<IncompatibilityId, BTreeSet<usize>> = FxHashMap::default();

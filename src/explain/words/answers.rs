@@ -4,25 +4,21 @@ use std::fmt;
 
 use super::phrases::{list, some_of};
 use crate::description::Stanza;
-use crate::explain::data::Difference;
+use crate::query::Difference;
 use crate::request::{Constraint, FlagSettings};
 
 /// The headline for a wish that no plan meets.
-pub(in crate::explain) fn unmet(wish: &Constraint) -> String {
+pub(crate) fn unmet(wish: &Constraint) -> String {
     format!("No plan has {wish}")
 }
 
 /// The headline for values of flags that have no plan.
-pub(in crate::explain) fn impossible(package: &str, flags: &FlagSettings) -> String {
+pub(crate) fn impossible(package: &str, flags: &FlagSettings) -> String {
     format!("{package} cannot have {flags}")
 }
 
 /// What would change in the plan if a flag kept its `default`.
-pub(in crate::explain) fn cost_of_default(
-    flag: &str,
-    default: bool,
-    costs: &[Difference],
-) -> String {
+pub(crate) fn cost_of_default(flag: &str, default: bool, costs: &[Difference]) -> String {
     let default = FlagSettings::word(flag, default);
     if costs.is_empty() {
         return format!("{default} would give a plan with the same releases.");

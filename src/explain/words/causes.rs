@@ -10,16 +10,16 @@ use crate::syntax::{Location, suggestion};
 use crate::version::{Version, marks_as_broken};
 
 /// A cause that has no sentence yet.
-pub(in crate::explain) struct Unworded {
-    pub(in crate::explain) package: String,
-    pub(in crate::explain) scope: ConstraintScope,
+pub(crate) struct Unworded {
+    pub(crate) package: String,
+    pub(crate) scope: ConstraintScope,
     /// Whether the sentence says which scope is meant.
-    pub(in crate::explain) names_scope: bool,
-    pub(in crate::explain) detail: Detail,
-    pub(in crate::explain) locations: Vec<Location>,
+    pub(crate) names_scope: bool,
+    pub(crate) detail: Detail,
+    pub(crate) locations: Vec<Location>,
 }
 
-pub(in crate::explain) fn cause(unworded: Unworded) -> Cause {
+pub(crate) fn cause(unworded: Unworded) -> Cause {
     let Unworded { package, scope, names_scope, detail, locations } = unworded;
     let lead = if names_scope { phrases::scope(&scope) } else { String::new() };
     let condition = condition_of(&detail).map(phrases::condition).unwrap_or_default();

@@ -12,7 +12,7 @@ use crate::request::{FlagSettings, Root};
 use crate::version::Version;
 
 /// That the `targets` cannot be configured with these values from `--flags`.
-pub(in crate::explain) fn headline(targets: &[&Root], flags: &FlagSettings) -> String {
+pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings) -> String {
     let together = if targets.len() > 1 { " together" } else { "" };
     let with = if flags.is_empty() { String::new() } else { format!(" with {flags}") };
     let names = targets.iter().map(|root| release(&root.name, root.version.as_ref()));
@@ -20,23 +20,19 @@ pub(in crate::explain) fn headline(targets: &[&Root], flags: &FlagSettings) -> S
 }
 
 /// What to say first about a failure when releases that were meant to be there are not.
-pub(in crate::explain) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
+pub(crate) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
     let (end, state) = (Timestamp(end), Timestamp(state));
     format!("The index ends at {end}, before the index-state {state}, so it lacks releases.")
 }
 
 /// The one sentence that stands for all the pins of another compiler's freeze file.
-pub(in crate::explain) fn foreign_freeze_file(
-    file: &str,
-    series: Option<&Version>,
-    own: &Compiler,
-) -> String {
+pub(crate) fn foreign_freeze_file(file: &str, series: Option<&Version>, own: &Compiler) -> String {
     let other = series.map_or_else(|| "another compiler".to_owned(), |it| format!("GHC {it}"));
     format!("{file} was made for {other}: it pins a base that {own} does not come with.")
 }
 
 /// The sentences of `causes`. If they are well over `limit`, the middle ones are only counted.
-pub(in crate::explain) fn abridged(causes: &[Cause], limit: usize) -> Vec<String> {
+pub(crate) fn abridged(causes: &[Cause], limit: usize) -> Vec<String> {
     const CLOSING: usize = 3;
     let texts = |causes: &[Cause]| Vec::from_iter(causes.iter().map(|cause| cause.text.clone()));
     if causes.len() <= limit + 2 {
@@ -50,7 +46,7 @@ pub(in crate::explain) fn abridged(causes: &[Cause], limit: usize) -> Vec<String
 }
 
 /// Counts the facts that a summary leaves out, given the package of each.
-pub(in crate::explain) fn other_reasons(packages: &[&str]) -> String {
+pub(crate) fn other_reasons(packages: &[&str]) -> String {
     format!("Other versions fail too, for {}.", more_reasons(packages))
 }
 
@@ -75,7 +71,7 @@ impl Explanation {
     }
 
     /// The whole summary on one line.
-    pub(in crate::explain) fn on_one_line(&self) -> String {
+    pub(crate) fn on_one_line(&self) -> String {
         let line = |text: &String| match text.starts_with(' ') {
             true => Vec::from_iter(text.split_whitespace()).join(" ") + ";",
             false => text.clone(),

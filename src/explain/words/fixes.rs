@@ -12,7 +12,7 @@ use crate::version::Version;
 const MAX_PHRASES: usize = 4;
 
 /// What `changes` do. They make these `edits`, and give a plan with these `broken` bounds.
-pub(in crate::explain) fn summary(
+pub(crate) fn summary(
     changes: &[Change],
     edits: &[Edit],
     broken: &[BrokenBound],

@@ -37,6 +37,7 @@ impl fmt::Display for Hint {
             ),
             Self::Misspelt { written, meant } => format!("Did you mean {meant} for {written}?"),
             Self::UseIndex => "Only installed packages were considered; an index may offer others.".into(),
+            Self::Capped(cap) => cap.to_string(),
             Self::Stopped => "There was no time to finish looking for fixes.".into(),
         })
     }

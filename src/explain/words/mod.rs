@@ -8,8 +8,8 @@ mod hints;
 mod obstacles;
 mod phrases;
 
-pub(super) use answers::{cost_of_default, impossible, unmet};
-pub(super) use causes::{Unworded, cause};
-pub(super) use explanation::{abridged, early_end, foreign_freeze_file, headline, other_reasons};
-pub(super) use fixes::summary;
-pub(super) use obstacles::{Setting, summary as obstacles};
+pub(crate) use answers::{cost_of_default, impossible, unmet};
+pub(crate) use causes::{Unworded, cause};
+pub(crate) use explanation::{abridged, early_end, foreign_freeze_file, headline, other_reasons};
+pub(crate) use fixes::summary;
+pub(crate) use obstacles::{Surroundings, summary as obstacles};

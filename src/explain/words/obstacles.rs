@@ -5,11 +5,13 @@ use indexmap::{IndexMap, IndexSet};
 use super::phrases::{self, list, violated};
 use crate::description::{Compiler, Stanza};
 use crate::explain::data::{Need, Obstacle, Shortfall};
+use crate::listing::table;
 
 /// Past this many rows of bounds, the rest are counted. What is missing is always listed in full.
 const MAX_ROWS: usize = 10;
 const MAX_REASONS: usize = 2;
 const MAX_PATH: usize = 3;
+const WIDEST_COLUMN: usize = 40;
 
 /// What obstacles are grouped by, in the order in which they are told.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,24 +34,24 @@ fn group(obstacle: &Obstacle) -> Group {
 }
 
 /// What the sentences must know besides the obstacles.
-pub(in crate::explain) struct Setting<'s> {
-    pub(in crate::explain) compiler: &'s Compiler,
-    pub(in crate::explain) has_index: bool,
+pub(crate) struct Surroundings<'s> {
+    pub(crate) compiler: &'s Compiler,
+    pub(crate) has_index: bool,
 }
 
 /// Sentences, and the rows of tables, which start with two spaces.
-pub(in crate::explain) fn summary(obstacles: &[Obstacle], setting: &Setting<'_>) -> Vec<String> {
+pub(crate) fn summary(obstacles: &[Obstacle], surroundings: &Surroundings<'_>) -> Vec<String> {
     let mut sorted: Vec<_> = obstacles.iter().collect();
     sorted.sort_by_key(|obstacle| group(obstacle));
     let told = sorted.chunk_by(|a, b| group(a) == group(b)).map(|alike| match group(alike[0]) {
-        Group::InstalledBound | Group::OtherBound => bounds(alike, setting),
-        _ => missing(alike, setting),
+        Group::InstalledBound | Group::OtherBound => bounds(alike, surroundings),
+        _ => missing(alike, surroundings),
     });
     told.flatten().collect()
 }
 
 /// A row for each thing that is missing, with all that need it.
-fn missing(obstacles: &[&Obstacle], setting: &Setting<'_>) -> Vec<String> {
+fn missing(obstacles: &[&Obstacle], surroundings: &Surroundings<'_>) -> Vec<String> {
     let mut by_name = IndexMap::<_, Vec<&Obstacle>>::new();
     obstacles.iter().for_each(|it| by_name.entry(it.need.name()).or_default().push(it));
     by_name.sort_keys();
@@ -58,7 +60,7 @@ fn missing(obstacles: &[&Obstacle], setting: &Setting<'_>) -> Vec<String> {
         count => format!("{count} {many}"),
     };
     let heading = match group(obstacles[0]) {
-        Group::Package if setting.has_index => {
+        Group::Package if surroundings.has_index => {
             counted("package is", "packages are") + " in no index"
         }
         Group::Package => counted("package is", "packages are") + " not installed",
@@ -66,7 +68,8 @@ fn missing(obstacles: &[&Obstacle], setting: &Setting<'_>) -> Vec<String> {
             counted("system library is", "system libraries are") + " missing from pkg-config"
         }
         _ => {
-            counted("extension is", "extensions are") + &format!(" unknown to {}", setting.compiler)
+            counted("extension is", "extensions are")
+                + &format!(" unknown to {}", surroundings.compiler)
         }
     };
     let row = |users: &Vec<&Obstacle>| {
@@ -81,7 +84,7 @@ fn missing(obstacles: &[&Obstacle], setting: &Setting<'_>) -> Vec<String> {
 }
 
 /// A row for each package, with all its bounds.
-fn bounds(obstacles: &[&Obstacle], setting: &Setting<'_>) -> Vec<String> {
+fn bounds(obstacles: &[&Obstacle], surroundings: &Surroundings<'_>) -> Vec<String> {
     let mut by_user = IndexMap::<_, Vec<&Obstacle>>::new();
     obstacles.iter().for_each(|it| by_user.entry((&it.package, &it.version)).or_default().push(it));
     let chosen = obstacles.iter().filter_map(|it| match &it.need {
@@ -90,9 +93,9 @@ fn bounds(obstacles: &[&Obstacle], setting: &Setting<'_>) -> Vec<String> {
     });
     let mut chosen = Vec::from_iter(chosen.collect::<IndexSet<_>>());
     chosen.sort();
-    let source = match (group(obstacles[0]), setting.has_index, chosen.len()) {
-        (Group::InstalledBound, true, 1) => format!(", which comes with {}", setting.compiler),
-        (Group::InstalledBound, true, _) => format!(", which come with {}", setting.compiler),
+    let source = match (group(obstacles[0]), surroundings.has_index, chosen.len()) {
+        (Group::InstalledBound, true, 1) => format!(", which comes with {}", surroundings.compiler),
+        (Group::InstalledBound, true, _) => format!(", which come with {}", surroundings.compiler),
         (Group::InstalledBound, false, _) => ", as installed".to_owned(),
         _ => String::new(),
     };
@@ -186,18 +189,6 @@ fn place(obstacle: &Obstacle) -> Option<String> {
     }
 }
 
-/// A cell that is far wider than the others does not push them all along.
 fn aligned(rows: Vec<Vec<String>>) -> Vec<String> {
-    const MAX_WIDTH: usize = 40;
-    let width = |column: usize| {
-        let widths = rows.iter().map(|row| row[column].chars().count());
-        widths.filter(|width| *width <= MAX_WIDTH).max().unwrap_or(0)
-    };
-    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells: Vec<_> =
-            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        format!("  {}", cells.join("  ").trim_end())
-    };
-    rows.iter().map(line).collect()
+    table(&rows, WIDEST_COLUMN).into_iter().map(|line| format!("  {line}")).collect()
 }

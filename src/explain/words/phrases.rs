@@ -2,33 +2,11 @@
 
 use crate::description::{ComponentKind, Stanza};
 use crate::explain::data::{Coverage, FlagCondition, Releases, Run};
+pub(super) use crate::listing::{list, some_of};
 use crate::lower::catalog::ComponentId;
 use crate::request::{ConstraintScope, Origin};
 use crate::syntax::Location;
 use crate::version::{Intervals, PkgConfigRange, Range, Version, VersionRange};
-
-/// `a`, `a and b`, `a, b and c`.
-pub(super) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
-    let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
-    match items.split_last() {
-        Some((last, others)) if !others.is_empty() => {
-            format!("{} {conjunction} {last}", others.join(", "))
-        }
-        _ => items.concat(),
-    }
-}
-
-/// A [`list`] that counts its items past the first few as `others`.
-pub(super) fn some_of(items: impl IntoIterator<Item: AsRef<str>>, others: &str) -> String {
-    const NAMED: usize = 4;
-    let items = Vec::from_iter(items);
-    let mut shown: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
-    let counted = format!("{} {others}", items.len().saturating_sub(NAMED));
-    if items.len() > NAMED + 1 {
-        shown.splice(NAMED.., [&*counted]);
-    }
-    list(&shown, "and")
-}
 
 pub(super) fn on_or_off(value: bool) -> &'static str {
     if value { "on" } else { "off" }
@@ -170,6 +148,7 @@ pub(super) fn origin(origin: &Origin) -> String {
         Origin::Project(location) => format!("{}:{}", location.file, location.line),
         Origin::Snapshot(name) => format!("the snapshot {name}"),
         Origin::Plan(name) => name.to_string(),
+        Origin::LocalPackage => "the project".to_owned(),
         Origin::Question => "the question".to_owned(),
     }
 }

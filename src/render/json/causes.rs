@@ -179,6 +179,7 @@ serialize_as!(Origin, |origin, out| match origin {
     Origin::Option => object!(out, {"type": "constraint-option"}),
     Origin::TargetOption => object!(out, {"type": "flags-option"}),
     Origin::Project(location) => object!(out, {"type": "project", "location": location}),
+    Origin::LocalPackage => object!(out, {"type": "local-package"}),
     Origin::Snapshot(name) => object!(out, {"type": "snapshot", "name": **name}),
     Origin::Plan(name) => object!(out, {"type": "plan", "name": **name}),
     Origin::Question => object!(out, {"type": "question"}),

@@ -115,5 +115,6 @@ serialize_as!(HintDetail<'_>, |hint, out| match hint.0 {
         "index-state": Shown(Timestamp(*state)),
     }),
     Hint::UseIndex => object!(out, {"type": "use-index"}),
+    Hint::Capped(cap) => object!(out, {"type": "capped", "search": cap}),
     Hint::Stopped => object!(out, {"type": "stopped"}),
 });

@@ -1,192 +1,298 @@
 //! The relaxations, constraints and flag settings that a project can do without.
+//!
+//! Each supported configuration is solved once, and its plan tells which items it relies on. Those
+//! that none relies on are then taken out of drafts of the files, and the plans are compared.
 
-use std::collections::BTreeSet;
+use indexmap::IndexMap;
+use rayon::prelude::*;
 
-use super::{Finding, FindingKind, Solved, first_few};
+use super::{Audited, Finding, FindingKind};
+use crate::configurations::{Configuration, Reading, Supported};
+use crate::listing::some_of;
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
-use crate::project::{Item, ItemKind, Removal};
-use crate::request::{Bound, Origin, Property, Relaxation};
-use crate::upkeep::{Result, Upkeep};
+use crate::project::{Item, ItemKind, Rewrite};
+use crate::query::{self, Difference, Retry, Witness};
+use crate::request::{Bound, Constraint, Relaxation};
+use crate::upkeep::{Result, UpkeepError};
 
-/// What becomes of the plans without some items.
+/// What the plan of one configuration has to do with the items, which go by their positions.
+struct Reliance<'s> {
+    configuration: Configuration<'s>,
+    /// For each bound that only items lift, those that do. The plan needs one of each.
+    lifting: Vec<Vec<usize>>,
+    /// The constraints and flags that are about something in the plan.
+    in_effect: Vec<usize>,
+    /// The items that may have steered the search, as it came across all that they name.
+    considered: Vec<usize>,
+}
+
+/// What becomes of a plan without some items.
 enum Effect {
-    None,
-    /// The first plan that differs has these entries anew.
-    Other(Vec<String>),
+    Differs(Vec<Difference>),
     NoPlan,
 }
 
-impl Upkeep<'_> {
-    pub(super) fn of_settings(&self, all: &[&Solved]) -> Result<Vec<Finding>> {
-        let mut items = Vec::<Item>::new();
-        for item in all.iter().flat_map(|it| it.workspace.project.iter().flat_map(|it| it.items()))
-        {
-            items.extend(Some(item).filter(|it| !items.contains(it)));
-        }
-        let is_doubtful = |item: &&Item| {
-            matches!(item.kind, ItemKind::Relaxation(..))
-                || all.iter().all(|it| is_about_nothing(item, &it.plan))
+impl Audited<'_> {
+    pub(super) fn setting_findings(&self) -> Result<Vec<Finding>> {
+        let (items, in_force) = self.items()?;
+        let configurations =
+            if items.is_empty() { Vec::new() } else { self.supported.configurations() };
+        let reliances = self.upkeep.each(&configurations, |&configuration| {
+            let positions = &in_force[configuration.reading_number()];
+            Ok(configuration
+                .solve(|problem| Reliance::of(configuration, problem, &items, positions))?)
+        })?;
+        let judge =
+            Judge { audited: self, items, reliances: reliances.into_iter().flatten().collect() };
+        let idle = judge.idle()?;
+        let others: Vec<_> = (0..judge.items.len()).filter(|at| !idle.contains(at)).collect();
+        let optional = self.upkeep.each(&others, |&at| judge.optional(at))?;
+        let idle = idle.iter().map(|&at| idle_finding(&judge.items[at]));
+        Ok(self.without_foreign_edits(idle.chain(optional.into_iter().flatten()).collect()))
+    }
+
+    /// The items to judge, and for each reading the positions of those that are in force there.
+    fn items(&self) -> Result<(Vec<Item>, Vec<Vec<usize>>)> {
+        let of_reading = |reading: Option<&Reading>| {
+            let items = reading
+                .and_then(|it| Some(it.workspace.project()?.written_items(it.workspace.files())));
+            Vec::from_iter(items.into_iter().flatten().filter(is_audited))
         };
-        let doubtful: Vec<_> = items.iter().filter(is_doubtful).collect();
-        let alone = self.each(&doubtful, |item| Ok(effect(all, &[item])?))?;
-        let (mut idle, mut others) = (Vec::new(), Vec::new());
-        for (item, effect) in doubtful.into_iter().zip(alone) {
-            match effect {
-                Effect::None => idle.push(item),
-                Effect::Other(entries) if matches!(item.kind, ItemKind::Relaxation(..)) => {
-                    others.push((item, entries))
-                }
-                _ => {}
-            }
+        let in_force: Vec<_> = self.supported.readings().map(of_reading).collect();
+        let mut all: IndexMap<_, _> =
+            in_force.iter().flatten().map(|item| (item.id(), item)).collect();
+        if !self.hosts.unchecked.is_empty() {
+            // A host that cannot be checked may rely on any item but one about an unused package.
+            let names: Vec<_> = all.values().flat_map(|item| packages_of(item)).collect();
+            let in_use = query::named_among(&self.workspace.problem()?, &names)?;
+            all.retain(|_, item| packages_of(item).any(|package| !in_use.contains(&package)));
         }
-        let idle = going_together(all, idle)?.into_iter().map(idle_finding);
-        let mut findings: Vec<_> = idle
-            .chain(others.into_iter().map(|(item, entries)| optional_finding(item, &entries)))
-            .collect();
-        for finding in &mut findings {
-            finding.edits = Removal::edits(&finding.removals)?;
-        }
-        Ok(findings)
+        let positions =
+            |items: &Vec<Item>| items.iter().filter_map(|it| all.get_index_of(&it.id())).collect();
+        Ok((all.values().copied().cloned().collect(), in_force.iter().map(positions).collect()))
     }
 }
 
-/// Of two entries that stand in for each other, one has to stay: the narrower, or else the first.
-fn going_together<'i>(all: &[&Solved], idle: Vec<&'i Item>) -> Result<Vec<&'i Item>, Error> {
-    if idle.len() < 2 || matches!(effect(all, &idle)?, Effect::None) {
-        return Ok(idle);
-    }
-    let mut order: Vec<_> = idle.iter().rev().copied().collect();
-    order.sort_by_key(|item| match &item.kind {
-        ItemKind::Relaxation(_, it) => {
-            usize::from(it.package.is_some()) + usize::from(it.dependency.is_some())
-        }
-        _ => 0,
-    });
-    let mut going = Vec::new();
-    for item in order {
-        going.push(item);
-        if !matches!(effect(all, &going)?, Effect::None) {
-            going.pop();
-        }
-    }
-    Ok(idle.into_iter().filter(|it| going.contains(it)).collect())
-}
-
-fn is_about_nothing(item: &Item, plan: &Plan) -> bool {
-    let mut entries = plan.entries.iter();
+fn is_audited(item: &Item) -> bool {
     match &item.kind {
-        ItemKind::Relaxation(..) => false,
-        ItemKind::Constraint(constraint) => entries.all(|it| it.name != constraint.package),
+        // Nobody wrote the constraint that `profiling-shared` stands for.
+        ItemKind::Constraint(constraint) => *constraint != Constraint::for_shared_profiling(),
+        kind => matches!(kind, ItemKind::Relaxation(..) | ItemKind::ProjectFlag(..)),
+    }
+}
+
+/// The item has no effect on a plan that lacks one of these.
+fn packages_of(item: &Item) -> impl Iterator<Item = &str> {
+    let (first, second) = match &item.kind {
+        ItemKind::Relaxation(_, it) => (it.package.as_deref(), it.dependency.as_deref()),
+        ItemKind::Constraint(constraint) => (Some(&*constraint.package), None),
+        _ => (None, None),
+    };
+    first.into_iter().chain(second)
+}
+
+impl<'s> Reliance<'s> {
+    /// `None` if there is no plan. `in_force` are the positions of the items that `problem` has.
+    fn of(
+        configuration: Configuration<'s>,
+        problem: &Problem,
+        items: &[Item],
+        in_force: &[usize],
+    ) -> Result<Option<Self>, Error> {
+        let Some(witness) = Witness::of(problem)? else { return Ok(None) };
+        let those = |test: &dyn Fn(&Item) -> bool| {
+            in_force.iter().copied().filter(|&at| test(&items[at])).collect()
+        };
+        Ok(Some(Self {
+            configuration,
+            lifting: lifting(&witness, problem, items, in_force),
+            in_effect: those(&|item| is_about_plan(item, &witness.plan)),
+            considered: those(&|item| packages_of(item).all(|it| witness.has_considered(it))),
+        }))
+    }
+
+    /// Whether the plan breaks a bound once these items are `gone`.
+    fn needs_one_of(&self, gone: &[usize]) -> bool {
+        self.lifting.iter().any(|items| items.iter().all(|at| gone.contains(at)))
+    }
+}
+
+fn lifting(
+    witness: &Witness<'_>,
+    problem: &Problem,
+    items: &[Item],
+    in_force: &[usize],
+) -> Vec<Vec<usize>> {
+    let request = problem.request();
+    let newer = request.allow_newer.iter().map(|it| (Bound::Upper, it));
+    let all: Vec<_> =
+        newer.chain(request.allow_older.iter().map(|it| (Bound::Lower, it))).collect();
+    // Each item stands for one relaxation of the request. The rest come from options, or from files
+    // that are not audited, and so they stay.
+    let mut unclaimed = in_force.to_vec();
+    let mut item_of = |&(end, relaxation): &(Bound, &Relaxation)| {
+        let is_it = |&at: &usize| matches!(&items[at].kind, ItemKind::Relaxation(own_end, own) if (*own_end, own) == (end, relaxation));
+        unclaimed.iter().position(is_it).map(|at| unclaimed.remove(at))
+    };
+    let item_of: Vec<Option<usize>> = all.iter().map(&mut item_of).collect();
+    let only_items = |allowing: Vec<usize>| allowing.into_iter().map(|at| item_of[at]).collect();
+    let sets = witness.allowed_by(&all).into_iter().filter(|allowing| !allowing.is_empty());
+    sets.filter_map(only_items).collect()
+}
+
+fn is_about_plan(item: &Item, plan: &Plan) -> bool {
+    let mut entries = plan.entries.iter();
+    match (&item.kind, item.kind.flag()) {
+        (ItemKind::Constraint(it), None) => entries.any(|entry| entry.name == it.package),
         // Nothing is known of the flags of an installed package.
-        ItemKind::Flag { package: Some(name), flag, .. } => entries
-            .filter(|it| it.name == *name)
-            .all(|it| it.unit.is_none() && it.flags.get(flag).is_none()),
-        ItemKind::Flag { package: None, flag, .. } => {
-            entries.all(|it| it.requested_flags.get(flag).is_none())
-        }
+        (ItemKind::Constraint(it), Some(flag)) => entries.any(|entry| {
+            entry.name == it.package && (entry.unit.is_some() || entry.flags.get(flag).is_some())
+        }),
+        (_, Some(flag)) => entries.any(|entry| entry.requested_flags.get(flag).is_some()),
+        _ => false,
     }
 }
 
-fn effect(all: &[&Solved], items: &[&Item]) -> Result<Effect, Error> {
-    let mut effect = Effect::None;
-    for solved in all {
-        let Some(plan) = without(solved, items)?.plan()? else { return Ok(Effect::NoPlan) };
-        let (before, after) = (configurations(&solved.plan), configurations(&plan));
-        if before != after && matches!(effect, Effect::None) {
-            effect = Effect::Other(after.difference(&before).cloned().collect());
-        }
+struct Judge<'a> {
+    audited: &'a Audited<'a>,
+    items: Vec<Item>,
+    reliances: Vec<Reliance<'a>>,
+}
+
+impl Judge<'_> {
+    /// As many items as can go together, with every plan staying the same.
+    fn idle(&self) -> Result<Vec<usize>> {
+        let is_in_effect = |at: &usize| self.reliances.iter().any(|it| it.in_effect.contains(at));
+        let mut doubtful: Vec<_> =
+            (0..self.items.len()).rev().filter(|at| !is_in_effect(at)).collect();
+        // Of two entries that stand in for each other, the narrower stays, or else the first.
+        doubtful.sort_by_key(|&at| packages_of(&self.items[at]).count());
+        let unused =
+            most_of(doubtful, |gone| Ok(self.reliances.iter().all(|it| !it.needs_one_of(gone))))?;
+        // The plans are still valid without those, but the search may now come to others.
+        let changes_nothing =
+            |gone: &[usize]| Ok(self.effect(gone, |it| it.has_considered(gone))?.is_none());
+        let mut idle =
+            if changes_nothing(&unused)? { unused } else { most_of(unused, changes_nothing)? };
+        idle.sort_unstable();
+        Ok(idle)
     }
-    Ok(effect)
-}
 
-fn configurations(plan: &Plan) -> BTreeSet<String> {
-    plan.entries
-        .iter()
-        .map(|it| format!("{} {}", it.id, it.changed_flags).trim_end().to_owned())
-        .collect()
-}
-
-fn without(solved: &Solved, items: &[&Item]) -> Result<Problem, Error> {
-    let (mut request, active) = (
-        solved.workspace.request.clone(),
-        solved.workspace.project.iter().flat_map(|it| it.items()),
-    );
-    for item in active.filter(|it| items.contains(&it)) {
-        let is_its =
-            |origin: &Origin| matches!(origin, Origin::Project(at) if **at == item.setting);
-        match &item.kind {
-            ItemKind::Relaxation(bound, relaxation) => {
-                let all = if *bound == Bound::Upper {
-                    &mut request.allow_newer
-                } else {
-                    &mut request.allow_older
-                };
-                all.iter().position(|it| it == relaxation).map(|at| all.remove(at));
-            }
-            ItemKind::Constraint(_) => request.constraints.retain(|it| !is_its(&it.origin)),
-            ItemKind::Flag { flag, .. } => {
-                for constraint in request.constraints.iter_mut().filter(|it| is_its(&it.origin)) {
-                    if let Property::Flags(flags) = &mut constraint.property {
-                        *flags = flags.iter().filter(|(other, _)| other != flag).collect();
-                    }
-                }
+    /// The finding for a relaxation without which every configuration has a plan, and some another.
+    fn optional(&self, at: usize) -> Result<Option<Finding>> {
+        let (item, gone) = (&self.items[at], [at]);
+        if !matches!(item.kind, ItemKind::Relaxation(..)) {
+            return Ok(None);
+        }
+        let without = self.without(&gone)?;
+        // Any other configuration still has the plan that it has now.
+        for reliance in self.reliances.iter().filter(|it| it.needs_one_of(&gone)) {
+            let problem = reliance.configuration.problem_within(&without)?;
+            if !problem.map_or(Ok(false), |problem| problem.has_plan())? {
+                return Ok(None);
             }
         }
+        Ok(match self.effect(&gone, |it| it.has_considered(&gone))? {
+            Some((configuration, Effect::Differs(differences))) => {
+                Some(optional_finding(item, configuration, &differences))
+            }
+            _ => None,
+        })
     }
-    solved.problem.asking(request)
+
+    /// The first configuration, among those that `may_differ`, whose plan is not the same once these
+    /// items are `gone`.
+    fn effect(
+        &self,
+        gone: &[usize],
+        may_differ: impl Fn(&Reliance<'_>) -> bool,
+    ) -> Result<Option<(Configuration<'_>, Effect)>> {
+        let suspects: Vec<_> = self.reliances.iter().filter(|it| may_differ(it)).collect();
+        if suspects.is_empty() {
+            return Ok(None);
+        }
+        let without = self.without(gone)?;
+        let differing = |Reliance { configuration, .. }: &Reliance<'_>| {
+            let (before, after) =
+                (configuration.solve(Problem::plan)?, configuration.problem_within(&without)?);
+            Ok(match before.zip(after.map(|problem| problem.plan()).transpose()?.flatten()) {
+                Some((before, after)) => Some(query::differences(&before, &after, ""))
+                    .filter(|differences| !differences.is_empty())
+                    .map(Effect::Differs),
+                None => Some(Effect::NoPlan),
+            })
+        };
+        let found = suspects.into_par_iter().find_map_first(|reliance| {
+            let effect: Result<_, Error> = differing(reliance);
+            effect.map(|effect| Some((reliance.configuration, effect?))).transpose()
+        });
+        Ok(found.transpose()?)
+    }
+
+    fn without(&self, gone: &[usize]) -> Result<Supported> {
+        let mut drafts = self.audited.workspace.files().drafts();
+        drafts.edit(&Rewrite::removing(gone.iter().map(|&at| &self.items[at])).edits())?;
+        Ok(self.audited.supported.under(&drafts)?)
+    }
+}
+
+impl Reliance<'_> {
+    fn has_considered(&self, items: &[usize]) -> bool {
+        items.iter().any(|at| self.considered.contains(at))
+    }
+}
+
+/// As many of `all` as can go, the first ones first.
+fn most_of(all: Vec<usize>, can_go: impl Fn(&[usize]) -> Result<bool>) -> Result<Vec<usize>> {
+    let all_but =
+        |staying: &[usize]| Vec::from_iter(all.iter().copied().filter(|it| !staying.contains(it)));
+    let retry = |_: &usize, staying: &[usize]| can_go(&all_but(staying)).map(Retry::needless_if);
+    Ok(all_but(&query::drop_and_retry::<_, UpkeepError>(all.clone(), retry)?))
 }
 
 fn idle_finding(item: &Item) -> Finding {
-    let (kind, package, text) = match &item.kind {
-        ItemKind::Relaxation(..) => {
-            (FindingKind::IdleRelaxation, None, "the plan is the same without it".to_owned())
+    let package =
+        if let ItemKind::Constraint(it) = &item.kind { Some(it.package.clone()) } else { None };
+    let (kind, reason) = match (&package, item.kind.flag()) {
+        (None, None) => {
+            (FindingKind::IdleRelaxation, "every plan is the same without it".to_owned())
         }
-        ItemKind::Constraint(it) => (
-            FindingKind::IdleConstraint,
-            Some(it.package.clone()),
-            format!("the plan has no {}", it.package),
-        ),
-        ItemKind::Flag { package, flag, .. } => {
-            let owner = package.as_deref().unwrap_or("package of the project");
-            (
-                FindingKind::IdleConstraint,
-                package.clone(),
-                format!("the plan has no {owner} with a flag {flag}"),
-            )
+        (Some(package), None) => (FindingKind::IdleConstraint, format!("no plan has {package}")),
+        (package, Some(flag)) => {
+            let owner = package.as_deref().unwrap_or("a package of the project");
+            (FindingKind::IdleConstraint, format!("no plan has {owner} with a flag {flag}"))
         }
     };
-    Finding { package, ..about(item, kind, &format!("does nothing: {text}")) }
+    Finding { package, ..about(item, kind, &format!("does nothing: {reason}")) }
 }
 
-fn optional_finding(item: &Item, entries: &[String]) -> Finding {
-    let named = first_few(entries.iter().map(|it| it.replace("/installed", "")));
-    let change = named.unwrap_or_else(|| "fewer packages".to_owned());
+fn optional_finding(
+    item: &Item,
+    configuration: Configuration<'_>,
+    differences: &[Difference],
+) -> Finding {
+    let plan = match configuration.is_current() {
+        true => "the plan".to_owned(),
+        false => format!("the plan for {},", configuration.name()),
+    };
+    let changes = some_of(differences.iter().map(ToString::to_string), "more changes");
     about(
         item,
         FindingKind::OptionalRelaxation,
-        &format!("is not needed: without it, the plan has {change}"),
+        &format!("is not needed: without it, {plan} has {changes}"),
     )
 }
 
 fn about(item: &Item, kind: FindingKind, verdict: &str) -> Finding {
-    let removal = item.removal();
-    let place = removal.place();
     // `kit:*` and `kit:all` are one relaxation, and the user will look for the one that is written.
-    let written = |it: &Relaxation| {
-        let text = place.excerpt.get(place.highlight.clone()).unwrap_or_default();
-        if Relaxation::parse_list(text).is_ok_and(|read| read == [it.clone()]) {
-            text.to_owned()
-        } else {
-            it.to_string()
-        }
+    let (noun, subject) = match (&item.kind, item.kind.flag()) {
+        (ItemKind::Relaxation(Bound::Upper, _), _) => ("allow-newer", item.text().to_owned()),
+        (ItemKind::Relaxation(Bound::Lower, _), _) => ("allow-older", item.text().to_owned()),
+        (ItemKind::Constraint(constraint), None) => ("The constraint", constraint.to_string()),
+        _ => ("The setting", item.text().to_owned()),
     };
-    let (noun, subject) = match &item.kind {
-        ItemKind::Relaxation(Bound::Upper, it) => ("allow-newer", written(it)),
-        ItemKind::Relaxation(Bound::Lower, it) => ("allow-older", written(it)),
-        ItemKind::Constraint(it) => ("The constraint", it.to_string()),
-        ItemKind::Flag { word, .. } => ("The setting", word.clone()),
-    };
-    let finding = Finding::new(kind, format!("{noun} {subject} {verdict}."), vec![place]);
-    Finding { subject: Some(subject), removals: vec![removal], ..finding }
+    let finding = Finding::new(kind, format!("{noun} {subject} {verdict}."), vec![item.location()]);
+    let edits = Rewrite::removing([item]).edits();
+    Finding { subject: Some(subject), edits, item: Some(item.clone()), ..finding }
 }

@@ -6,11 +6,10 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::Frozen;
-use super::pins::{Pin, pinned};
 use crate::plan::{Entry, Plan};
 use crate::problem::Error;
+use crate::query::{Pin, Planned, main_entry, pinned};
 use crate::request::{Constraint, ConstraintScope, Origin};
-use crate::upkeep::subject::{Subject, compared, main_entry};
 use crate::upkeep::{Result, Upkeep};
 use crate::version::{Operator, Version, VersionRange};
 
@@ -63,7 +62,7 @@ fn agreed(all: &[Frozen], hosts: &[usize], name: &str) -> Result<Option<Agreed>,
         .iter()
         .partition(|&&at| built(&all[at].plan, name).is_some_and(|it| it.version == *oldest));
     for version in in_use.iter().rev() {
-        let exact = compared(Operator::Equal, version);
+        let exact = VersionRange::exactly(version);
         let mut members = plans(all, &laggards[..1], name, &exact)?;
         if !members.is_empty() {
             members.extend(plans(all, &[&laggards[1..], &others].concat(), name, &exact)?);
@@ -98,7 +97,7 @@ fn descend(
 ) -> Result<Result<Agreed, Vec<usize>>, Error> {
     let mut ceiling = ceiling.clone();
     loop {
-        let members = plans(all, group, name, &compared(Operator::AtMost, &ceiling))?;
+        let members = plans(all, group, name, &VersionRange::compared(Operator::AtMost, &ceiling))?;
         let lowest = members.iter().map(|it| it.1.clone()).min();
         match lowest.filter(|_| members.len() == group.len()) {
             Some(lowest) if members.iter().all(|it| it.1 == lowest) => {
@@ -128,7 +127,7 @@ fn plans(
 ) -> Result<Vec<(usize, Version, Option<Plan>)>, Error> {
     let plan = |&at: &usize| {
         let host = &all[at];
-        let Some(subject) = Subject::of(&host.problem, &host.plan, name) else { return Ok(None) };
+        let Some(subject) = Planned::of(&host.problem, &host.plan, name) else { return Ok(None) };
         if range.contains(&subject.entry.version) {
             return Ok(Some((at, subject.entry.version.clone(), None)));
         }
@@ -147,7 +146,7 @@ impl Frozen {
         }
         let uses = self.plan.uses(name).filter(|(entry, _)| entry.version == *version);
         let pin = |(_, scope)| {
-            Constraint::version(name, compared(Operator::Equal, version))
+            Constraint::version(name, VersionRange::exactly(version))
                 .in_scope(ConstraintScope::from(scope))
         };
         let constraints =

@@ -1,15 +1,16 @@
 //! How the new pins differ from the old, and why.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::pins::{Pin, pinned};
 use super::{FreezeOptions, Frozen};
-use crate::plan::Entry;
+use crate::explain;
 use crate::problem::Error;
+use crate::project::Document;
+use crate::query::{self, Paths, Pin};
 use crate::request::{Constraint, FlagSettings, Property};
-use crate::version::{Intervals, Version};
+use crate::version::{Range, Version};
 
 /// A package whose pins differ.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,60 +28,75 @@ pub struct PinChange {
     pub reason: String,
 }
 
-pub(super) fn of(all: &[Frozen], options: &FreezeOptions) -> Result<Vec<PinChange>, Error> {
-    let planned = all.iter().flat_map(|it| &it.plan.entries).map(|it| &*it.name);
-    let names = BTreeSet::from_iter(
-        planned.chain(all.iter().flat_map(|it| &it.old).map(|it| &*it.package)),
-    );
-    let changes: Vec<_> =
-        Vec::from_iter(names).into_par_iter().map(|name| change(all, name, options)).collect();
-    changes.into_iter().filter_map(Result::transpose).collect()
+/// What a file pins of one package, in all its branches.
+#[derive(Default)]
+struct Pinned<'d> {
+    versions: BTreeSet<&'d Version>,
+    flags: BTreeSet<(&'d str, bool)>,
 }
 
-fn change(all: &[Frozen], name: &str, options: &FreezeOptions) -> Result<Option<PinChange>, Error> {
-    let pins = || all.iter().flat_map(|it| &it.old).filter(|it| it.package == name);
-    let old = Vec::from_iter(BTreeSet::from_iter(
-        pins().flat_map(|it| &it.constraints).flat_map(versions),
-    ));
-    let entries = || all.iter().flat_map(|it| &it.plan.entries).filter(|it| it.name == name);
-    let new = Vec::from_iter(BTreeSet::from_iter(
-        entries().filter(|it| !it.is_target).map(|it| it.version.clone()),
-    ));
-    let flags: FlagSettings = all.iter().flat_map(|it| it.flipped(name)).collect();
-    let broken = all.iter().find_map(|it| {
-        Some((it, it.old.iter().find(|pin| pin.package == name && it.breaks(pin))?))
+/// `files` are the old and the new.
+pub(super) fn of(
+    files: [&Document; 2],
+    all: &[Frozen],
+    options: &FreezeOptions,
+) -> Result<Vec<PinChange>, Error> {
+    let mut packages = BTreeMap::<&str, [Pinned<'_>; 2]>::new();
+    for (age, file) in files.into_iter().enumerate() {
+        for pin in file.items.iter().filter_map(|item| item.as_pin()) {
+            let pinned = &mut packages.entry(&pin.package).or_default()[age];
+            pinned.versions.extend(versions(pin));
+            pinned.flags.extend(pin.only_flag());
+        }
+    }
+    let changes = packages.par_iter().map(|(name, pinned)| change(name, pinned, all, options));
+    Vec::from_par_iter(changes).into_iter().filter_map(Result::transpose).collect()
+}
+
+fn change(
+    name: &str,
+    [old, new]: &[Pinned<'_>; 2],
+    all: &[Frozen],
+    options: &FreezeOptions,
+) -> Result<Option<PinChange>, Error> {
+    let flipped = new
+        .flags
+        .difference(&old.flags)
+        .filter(|(flag, value)| old.flags.contains(&(flag, !value)));
+    let flags: FlagSettings = flipped.copied().collect();
+    let [old, new] = [old, new].map(|it| Vec::from_iter(it.versions.iter().copied().cloned()));
+    let is_planned = all.iter().flat_map(|it| &it.plan.entries).any(|entry| entry.name == name);
+    let broken = all.iter().find_map(|host| {
+        Some((host, host.old.iter().find(|pin| pin.package == name && host.breaks(pin))?))
     });
     let reason = match broken {
         _ if old == new && flags.is_empty() => return Ok(None),
-        _ if entries().next().is_none() => "Nothing needs it any more.".to_owned(),
+        _ if new.is_empty() && !is_planned => "Nothing needs it any more.".to_owned(),
         _ if new.is_empty() && !old.is_empty() => "It is a package of the project now.".to_owned(),
         None if old.is_empty() => all.iter().find_map(|it| it.user_of(name)).unwrap_or_default(),
+        _ if options.forgets(name) => String::new(),
+        None if !is_planned => "Another configuration needs that beside the other pins.".to_owned(),
         None => "The compilers, platforms or tools that use it have changed.".to_owned(),
-        Some(_) if options.upgrade || options.upgrade_packages.iter().any(|it| it == name) => {
-            String::new()
-        }
         Some((host, pin)) => host.why_broken(pin, all.len() > 1)?,
     };
     Ok(Some(PinChange { package: name.to_owned(), old, new, flags, reason }))
 }
 
 /// The versions that a pin names.
-fn versions(constraint: &Constraint) -> Vec<Version> {
-    let Property::Version(range) = &constraint.property else { return Vec::new() };
-    Intervals::of(range).bounds().map(|(low, _)| low.clone()).collect()
+fn versions(pin: &Constraint) -> impl Iterator<Item = &Version> {
+    let alternatives = match &pin.property {
+        Property::Version(range) => range.alternatives(),
+        _ => &[],
+    };
+    alternatives
+        .iter()
+        .filter_map(|it| if let Range::Compare(_, version) = it { Some(version) } else { None })
 }
 
 impl Frozen {
-    fn reached<'f>(&'f self, constraint: &'f Constraint) -> impl Iterator<Item = &'f Entry> {
-        self.plan
-            .uses(&constraint.package)
-            .filter(|(_, scope)| constraint.scope.reaches(*scope))
-            .map(|(entry, _)| entry)
-    }
-
     fn breaks(&self, pin: &Pin) -> bool {
         pin.constraints.iter().any(|constraint| {
-            self.reached(constraint).any(|entry| match &constraint.property {
+            self.plan.reached_by(constraint).any(|entry| match &constraint.property {
                 Property::Version(range) => !range.contains(&entry.version),
                 Property::Flags(flags) => {
                     flags.iter().any(|(flag, it)| entry.flags.get(flag) == Some(!it))
@@ -90,16 +106,8 @@ impl Frozen {
         })
     }
 
-    fn flipped<'f>(&'f self, name: &'f str) -> impl Iterator<Item = (&'f str, bool)> {
-        let broken = self.old.iter().filter(move |pin| pin.package == name && self.breaks(pin));
-        broken.filter_map(|pin| {
-            let flag = pin.flag.as_deref()?;
-            Some((flag, self.reached(pin.constraints.first()?).find_map(|it| it.flags.get(flag))?))
-        })
-    }
-
     fn user_of(&self, name: &str) -> Option<String> {
-        let path = self.problem.paths(&self.plan).to_package(name)?;
+        let path = Paths::of(&self.problem, &self.plan).to_package(name)?;
         let user = &self.plan.entries[*path.iter().nth_back(1)?];
         Some(format!("{}-{} needs it.", user.name, user.version))
     }
@@ -108,10 +116,10 @@ impl Frozen {
         if pin.is_overruled(&self.problem) {
             return Ok("The project or an option sets it.".to_owned());
         }
-        let mut trial =
-            pinned(&self.problem, self.held.iter().filter(|it| it.package != pin.package));
-        trial = trial.supposing(pin.constraints.iter().cloned());
-        Ok(match trial.reason(&pin.package)? {
+        let others =
+            query::pinned(&self.problem, self.held.iter().filter(|it| it.package != pin.package));
+        let trial = query::wishing(&others, pin.constraints.iter().cloned());
+        Ok(match explain::reason(&trial, &pin.package)? {
             reason if !reason.is_empty() => reason.join(" "),
             _ if is_one_of_many => "That suits the other compilers and platforms too.".to_owned(),
             _ => "It goes with the other moves.".to_owned(),

@@ -1,0 +1,18 @@
+//! Fixes: changes to the settled request, each confirmed by a solve.
+
+// Each module imports only those above it.
+mod edits; // changes as edits of the user's files
+mod changes; // changes as another problem
+mod in_project; // changes as lines of a project file
+mod consequences; // what else their plan has
+mod assembly; // all of that as a fix
+mod proposals; // the changes that a proof suggests
+mod appraisal; // how likely a plan is to compile
+mod relaxing; // the bounds to set aside
+mod search; // the fixes worth showing
+
+pub(super) use assembly::fix;
+pub(super) use changes::changed;
+pub(super) use edits::is_removable;
+pub(crate) use in_project::drafted;
+pub(super) use search::{best_relaxation, find};

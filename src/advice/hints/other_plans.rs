@@ -1,0 +1,79 @@
+//! Where there is a plan: with another compiler, on another system, or for a later release.
+
+use std::sync::Arc;
+
+use crate::description::Platform;
+use crate::explain::{Cause, Dependency, Detail, Hint};
+use crate::problem::{Error, Problem, Resolver, Variation};
+use crate::query;
+use crate::request::{Constraint, ConstraintScope, Property};
+use crate::toolchain::{Toolchain, last_of_each_series};
+use crate::version::{Operator, Range};
+
+fn is_solved_by(problem: &Problem, resolver: &Resolver) -> Result<bool, Error> {
+    query::under(problem, &Variation::on(resolver))?.map_or(Ok(false), |there| there.has_plan())
+}
+
+pub(super) fn other_compiler(problem: &Problem) -> Result<Option<Hint>, Error> {
+    let current = problem.toolchain().compiler();
+    let compilers = last_of_each_series(Toolchain::builtin_compilers());
+    for compiler in compilers.into_iter().filter(|compiler| compiler != current) {
+        let Ok(resolver) = problem.resolver.with_builtin(&compiler) else { continue };
+        if is_solved_by(problem, &resolver)? {
+            return Ok(Some(Hint::OtherCompiler(compiler)));
+        }
+    }
+    Ok(None)
+}
+
+/// The first compiler that has the `base` and the extensions that a root asks for in `causes`.
+pub(in crate::advice) fn later_compiler(problem: &Problem, causes: &[Cause]) -> Option<Hint> {
+    let of_roots = || causes.iter().filter(|it| problem.settled.roots.contains_key(&it.package));
+    let suits = |toolchain: &Toolchain| {
+        let has = |it: &Dependency| {
+            toolchain.installed().named("base").iter().any(|base| it.range.contains(&base.version))
+        };
+        of_roots().all(|cause| match &cause.detail {
+            Detail::Dependencies { dependencies, .. } => {
+                dependencies.iter().filter(|it| it.package == "base").all(has)
+            }
+            Detail::Extension { name, .. } => toolchain.supports(name),
+            _ => true,
+        })
+    };
+    let own = Some(problem.toolchain()).filter(|own| !suits(own))?;
+    let mut later = Toolchain::builtin_compilers().into_iter().filter(|it| it > own.compiler());
+    later.find(|it| own.with_builtin(it).is_ok_and(|it| suits(&it))).map(Hint::LaterCompiler)
+}
+
+/// Nearly everything is written for Linux, so a plan there shows that the platform is the cause.
+pub(super) fn other_system(problem: &Problem) -> Result<Option<Hint>, Error> {
+    let (own, linux) = (problem.toolchain(), Platform::new("linux", "x86_64"));
+    let other = Toolchain::builtin(own.compiler(), linux.clone());
+    let Some(other) = other.ok().filter(|_| own.platform().os() != linux.os()) else {
+        return Ok(None);
+    };
+    let other = other.with_pkg_config(own.pkg_config().clone());
+    let resolver = Resolver::new(other, problem.resolver.repository().clone());
+    Ok(is_solved_by(problem, &resolver)?.then(|| Hint::OtherSystem(linux.os().to_owned())))
+}
+
+/// For the one target, if it is a release of the index.
+pub(super) fn later_release(problem: &Problem) -> Result<Option<Hint>, Error> {
+    let targets: Vec<_> = problem.settled.targets().collect();
+    let [target] = targets[..] else { return Ok(None) };
+    let Some(version) =
+        target.version.clone().filter(|_| !problem.catalog.locals.contains_key(&target.name))
+    else {
+        return Ok(None);
+    };
+    let mut later = problem.clone();
+    Arc::make_mut(&mut later.settled.roots)[&target.name].version = None;
+    let range = Property::Version(Range::Compare(Operator::Greater, version));
+    later.settled.constrain(&Constraint::new(ConstraintScope::TopLevel, &target.name, range));
+    // The solver would otherwise settle for the very next one under `--prefer-oldest`.
+    later.settled.prefer_oldest = false;
+    let Some(plan) = later.plan()? else { return Ok(None) };
+    let entry = plan.top_level(&target.name);
+    Ok(entry.map(|it| Hint::LaterRelease { package: it.name.clone(), version: it.version.clone() }))
+}

@@ -1,0 +1,15 @@
+//! What to do about a problem: the fixes for a conflict, what is in the way, and hints.
+//!
+//! What is shown here has been solved. A fix that changes files has been solved on those files.
+
+// Each module imports only those above it.
+mod fixes; // changes that give a plan
+mod obstacles; // all that is in the way of that plan
+mod hints; // the causes behind the causes, and where there is a plan
+mod explanation; // those three on top of a proof
+mod questions; // why, why not, and the survey of flags
+mod holders; // what keeps a package from a release
+
+pub(crate) use fixes::drafted;
+pub use holders::Holder;
+pub(crate) use holders::{bounds_against, holders};

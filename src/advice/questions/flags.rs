@@ -1,0 +1,170 @@
+//! Which values each flag of a package can take.
+
+use std::collections::BTreeSet;
+
+use crate::explain::{Explanation, FlagReport, FlagRow, Possibility, words};
+use crate::lower::catalog::{Atom, FlagId, Package};
+use crate::lower::search::Search;
+use crate::lower::solution::{Edge, Unit};
+use crate::plan::{Conflict, Outcome};
+use crate::problem::{Error, Problem};
+use crate::query;
+use crate::request::{Constraint, ConstraintScope, FlagSettings, Property, Scope};
+
+/// A flag with a value.
+type Setting = (FlagId, bool);
+
+type Explainer = fn(&Conflict<'_>) -> Result<Explanation, Error>;
+
+/// The failure that does not rest on the value of any flag of `package`, if there is one.
+fn common_failure(
+    problem: &Problem,
+    package: &Package,
+    explain: Explainer,
+) -> Result<Option<Explanation>, Error> {
+    let Outcome::Unsatisfiable(conflict) = problem.answer()? else {
+        return Ok(None);
+    };
+    let (core, encoding) = (query::core(&conflict)?, &conflict.search.encoding);
+    let fixes_own_flag = |tag| {
+        let fact = encoding.fact(tag);
+        fact.fixed_flag()
+            .and(fact.node())
+            .is_some_and(|it| encoding.node(it).package.id == package.id)
+    };
+    if core.tags().into_iter().any(fixes_own_flag) {
+        Ok(None)
+    } else {
+        explain(&conflict).map(Some)
+    }
+}
+
+pub(super) fn survey(
+    problem: &Problem,
+    target: &str,
+    explain: Explainer,
+) -> Result<FlagReport, Error> {
+    let package = problem.catalog.named(target)?;
+    let root = problem.settled.roots.get(target);
+    let Some(value) = root.and_then(|root| package.candidates_for(root).view().last()) else {
+        let name = target.to_owned();
+        return Err(match package.is_wired_in {
+            true => Error::WiredIn(name),
+            false => Error::UnknownPackage { name, nearest: None },
+        });
+    };
+    let (witnesses, possible, explanations) = Default::default();
+    let common = common_failure(problem, package, explain)?;
+    let mut survey =
+        Survey { problem, package, explain, common, witnesses, possible, explanations };
+    let mut flags = Vec::new();
+    for declared in package.flags_of(value) {
+        flags.push(FlagRow {
+            name: package.atoms.flag_name(declared.flag).to_owned(),
+            default: declared.default,
+            manual: declared.manual,
+            on: survey.alone((declared.flag, true))?,
+            off: survey.alone((declared.flag, false))?,
+        });
+    }
+    let clashes = survey.clashes()?;
+    Ok(FlagReport { flags, clashes, common: survey.common, explanations: survey.explanations })
+}
+
+struct Survey<'p> {
+    problem: &'p Problem,
+    package: &'p Package,
+    explain: Explainer,
+    common: Option<Explanation>,
+    explanations: Vec<(FlagSettings, Explanation)>,
+    /// The settings of each solution so far, which prove many pairs possible at no cost.
+    witnesses: Vec<BTreeSet<Setting>>,
+    /// The settings that are possible alone.
+    possible: Vec<Setting>,
+}
+
+impl Survey<'_> {
+    fn named(&self, settings: &[Setting]) -> FlagSettings {
+        settings.iter().map(|&(flag, value)| (self.package.atoms.flag_name(flag), value)).collect()
+    }
+
+    fn question(&self, settings: &[Setting]) -> Problem {
+        let flags = Property::Flags(self.named(settings));
+        query::wishing(
+            self.problem,
+            [Constraint::new(ConstraintScope::TopLevel, &*self.package.name, flags)],
+        )
+    }
+
+    fn alone(&mut self, setting: Setting) -> Result<Possibility, Error> {
+        if let Some(common) = &self.common {
+            return Ok(Possibility::Impossible(common.on_one_line()));
+        }
+        let question = self.question(&[setting]);
+        let search = question.search()?;
+        self.witness(&search);
+        let pulled_in = self.pulled_in(&search, setting);
+        if let Outcome::Unsatisfiable(conflict) = question.outcome(search) {
+            let settings = self.named(&[setting]);
+            let headline = words::impossible(&self.package.name, &settings);
+            let explanation = Explanation { headline, ..(self.explain)(&conflict)? };
+            let reason = explanation.on_one_line();
+            self.explanations.push((settings, explanation));
+            return Ok(Possibility::Impossible(reason));
+        }
+        self.possible.push(setting);
+        Ok(Possibility::Possible(pulled_in))
+    }
+
+    fn witness(&mut self, search: &Search<'_>) {
+        let node = search.encoding.find_node(Scope::TopLevel, self.package.id);
+        let is_target = |unit: &&Unit<'_>| node.is_some_and(|node| unit.nodes.contains(&node));
+        if let Some(unit) = search.solution().and_then(|it| it.graph.node_weights().find(is_target))
+        {
+            let flags = self.package.flags_of(unit.value).zip(search.flags(unit));
+            self.witnesses
+                .push(flags.map(|(declared, chosen)| (declared.flag, chosen.value)).collect());
+        }
+    }
+
+    /// The packages that the target depends on under a condition in which the setting has a part.
+    fn pulled_in(&self, search: &Search<'_>, (flag, value): Setting) -> Vec<String> {
+        let Search { encoding, solver, .. } = search;
+        let node = encoding.find_node(Scope::TopLevel, self.package.id);
+        let is_pulled_in = |edge: &&Edge<'_>| {
+            let mut holding =
+                edge.requirement.condition.holding(|it| encoding.value(solver, edge.from, it));
+            Some(edge.from) == node && holding.any(|all| all.contains(&(Atom::Flag(flag), value)))
+        };
+        let edges =
+            search.solution().into_iter().flat_map(|solution| solution.graph.edge_weights());
+        let names =
+            edges.filter(is_pulled_in).map(|it| encoding.node(it.to).package.name.to_string());
+        Vec::from_iter(BTreeSet::from_iter(names))
+    }
+
+    fn clashes(&mut self) -> Result<Vec<FlagSettings>, Error> {
+        // A flag that nothing tests, and that no other scope has a say in, goes with anything.
+        let tested = BTreeSet::from_iter(self.package.tested_flags());
+        let asked = self.problem.settled.of(&self.package.name);
+        let matters = |&(flag, _): &Setting| {
+            tested.contains(&flag)
+                || !asked.flag_settings(self.package.atoms.flag_name(flag)).is_empty()
+        };
+        let settings: Vec<_> = self.possible.iter().copied().filter(matters).collect();
+        let mut clashes = Vec::new();
+        for (position, &first) in settings.iter().enumerate() {
+            for &second in settings[position + 1..].iter().filter(|second| second.0 != first.0) {
+                if self.witnesses.iter().any(|seen| seen.contains(&first) && seen.contains(&second))
+                {
+                    continue;
+                }
+                let question = self.question(&[first, second]);
+                let search = question.search()?;
+                self.witness(&search);
+                clashes.extend(search.solution().is_none().then(|| self.named(&[first, second])));
+            }
+        }
+        Ok(clashes)
+    }
+}

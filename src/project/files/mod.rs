@@ -1,0 +1,251 @@
+//! The files that make up a project.
+//!
+//! `reader` gives what they say, with imports followed. `document` gives where each item of one file
+//! stands, and `rewrite` changes those items. Both take the fields apart with the parsers of `fields`.
+
+mod document;
+pub(super) mod fields;
+mod layout;
+mod reader;
+mod rewrite;
+mod set_aside;
+pub(super) mod setting;
+pub(super) mod values;
+
+use std::path::{Path, PathBuf};
+
+use super::{Missing, Program, Project, ProjectError, Supply, package_file, tidy};
+use crate::description::{Compiler, Platform};
+use crate::edit::Files;
+use crate::syntax::Condition;
+pub(crate) use document::{Document, Item, ItemKind};
+use reader::Reader;
+pub(crate) use rewrite::Rewrite;
+pub(crate) use set_aside::{Constraints, SetAside};
+use setting::{Block, FileKind, FileRole, Setting};
+
+const PROJECT_FILE: &str = "cabal.project";
+
+/// A project file with its `.freeze`, its `.local` and their imports, conditionals still open.
+///
+/// ```no_run
+/// use cabalier::description::Platform;
+/// use cabalier::project::ProjectFiles;
+///
+/// let files = ProjectFiles::read("cabal.project".as_ref())?;
+/// let project = files.resolve(&"ghc-9.6.4".parse()?, &Platform::host())?;
+/// let mut request = cabalier::Request::default();
+/// project.apply(&["demo"], &mut request);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ProjectFiles {
+    /// The project file, which does not exist if there is an `implicit_package`.
+    path: PathBuf,
+    /// Where its paths start, if not in the folder of the project file.
+    root: Option<PathBuf>,
+    implicit_package: Option<PathBuf>,
+    /// `None` if no file is to be read.
+    block: Option<Block>,
+}
+
+impl ProjectFiles {
+    /// The `cabal.project` in `folder` or the nearest folder above it; relative if `folder` is.
+    ///
+    /// Like cabal-install's, the search ends below the home folder and the root.
+    pub fn find(folder: &Path) -> Option<PathBuf> {
+        Self::find_named(folder, Path::new(PROJECT_FILE))
+    }
+
+    /// The same for a project file of another name.
+    pub(crate) fn find_named(folder: &Path, name: &Path) -> Option<PathBuf> {
+        let home = etcetera::home_dir().ok().and_then(|home| home.canonicalize().ok());
+        find_below(folder, name, home.as_deref())
+    }
+
+    /// Reads `project_file`, and the files beside it whose names add `.freeze` and `.local`.
+    pub fn read(project_file: &Path) -> Result<Self, ProjectError> {
+        Self::read_from(&Files::default(), project_file)
+    }
+
+    pub(crate) fn read_from(files: &Files, project_file: &Path) -> Result<Self, ProjectError> {
+        Self::of(files, tidy(project_file), None)
+    }
+
+    /// The project of a folder without a `cabal.project`: its one package, and its
+    /// `cabal.project.freeze` and `cabal.project.local` if it has them.
+    pub fn implicit(folder: &Path) -> Result<Self, ProjectError> {
+        Self::implicit_from(&Files::default(), folder)
+    }
+
+    pub(crate) fn implicit_from(files: &Files, folder: &Path) -> Result<Self, ProjectError> {
+        Self::of(files, tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?))
+    }
+
+    /// A folder's one package, whatever files are beside it.
+    pub(crate) fn package_alone(folder: &Path) -> Result<Self, ProjectError> {
+        let (path, implicit_package) =
+            (tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?));
+        Ok(Self { path, root: None, implicit_package, block: None })
+    }
+
+    fn of(
+        files: &Files,
+        path: PathBuf,
+        implicit_package: Option<PathBuf>,
+    ) -> Result<Self, ProjectError> {
+        let (mut reader, mut block) = (Reader::new(files), Block::default());
+        if implicit_package.is_none() {
+            reader.read(&path, FileRole::default(), &mut block)?;
+        }
+        let freeze = FileRole { kind: FileKind::Freeze, is_personal: false };
+        let local = FileRole { kind: FileKind::Written, is_personal: true };
+        for (extension, role) in [("freeze", freeze), ("local", local)] {
+            let companion = path.with_added_extension(extension);
+            if files.is_file(&companion) {
+                reader.read(&companion, role, &mut block)?;
+            }
+        }
+        Ok(Self { path, root: None, implicit_package, block: Some(block) })
+    }
+
+    pub(crate) fn rooted(self, root: Option<&Path>) -> Self {
+        Self { root: root.map(tidy), ..self }
+    }
+
+    /// The same project as `files` have it.
+    pub(crate) fn read_again(&self, files: &Files) -> Result<Self, ProjectError> {
+        if self.block.is_none() {
+            return Ok(self.clone());
+        }
+        let read = Self::of(files, self.path.clone(), self.implicit_package.clone())?;
+        Ok(Self { root: self.root.clone(), ..read })
+    }
+
+    /// The project's folder.
+    pub(crate) fn root(&self) -> &Path {
+        self.root.as_deref().or(self.path.parent()).unwrap_or(&self.path)
+    }
+
+    /// The value of `with-compiler`: a bare name for the `PATH`, or a path that leads to it.
+    pub fn with_compiler(&self) -> Option<PathBuf> {
+        self.unconditional_supplies().into_iter().rev().find_map(|supply| match supply {
+            Supply::With(Program::Compiler, path) => Some(path),
+            _ => None,
+        })
+    }
+
+    /// These find the compiler, which the conditionals are then tested against.
+    pub(crate) fn unconditional_supplies(&self) -> Vec<Supply> {
+        let supplies = self.block.iter().flat_map(|block| &block.entries).filter_map(|entry| {
+            match &entry.setting {
+                Setting::Supply(supply) => Some(supply.within(self.root())),
+                _ => None,
+            }
+        });
+        supplies.collect()
+    }
+
+    pub(crate) fn has_conditionals(&self) -> bool {
+        self.block.iter().any(|block| !block.conditionals.is_empty())
+    }
+
+    /// For each `if` at the top, its conditions and all those that are nested in it.
+    pub(crate) fn conditions(&self) -> Vec<Vec<&Condition<'_>>> {
+        self.block.iter().flat_map(Block::conditions).collect()
+    }
+
+    /// Resolves the conditionals and finds the packages.
+    pub fn resolve(
+        &self,
+        compiler: &Compiler,
+        platform: &Platform,
+    ) -> Result<Project, ProjectError> {
+        self.resolve_with(compiler, platform, Missing::Refused, SetAside::default())
+    }
+
+    pub(crate) fn resolve_with(
+        &self,
+        compiler: &Compiler,
+        platform: &Platform,
+        missing: Missing,
+        set_aside: SetAside,
+    ) -> Result<Project, ProjectError> {
+        let active = Vec::from_iter(self.block.iter().flat_map(|it| it.active(compiler, platform)));
+        let entries = active.iter().filter_map(|entry| set_aside.remainder(entry));
+        let mut project =
+            Project::of(self.root(), self.implicit_package.clone(), entries, missing)?;
+        project.pins = active
+            .iter()
+            .filter_map(|entry| Some(entry.stating(entry.as_pin()?.clone())))
+            .collect();
+        let Project { packages, dependencies, extra_packages, .. } = &project;
+        if packages.is_empty() && dependencies.is_empty() && extra_packages.is_empty() {
+            return Err(ProjectError::NoPackages(self.path.clone()));
+        }
+        Ok(project)
+    }
+}
+
+fn find_below(folder: &Path, name: &Path, home: Option<&Path>) -> Option<PathBuf> {
+    let real = Path::new(".").join(folder).canonicalize().ok()?;
+    let is_searched = |above: &&Path| above.parent().is_some() && Some(*above) != home;
+    let above = real.ancestors().take_while(is_searched).skip(1);
+    let mut folders = std::iter::once(real.as_path()).chain(above);
+    let steps = folders.position(|folder| folder.join(name).is_file())?;
+    Some(tidy(&folder.join("../".repeat(steps)).join(name)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::fixture::Fixture;
+
+    #[test]
+    fn the_search_goes_up_as_far_as_the_home_folder() {
+        let fixture = Fixture::project("").with("a/b/b.cabal", "");
+        let (inner, file) = (fixture.path("a/b"), Some(fixture.path(PROJECT_FILE)));
+        let real = |name| fixture.path(name).canonicalize().unwrap();
+        let find_below =
+            |folder: &Path, home: Option<&Path>| find_below(folder, Path::new(PROJECT_FILE), home);
+        assert_eq!(find_below(&inner, None), file);
+        assert_eq!(find_below(&inner, Some(&real("a"))), None);
+        assert_eq!(find_below(&inner, Some(&real(""))), None);
+        assert_eq!(find_below(&fixture.path(""), Some(&real(""))), file);
+    }
+
+    #[test]
+    fn local_outranks_freeze_and_a_conditional_outranks_both() {
+        let fixture =
+            Fixture::project("with-compiler: ghc-1\nstrong-flags: False\nif true\n  tests: True")
+                .with(
+                    "cabal.project.freeze",
+                    "with-compiler: ghc-2\nindex-state: @1\nstrong-flags: True",
+                )
+                .with(
+                    "cabal.project.local",
+                    "with-compiler: bin/ghc\nindex-state: HEAD\ntests: False",
+                );
+        let files = ProjectFiles::read(&fixture.path(PROJECT_FILE)).unwrap();
+        assert_eq!(files.with_compiler(), Some(fixture.path("bin/ghc")));
+        assert_eq!(fixture.resolve().unwrap().index_state, None);
+        let request = fixture.request(&["demo"]);
+        assert!(request.strong_flags && request.tests);
+    }
+
+    #[test]
+    fn a_folder_without_a_project_file_still_has_its_local_settings() {
+        let fixture =
+            Fixture::new().with("a.cabal", "").with("cabal.project.local", "with-compiler: x");
+        let files = ProjectFiles::implicit(&fixture.path("")).unwrap();
+        assert_eq!(files.with_compiler(), Some("x".into()));
+        let project = files.resolve(&"ghc-9".parse().unwrap(), &Platform::host()).unwrap();
+        assert_eq!(project.packages, [fixture.path("a.cabal")]);
+    }
+
+    #[test]
+    fn a_project_needs_a_package() {
+        let error = Fixture::new().with(PROJECT_FILE, "optional-packages: */").error();
+        assert!(error.starts_with("cabal.project has no packages"), "{error}");
+    }
+}

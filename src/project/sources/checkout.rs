@@ -1,0 +1,262 @@
+//! `source-repository-package`, read from the checkout that cabal-install has made of it.
+
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+
+use super::{file_name, package_file};
+use crate::project::Missing;
+use crate::project::files::values::{self, Commas};
+use crate::syntax::layout::{RawField, Section};
+use crate::syntax::{Context, Fault, Source, did_you_mean, tokens};
+
+const FIELDS: [&str; 6] = ["type", "location", "tag", "branch", "subdir", "post-checkout-command"];
+
+const CONTROL_FOLDERS: [&str; 6] = [".git", ".hg", "_darcs", ".bzr", ".svn", ".pijul"];
+
+/// How much of a repository's name starts the name of its checkout.
+const NAME_LENGTH: usize = 7;
+
+/// A `source-repository-package` section.
+#[derive(Clone, Debug, Default)]
+pub(in crate::project) struct SourceRepository {
+    location: String,
+    tag: Option<String>,
+    branch: Option<String>,
+    subdirs: Vec<String>,
+}
+
+impl SourceRepository {
+    pub(in crate::project) fn parse<'a>(
+        context: &Context<'a>,
+        section: &Section<'a>,
+        fields: &[RawField<'a>],
+    ) -> Result<Self, Fault<'a>> {
+        let mut repository = Self::default();
+        for field in fields {
+            let single = || values::single(field.value).map(String::from);
+            match field.name.to_ascii_lowercase().as_str() {
+                "location" => repository.location = single()?,
+                "tag" => repository.tag = Some(single()?),
+                "branch" => repository.branch = Some(single()?),
+                "subdir" => {
+                    let folders = values::list(field.value, Commas::Optional, tokens::token)?;
+                    repository.subdirs.extend(folders.into_iter().map(|(_, it)| it.into_owned()));
+                }
+                name if FIELDS.contains(&name) => {}
+                name => {
+                    let advice = did_you_mean(name, FIELDS);
+                    context.warn(field.name, format_args!("unknown field `{name}`{advice}"));
+                }
+            }
+        }
+        if repository.location.is_empty() {
+            return Err(Fault::new(section.name, "this section needs a `location`"));
+        }
+        Ok(repository)
+    }
+
+    fn revision(&self) -> Option<&str> {
+        self.tag.as_deref().or(self.branch.as_deref())
+    }
+
+    /// The start of its checkouts' names. The rest is a hash that varies with cabal-install.
+    fn prefix(&self) -> String {
+        let name = Path::new(&self.location).file_stem().unwrap_or_default().to_string_lossy();
+        name.chars().take(NAME_LENGTH).collect()
+    }
+}
+
+/// Whether a folder holds what a section asks for, from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    OtherRepository,
+    OtherRevision,
+    Unconfirmed,
+    Confirmed,
+}
+
+/// The folders in which cabal-install keeps a project's checkouts.
+pub(in crate::project) struct Checkouts {
+    parent: PathBuf,
+    folders: OnceCell<Vec<PathBuf>>,
+}
+
+impl Checkouts {
+    pub(in crate::project) fn new(root: &Path) -> Self {
+        Self { parent: root.join("dist-newstyle").join("src"), folders: OnceCell::new() }
+    }
+
+    /// The `.cabal` files of `repository`.
+    pub(in crate::project) fn packages(
+        &self,
+        repository: &SourceRepository,
+        missing: Missing,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<PathBuf>, String> {
+        const ADVICE: &str = "run `cabal build all --dry-run` to fetch it, or pass \
+                              --skip-missing-sources to take its packages from the index";
+        let folder = match (self.folder(repository, notes), missing) {
+            (Ok(folder), _) => folder,
+            (Err(lack), Missing::Refused) => return Err(format!("{lack}; {ADVICE}")),
+            (Err(lack), Missing::FromIndex) => {
+                notes.push(format!("{lack}, so its packages come from the index"));
+                return Ok(Vec::new());
+            }
+            (Err(_), Missing::Irrelevant) => return Ok(Vec::new()),
+        };
+        let subdirs = repository.subdirs.iter().map(String::as_str);
+        let subdirs = subdirs.chain(repository.subdirs.is_empty().then_some("."));
+        subdirs
+            .map(|it| package_file(&folder.join(it)).map_err(|error| error.to_string()))
+            .collect()
+    }
+
+    fn folder(
+        &self,
+        repository: &SourceRepository,
+        notes: &mut Vec<String>,
+    ) -> Result<&PathBuf, String> {
+        let location = &repository.location;
+        match self.best(repository) {
+            Some((Fit::Confirmed, folder)) => Ok(folder),
+            Some((Fit::Unconfirmed, folder)) => {
+                notes.push(format!("using {}, which may be at another revision", folder.display()));
+                Ok(folder)
+            }
+            Some((Fit::OtherRevision, _)) => {
+                Err(format!("the checkout of {location} is at another revision"))
+            }
+            _ => Err(format!("there is no checkout of {location} in {}", self.parent.display())),
+        }
+    }
+
+    /// Of equally good folders, the one that changed last.
+    fn best(&self, repository: &SourceRepository) -> Option<(Fit, &PathBuf)> {
+        let folders = self.folders.get_or_init(|| {
+            let entries = self.parent.read_dir().into_iter().flatten().flatten();
+            entries.map(|entry| entry.path()).filter(|path| path.is_dir()).collect()
+        });
+        let prefix = repository.prefix();
+        let named = folders.iter().filter(|folder| file_name(folder).starts_with(&prefix));
+        let changed = |folder: &Path| folder.metadata().and_then(|it| it.modified()).ok();
+        let rated = named.map(|folder| (fit(folder, repository), folder));
+        rated.max_by_key(|&(fit, folder)| (fit, changed(folder), folder))
+    }
+}
+
+fn fit(folder: &Path, repository: &SourceRepository) -> Fit {
+    let git = Git(folder.join(".git"));
+    let Some(config) = git.file("config") else {
+        // cabal-install unpacks releases here too, which are no checkouts at all.
+        let is_checkout = CONTROL_FOLDERS.iter().any(|name| folder.join(name).exists());
+        return if is_checkout { Fit::Unconfirmed } else { Fit::OtherRepository };
+    };
+    let mut urls = config.lines().filter_map(|line| line.trim().strip_prefix("url = "));
+    if !urls.any(|url| is_same_place(url, &repository.location)) {
+        return Fit::OtherRepository;
+    }
+    let Some(revision) = repository.revision() else { return Fit::Confirmed };
+    let Some(head) = git.head() else { return Fit::Unconfirmed };
+    let is_commit = revision.len() >= 7 && revision.bytes().all(|byte| byte.is_ascii_hexdigit());
+    if head.starts_with(&revision.to_ascii_lowercase()) || git.may_name(revision, &head) {
+        Fit::Confirmed
+    } else if is_commit {
+        Fit::OtherRevision
+    } else {
+        Fit::Unconfirmed
+    }
+}
+
+/// Git makes a relative path absolute.
+fn is_same_place(url: &str, location: &str) -> bool {
+    let bare = |text: &str| text.trim_end_matches('/').trim_end_matches(".git").to_owned();
+    let is_path = !location.contains(':');
+    bare(url) == bare(location) || (is_path && bare(url).ends_with(&bare(location)))
+}
+
+/// A `.git` folder, read without running Git.
+struct Git(PathBuf);
+
+impl Git {
+    fn file(&self, name: &str) -> Option<String> {
+        let path = Some(self.0.join(name)).filter(|path| path.is_file())?;
+        Some(Source::read(path).ok()?.text().trim().to_owned())
+    }
+
+    fn head(&self) -> Option<String> {
+        let head = self.file("HEAD")?;
+        head.strip_prefix("ref: ").map_or(Some(head.clone()), |name| self.reference(name))
+    }
+
+    /// What a full name such as `refs/tags/v1` points to.
+    fn reference(&self, name: &str) -> Option<String> {
+        self.file(name).or_else(|| {
+            let packed = self.file("packed-refs")?;
+            let mut lines = packed.lines();
+            let object = lines.find_map(|line| line.strip_suffix(name)?.strip_suffix(' '))?;
+            // The line after an annotated tag has its commit.
+            Some(lines.next().and_then(|line| line.strip_prefix('^')).unwrap_or(object).to_owned())
+        })
+    }
+
+    /// Whether a tag or branch is at `head`, or is what was last fetched on its own.
+    fn may_name(&self, revision: &str, head: &str) -> bool {
+        let is_at_head =
+            |kind| self.reference(&format!("refs/{kind}/{revision}")).is_some_and(|it| it == head);
+        let fetched = self.file("FETCH_HEAD").unwrap_or_default();
+        ["tags", "remotes/origin"].into_iter().any(is_at_head)
+            || (!fetched.contains('\n') && fetched.contains(&format!("'{revision}' of ")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::project::fixture::Fixture;
+
+    /// Two checkouts of one repository, and one of a fork.
+    fn project(fields: &str) -> Fixture {
+        let section = "source-repository-package\n  type: git\n  location: https://a.invalid/kit";
+        let checkout = |fixture: Fixture, (name, host, commit): (&str, &str, &str)| {
+            let file = |path| format!("dist-newstyle/src/{name}/{path}");
+            let packed = "0000000 refs/heads/main\n9999999 refs/tags/v2\n^bbbbbbb22\n";
+            fixture
+                .with(&file(".git/config"), &format!("[remote]\n\turl = https://{host}/kit.git\n"))
+                .with(&file(".git/HEAD"), "ref: refs/heads/main\n")
+                .with(&file(".git/refs/heads/main"), commit)
+                .with(&file(".git/packed-refs"), packed)
+                .with("dist-newstyle/src/kit-1.0/kit.cabal", "")
+                .with(&file("kit.cabal"), "")
+                .with(&file("sub/kit-sub.cabal"), "")
+        };
+        let checkouts = [
+            ("kit-1f", "a.invalid", "aaaaaaa11"),
+            ("kit-2f", "a.invalid", "bbbbbbb22"),
+            ("kit-3f", "fork.invalid", "ccccccc33"),
+        ];
+        checkouts.into_iter().fold(Fixture::project(&format!("{section}\n  {fields}")), checkout)
+    }
+
+    fn found(fields: &str) -> String {
+        let fixture = project(fields);
+        assert_eq!(fixture.warnings(), [""; 0]);
+        let files = fixture.relative(&fixture.resolve().unwrap().dependencies);
+        files.join(" ").replace("dist-newstyle/src/", "")
+    }
+
+    #[test]
+    fn the_checkout_at_the_right_revision_is_read() {
+        assert_eq!(found("tag: aaaaaaa"), "kit-1f/kit.cabal");
+        assert_eq!(
+            found("tag: v2\n  subdir: sub\n    ."),
+            "kit-2f/sub/kit-sub.cabal kit-2f/kit.cabal"
+        );
+    }
+
+    #[test]
+    fn a_doubtful_stale_or_missing_checkout_is_reported() {
+        assert!(project("tag: v3").warnings()[0].contains("may be at another revision"));
+        assert!(project("tag: ccccccc").error().contains("is at another revision; run `cabal"));
+        let missing = project("location: https://b.invalid/kit").error();
+        assert!(missing.starts_with("cabal.project:1:1: there is no checkout of"), "{missing}");
+    }
+}

@@ -1,0 +1,179 @@
+//! The one way to have a workspace again: for another toolchain, with drafts, or with some of its
+//! settings set aside. Every hint, column, finding and fix that asks "what if" comes through here.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::targets::{Finder, Found, FoundProject};
+use super::{Loader, ProjectChoice, Workspace, WorkspaceError};
+use crate::description::PackageFile;
+use crate::edit::Files;
+use crate::problem::{Error, Problem, Reload, Resolver, Variation};
+use crate::project::{Environment, SetAside};
+use crate::request::{Availability, Request};
+
+/// All of a workspace that its caller cannot change.
+#[derive(Clone)]
+pub(super) struct Contents {
+    pub(super) loader: Loader,
+    pub(super) found: Found,
+    pub(super) environment: Arc<Environment>,
+    pub(super) set_aside: SetAside,
+}
+
+impl Contents {
+    pub(super) fn into_workspace(self, resolver: Resolver, request: Request) -> Workspace {
+        let project_file = self.project_file().map(Path::to_owned);
+        Workspace { resolver, request, warnings: Vec::new(), project_file, contents: self.into() }
+    }
+
+    /// `resolver` and `request` are the workspace's own, as its caller may have changed them.
+    pub(super) fn under(
+        &self,
+        resolver: &Resolver,
+        request: &Request,
+        variation: &Variation<'_>,
+    ) -> Result<Workspace, WorkspaceError> {
+        let resolver = variation.resolver.unwrap_or(resolver);
+        let set_aside = self.set_aside.and(variation.set_aside);
+        let found = self.found_again(resolver, variation, set_aside)?;
+        let environment =
+            self.loader.environment(found.project().map_or(&[], |it| &it.supplies))?;
+        let resolver = self.resolver_in(&environment, resolver, request.availability)?;
+        let asked = self.loader.request(&found, set_aside)?;
+        let request = match set_aside.personal && !self.set_aside.personal {
+            // These say how this run solves, and not what it asks for.
+            true => Request {
+                availability: request.availability,
+                allow_test_cycles: request.allow_test_cycles,
+                stop: request.stop.clone(),
+                ..asked
+            },
+            false => request.rebased(&self.loader.request(&self.found, self.set_aside)?, asked),
+        };
+        let contents = Self { loader: self.loader.clone(), found, environment, set_aside };
+        Ok(contents.into_workspace(resolver, request))
+    }
+
+    /// The project is read anew, and may list other packages. What the user has named stays.
+    fn found_again(
+        &self,
+        resolver: &Resolver,
+        variation: &Variation<'_>,
+        set_aside: SetAside,
+    ) -> Result<Found, WorkspaceError> {
+        let (old, mut finder) = (&self.found, Finder::new(&self.loader));
+        finder.found.files =
+            variation.drafts.map_or_else(|| old.files.clone(), |it| old.files.under(it));
+        let parsed = old.locals.iter().chain(old.others.values().filter_map(|it| it.file()));
+        finder.parsed = parsed.map(|file| (file.source().name(), file)).collect();
+        if let Some(project) = &old.project {
+            let (files, toolchain) =
+                (project.files.read_again(&finder.found.files)?, resolver.toolchain());
+            let missing = self.loader.options().missing();
+            let settings = files.resolve_with(
+                toolchain.compiler(),
+                toolchain.platform(),
+                missing,
+                set_aside,
+            )?;
+            let (files, settings) = (files.into(), settings.into());
+            finder.add_project(FoundProject { files, settings, ..project.clone() })?;
+        }
+        for file in old.unlisted_locals() {
+            finder.add_file(Path::new(file.source().name()))?;
+        }
+        let mut found = finder.found;
+        found.stanzas.clone_from(&old.stanzas);
+        found.keep_order_of(old);
+        found.keep_selection_of(old);
+        Ok(found)
+    }
+
+    /// `resolver`, unless the project now says something else about the index or boot libraries.
+    fn resolver_in(
+        &self,
+        environment: &Environment,
+        resolver: &Resolver,
+        availability: Availability,
+    ) -> Result<Resolver, WorkspaceError> {
+        let has_other_index = environment.repositories != self.environment.repositories
+            && availability == Availability::Repository;
+        let boot_installs = environment.allows_boot_library_installs;
+        let has_other_rules = boot_installs != self.environment.allows_boot_library_installs;
+        if !has_other_index && !has_other_rules {
+            return Ok(resolver.clone());
+        }
+        let repository = match has_other_index {
+            true => self.loader.repository_again(&environment.repositories)?.unwrap_or_default(),
+            false => resolver.repository().clone(),
+        };
+        Ok(Resolver::new(
+            resolver.toolchain().clone().with_boot_library_installs(boot_installs),
+            repository,
+        ))
+    }
+}
+
+impl Found {
+    /// The local packages that were named as targets, and that the project does not list.
+    fn unlisted_locals(&self) -> impl Iterator<Item = &PackageFile> {
+        let listed = self.project().into_iter().flat_map(|project| &project.packages);
+        let listed: FxHashSet<_> = listed.map(|path| self.files.identity(path)).collect();
+        let identity = |file: &PackageFile| self.files.identity(Path::new(file.source().name()));
+        self.locals.iter().filter(move |file| !listed.contains(&identity(file)))
+    }
+
+    /// The order of the targets decides between plans that are equally good.
+    fn keep_order_of(&mut self, old: &Self) {
+        let names: indexmap::IndexSet<_> =
+            old.locals.iter().map(|it| it.description().name).collect();
+        self.locals
+            .sort_by_key(|it| names.get_index_of(it.description().name).unwrap_or(usize::MAX));
+    }
+
+    fn keep_selection_of(&mut self, old: &Self) {
+        let locals = self.locals.iter().map(|file| (file.description().name, file));
+        let locals: rustc_hash::FxHashMap<_, _> = locals.collect();
+        for (name, target) in &old.selected {
+            if let Some(&file) = locals.get(&**name) {
+                self.selected.insert(name.clone(), file.clone().into());
+            } else if let Some(solved_for) = old.others.get(name) {
+                self.others.insert(name.clone(), solved_for.clone());
+                self.selected.insert(name.clone(), target.clone());
+            }
+        }
+    }
+}
+
+impl Reload for Contents {
+    fn problem_under(
+        &self,
+        problem: &Problem,
+        variation: &Variation<'_>,
+    ) -> Result<Option<Problem>, Error> {
+        let workspace = self.under(&problem.resolver, problem.request(), variation);
+        match workspace.and_then(|workspace| Ok(workspace.problem()?)) {
+            Err(WorkspaceError::Stopped) => Err(Error::Stopped),
+            Err(WorkspaceError::Index(failure @ Error::Repository(_))) => Err(failure),
+            problem => Ok(problem.ok()),
+        }
+    }
+
+    fn files(&self) -> &Files {
+        &self.found.files
+    }
+
+    fn project_file(&self) -> Option<&Path> {
+        let is_read = self.loader.options().project != ProjectChoice::Ignored;
+        self.found.project.as_ref().filter(|_| is_read).map(|project| &*project.file)
+    }
+}
+
+impl std::fmt::Debug for Contents {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.found.targets()).finish()
+    }
+}
