@@ -6,13 +6,19 @@
 #![cfg(feature = "cli")]
 
 mod support;
+#[path = "support/edits.rs"]
+mod edits;
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use support::{cabalier, outcome, write};
 
 const TOOLCHAIN: [&str; 3] = ["--compiler=ghc-9.6.4", "--os=linux", "--arch=x86_64"];
+
+/// New texts for some files.
+type Texts = BTreeMap<PathBuf, String>;
 
 struct Scenario {
     folder: tempfile::TempDir,
@@ -80,7 +86,8 @@ impl Scenario {
         if words[0] != "lower" && !words.iter().any(|word| word.starts_with("--each")) {
             let answer = self.json(words);
             let fixes = answer["explanation"]["fixes"].as_array().into_iter().flatten();
-            fixes.for_each(|fix| self.try_fix(words, fix));
+            let project = self.project_file(words, answer["target"].as_str().unwrap_or("."));
+            fixes.for_each(|fix| self.try_fix(words, fix, project.as_deref()));
         }
         let remarks: String =
             stderr.lines().map(|line| format!("{}\n", format!("! {line}").trim_end())).collect();
@@ -101,22 +108,62 @@ impl Scenario {
         answer
     }
 
-    fn try_fix(&self, words: &[String], fix: &Value) {
+    /// A fix works both ways that it is given: as options, and as changes to files alone.
+    fn try_fix(&self, words: &[String], fix: &Value, project: Option<&Path>) {
         let strings = |key: &str| serde_json::from_value::<Vec<String>>(fix[key].clone()).unwrap();
         let kept = words.iter().filter(|word| !strings("remove").contains(word)).cloned();
-        let mut originals = Vec::new();
-        for edit in fix["edits"].as_array().unwrap() {
-            let path = self.folder.path().join(edit["file"].as_str().unwrap());
-            let text = std::fs::read_to_string(&path).unwrap();
-            let mut lines: Vec<_> = text.lines().map(String::from).collect();
-            let line = &mut lines[edit["line"].as_u64().unwrap() as usize - 1];
-            *line = line.replacen(edit["old"].as_str().unwrap(), edit["new"].as_str().unwrap(), 1);
-            write(&path, &lines.join("\n"));
-            originals.push((path, text));
-        }
-        let answer = self.json(&kept.chain(strings("args")).collect::<Vec<_>>());
+        let changed = Vec::from_iter(kept.chain(strings("args")));
+        let answer = self.json_with(&self.edited(&fix["edits"]), &changed);
         assert_eq!(answer["status"], "solved", "{fix} does not fix {words:?}");
-        originals.iter().rev().for_each(|(path, text)| write(path, text));
+        if let Some(texts) = self.in_project(&fix["in-project"], project) {
+            let answer = self.json_with(&texts, words);
+            assert_eq!(answer["status"], "solved", "in the project, {fix} does not fix {words:?}");
+        }
+    }
+
+    fn edited(&self, edits: &Value) -> Texts {
+        let path = |file: &str| self.folder.path().join(file);
+        let texts = edits::edited(edits, |file| std::fs::read_to_string(path(file)).unwrap());
+        texts.into_iter().map(|(file, text)| (path(&file), text)).collect()
+    }
+
+    /// The files that a fix's `in-project` gives, unless it has lines and there is no project.
+    fn in_project(&self, change: &Value, project: Option<&Path>) -> Option<Texts> {
+        let mut texts = self.edited(change.get("edits")?);
+        if change["lines"].get(0).is_some() {
+            let path = project?.to_owned();
+            let old = texts.remove(&path).or_else(|| std::fs::read_to_string(&path).ok());
+            texts.insert(path, edits::appended(&old.unwrap_or_default(), &change["lines"]));
+        }
+        Some(texts)
+    }
+
+    /// Where `explain --write` would add lines. A file or a release as the target is in no project.
+    fn project_file(&self, words: &[String], target: &str) -> Option<PathBuf> {
+        let root = self.folder.path();
+        if let Some(file) = words.iter().find_map(|word| word.strip_prefix("--project-file=")) {
+            return Some(root.join(file));
+        }
+        let folder = root.join(if target == "all" || target.contains(':') { "." } else { target });
+        if !folder.is_dir() || words.iter().any(|word| word == "--ignore-project") {
+            return None;
+        }
+        let mut nearest = [&folder, root].into_iter().map(|it| it.join("cabal.project"));
+        Some(nearest.find(|it| it.is_file()).unwrap_or(folder.join("cabal.project.local")))
+    }
+
+    /// The answer while some files have other texts.
+    fn json_with(&self, texts: &Texts, words: &[String]) -> Value {
+        let originals = Vec::from_iter(texts.keys().map(|it| (it, std::fs::read_to_string(it))));
+        texts.iter().for_each(|(path, text)| write(path, text));
+        let answer = self.json(words);
+        for (path, original) in originals {
+            match original {
+                Ok(text) => write(path, &text),
+                Err(_) => std::fs::remove_file(path).unwrap(),
+            }
+        }
+        answer
     }
 }
 
