@@ -25,6 +25,8 @@ pub(crate) enum Stanzas {
     AsSet,
     On,
     Off,
+    /// `tests` or `benchmarks` without the other, as in `cabal test`.
+    Only(&'static str),
 }
 
 /// How much of the freeze file counts.

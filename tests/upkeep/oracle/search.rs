@@ -194,6 +194,7 @@ impl<'s> Search<'s> {
         let setting = self.settings.iter().rfind(|entry| entry.field == switch);
         match self.configuration.stanzas {
             Stanzas::AsSet => setting.is_some_and(|entry| entry.text == "True"),
+            Stanzas::Only(enabled) => enabled == switch,
             stanzas => stanzas == Stanzas::On,
         }
     }

@@ -140,13 +140,15 @@ impl<'p> Bound<'p> {
             .into_iter()
             .flat_map(|host| [Configuration { os: "freebsd", ..host.clone() }, host]);
         let mut all = systems.flat_map(|host| {
-            [Stanzas::Off, Stanzas::On, Stanzas::AsSet].map(|stanzas| Configuration {
-                stanzas,
-                limits,
-                targets: Some(vec![self.user.name.clone()]),
-                flags: Flags::Free,
-                ..host.clone()
-            })
+            [Stanzas::Off, Stanzas::Only("tests"), Stanzas::Only("benchmarks"), Stanzas::On].map(
+                |stanzas| Configuration {
+                    stanzas,
+                    limits,
+                    targets: Some(vec![self.user.name.clone()]),
+                    flags: Flags::Free,
+                    ..host.clone()
+                },
+            )
         });
         all.any(|it| project.has_plan_where(&it, &is_wanted))
     }
