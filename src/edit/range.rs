@@ -208,22 +208,25 @@ impl<'t, 'a> Alternatives<'t, 'a> {
         spliced(self.text, splices)
     }
 
-    /// A member like the others goes last, or first where they are in descending order.
+    /// A member like the others, in its place among them. They may be in descending order.
     fn with_member_added(&self, missing: &Intervals) -> Vec<String> {
         let (Some(first), Some(last)) = (self.members.first(), self.members.last()) else {
             return Vec::new();
         };
         let Some((start, _)) = missing.bounds().next() else { return Vec::new() };
+        let is_above =
+            |member: &Member<'_, '_>| member.admitted.bounds().any(|(low, _)| low > start);
         let is_descending = last.admitted.bounds().next() < first.admitted.bounds().next();
-        let (neighbour, separator) = (if is_descending { first } else { last }, self.separator());
+        let next = self.members.iter().find(|member| is_above(member) != is_descending);
+        let (neighbour, separator) = (next.unwrap_or(last), self.separator());
         let likes = match neighbour.tree {
             Some(tree) => with_version_moved(tree, start),
             None => vec![start.to_string()],
         };
         let at = place(self.text, neighbour.text);
-        let splice = |like: String| match is_descending {
-            true => (at.start..at.start, like + separator),
-            false => (at.end..at.end, format!("{separator}{like}")),
+        let splice = |like: String| match next {
+            Some(_) => (at.start..at.start, like + separator),
+            None => (at.end..at.end, format!("{separator}{like}")),
         };
         // `>=1 && <2` with its start moved past its end would be an empty alternative.
         let is_apt = |like: &String| neighbour.tree.is_none() || admits_just(like, missing);
@@ -292,6 +295,9 @@ mod tests {
             ("kit >=1 && <2 || >=3 && <4", "2.5", "kit >=1 && <2.6 || >=3 && <4"),
             ("kit == 1.2.*", "1.3", "kit >= 1.2 && < 1.4"),
             ("kit ==2.5", "1.0", "kit >=1.0 && <=2.5"),
+            ("kit =={1.1,2.0}", "1.0", "kit =={1.0,1.1,2.0}"),
+            ("kit ^>=1.1 || ^>=2.0", "1.0.3", "kit ^>=1.0 || ^>=1.1 || ^>=2.0"),
+            ("kit ^>={1.0.5,1.1}", "1.0.2", "kit ^>={1.0.2,1.1}"),
             ("kit ^>=1.0.5", "1.0.2", "kit ^>=1.0.2"),
         ] {
             assert_eq!(changed(old, VersionRange::admitting, release), new);

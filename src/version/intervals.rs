@@ -172,20 +172,23 @@ impl VersionRange {
     /// This stretched down to `version`, or up to the end of its major series.
     pub(crate) fn admitting(&self, version: &Version) -> Self {
         let intervals = Intervals::of(self);
-        // Where the admitted versions below `version` end.
-        let gap =
-            intervals.bounds().filter_map(|(_, end)| end).filter(|end| *end <= version).last();
-        let added = match (gap, intervals.bounds().next()) {
-            (None, Some((start, _))) => {
-                Interval { low: version.clone(), high: Some(start.clone()) }
+        let start =
+            intervals.bounds().next().map(|(start, _)| start).filter(|start| version < start);
+        let is_list = self.alternatives().len() > 1;
+        // `^>=1.0.5` only has to start earlier for 1.0.2.
+        let is_caret = matches!(self.alternatives(), [Range::Compare(Operator::Major, _), ..]);
+        let is_new_series =
+            start.is_none_or(|start| is_list && !(is_caret && start.series() == version.series()));
+        if let Some(listed) = self.with_series_listed(version).filter(|_| is_new_series) {
+            return listed;
+        }
+        let added = match start {
+            Some(start) => Interval { low: version.clone(), high: Some(start.clone()) },
+            None => {
+                let ends = intervals.bounds().filter_map(|(_, end)| end);
+                let low = ends.filter(|end| *end <= version).last().unwrap_or(version).clone();
+                Interval { low, high: Some(version.major_end()) }
             }
-            _ => match self.with_series_listed(version) {
-                Some(listed) => return listed,
-                None => {
-                    let low = gap.unwrap_or(version).clone();
-                    Interval { low, high: Some(version.major_end()) }
-                }
-            },
         };
         intervals.or(&Intervals::union(vec![added])).to_range_like(self)
     }
