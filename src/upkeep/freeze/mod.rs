@@ -4,25 +4,27 @@ mod agreement; // one version of each package for all hosts
 mod old_pins; // what becomes of each pin that the file has
 mod new_pins; // the pins that it lacks, and where they go
 mod fields; // the text of new fields
+mod round; // those four steps, from the old file to the new
 mod changes; // what has moved, and why
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
 use super::{Host, Report, Result, Upkeep, UpkeepError, report};
-use crate::configurations::{Hosts, Reading, host_name};
+use crate::configurations::host_name;
 use crate::edit::Drafts;
 use crate::explain::Cap;
 use crate::plan::Plan;
 use crate::problem::{Problem, Resolver, Variation};
-use crate::project::{Document, Item, ItemKind, Rewrite, SetAside};
-use crate::query::{self, Pin};
+use crate::project::{Document, Item};
+use crate::query::Pin;
 use crate::request::Origin;
-use crate::workspace::{Indexes, Workspace, WorkspaceError};
+use crate::workspace::{Workspace, WorkspaceError};
+
 pub use changes::PinChange;
-use old_pins::OldPin;
+use round::{Freezer, Round};
 
 /// How to freeze.
 #[derive(Clone, Debug, Default)]
@@ -92,26 +94,18 @@ impl Upkeep<'_> {
     /// stays, and so do the pins that another supported configuration uses.
     pub fn freeze(&self, options: &FreezeOptions) -> Result<Report<Freeze>> {
         let project_file = self.workspace.project_file.as_ref().ok_or(UpkeepError::NoProject)?;
-        let (path, hosts) = (project_file.with_added_extension("freeze"), self.hosts(options)?);
-        let old = Document::read(self.workspace.files(), &path);
-        let has_state = old.items.iter().any(|item| matches!(item.kind, ItemKind::IndexState(_)));
-        let may_keep_state = has_state && !options.upgrade && options.upgrade_packages.is_empty();
-        let solve = |keeps_state| self.each(&hosts, |host| self.frozen(host, options, keeps_state));
-        let mut all = solve(may_keep_state)?;
-        let has_left_state = may_keep_state && all.iter().any(Result::is_err);
-        if has_left_state {
-            all = solve(false)?;
-        }
-        let mut all = match all.into_iter().collect::<Result<Vec<_>, _>>() {
-            Ok(all) => all,
+        let path = project_file.with_added_extension("freeze");
+        let freezer = Freezer { upkeep: self, path: &path, hosts: self.hosts(options)?, options };
+        let Round { all, drafts, has_left_state } = match freezer.round(&self.workspace)? {
+            Ok(round) => round,
             Err(problem) => {
                 return unsatisfiable(&problem, options.names_hosts() || options.tested_with);
             }
         };
-        self.agree(&mut all)?;
-        let drafts = self.drafted(&path, &old, &all, options)?;
-        self.confirm(&drafts, &hosts)?;
-        let new = Document::read(&self.workspace.files().under(&drafts), &path);
+        let drafts = freezer.settled(drafts)?;
+        self.confirm(&drafts, &freezer.hosts)?;
+        let files = self.workspace.files();
+        let [old, new] = [files, &files.under(&drafts)].map(|files| Document::read(files, &path));
         let changes = changes::of([&old, &new], &all, options)?;
         let caps =
             Vec::from_iter(BTreeSet::from_iter(all.iter().flat_map(|it| it.problem.caps.take())));
@@ -134,85 +128,6 @@ impl Upkeep<'_> {
             resolvers.entry(host_name(resolver.toolchain())).or_insert(resolver);
         }
         Ok(resolvers.into_values().collect())
-    }
-
-    /// The inner error is the problem that has no plan even without pins.
-    fn frozen(
-        &self,
-        host: &Resolver,
-        options: &FreezeOptions,
-        keeps_state: bool,
-    ) -> Result<Result<Frozen, Problem>> {
-        let set_aside = SetAside { frozen_state: !keeps_state, ..SetAside::FROZEN };
-        let reading =
-            Reading::new(self.workspace.under(&Variation { set_aside, ..Variation::on(host) })?)?;
-        let (old, Reading { workspace, problem }) = (reading.pins(), reading);
-        let is_wanted = |pin: &Pin| !options.forgets(&pin.package) && !pin.is_overruled(&problem);
-        Ok(match query::keeping_most(&problem, &old, is_wanted)? {
-            Some((held, plan)) => Ok(Frozen { workspace, problem, old, held, plan }),
-            None => Err(problem),
-        })
-    }
-
-    /// The file with no more changed than must be.
-    fn drafted(
-        &self,
-        path: &Path,
-        old: &Document,
-        all: &[Frozen],
-        options: &FreezeOptions,
-    ) -> Result<Drafts> {
-        let mut pins = OldPin::all_in(old, all, options);
-        if pins.iter().any(OldPin::is_spare) {
-            // Other configurations are asked under the new pins, as that is how they will be solved.
-            let so_far = self.with_pins(path, old, &pins, all, options)?;
-            let hosts = match options.names_hosts() {
-                true => Hosts::just(self.hosts(options)?),
-                false => Hosts::of(&self.workspace)?,
-            };
-            old_pins::settle_spare(
-                &mut pins,
-                &self.workspace.with_drafts(&so_far)?,
-                &hosts,
-                options,
-            )?;
-        }
-        self.with_pins(path, old, &pins, all, options)
-    }
-
-    fn with_pins(
-        &self,
-        path: &Path,
-        old: &Document,
-        pins: &[OldPin<'_>],
-        all: &[Frozen],
-        options: &FreezeOptions,
-    ) -> Result<Drafts> {
-        let mut rewrite = Rewrite::default();
-        rewrite.removes_empty_branches = true;
-        let unplaced = new_pins::rewrite(pins, all, options, &mut rewrite);
-        let states = old.items.iter().filter(|item| matches!(item.kind, ItemKind::IndexState(_)));
-        states.clone().for_each(|item| fields::update_state(item, &all[0], &mut rewrite));
-        let (edits, is_new) = (rewrite.edits(), old.items.is_empty());
-        let is_changing = is_new || !edits.is_empty() || !unplaced.is_empty();
-        let names_repositories = is_new && self.workspace.options().indexes == Indexes::OfCabal;
-        let lines = [
-            fields::active_repositories(&all[0])
-                .filter(|_| names_repositories)
-                .into_iter()
-                .collect(),
-            fields::constraints("", &unplaced.common),
-            fields::index_state(&all[0])
-                .filter(|_| is_changing && states.count() == 0)
-                .into_iter()
-                .collect(),
-            fields::branches(all, &unplaced, options),
-        ];
-        let mut drafts = self.workspace.files().drafts();
-        drafts.create(path)?;
-        drafts.edit(&edits)?;
-        drafts.append(path, &lines.concat())?;
-        Ok(drafts)
     }
 
     /// Requires a plan for each host under the new file.

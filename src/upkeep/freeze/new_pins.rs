@@ -23,6 +23,17 @@ impl Unplaced {
     pub(super) fn is_empty(&self) -> bool {
         self.common.is_empty() && self.conditional.is_empty()
     }
+
+    /// Takes out those that can stand in the place of a pin that goes.
+    fn take_for(&mut self, pin: &OldPin<'_>, options: &FreezeOptions) -> Vec<String> {
+        match pin.branch(options) {
+            // A flag may be only a part of its constraint.
+            _ if pin.flag().is_some() => Vec::new(),
+            Some(None) => std::mem::take(&mut self.common),
+            Some(Some(hosts)) => self.conditional.remove(hosts).unwrap_or_default(),
+            None => Vec::new(),
+        }
+    }
 }
 
 struct NewPin {
@@ -41,13 +52,7 @@ pub(super) fn rewrite(
     let mut texts: Vec<_> = old.iter().map(text_after).collect();
     let mut unplaced = Unplaced::default();
     for NewPin { constraint, hosts } in lacking(old, all) {
-        // A branch that holds for just these hosts may hold for others that the file still serves.
-        let is_in_place = |pin: &OldPin<'_>| match &hosts {
-            None => !pin.item.is_conditional(),
-            Some(hosts) => {
-                options.names_hosts() && pin.item.is_conditional() && pin.hosts == *hosts
-            }
-        };
+        let is_in_place = |pin: &OldPin<'_>| pin.branch(options) == Some(hosts.as_deref());
         let neighbours: Vec<_> =
             (0..old.len()).filter(|&at| texts[at].is_some() && is_in_place(&old[at])).collect();
         let same_flags = neighbours.iter().rfind(|&&at| sets_flags_beside(&old[at], &constraint));
@@ -65,15 +70,13 @@ pub(super) fn rewrite(
                 .push(text),
         }
     }
-    // Where no old pin stays, the new ones still go into the old field.
-    let vacated = old.iter().position(|pin| !pin.item.is_conditional() && pin.flag().is_none());
-    let vacated = vacated.filter(|_| !unplaced.common.is_empty());
-    for (at, (pin, text)) in old.iter().zip(texts).enumerate() {
+    for (pin, text) in old.iter().zip(texts) {
         match text {
-            None if vacated == Some(at) => {
-                rewrite.replace_by_all(pin.item, &std::mem::take(&mut unplaced.common))
-            }
-            None => rewrite.remove(pin.item),
+            // Where no old pin stays, the new ones still go into the old field.
+            None => match &unplaced.take_for(pin, options)[..] {
+                [] => rewrite.remove(pin.item),
+                new => rewrite.replace_by_all(pin.item, new),
+            },
             Some(text) if text != pin.item.text() => rewrite.replace(pin.item, text),
             Some(_) => {}
         }

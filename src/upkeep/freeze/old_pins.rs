@@ -58,6 +58,15 @@ impl<'d> OldPin<'d> {
         self.fate == Fate::Spare
     }
 
+    /// The hosts that a new pin beside it would be for, where the inner `None` is all. That is not
+    /// known in a conditional of a file that serves other hosts too.
+    pub(super) fn branch(&self, options: &FreezeOptions) -> Option<Option<&[usize]>> {
+        match self.item.is_conditional() {
+            true => options.names_hosts().then_some(Some(&self.hosts)),
+            false => Some(None),
+        }
+    }
+
     pub(super) fn flag(&self) -> Option<&'d str> {
         self.constraint.only_flag().map(|(flag, _)| flag)
     }
