@@ -43,6 +43,7 @@ impl Audited<'_> {
         Ok(self.bound_findings(FindingKind::UpperBound, verdicts.into_iter().flatten().collect()))
     }
 
+    /// Those of the bounds that give their packages the newest release, if just they are widened.
     fn upper_verdicts<'p>(
         &self,
         tight: &Tight<'p>,
@@ -63,7 +64,13 @@ impl Audited<'_> {
         let verdict = |(&place, text): (&&'p Place<'p>, Option<String>)| {
             Some(Verdict { place, version: newest.clone(), new_range: widened(place), text: text? })
         };
-        Ok(places.iter().zip(texts).filter_map(verdict).collect())
+        let verdicts: Vec<_> = places.iter().zip(texts).filter_map(verdict).collect();
+        if verdicts.is_empty() || verdicts.len() == places.len() {
+            return Ok(verdicts);
+        }
+        // The plans that were found may rest on widening one of the others.
+        let places = verdicts.iter().map(|verdict| verdict.place).collect();
+        self.upper_verdicts(&Tight { places, newest: newest.clone() }, readings)
     }
 }
 

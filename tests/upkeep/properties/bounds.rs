@@ -30,7 +30,8 @@ fn audit(case: &Case) -> Checked<Weight> {
             bound.said(&sandbox, &answer, "upper-bound"),
         );
         lower.iter().try_for_each(|lowest| bound.is_too_low(&supported, lowest))?;
-        upper.iter().try_for_each(|newest| bound.is_too_tight(newest))?;
+        let is_said = |other: &Bound<'_>| !other.said(&sandbox, &answer, "upper-bound").is_empty();
+        upper.iter().try_for_each(|newest| bound.is_too_tight(newest, is_said))?;
         if bound.is_simple() && !is_tested {
             require!(
                 !lower.is_empty() || !bound.is_surely_too_low(),
@@ -195,12 +196,18 @@ impl<'p> Bound<'p> {
         Ok(())
     }
 
-    fn is_too_tight(&self, newest: &Version) -> Checked {
+    /// One finding has the bounds of all local packages on the dependency, to be widened together.
+    fn is_too_tight(&self, newest: &Version, is_said: impl Fn(&Self) -> bool) -> Checked {
+        let package = &self.need.package;
+        let said =
+            Self::all_of(self.project).filter(|it| it.need.package == *package && is_said(it));
+        let widened =
+            said.fold(self.widened(), |project, it| project.widened(&it.user.name, package));
         let entry = &self.need.entry;
         let is_excluded = *newest == version(NEWEST) && !self.need.range.admits(newest);
         require!(is_excluded, "a tight bound excludes the newest release", "{entry}: {newest}");
-        let is_had = self
-            .may_get(&self.widened(), Limits::Ranges, |plan| self.version_in(plan) == Some(newest));
+        let is_had =
+            self.may_get(&widened, Limits::Ranges, |plan| self.version_in(plan) == Some(newest));
         require!(is_had, "a wider bound gives a plan with the newest release", "{entry}");
         require!(!self.selects_a_branch(), "a bound that selects a branch is none", "{entry}");
         Ok(())
