@@ -95,6 +95,16 @@ fn a_description_can_come_on_standard_input() {
 }
 
 #[test]
+fn each_takes_the_target_all() {
+    let folder = package();
+    write(&folder.path().join("targets"), "all\n");
+    for command in ["plan", "outdated", "audit"] {
+        let (status, stdout, stderr) = run(&folder, &format!("{command} --each targets"));
+        assert!(status == 0 && stdout.starts_with("-- all: solved\n"), "{stdout}{stderr}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_draws_no_complaint() {
     let folder = package();
     let (reader, writer) = std::io::pipe().unwrap();
@@ -193,4 +203,18 @@ fn one_check_guards_all_the_snapshots_of_a_project() {
     package("two", 2);
     let (status, diff, _) = convert(&["--check"]);
     assert!(status == 1 && diff.contains("snaps/two.json") && !diff.contains("one.json"), "{diff}");
+}
+
+#[test]
+fn a_search_that_stops_at_its_limit_says_so() {
+    let folder = package();
+    // What is missing under a flag comes to light one package at a time.
+    let missing = |count| {
+        let needs = (0..count).map(|number| format!("  build-depends: gone{number}\n"));
+        let text = APP.replace("  build-depends: gone\n", &String::from_iter(needs));
+        write(&folder.path().join("app.cabal"), &text);
+        run(&folder, "explain --flags=+gui").1
+    };
+    assert!(missing(60).contains("stopped after 50 tries, so more may be missing"));
+    assert!(!missing(40).contains("stopped"));
 }

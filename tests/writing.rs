@@ -156,3 +156,73 @@ fn one_freeze_file_serves_each_host_and_then_stays() {
         (0, "cabal.project.freeze is up to date.\n".to_owned())
     );
 }
+
+#[test]
+fn a_file_in_a_submodule_or_outside_the_project_is_reported_and_left() {
+    let text = |name| needing("log <2").replace("demo", name);
+    let project = Project::new(&[
+        ("root/cabal.project", "packages: own cloned listed ../far"),
+        ("root/own/own.cabal", &text("own")),
+        ("root/cloned/cloned.cabal", &text("cloned")),
+        ("root/cloned/.git", "gitdir: ../.git/modules/cloned\n"),
+        ("root/listed/listed.cabal", &text("listed")),
+        ("root/.gitmodules", "[submodule \"listed\"]\n\tpath = listed\n"),
+        ("far/far.cabal", &text("far")),
+    ]);
+    let (status, said) = project.run("audit root --write=upper-bound");
+    assert!(status == 0 && said.contains("submodule") && said.contains("outside"), "{said}");
+    assert_eq!(project.file("root/own/own.cabal"), text("own").replace("<2", "<2.1"));
+    for (folder, name) in [("root/", "cloned"), ("root/", "listed"), ("", "far")] {
+        assert_eq!(project.file(&format!("{folder}{name}/{name}.cabal")), text(name));
+    }
+}
+
+#[test]
+fn a_fix_that_would_break_another_platform_is_not_written() {
+    let text = format!(
+        "{HEAD}flag gui\nlibrary\n  if flag(gui) && os(linux) || !flag(gui) && os(windows)\n    \
+         build-depends: absent\n"
+    );
+    let settings = "packages: .\npackage demo\n  flags: +gui\n";
+    let project = Project::new(&[("demo.cabal", &text), ("cabal.project", settings)]);
+    let (status, said) = project.run("explain --write --os=linux");
+    assert!(
+        status == 1 && said.contains("Fix 1 is not safe") && said.contains("windows"),
+        "{said}"
+    );
+    assert_eq!(project.file("cabal.project"), settings);
+}
+
+#[test]
+fn a_tested_compiler_without_tables_keeps_the_settings_that_it_may_need() {
+    let text = needing("log\n  if impl(ghc <8)\n    build-depends: kit")
+        .replace("library", "tested-with: GHC ==7.10.3\nlibrary");
+    let settings = |names| format!("packages: .\nallow-newer: {names}\n");
+    let project = Project::new(&[
+        ("demo.cabal", &text),
+        ("cabal.project", &settings("kit:base, unheard-of:base")),
+    ]);
+    let (status, said) = project.run("audit --write");
+    assert!(status == 0 && said.contains("7.10.3 cannot be checked"), "{said}");
+    assert_eq!(project.file("cabal.project"), settings("kit:base"));
+}
+
+#[test]
+fn a_result_never_replaces_a_file_that_it_was_made_from() {
+    let (text, pins) = (needing("log"), "constraints: any.log ==1\n");
+    let files =
+        [("demo.cabal", &*text), ("cabal.project", "packages: ."), ("cabal.project.freeze", pins)];
+    let project = Project::new(&files);
+    for arguments in [
+        "convert demo.cabal -o ./demo.cabal",
+        "finalise -o demo.cabal",
+        "plan -o cabal.project",
+        "freeze --upgrade -o cabal.project.freeze",
+    ] {
+        let (status, said) = project.run(arguments);
+        assert!(status == 2 && said.contains("is an input of this command"), "{arguments}: {said}");
+        files.iter().for_each(|(name, text)| assert_eq!(project.file(name), *text));
+    }
+    assert_eq!(project.run("plan --format freeze -o cabal.project.freeze").0, 0);
+    assert!(project.file("cabal.project.freeze").contains("any.log ==1"));
+}

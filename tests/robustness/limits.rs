@@ -160,3 +160,16 @@ fn the_time_limit_holds_while_solving() {
         sandbox.run(&format!("{command} --time-limit 0.3")).exits(3).says("time limit");
     }
 }
+
+#[test]
+fn a_target_that_uses_up_its_time_leaves_the_next_one_its_own() {
+    let sandbox = Sandbox::new()
+        .with("hard/demo.cabal", pigeonholes(20))
+        .with("easy/demo.cabal", demo("library\n"))
+        .with("targets", "hard\neasy\n");
+    for command in ["plan", "outdated", "audit", "freeze"] {
+        let run = sandbox.run(&format!("{command} --each targets --jobs 1 --time-limit 2"));
+        let headings = run.stdout.lines().filter(|line| line.starts_with("-- "));
+        assert_eq!(Vec::from_iter(headings), ["-- hard: time-limit", "-- easy: solved"]);
+    }
+}
