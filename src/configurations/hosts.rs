@@ -53,11 +53,12 @@ impl Hosts {
 
     fn named_by(workspace: &Workspace, packages: &[PackageFile]) -> Result<Self, WorkspaceError> {
         let own = workspace.resolver.toolchain();
-        let tested: Vec<_> = packages.iter().map(|it| TestedWith::of(it.description())).collect();
-        let others = BTreeSet::from_iter(tested.iter().flat_map(|it| &it.builtin));
+        let tested: Vec<_> =
+            packages.iter().map(|file| TestedWith::of(file.description())).collect();
+        let others = BTreeSet::from_iter(tested.iter().flat_map(|field| &field.builtin));
         let compilers: IndexSet<&Compiler> = [own.compiler()].into_iter().chain(others).collect();
         let mut conditions =
-            workspace.project_files().map(|it| it.conditions()).unwrap_or_default();
+            workspace.project_files().map(|files| files.conditions()).unwrap_or_default();
         conditions.extend(packages.iter().flat_map(|package| package.description().conditions()));
         let (platforms, mut resolvers) = (platforms(own.platform(), &conditions), Vec::new());
         for compiler in compilers {
@@ -67,7 +68,8 @@ impl Hosts {
                 resolvers.push(host.resolver(&workspace.resolver)?);
             }
         }
-        let unknown = tested.iter().flat_map(|it| it.unknown.iter().chain(&it.partly_unknown));
+        let unknown =
+            tested.iter().flat_map(|field| field.unknown.iter().chain(&field.partly_unknown));
         // The compiler in use needs no tables.
         let in_use = format!("{} =={}", own.compiler().name(), own.compiler().version());
         let unknown = unknown.filter(|entry| !entry.eq_ignore_ascii_case(&in_use));

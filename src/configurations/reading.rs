@@ -93,7 +93,7 @@ impl Reading {
             let (package, settings) =
                 (self.problem.catalog.named(local.name)?, self.problem.settled.of(local.name));
             let tested: Vec<_> =
-                package.tested_flags().map(|it| package.atoms.flag_name(it)).collect();
+                package.tested_flags().map(|flag| package.atoms.flag_name(flag)).collect();
             for flag in local.flags.iter().filter(|flag| tested.contains(&&*flag.name)) {
                 let set = settings.flag(Scope::TopLevel, &flag.name).map(|setting| setting.value);
                 let own = set.or(flag.manual.then_some(flag.default));
@@ -124,7 +124,7 @@ impl Choice {
     pub(super) fn name_on(&self, reading: &Reading) -> String {
         let stanzas = self.stanzas.map(|on| if on { "with" } else { "without" });
         let stanzas = stanzas.map(|with| format!(", {with} tests and benchmarks"));
-        let flag = self.flag.as_ref().and_then(|it| Some((&it.package, it.only_flag()?)));
+        let flag = self.flag.as_ref().and_then(|wish| Some((&wish.package, wish.only_flag()?)));
         let flag = flag.map(|(package, (flag, value))| {
             format!(", with {} for {package}", FlagSettings::word(flag, value))
         });

@@ -64,8 +64,9 @@ impl Supported {
             for &set_aside in views {
                 let reading =
                     Reading::of(workspace, &Variation { set_aside, ..Variation::on(resolver) })?;
-                let is_new =
-                    |new: &Reading| readings.iter().all(|it| !it.workspace.is_like(&new.workspace));
+                let is_new = |new: &Reading| {
+                    readings.iter().all(|known| !known.workspace.is_like(&new.workspace))
+                };
                 readings.extend(reading.filter(is_new));
             }
             readings.into_iter().map(Group::of).collect::<Result<Vec<_>, WorkspaceError>>()
@@ -101,7 +102,7 @@ impl Supported {
     pub(crate) fn under(&self, drafts: &Drafts) -> Result<Self, WorkspaceError> {
         let again = |Group { reading, stand_ins, choices }: &Group| {
             let reading =
-                reading.as_ref().map(|it| Reading::of(&it.workspace, &Variation::with(drafts)));
+                reading.as_ref().map(|old| Reading::of(&old.workspace, &Variation::with(drafts)));
             let choices =
                 choices.iter().map(|(choice, _)| (choice.clone(), OnceLock::new())).collect();
             Ok(Group {

@@ -44,7 +44,7 @@ impl Draft {
     /// Its text as it is, and as it would be.
     pub fn texts(&self) -> [Source; 2] {
         let name = self.path.display().to_string();
-        [&self.old, &self.new].map(|it| Source::new(&name, it.as_deref().unwrap_or_default()))
+        [&self.old, &self.new].map(|bytes| Source::new(&name, bytes.as_deref().unwrap_or_default()))
     }
 
     fn is_changed(&self) -> bool {

@@ -56,7 +56,7 @@ impl List {
     /// What stands between two items. A list of one goes on as `cabal freeze` would write it.
     pub(crate) fn separator(&self, text: &str) -> String {
         let mut between = self.items.windows(2).map(|pair| &text[pair[0].end..pair[1].start]);
-        if let Some(plain) = between.find(|it| it.contains(',') && !it.contains("--")) {
+        if let Some(plain) = between.find(|gap| gap.contains(',') && !gap.contains("--")) {
             return plain.to_owned();
         }
         let start = self.items.first().map_or(self.value.start, |first| first.start);
@@ -76,13 +76,14 @@ impl List {
         heading: Option<Range<usize>>,
     ) -> Vec<Edit> {
         let text = source.text();
-        let kept: Vec<_> = self.items.iter().filter(|it| !parts.contains(it)).cloned().collect();
+        let kept: Vec<_> =
+            self.items.iter().filter(|item| !parts.contains(item)).cloned().collect();
         let mut cut = Cut { text, gone: parts.to_vec() };
         if kept.is_empty() {
             cut.gone = [self.field.clone()].into_iter().chain(heading).collect();
         } else {
             let staying = self.staying_commas(text, &kept);
-            let commas = self.commas(text).into_iter().filter(|it| !staying.contains(it));
+            let commas = self.commas(text).into_iter().filter(|comma| !staying.contains(comma));
             cut.gone.extend(commas.map(|at| at..at + 1));
         }
         let mut splices = cut.of_lines();
@@ -91,8 +92,9 @@ impl List {
         splices.extend(heads.iter().filter_map(|head| cut.comment_above(head.start, None)));
         let own_line = |item: &&Range<usize>| line_start(text, item.start) > self.field.start;
         let list_end = Some(self.field.end);
-        splices
-            .extend(items.filter(own_line).filter_map(|it| cut.comment_above(it.start, list_end)));
+        splices.extend(
+            items.filter(own_line).filter_map(|item| cut.comment_above(item.start, list_end)),
+        );
         if let Some(closed) = self.gap_after_name(text, &kept) {
             splices.retain(|(range, _)| range.end <= closed.start || range.start >= closed.end);
             splices.push((closed, String::new()));
@@ -171,11 +173,12 @@ impl<'t> Cut<'t> {
     /// The parts of `line` that go. Two with only spaces between them are one.
     fn runs(&self, line: &str) -> Vec<Range<usize>> {
         let body = place(self.text, line.trim());
-        let clipped = self.gone.iter().map(|it| it.start.max(body.start)..it.end.min(body.end));
+        let clipped = self.gone.iter().map(|cut| cut.start.max(body.start)..cut.end.min(body.end));
         let mut runs: Vec<_> = clipped.filter(|run| !run.is_empty() && !is_comment(line)).collect();
         runs.sort_by_key(|run| run.start);
         runs.dedup_by(|next, run| {
-            let touches = self.text.get(run.end..next.start).is_none_or(|it| it.trim().is_empty());
+            let touches =
+                self.text.get(run.end..next.start).is_none_or(|gap| gap.trim().is_empty());
             run.end = if touches { run.end.max(next.end) } else { run.end };
             touches
         });
@@ -187,8 +190,8 @@ impl<'t> Cut<'t> {
     }
 
     fn of_lines(&self) -> Vec<Splice> {
-        let start = self.gone.iter().map(|it| it.start).min().unwrap_or(0);
-        let end = self.gone.iter().map(|it| it.end).max().unwrap_or(0);
+        let start = self.gone.iter().map(|cut| cut.start).min().unwrap_or(0);
+        let end = self.gone.iter().map(|cut| cut.end).max().unwrap_or(0);
         let lines = self.lines_from(start).take_while(|line| place(self.text, line).start < end);
         let of_line = |line: &str| match self.is_all_gone(line) {
             true => vec![(place(self.text, line), String::new())],

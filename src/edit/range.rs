@@ -54,11 +54,15 @@ fn rewritten(tree: &RangeTree<'_>, wanted: &Intervals) -> String {
         Shape::AllOf(_) | Shape::Comparison { .. } | Shape::Keyword => {
             let moved = ends(wanted).flat_map(|end| with_version_moved(tree, end));
             let moved = moved.map(|moved| without_new_redundancy(tree, moved));
-            moved.chain(further(tree, wanted).map(|it| format!("{text} || {it}"))).collect()
+            moved
+                .chain(further(tree, wanted).map(|alternative| format!("{text} || {alternative}")))
+                .collect()
         }
     };
     let mut proposals = [text.to_owned()].into_iter().chain(proposals);
-    proposals.find(|it| admits_just(it, wanted)).unwrap_or_else(|| written_anew(tree, wanted))
+    proposals
+        .find(|proposal| admits_just(proposal, wanted))
+        .unwrap_or_else(|| written_anew(tree, wanted))
 }
 
 /// The versions at which `wanted` starts and ends.
@@ -175,7 +179,8 @@ impl<'t, 'a> Alternatives<'t, 'a> {
 
     /// Each member cut down to what is wanted, then with a member added, then with one stretched.
     fn proposals(&self, wanted: &Intervals) -> Vec<String> {
-        let shares: Vec<_> = self.members.iter().map(|it| it.admitted.and(wanted)).collect();
+        let shares: Vec<_> =
+            self.members.iter().map(|member| member.admitted.and(wanted)).collect();
         let missing = shares.iter().fold(wanted.clone(), |left, share| left.without(share));
         if missing.is_empty() {
             return vec![self.with_shares(&shares)];
@@ -230,14 +235,14 @@ impl<'t, 'a> Alternatives<'t, 'a> {
         };
         // `>=1 && <2` with its start moved past its end would be an empty alternative.
         let is_apt = |like: &String| neighbour.tree.is_none() || admits_just(like, missing);
-        likes.into_iter().filter(is_apt).map(|it| spliced(self.text, [splice(it)])).collect()
+        likes.into_iter().filter(is_apt).map(|like| spliced(self.text, [splice(like)])).collect()
     }
 
     fn separator(&self) -> &'a str {
         let between = self.members.windows(2).map(|pair| {
             &self.text[place(self.text, pair[0].text).end..place(self.text, pair[1].text).start]
         });
-        between.rev().find(|it| comments_of(it).is_empty()).unwrap_or(self.usual_separator)
+        between.rev().find(|gap| comments_of(gap).is_empty()).unwrap_or(self.usual_separator)
     }
 }
 

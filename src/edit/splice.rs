@@ -35,7 +35,7 @@ pub(super) fn spliced(text: &str, splices: impl IntoIterator<Item = Splice>) -> 
 pub(super) fn comments_of(gone: &str) -> String {
     let lines = || gone.split('\n').skip(1);
     let comments: String =
-        lines().filter(|it| is_comment(it)).map(|it| format!("\n{it}")).collect();
+        lines().filter(|line| is_comment(line)).map(|line| format!("\n{line}")).collect();
     match lines().last().filter(|_| !comments.is_empty()) {
         Some(last) => format!("{comments}\n{}", &last[..last.len() - last.trim_start().len()]),
         None => String::new(),

@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::catalog::{Atom, Catalog, Dependency, Dnf, Requirement, RequirementKind};
 use super::encode::Encoding;
-use super::solution::{Solution, Unit};
+use super::solution::{ChosenUnit, Solution};
 use crate::repository::RepositoryError;
 use crate::request::{Property, Scope, Settled, Widening};
 
@@ -24,7 +24,7 @@ pub(super) type FlagValues<'c> = FxHashMap<&'c str, bool>;
 pub(super) fn assert_valid<'c>(
     encoding: &Encoding<'c>,
     solution: &Solution<'c>,
-    flags_of: impl Fn(&Unit<'c>) -> FlagValues<'c>,
+    flags_of: impl Fn(&ChosenUnit<'c>) -> FlagValues<'c>,
 ) -> Result<(), RepositoryError> {
     let graph = &solution.graph;
     let flags: Vec<_> = graph.node_weights().map(|unit| declared(unit, flags_of(unit))).collect();
@@ -55,7 +55,7 @@ pub(super) fn assert_valid<'c>(
 /// Metadata says twice which releases declare a flag, and a forged cache can make the two differ.
 /// The search never decides such a flag. That is bad input and no bug, so the flag is left out.
 fn declared<'c>(
-    Unit { package, value, .. }: &Unit<'_>,
+    ChosenUnit { package, value, .. }: &ChosenUnit<'_>,
     mut flags: FlagValues<'c>,
 ) -> FlagValues<'c> {
     let declaration = |name| package.declaration(*value, package.atoms.flag(name)?);
@@ -66,7 +66,7 @@ fn declared<'c>(
 /// A unit with the flags that the plan reports for it.
 struct Configured<'v> {
     index: NodeIndex,
-    unit: &'v Unit<'v>,
+    unit: &'v ChosenUnit<'v>,
     flags: &'v FlagValues<'v>,
     /// Worked out from the flags, and not read from the solver.
     atoms: Box<dyn Fn(Atom) -> Option<bool> + 'v>,
@@ -137,7 +137,7 @@ impl<'v> Verifier<'v> {
         scope: Scope<&'v str>,
         user: &Configured<'v>,
     ) -> Result<(), RepositoryError> {
-        let Unit { package, value, .. } = *user.unit;
+        let ChosenUnit { package, value, .. } = *user.unit;
         let stanzas = self.settled.of(&package.name).stanzas(scope);
         let all = package.requirements(self.catalog, value, stanzas)?.iter().map(AsRef::as_ref);
         let applying = all.filter(|requirement: &&Requirement| {
@@ -199,7 +199,7 @@ impl<'v> Verifier<'v> {
     }
 
     /// The bounds of a dependency that the request sets aside. `None` if it cannot touch them.
-    fn widening(&self, user: &Unit<'_>, dependency: &Dependency) -> Option<Widening> {
+    fn widening(&self, user: &ChosenUnit<'_>, dependency: &Dependency) -> Option<Widening> {
         let (relaxations, name) = (&self.settled.relaxations, &*user.package.name);
         if dependency.is_tool() {
             let is_lifted = relaxations.lifts_own_tools && self.catalog.locals.contains_key(name);
@@ -215,7 +215,7 @@ impl<'v> Verifier<'v> {
 
 /// `Setup configure` meets a dependency on the package's own name with its own library, whatever
 /// the range, or else with an installed one that is in range.
-fn configure_accepts(user: &Unit<'_>, own: &Dependency) -> bool {
+fn configure_accepts(user: &ChosenUnit<'_>, own: &Dependency) -> bool {
     own.component.as_ref().is_some_and(|library| {
         let installed =
             user.package.installed.iter().filter(|&value| !own.excluded.contains(value));

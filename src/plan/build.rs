@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Entry, Plan};
 use crate::lower::catalog::Dependency;
 use crate::lower::search::{ChosenFlag, Search};
-use crate::lower::solution::{Solution, Unit};
+use crate::lower::solution::{ChosenUnit, Solution};
 use crate::request::{FlagSetting, FlagSettings, Origin, Scope};
 
 pub(super) fn plan<'c>(search: &Search<'c>, solution: &Solution<'c>) -> Plan {
@@ -64,7 +64,7 @@ fn is_wish(setting: &FlagSetting) -> bool {
     !matches!(setting.origin, Origin::Plan(_))
 }
 
-fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry {
+fn entry<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>, dependencies: usize) -> Entry {
     let (name, encoding) = (&*unit.package.name, &search.encoding);
     let nodes = || unit.nodes.iter().map(|&node| encoding.node(node));
     let is_top_level = nodes().any(|node| node.scope == Scope::TopLevel);
@@ -109,7 +109,7 @@ fn entry<'c>(search: &Search<'c>, unit: &Unit<'c>, dependencies: usize) -> Entry
 }
 
 /// The id in the plan, and the unit id if it is installed.
-fn ids(search: &Search<'_>, unit: &Unit<'_>) -> (String, Option<String>) {
+fn ids(search: &Search<'_>, unit: &ChosenUnit<'_>) -> (String, Option<String>) {
     let (name, candidate) = (&*unit.package.name, unit.candidate());
     let mut id = String::with_capacity(name.len() + 32);
     id.extend([name, "-"]);

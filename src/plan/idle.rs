@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Warning;
 use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
-use crate::lower::solution::{Solution, Unit};
+use crate::lower::solution::{ChosenUnit, Solution};
 use crate::request::{Constraint, Origin, Property};
 
 pub(super) fn idle_constraints<'c>(
@@ -37,7 +37,7 @@ pub(super) fn idle_constraints<'c>(
 /// is only remarked on where this plan goes against it.
 fn about_line<'c>(
     search: &Search<'c>,
-    units: &[&Unit<'c>],
+    units: &[&ChosenUnit<'c>],
     constraint: &Constraint,
 ) -> Vec<Warning> {
     let is_news = |warning: &Warning| match warning {
@@ -58,7 +58,7 @@ fn about_line<'c>(
     warnings
 }
 
-fn goes_against<'c>(search: &Search<'c>, unit: &Unit<'c>, property: &Property) -> bool {
+fn goes_against<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>, property: &Property) -> bool {
     match property {
         Property::Version(range) => !range.contains(&unit.candidate().version),
         Property::Flags(asked) => {
@@ -71,10 +71,10 @@ fn goes_against<'c>(search: &Search<'c>, unit: &Unit<'c>, property: &Property) -
 /// `units` are all of the constraint's package.
 fn about_constraint<'c>(
     search: &Search<'c>,
-    units: &[&Unit<'c>],
+    units: &[&ChosenUnit<'c>],
     constraint: &Constraint,
 ) -> Vec<Warning> {
-    let is_reached = |unit: &&Unit<'c>| {
+    let is_reached = |unit: &&ChosenUnit<'c>| {
         unit.nodes.iter().any(|&node| constraint.scope.reaches(search.encoding.scope(node)))
     };
     let reached: Vec<_> = units.iter().copied().filter(is_reached).collect();
@@ -89,7 +89,7 @@ fn about_constraint<'c>(
 }
 
 /// Why a flag has no effect on any of the `units` that its constraint reaches, if that is so.
-fn about_flag(units: &[&Unit<'_>], flag: &str) -> Option<Warning> {
+fn about_flag(units: &[&ChosenUnit<'_>], flag: &str) -> Option<Warning> {
     if units.iter().any(|unit| unit.package.declaring(flag).contains(unit.value)) {
         return None;
     }

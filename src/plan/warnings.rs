@@ -5,7 +5,7 @@ use std::fmt;
 use super::idle::idle_constraints;
 use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
-use crate::lower::solution::{OutOfRange, Solution, Unit};
+use crate::lower::solution::{ChosenUnit, OutOfRange, Solution};
 use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings, Relaxation, Request};
 use crate::syntax::{Location, did_you_mean};
 use crate::version::Version;
@@ -161,7 +161,7 @@ fn unused(
     relaxations.iter().filter(move |relaxation| !is_used(relaxation)).cloned()
 }
 
-fn nothing_buildable<'c>(search: &Search<'c>, unit: &Unit<'c>) -> Option<Warning> {
+fn nothing_buildable<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>) -> Option<Warning> {
     let (package, node) = (unit.package, search.encoding.node(unit.nodes[0]));
     search.encoding.settled.roots.get(&*package.name).filter(|root| root.is_target)?;
     let mut conditions = package.buildable(unit.value).peekable();
@@ -178,13 +178,13 @@ fn kept_by_relaxation<'c>(search: &Search<'c>, broken: &OutOfRange<'_, 'c>) -> O
     Some(Warning::FlagKeptByRelaxation { package, flag: flag.to_owned(), value, dependency })
 }
 
-fn recovered(unit: &Unit<'_>) -> Option<Warning> {
+fn recovered(unit: &ChosenUnit<'_>) -> Option<Warning> {
     let error = unit.package.syntax_error(unit.value)?.to_owned();
     let release = format!("{}-{}", unit.package.name, unit.candidate().version);
     Some(Warning::Recovered { release, slip: error })
 }
 
-fn deprecated(search: &Search<'_>, unit: &Unit<'_>) -> Option<Warning> {
+fn deprecated(search: &Search<'_>, unit: &ChosenUnit<'_>) -> Option<Warning> {
     let (name, candidate) = (&*unit.package.name, unit.candidate());
     // A version that the user named is no news.
     let is_named = || {

@@ -57,7 +57,9 @@ pub(crate) fn downgrades(plan: &Plan, other: &Plan) -> Vec<(String, Version)> {
             && plan.top_level(&entry.name).is_some_and(|now| entry.version < now.version)
     };
     let older = other.entries.iter().filter(is_older);
-    Vec::from_iter(BTreeSet::from_iter(older.map(|it| (it.name.clone(), it.version.clone()))))
+    Vec::from_iter(BTreeSet::from_iter(
+        older.map(|entry| (entry.name.clone(), entry.version.clone())),
+    ))
 }
 
 type Ids<'p> = BTreeMap<&'p str, Vec<String>>;

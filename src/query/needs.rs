@@ -20,7 +20,7 @@ pub(crate) fn requirements_of<'p>(
     let atoms = package.atoms.evaluate(|flag| entry.flags.get(flag));
     let stanzas = OptionalStanzas { tests: entry.tests, benchmarks: entry.benchmarks };
     let all = package.requirements(&problem.catalog, value, stanzas)?.iter().map(|it| &**it);
-    Ok(all.filter(|it| it.condition.holding(&atoms).next().is_some()).collect())
+    Ok(all.filter(|need| need.condition.holding(&atoms).next().is_some()).collect())
 }
 
 /// The value of the package's variable that an entry of a plan stands for.

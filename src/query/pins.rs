@@ -67,9 +67,9 @@ pub(crate) fn thawed(problem: &Problem, pins: &[Pin]) -> Result<Option<Vec<Pin>>
         let in_proof =
             Vec::from_iter(fixed_flags(&conflict, facts(&conflict.search)).map(|it| it.0));
         let has = |pin: &Pin, is_opposed: bool| {
-            in_proof
-                .iter()
-                .any(|it| pin.value_of(it.package, it.flag) == Some(it.value != is_opposed))
+            in_proof.iter().any(|fixed| {
+                pin.value_of(fixed.package, fixed.flag) == Some(fixed.value != is_opposed)
+            })
         };
         let new: Vec<_> =
             pins.iter().filter(|pin| has(pin, true) && !tried.contains(pin)).collect();
@@ -89,7 +89,9 @@ pub(crate) fn thawed(problem: &Problem, pins: &[Pin]) -> Result<Option<Vec<Pin>>
 /// `problem` with pins as constraints. They are no part of a question, and so a reload drops them.
 pub(crate) fn pinned<'p>(problem: &Problem, pins: impl IntoIterator<Item = &'p Pin>) -> Problem {
     let mut problem = problem.clone();
-    pins.into_iter().flat_map(|it| &it.constraints).for_each(|it| problem.settled.constrain(it));
+    pins.into_iter()
+        .flat_map(|pin| &pin.constraints)
+        .for_each(|constraint| problem.settled.constrain(constraint));
     problem
 }
 
@@ -115,7 +117,7 @@ pub(crate) fn keeping_most(
 fn giving_up_fewest(problem: &Problem, pins: Vec<Pin>) -> Result<Option<(Vec<Pin>, Plan)>, Error> {
     // Any number of flags may flip to spare one version.
     let weights: Vec<_> =
-        pins.iter().map(|it| if it.flag.is_some() { 1 } else { pins.len() }).collect();
+        pins.iter().map(|pin| if pin.flag.is_some() { 1 } else { pins.len() }).collect();
     let mut cores = Vec::<Vec<usize>>::new();
     loop {
         let (mut given_up, known) =
@@ -130,7 +132,7 @@ fn giving_up_fewest(problem: &Problem, pins: Vec<Pin>) -> Result<Option<(Vec<Pin
         };
         if cores.len() == known {
             let held =
-                (0..pins.len()).filter(|it| !given_up.contains(it)).map(|at| pins[at].clone());
+                (0..pins.len()).filter(|at| !given_up.contains(at)).map(|at| pins[at].clone());
             return without_stale_flags(
                 problem,
                 held.collect(),
@@ -179,9 +181,10 @@ fn without_stale_flags(
     plan: Plan,
     given_up: &[&Pin],
 ) -> Result<(Vec<Pin>, Plan), Error> {
-    let has_moved =
-        |pin: &Pin| given_up.iter().any(|it| it.flag.is_none() && it.package == pin.package);
-    let fewer: Vec<_> = held.iter().filter(|it| !has_moved(it)).cloned().collect();
+    let has_moved = |pin: &Pin| {
+        given_up.iter().any(|other| other.flag.is_none() && other.package == pin.package)
+    };
+    let fewer: Vec<_> = held.iter().filter(|pin| !has_moved(pin)).cloned().collect();
     let fresh = if fewer.len() < held.len() { pinned(problem, &fewer).plan()? } else { None };
     Ok(fresh.map_or((held, plan), |fresh| (fewer, fresh)))
 }

@@ -23,8 +23,12 @@ pub(super) struct UserSearch<'s> {
 impl<'s> UserSearch<'s> {
     pub(super) fn new(subject: &'s Planned<'s>) -> Result<Self, Error> {
         let (plan, catalog) = (subject.plan, &subject.problem.catalog);
-        let mut users: IndexSet<_> =
-            plan.entries.iter().filter(|it| it.unit.is_none()).map(|it| &*it.name).collect();
+        let mut users: IndexSet<_> = plan
+            .entries
+            .iter()
+            .filter(|entry| entry.unit.is_none())
+            .map(|entry| &*entry.name)
+            .collect();
         let mut next = 0;
         while let Some(name) = users.get_index(next).filter(|_| users.len() < MAX_USERS) {
             let package = catalog.named(name)?;
@@ -33,8 +37,8 @@ impl<'s> UserSearch<'s> {
                     package.requirements(catalog, value, OptionalStanzas::default())?.iter();
                 users.extend(
                     needs
-                        .filter_map(|it| it.as_dependency())
-                        .map(|it| &*catalog.get(it.package).name),
+                        .filter_map(|need| need.as_dependency())
+                        .map(|dependency| &*catalog.get(dependency.package).name),
                 );
             }
             next += 1;
@@ -49,7 +53,7 @@ impl<'s> UserSearch<'s> {
         chain: &[&'s str],
     ) -> Result<Option<Plan>, Error> {
         let Some(used) = chain.last() else { return Ok(None) };
-        for user in self.users.clone().into_iter().filter(|it| !chain.contains(it)) {
+        for user in self.users.clone().into_iter().filter(|user| !chain.contains(user)) {
             let Some(narrower) = self.using(question, user, used)? else { continue };
             if !self.budget.spend() {
                 break;
@@ -83,7 +87,7 @@ impl<'s> UserSearch<'s> {
             // Under a flag, only the plan's own release is known to use it, with the plan's flags.
             let is_planned = planned.is_some_and(|(it, _)| it.version == *package.version(value));
             versions.extend(
-                uses.any(|it| is_planned || it.condition.is_always())
+                uses.any(|need| is_planned || need.condition.is_always())
                     .then(|| Range::exactly(package.version(value))),
             );
         }

@@ -9,8 +9,9 @@ use crate::version::{Operator, Range, Version, VersionRange};
 
 /// The entry that the targets link, or else the oldest that a tool or a setup script has.
 pub(crate) fn main_entry<'p>(plan: &'p Plan, package: &str) -> Option<&'p Entry> {
-    let tooling =
-        || plan.entries.iter().filter(|it| it.name == package).min_by_key(|it| &it.version);
+    let tooling = || {
+        plan.entries.iter().filter(|entry| entry.name == package).min_by_key(|entry| &entry.version)
+    };
     plan.top_level(package).or_else(tooling)
 }
 
@@ -51,7 +52,7 @@ impl<'s> Planned<'s> {
     pub(crate) fn version_in(&self, other: &Plan) -> Option<Version> {
         let (entry, _) =
             other.uses(self.name()).find(|(_, scope)| Some(scope) == self.scopes.first())?;
-        let position = other.entries.iter().position(|it| it.id == entry.id)?;
+        let position = other.entries.iter().position(|same| same.id == entry.id)?;
         Paths::of(self.problem, other).has(position).then(|| entry.version.clone())
     }
 
@@ -87,8 +88,10 @@ pub(crate) fn lowest(
     range: &VersionRange,
 ) -> Result<Option<Version>, Error> {
     let candidates = problem.catalog.named(way.used)?.candidates.iter();
-    let versions: Vec<_> =
-        candidates.map(|it| &it.version).filter(|it| range.contains(it)).collect();
+    let versions: Vec<_> = candidates
+        .map(|candidate| &candidate.version)
+        .filter(|version| range.contains(version))
+        .collect();
     if versions.is_empty() {
         return Ok(None);
     }

@@ -51,9 +51,10 @@ impl Upkeep<'_> {
         let thawed = Reading::new(self.workspace.under(&Variation::without(SetAside::FROZEN))?)?;
         let free = thawed.with_needed_flags(thawed.problem.clone())?;
         let free_plan = free.plan()?;
-        let entries = plan.entries.iter().filter(|it| installed_too || it.unit.is_none());
-        let names =
-            entries.map(|it| &*it.name).filter(|name| !problem.settled.roots.contains_key(*name));
+        let entries = plan.entries.iter().filter(|entry| installed_too || entry.unit.is_none());
+        let names = entries
+            .map(|entry| &*entry.name)
+            .filter(|name| !problem.settled.roots.contains_key(*name));
         let names = Vec::from_iter(BTreeSet::from_iter(names));
         let rows = self.each(&names, |name| {
             Ok(row(&free.with_own_caps(), &plan, free_plan.as_ref(), name, installed_too)?)
@@ -72,22 +73,24 @@ fn row(
     name: &str,
     installed_too: bool,
 ) -> Result<Option<Outdated>, Error> {
-    let Some(planned) =
-        Planned::of(free, plan, name).filter(|it| installed_too || it.entry.unit.is_none())
+    let Some(planned) = Planned::of(free, plan, name)
+        .filter(|planned| installed_too || planned.entry.unit.is_none())
     else {
         return Ok(None);
     };
     let (version, (releases, preferred)) =
         (planned.entry.version.clone(), free.catalog.repository.listing(name)?);
-    let Some(newest) =
-        releases.into_iter().rfind(|it| preferred.contains(it)).filter(|it| *it > version)
+    let Some(newest) = releases
+        .into_iter()
+        .rfind(|release| preferred.contains(release))
+        .filter(|release| *release > version)
     else {
         return Ok(None);
     };
     let is_it = |at: usize| plan.entries[at].name == name;
-    let is_direct = plan.entries.iter().any(|it| it.is_target && it.edges().any(is_it));
+    let is_direct = plan.entries.iter().any(|user| user.is_target && user.edges().any(is_it));
     // Pins are not what is asked about, so the bounds that count are those of the free plan.
-    let subject = free_plan.and_then(|it| Planned::of(free, it, name)).unwrap_or(planned);
+    let subject = free_plan.and_then(|plan| Planned::of(free, plan, name)).unwrap_or(planned);
     let known = subject.entry.version.clone();
     let higher = subject.highest(&Range::And(vec![
         Range::compared(Operator::Greater, &known),
@@ -96,9 +99,9 @@ fn row(
     let downgrades =
         higher.as_ref().map_or(Vec::new(), |(_, other)| query::downgrades(subject.plan, other));
     let solvable = higher.map_or(known, |(version, _)| version);
-    let is_of_target = |package: &str| plan.top_level(package).is_some_and(|it| it.is_target);
+    let is_of_target = |package: &str| plan.top_level(package).is_some_and(|entry| entry.is_target);
     let is_excluded_by_target =
-        advice::bounds_against(&subject, &newest)?.iter().any(|it| is_of_target(&it.package));
+        advice::bounds_against(&subject, &newest)?.iter().any(|bound| is_of_target(&bound.package));
     let (held_by, fix) =
         if solvable < newest { advice::holders(&subject, &newest)? } else { Default::default() };
     let (name, is_deprecated, fixes) =

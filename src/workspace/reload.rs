@@ -40,7 +40,7 @@ impl Contents {
         let set_aside = self.set_aside.and(variation.set_aside);
         let found = self.found_again(resolver, variation, set_aside)?;
         let environment =
-            self.loader.environment(found.project().map_or(&[], |it| &it.supplies))?;
+            self.loader.environment(found.project().map_or(&[], |project| &project.supplies))?;
         let resolver = self.resolver_in(&environment, resolver, request.availability)?;
         let asked = self.loader.request(&found, set_aside)?;
         let request = match set_aside.personal && !self.set_aside.personal {
@@ -66,8 +66,9 @@ impl Contents {
     ) -> Result<Found, WorkspaceError> {
         let (old, mut finder) = (&self.found, Finder::new(&self.loader));
         finder.found.files =
-            variation.drafts.map_or_else(|| old.files.clone(), |it| old.files.under(it));
-        let parsed = old.locals.iter().chain(old.others.values().filter_map(|it| it.file()));
+            variation.drafts.map_or_else(|| old.files.clone(), |drafts| old.files.under(drafts));
+        let parsed =
+            old.locals.iter().chain(old.others.values().filter_map(|target| target.file()));
         finder.parsed = parsed.map(|file| (file.source().name(), file)).collect();
         if let Some(project) = &old.project {
             let (files, toolchain) =
@@ -129,9 +130,9 @@ impl Found {
     /// The order of the targets decides between plans that are equally good.
     fn keep_order_of(&mut self, old: &Self) {
         let names: indexmap::IndexSet<_> =
-            old.locals.iter().map(|it| it.description().name).collect();
+            old.locals.iter().map(|file| file.description().name).collect();
         self.locals
-            .sort_by_key(|it| names.get_index_of(it.description().name).unwrap_or(usize::MAX));
+            .sort_by_key(|file| names.get_index_of(file.description().name).unwrap_or(usize::MAX));
     }
 
     fn keep_selection_of(&mut self, old: &Self) {

@@ -11,7 +11,7 @@ use crate::description::ComponentKind;
 use crate::explain::{BrokenBound, Change};
 use crate::lower::catalog::{Provenance, Unavailability};
 use crate::lower::search::Search;
-use crate::lower::solution::{OutOfRange, Solution, Unit};
+use crate::lower::solution::{ChosenUnit, OutOfRange, Solution};
 use crate::problem::Problem;
 use crate::request::{Bound, ConstraintScope, Scope};
 use crate::version::marks_as_broken;
@@ -171,7 +171,7 @@ fn newest_admitted<'c>(
 }
 
 /// Whether a release says that its library cannot be built on this platform, whatever its flags.
-fn is_excluded_here<'c>(search: &Search<'c>, unit: &Unit<'c>, release: usize) -> bool {
+fn is_excluded_here<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>, release: usize) -> bool {
     let library = (ComponentKind::Library, &*unit.package.name);
     unit.package.exposed(search.encoding.catalog, library, false).unavailable.iter().any(|it| {
         it.reason == Unavailability::Unbuildable

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::explain::{Explanation, FlagReport, FlagRow, Possibility, words};
 use crate::lower::catalog::{Atom, FlagId, Package};
 use crate::lower::search::Search;
-use crate::lower::solution::{Edge, Unit};
+use crate::lower::solution::{ChosenUnit, Edge};
 use crate::plan::{Conflict, Outcome};
 use crate::problem::{Error, Problem};
 use crate::query;
@@ -118,7 +118,8 @@ impl Survey<'_> {
 
     fn witness(&mut self, search: &Search<'_>) {
         let node = search.encoding.find_node(Scope::TopLevel, self.package.id);
-        let is_target = |unit: &&Unit<'_>| node.is_some_and(|node| unit.nodes.contains(&node));
+        let is_target =
+            |unit: &&ChosenUnit<'_>| node.is_some_and(|node| unit.nodes.contains(&node));
         if let Some(unit) = search.solution().and_then(|it| it.graph.node_weights().find(is_target))
         {
             let flags = self.package.flags_of(unit.value).zip(search.flags(unit));

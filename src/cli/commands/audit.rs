@@ -23,15 +23,15 @@ pub(super) fn run(
     reply.note_all(&audit.notes);
     let is_check = reply.task.options().check;
     reply.answer.fails_check = is_check && !audit.findings.is_empty();
-    let mut parts: Vec<_> = audit.findings.iter().map(|it| finding(reply, it)).collect();
+    let mut parts: Vec<_> = audit.findings.iter().map(|one| finding(reply, one)).collect();
     let ending = match arguments.write.as_deref().filter(|_| !is_check) {
         Some(kinds) => {
             let Amendment { drafts, notes, .. } = upkeep.amend(&audit, kinds)?;
             reply.note_all(notes);
             save(&drafts)?;
             Some(diff(&drafts))
-                .filter(|it| !it.is_empty())
-                .map_or("Nothing was written.\n".to_owned(), |it| format!("Wrote:\n{it}"))
+                .filter(|diff| !diff.is_empty())
+                .map_or("Nothing was written.\n".to_owned(), |diff| format!("Wrote:\n{diff}"))
         }
         None => summary(&audit.findings),
     };
@@ -54,22 +54,27 @@ fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
         );
         // With several compilers, the fixes would bury the findings.
         explanation.fixes.truncate(if reply.task.options().is_verbose() { usize::MAX } else { 1 });
-        explanation.hints.retain(|it| !matches!(it, cabalier::explain::Hint::OtherCompiler(_)));
+        explanation.hints.retain(|hint| !matches!(hint, cabalier::explain::Hint::OtherCompiler(_)));
         return reply.layout(false).show(&explanation);
     }
     let text = prose::wrapped(&finding.text, &label, "  ");
     let (shown, others) = finding.locations.split_at(finding.locations.len().min(MAX_EXCERPTS));
-    let excerpts: String = shown.iter().map(|it| prose::excerpt(&[it], Level::Info)).collect();
+    let excerpts: String =
+        shown.iter().map(|place| prose::excerpt(&[place], Level::Info)).collect();
     let others =
-        Vec::from_iter(others.iter().map(|it| format!("{}:{}", it.file, it.line))).join(", ");
+        Vec::from_iter(others.iter().map(|place| format!("{}:{}", place.file, place.line)))
+            .join(", ");
     let others =
         if others.is_empty() { others } else { prose::wrapped(&others, "  also at ", "    ") };
     format!("{BOLD}{label}{BOLD:#}{}{excerpts}{others}", text.get(label.len()..).unwrap_or(&text))
 }
 
 fn summary(findings: &[Finding]) -> String {
-    let mut kinds: Vec<_> =
-        findings.iter().filter(|it| !it.edits.is_empty()).map(|it| it.kind).collect();
+    let mut kinds: Vec<_> = findings
+        .iter()
+        .filter(|finding| !finding.edits.is_empty())
+        .map(|finding| finding.kind)
+        .collect();
     kinds.dedup();
     let words = Vec::from_iter(kinds.iter().map(ToString::to_string)).join(",");
     let advice =

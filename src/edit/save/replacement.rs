@@ -9,10 +9,10 @@ use super::spare::{Naming, Spare};
 
 pub(super) struct Replacement<'b> {
     file: PathBuf,
-    way: Way<'b>,
+    method: Method<'b>,
 }
 
-enum Way<'b> {
+enum Method<'b> {
     /// The spare file takes the name in one step, so not even a crash leaves half a text.
     Rename(Spare),
     /// The file is overwritten, because a new one would lose its links, owner or attributes.
@@ -34,18 +34,21 @@ impl<'b> Replacement<'b> {
             }
             spare.sync_all()
         })?;
-        Ok(Self { file, way: if can_rename { Way::Rename(spare) } else { Way::InPlace(bytes) } })
+        Ok(Self {
+            file,
+            method: if can_rename { Method::Rename(spare) } else { Method::InPlace(bytes) },
+        })
     }
 
     /// The file, if it is going to be overwritten.
     pub(super) fn in_place(&self) -> Option<&Path> {
-        matches!(self.way, Way::InPlace(_)).then_some(&self.file)
+        matches!(self.method, Method::InPlace(_)).then_some(&self.file)
     }
 
     pub(super) fn commit(self) -> io::Result<()> {
-        match self.way {
-            Way::Rename(spare) => spare.rename(&self.file),
-            Way::InPlace(bytes) => overwrite(&self.file, bytes),
+        match self.method {
+            Method::Rename(spare) => spare.rename(&self.file),
+            Method::InPlace(bytes) => overwrite(&self.file, bytes),
         }
     }
 }

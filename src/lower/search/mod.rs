@@ -11,7 +11,7 @@ mod strategy;
 
 use super::catalog::{Atom, Catalog};
 use super::encode::{Encoding, Fact, Thoroughness};
-use super::solution::{Solution, Unit};
+use super::solution::{ChosenUnit, Solution};
 use crate::repository::RepositoryError;
 use crate::request::{Scope, Settled};
 use crate::solver::{IncompatibilityId, Outcome, Solver};
@@ -85,7 +85,7 @@ impl<'c> Search<'c> {
     }
 
     /// Each flag of a unit of the solution, in the order of their declaration.
-    pub(crate) fn flags(&self, unit: &Unit<'c>) -> impl Iterator<Item = ChosenFlag<'c>> {
+    pub(crate) fn flags(&self, unit: &ChosenUnit<'c>) -> impl Iterator<Item = ChosenFlag<'c>> {
         unit.package.flags_of(unit.value).map(|declared| {
             let chosen = |&node| self.encoding.value(&self.solver, node, Atom::Flag(declared.flag));
             // A flag without a variable is one that nothing sets or tests.

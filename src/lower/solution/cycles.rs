@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Checker, Edge, Terms, Unit};
+use super::{Checker, ChosenUnit, Edge, Terms};
 use crate::lower::catalog::{Requirement, RequirementKind};
 use crate::lower::encode::{Fact, NodeId};
 use crate::repository::RepositoryError;
@@ -68,7 +68,7 @@ impl<'c> Checker<'_, 'c> {
     /// How the components of a unit need each other under its flags.
     fn component_graph(
         &self,
-        unit: &Unit<'c>,
+        unit: &ChosenUnit<'c>,
     ) -> Result<DiGraph<(), &'c Requirement>, RepositoryError> {
         let (node, mut components) = (unit.nodes[0], IndexSet::<_, FxBuildHasher>::default());
         let stanzas = self.encoding.node(node).stanzas;

@@ -34,19 +34,19 @@ impl Edge<'_> {
 }
 
 /// One candidate in a solution, with the nodes that share it.
-pub(crate) struct Unit<'c> {
+pub(crate) struct ChosenUnit<'c> {
     pub(crate) package: &'c Package,
     pub(crate) value: usize,
     pub(crate) nodes: SmallVec<[NodeId; 2]>,
 }
 
-impl<'c> Unit<'c> {
+impl<'c> ChosenUnit<'c> {
     pub(crate) fn candidate(&self) -> &'c Candidate {
         &self.package.candidates[self.value]
     }
 }
 
-type Units<'c> = DiGraph<Unit<'c>, Edge<'c>>;
+type Units<'c> = DiGraph<ChosenUnit<'c>, Edge<'c>>;
 
 pub(crate) struct Solution<'c> {
     pub(crate) graph: Units<'c>,
@@ -58,10 +58,10 @@ pub(crate) struct Solution<'c> {
 
 /// A dependency whose range, as written, a solution lies outside of.
 pub(crate) struct OutOfRange<'s, 'c> {
-    pub(crate) user: &'s Unit<'c>,
+    pub(crate) user: &'s ChosenUnit<'c>,
     pub(crate) requirement: &'c Requirement,
     pub(crate) dependency: &'c Dependency,
-    pub(crate) used: &'s Unit<'c>,
+    pub(crate) used: &'s ChosenUnit<'c>,
 }
 
 impl OutOfRange<'_, '_> {
@@ -158,7 +158,7 @@ fn units<'c>(
     known.reserve(if has_scopes { nodes } else { 0 });
     for (node, value) in chosen {
         let package = encoding.node(node).package;
-        let mut new = || graph.add_node(Unit { package, value, nodes: SmallVec::new() });
+        let mut new = || graph.add_node(ChosenUnit { package, value, nodes: SmallVec::new() });
         // Only the nodes of different scopes can share a unit.
         unit_of[node.index()] =
             if has_scopes { *known.entry((package.id, value)).or_insert_with(new) } else { new() };
@@ -191,7 +191,7 @@ impl<'c> Checker<'_, 'c> {
         self.solver.add(&terms, self.encoding.record(fact));
     }
 
-    fn unit(&self, node: NodeId) -> &Unit<'c> {
+    fn unit(&self, node: NodeId) -> &ChosenUnit<'c> {
         &self.graph[self.unit_of[node.index()]]
     }
 

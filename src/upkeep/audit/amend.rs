@@ -71,12 +71,16 @@ impl Findings<'_> {
             FindingKind::LowerBound => audited.lower_bound_findings()?,
             _ => audited.setting_findings()?,
         };
-        let count =
-            |all: &[Finding], like: &Finding| all.iter().filter(|it| it.is_like(like)).count();
-        let is_taken_out =
-            |it: &Finding| count(&self.audit.findings, it) < count(&self.audit.made, it);
-        findings.retain(|it| {
-            is_chosen(&it.kind) && !it.edits.is_empty() && (self.is_first || !is_taken_out(it))
+        let count = |all: &[Finding], like: &Finding| {
+            all.iter().filter(|other| other.is_like(like)).count()
+        };
+        let is_taken_out = |finding: &Finding| {
+            count(&self.audit.findings, finding) < count(&self.audit.made, finding)
+        };
+        findings.retain(|finding| {
+            is_chosen(&finding.kind)
+                && !finding.edits.is_empty()
+                && (self.is_first || !is_taken_out(finding))
         });
         Ok(findings)
     }

@@ -42,7 +42,10 @@ impl<'f> Place<'f> {
         }
         places.sort_keys();
         let is_local = |name| local.iter().any(|file| file.description().name == name);
-        places.into_values().filter(|it| !it.range().is_any() && !is_local(it.used())).collect()
+        places
+            .into_values()
+            .filter(|place| !place.range().is_any() && !is_local(place.used()))
+            .collect()
     }
 
     /// The package that has the bound.
@@ -91,7 +94,7 @@ impl<'f> Place<'f> {
 }
 
 /// A bound that is worth changing.
-pub(super) struct Verdict<'p> {
+pub(super) struct NewBound<'p> {
     pub(super) place: &'p Place<'p>,
     pub(super) version: Version,
     pub(super) new_range: VersionRange,
@@ -112,10 +115,10 @@ impl Audited<'_> {
     pub(super) fn bound_findings(
         &self,
         kind: FindingKind,
-        verdicts: Vec<Verdict<'_>>,
+        bounds: Vec<NewBound<'_>>,
     ) -> Vec<Finding> {
         let mut findings = IndexMap::new();
-        for Verdict { place, version, new_range, text } in verdicts {
+        for NewBound { place, version, new_range, text } in bounds {
             let finding =
                 findings.entry((place.used(), version.clone())).or_insert_with(|| Finding {
                     package: Some(place.used().to_owned()),

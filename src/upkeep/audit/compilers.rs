@@ -27,7 +27,7 @@ impl Audited<'_> {
     fn failure(&self, compiler: &Compiler) -> Result<Option<(Reading, Explanation)>> {
         let mut failed = Vec::new();
         for resolver in
-            self.hosts.resolvers.iter().filter(|it| it.toolchain().compiler() == compiler)
+            self.hosts.resolvers.iter().filter(|host| host.toolchain().compiler() == compiler)
         {
             let Some(reading) = self.shared_reading(resolver)? else { continue };
             let problem = tested_part(&reading)?;
@@ -81,7 +81,9 @@ fn finding(reading: &Reading, explanation: Explanation) -> Finding {
     let (compiler, stand_ins) =
         (reading.problem.toolchain().compiler().to_string(), reading.stand_ins());
     let mut tested = reading.workspace.local_packages().iter().filter(|file| {
-        stand_ins.as_ref().is_none_or(|names| names.iter().any(|it| it == file.description().name))
+        stand_ins
+            .as_ref()
+            .is_none_or(|names| names.iter().any(|name| name == file.description().name))
     });
     let location = tested.find_map(|file| {
         Some(file.source().locate(file.description().fields.field(table::TESTED_WITH)?.span))

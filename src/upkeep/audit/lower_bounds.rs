@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::bounds::{Place, Verdict, alone, packages_in, plan_through};
+use super::bounds::{NewBound, Place, alone, packages_in, plan_through};
 use super::{Audited, Finding, FindingKind};
 use crate::configurations::Reading;
 use crate::explain;
@@ -34,11 +34,11 @@ impl Audited<'_> {
         let readings = self.unconstrained_readings()?;
         let packages = packages_in(&readings);
         let places: Vec<_> = packages.iter().map(|file| Place::all_in(file, &packages)).collect();
-        let mut verdicts = Vec::new();
+        let mut bounds = Vec::new();
         for of_package in &places {
-            verdicts.extend(self.lower_verdicts(of_package, &readings)?);
+            bounds.extend(self.raised_bounds(of_package, &readings)?);
         }
-        Ok(self.bound_findings(FindingKind::LowerBound, verdicts))
+        Ok(self.bound_findings(FindingKind::LowerBound, bounds))
     }
 
     /// Old compilers come first, as they are the likeliest to have a plan with an old release.
@@ -57,13 +57,15 @@ impl Audited<'_> {
     }
 
     /// `places` are those of one package.
-    fn lower_verdicts<'p>(
+    fn raised_bounds<'p>(
         &self,
         places: &'p [Place<'p>],
         readings: &[Reading],
-    ) -> Result<Vec<Verdict<'p>>> {
+    ) -> Result<Vec<NewBound<'p>>> {
         let is_shipped = |package: &str| {
-            readings.iter().any(|it| !it.problem.toolchain().installed().named(package).is_empty())
+            readings
+                .iter()
+                .any(|reading| !reading.problem.toolchain().installed().named(package).is_empty())
         };
         let mut alike = IndexMap::<_, Vec<_>>::new();
         for place in places.iter().filter(|place| !place.range().contains(&Version::new([0]))) {
@@ -79,10 +81,10 @@ impl Audited<'_> {
         let problems = self.upkeep.each(readings, |reading| Ok(alone(reading, user)?))?;
         let on_host = |problem| Ok(OnHost { problem, ways: query::ways_to_need(problem, user)? });
         let hosts = problems.iter().flatten().map(on_host).collect::<Result<Vec<_>, Error>>()?;
-        let verdicts = self
+        let bounds = self
             .upkeep
             .each(&alike, |places| Ok(judge(places, &hosts, is_shipped(places[0].used()))?))?;
-        Ok(verdicts.into_iter().flatten().collect())
+        Ok(bounds.into_iter().flatten().collect())
     }
 }
 
@@ -91,7 +93,7 @@ fn judge<'p>(
     places: &[&'p Place<'p>],
     hosts: &[OnHost<'_>],
     is_shipped: bool,
-) -> Result<Vec<Verdict<'p>>, Error> {
+) -> Result<Vec<NewBound<'p>>, Error> {
     let (used, range) = (places[0].used(), places[0].range());
     let Some(first) = hosts.first() else { return Ok(Vec::new()) };
     let mut admitted = first.problem.catalog.repository.versions(used)?;
@@ -114,15 +116,15 @@ fn judge<'p>(
     let question = query::supposing(lowest.problem, lowest.way.suppositions());
     let question = query::wishing(&question, [lowest.way.wish(Range::exactly(below))]);
     explain::reason(&question, used)?.iter().for_each(|sentence| text.extend([" ", sentence]));
-    let mut verdicts = Vec::new();
+    let mut bounds = Vec::new();
     for &place in places {
         if is_ever_in_force(place, hosts)? {
             let (version, new_range, text) =
                 (version.clone(), range.starting_at(&bound), text.clone());
-            verdicts.push(Verdict { place, version, new_range, text });
+            bounds.push(NewBound { place, version, new_range, text });
         }
     }
-    Ok(verdicts)
+    Ok(bounds)
 }
 
 /// The lowest version of `used` within `range` that a plan has on any host. The search ends early

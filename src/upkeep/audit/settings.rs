@@ -55,8 +55,9 @@ impl Audited<'_> {
     /// The items to judge, and for each reading the positions of those that are in force there.
     fn items(&self) -> Result<(Vec<Item>, Vec<Vec<usize>>)> {
         let of_reading = |reading: Option<&Reading>| {
-            let items = reading
-                .and_then(|it| Some(it.workspace.project()?.written_items(it.workspace.files())));
+            let items = reading.and_then(|reading| {
+                Some(reading.workspace.project()?.written_items(reading.workspace.files()))
+            });
             Vec::from_iter(items.into_iter().flatten().filter(is_audited))
         };
         let in_force: Vec<_> = self.supported.readings().map(of_reading).collect();
@@ -68,8 +69,9 @@ impl Audited<'_> {
             let in_use = query::named_among(&self.workspace.problem()?, &names)?;
             all.retain(|_, item| packages_of(item).any(|package| !in_use.contains(&package)));
         }
-        let positions =
-            |items: &Vec<Item>| items.iter().filter_map(|it| all.get_index_of(&it.id())).collect();
+        let positions = |items: &Vec<Item>| {
+            items.iter().filter_map(|item| all.get_index_of(&item.id())).collect()
+        };
         Ok((all.values().copied().cloned().collect(), in_force.iter().map(positions).collect()))
     }
 }
@@ -108,7 +110,7 @@ impl<'s> Reliance<'s> {
             configuration,
             lifting: lifting(&witness, problem, items, in_force),
             in_effect: those(&|item| is_about_plan(item, &witness.plan)),
-            considered: those(&|item| packages_of(item).all(|it| witness.has_considered(it))),
+            considered: those(&|item| packages_of(item).all(|name| witness.has_considered(name))),
         }))
     }
 
@@ -163,16 +165,19 @@ struct Judge<'a> {
 impl Judge<'_> {
     /// As many items as can go together, with every plan staying the same.
     fn idle(&self) -> Result<Vec<usize>> {
-        let is_in_effect = |at: &usize| self.reliances.iter().any(|it| it.in_effect.contains(at));
+        let is_in_effect =
+            |at: &usize| self.reliances.iter().any(|reliance| reliance.in_effect.contains(at));
         let mut doubtful: Vec<_> =
             (0..self.items.len()).rev().filter(|at| !is_in_effect(at)).collect();
         // Of two entries that stand in for each other, the narrower stays, or else the first.
         doubtful.sort_by_key(|&at| packages_of(&self.items[at]).count());
-        let unused =
-            most_of(doubtful, |gone| Ok(self.reliances.iter().all(|it| !it.needs_one_of(gone))))?;
+        let unused = most_of(doubtful, |gone| {
+            Ok(self.reliances.iter().all(|reliance| !reliance.needs_one_of(gone)))
+        })?;
         // The plans are still valid without those, but the search may now come to others.
-        let changes_nothing =
-            |gone: &[usize]| Ok(self.effect(gone, |it| it.has_considered(gone))?.is_none());
+        let changes_nothing = |gone: &[usize]| {
+            Ok(self.effect(gone, |reliance| reliance.has_considered(gone))?.is_none())
+        };
         let mut idle =
             if changes_nothing(&unused)? { unused } else { most_of(unused, changes_nothing)? };
         idle.sort_unstable();
@@ -187,13 +192,13 @@ impl Judge<'_> {
         }
         let without = self.without(&gone)?;
         // Any other configuration still has the plan that it has now.
-        for reliance in self.reliances.iter().filter(|it| it.needs_one_of(&gone)) {
+        for reliance in self.reliances.iter().filter(|reliance| reliance.needs_one_of(&gone)) {
             let problem = reliance.configuration.problem_within(&without)?;
             if !problem.map_or(Ok(false), |problem| problem.has_plan())? {
                 return Ok(None);
             }
         }
-        Ok(match self.effect(&gone, |it| it.has_considered(&gone))? {
+        Ok(match self.effect(&gone, |reliance| reliance.has_considered(&gone))? {
             Some((configuration, Effect::Differs(differences))) => {
                 Some(optional_finding(item, configuration, &differences))
             }
@@ -208,7 +213,8 @@ impl Judge<'_> {
         gone: &[usize],
         may_differ: impl Fn(&Reliance<'_>) -> bool,
     ) -> Result<Option<(Configuration<'_>, Effect)>> {
-        let suspects: Vec<_> = self.reliances.iter().filter(|it| may_differ(it)).collect();
+        let suspects: Vec<_> =
+            self.reliances.iter().filter(|reliance| may_differ(reliance)).collect();
         if suspects.is_empty() {
             return Ok(None);
         }
@@ -246,7 +252,7 @@ impl Reliance<'_> {
 /// As many of `all` as can go, the first ones first.
 fn most_of(all: Vec<usize>, can_go: impl Fn(&[usize]) -> Result<bool>) -> Result<Vec<usize>> {
     let all_but =
-        |staying: &[usize]| Vec::from_iter(all.iter().copied().filter(|it| !staying.contains(it)));
+        |staying: &[usize]| Vec::from_iter(all.iter().copied().filter(|at| !staying.contains(at)));
     let retry = |_: &usize, staying: &[usize]| can_go(&all_but(staying)).map(Retry::needless_if);
     Ok(all_but(&query::drop_and_retry::<_, UpkeepError>(all.clone(), retry)?))
 }

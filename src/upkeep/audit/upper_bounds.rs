@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexMap;
 
-use super::bounds::{Place, Verdict, alone, packages_in, plan_through};
+use super::bounds::{NewBound, Place, alone, packages_in, plan_through};
 use super::{Audited, Finding, FindingKind};
 use crate::configurations::Reading;
 use crate::description::Occurrence;
@@ -39,16 +39,16 @@ impl Audited<'_> {
         let places: Vec<_> =
             packages.iter().flat_map(|file| Place::all_in(file, &packages)).collect();
         let tight = tight_bounds(&places, &first.problem)?;
-        let verdicts = self.upkeep.each(&tight, |tight| self.upper_verdicts(tight, &readings))?;
-        Ok(self.bound_findings(FindingKind::UpperBound, verdicts.into_iter().flatten().collect()))
+        let bounds = self.upkeep.each(&tight, |tight| self.widened_bounds(tight, &readings))?;
+        Ok(self.bound_findings(FindingKind::UpperBound, bounds.into_iter().flatten().collect()))
     }
 
     /// Those of the bounds that give their packages the newest release, if just they are widened.
-    fn upper_verdicts<'p>(
+    fn widened_bounds<'p>(
         &self,
         tight: &Tight<'p>,
         readings: &[Reading],
-    ) -> Result<Vec<Verdict<'p>>> {
+    ) -> Result<Vec<NewBound<'p>>> {
         let Tight { places, newest } = tight;
         let widened = |place: &Place<'_>| place.range().admitting(newest);
         let mut drafts = self.workspace.files().drafts();
@@ -56,21 +56,26 @@ impl Audited<'_> {
             .edit(&Vec::from_iter(places.iter().filter_map(|place| place.edit(&widened(place)))))?;
         let mut texts = vec![None; places.len()];
         for reading in readings {
-            let mut trial = Trial { tight, reading, drafts: &drafts, drafted: None };
+            let mut trial = WiderOnHost { tight, reading, drafts: &drafts, drafted: None };
             for (place, text) in places.iter().zip(&mut texts).filter(|(_, text)| text.is_none()) {
                 *text = trial.text_for(place)?;
             }
         }
-        let verdict = |(&place, text): (&&'p Place<'p>, Option<String>)| {
-            Some(Verdict { place, version: newest.clone(), new_range: widened(place), text: text? })
+        let bound = |(&place, text): (&&'p Place<'p>, Option<String>)| {
+            Some(NewBound {
+                place,
+                version: newest.clone(),
+                new_range: widened(place),
+                text: text?,
+            })
         };
-        let verdicts: Vec<_> = places.iter().zip(texts).filter_map(verdict).collect();
-        if verdicts.is_empty() || verdicts.len() == places.len() {
-            return Ok(verdicts);
+        let bounds: Vec<_> = places.iter().zip(texts).filter_map(bound).collect();
+        if bounds.is_empty() || bounds.len() == places.len() {
+            return Ok(bounds);
         }
         // The plans that were found may rest on widening one of the others.
-        let places = verdicts.iter().map(|verdict| verdict.place).collect();
-        self.upper_verdicts(&Tight { places, newest: newest.clone() }, readings)
+        let places = bounds.iter().map(|bound| bound.place).collect();
+        self.widened_bounds(&Tight { places, newest: newest.clone() }, readings)
     }
 }
 
@@ -80,7 +85,7 @@ fn tight_bounds<'p>(places: &'p [Place<'p>], problem: &Problem) -> Result<Vec<Ti
     let mut all = Vec::new();
     for (used, mut places) in by_package {
         let (releases, preferred) = problem.catalog.repository.listing(used)?;
-        let Some(newest) = releases.into_iter().rfind(|it| preferred.contains(it)) else {
+        let Some(newest) = releases.into_iter().rfind(|release| preferred.contains(release)) else {
             continue;
         };
         let is_below = |range: &VersionRange| {
@@ -100,9 +105,9 @@ fn selects_a_branch(place: &Place<'_>) -> bool {
     let own = Intervals::of(place.range());
     let later = own.clone().without_upper_bound().without(&own);
     let mut others = place.file.description().occurrences();
-    others.retain(|it| {
-        it.dependency.package == place.used()
-            && !Intervals::of(&it.dependency.range).and(&later).is_empty()
+    others.retain(|other| {
+        other.dependency.package == place.used()
+            && !Intervals::of(&other.dependency.range).and(&later).is_empty()
     });
     let is_set_apart = |own: &Occurrence<'_, '_>, other: &Occurrence<'_, '_>| {
         let is_opposite =
@@ -116,7 +121,7 @@ fn selects_a_branch(place: &Place<'_>) -> bool {
 }
 
 /// The wider bounds on one host.
-struct Trial<'t> {
+struct WiderOnHost<'t> {
     tight: &'t Tight<'t>,
     reading: &'t Reading,
     drafts: &'t Drafts,
@@ -124,7 +129,7 @@ struct Trial<'t> {
     drafted: Option<Option<Reading>>,
 }
 
-impl Trial<'_> {
+impl WiderOnHost<'_> {
     /// The finding in words, if a plan has the newest release where `place` applies.
     fn text_for(&mut self, place: &Place<'_>) -> Result<Option<String>> {
         let (used, newest) = (place.used(), &self.tight.newest);

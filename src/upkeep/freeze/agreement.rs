@@ -21,14 +21,14 @@ impl Upkeep<'_> {
     pub(super) fn agree(&self, all: &mut [Frozen]) -> Result<()> {
         let mut settled = BTreeSet::new();
         loop {
-            let entries = all.iter().flat_map(|it| it.plan.entries.iter().rev());
+            let entries = all.iter().flat_map(|host| host.plan.entries.iter().rev());
             let names: IndexSet<_> =
-                entries.map(|it| &it.name).filter(|it| !settled.contains(*it)).collect();
+                entries.map(|entry| &entry.name).filter(|name| !settled.contains(*name)).collect();
             let differing: Vec<_> = names
                 .into_iter()
-                .filter(|it| versions(all, &builders(all, it), it).len() > 1)
+                .filter(|name| versions(all, &builders(all, name), name).len() > 1)
                 .collect();
-            let Some(name) = differing.first().map(|it| it.to_string()) else { return Ok(()) };
+            let Some(name) = differing.first().map(|name| name.to_string()) else { return Ok(()) };
             (self.progress)(settled.len(), settled.len() + differing.len());
             let mut hosts = builders(all, &name);
             while let Some((version, members)) = agreed(all, &hosts, &name)? {
@@ -42,7 +42,7 @@ impl Upkeep<'_> {
 
 /// The entry that can have another version: an installed one is the compiler's business.
 fn built<'p>(plan: &'p Plan, name: &str) -> Option<&'p Entry> {
-    main_entry(plan, name).filter(|it| it.unit.is_none())
+    main_entry(plan, name).filter(|entry| entry.unit.is_none())
 }
 
 fn builders(all: &[Frozen], name: &str) -> Vec<usize> {
@@ -60,7 +60,7 @@ fn agreed(all: &[Frozen], hosts: &[usize], name: &str) -> Result<Option<Agreed>,
     // A host that has an old version by preference or by a pin may yet take a newer one.
     let (laggards, others): (Vec<_>, Vec<_>) = hosts
         .iter()
-        .partition(|&&at| built(&all[at].plan, name).is_some_and(|it| it.version == *oldest));
+        .partition(|&&at| built(&all[at].plan, name).is_some_and(|entry| entry.version == *oldest));
     for version in in_use.iter().rev() {
         let exact = VersionRange::exactly(version);
         let mut members = plans(all, &laggards[..1], name, &exact)?;
@@ -131,7 +131,7 @@ fn plans(
         if range.contains(&subject.entry.version) {
             return Ok(Some((at, subject.entry.version.clone(), None)));
         }
-        let others = pinned(&host.problem, host.held.iter().filter(|it| it.package != name));
+        let others = pinned(&host.problem, host.held.iter().filter(|pin| pin.package != name));
         Ok(subject.plan_within(&others, range)?.map(|(version, plan)| (at, version, Some(plan))))
     };
     let found: Vec<Result<_, Error>> = hosts.par_iter().map(plan).collect();
@@ -141,7 +141,7 @@ fn plans(
 impl Frozen {
     fn hold(&mut self, name: &str, version: &Version, plan: Option<Plan>) {
         if let Some(plan) = plan {
-            self.held.retain(|it| it.package != name);
+            self.held.retain(|pin| pin.package != name);
             self.plan = plan;
         }
         let uses = self.plan.uses(name).filter(|(entry, _)| entry.version == *version);
@@ -150,7 +150,7 @@ impl Frozen {
                 .in_scope(ConstraintScope::from(scope))
         };
         let constraints =
-            uses.map(pin).map(|it| Constraint { origin: Origin::Question, ..it }).collect();
+            uses.map(pin).map(|pin| Constraint { origin: Origin::Question, ..pin }).collect();
         self.held.push(Pin { package: name.to_owned(), flag: None, constraints });
     }
 }

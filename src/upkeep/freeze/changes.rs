@@ -64,8 +64,9 @@ fn change(
         .difference(&old.flags)
         .filter(|(flag, value)| old.flags.contains(&(flag, !value)));
     let flags: FlagSettings = flipped.copied().collect();
-    let [old, new] = [old, new].map(|it| Vec::from_iter(it.versions.iter().copied().cloned()));
-    let is_planned = all.iter().flat_map(|it| &it.plan.entries).any(|entry| entry.name == name);
+    let [old, new] =
+        [old, new].map(|pinned| Vec::from_iter(pinned.versions.iter().copied().cloned()));
+    let is_planned = all.iter().flat_map(|host| &host.plan.entries).any(|entry| entry.name == name);
     let broken = all.iter().find_map(|host| {
         Some((host, host.old.iter().find(|pin| pin.package == name && host.breaks(pin))?))
     });
@@ -73,7 +74,9 @@ fn change(
         _ if old == new && flags.is_empty() => return Ok(None),
         _ if new.is_empty() && !is_planned => "Nothing needs it any more.".to_owned(),
         _ if new.is_empty() && !old.is_empty() => "It is a package of the project now.".to_owned(),
-        None if old.is_empty() => all.iter().find_map(|it| it.user_of(name)).unwrap_or_default(),
+        None if old.is_empty() => {
+            all.iter().find_map(|host| host.user_of(name)).unwrap_or_default()
+        }
         _ if options.forgets(name) => String::new(),
         None if !is_planned => "Another configuration needs that beside the other pins.".to_owned(),
         None => "The compilers, platforms or tools that use it have changed.".to_owned(),
@@ -90,7 +93,7 @@ fn versions(pin: &Constraint) -> impl Iterator<Item = &Version> {
     };
     alternatives
         .iter()
-        .filter_map(|it| if let Range::Compare(_, version) = it { Some(version) } else { None })
+        .filter_map(|part| if let Range::Compare(_, version) = part { Some(version) } else { None })
 }
 
 impl Frozen {
@@ -116,8 +119,10 @@ impl Frozen {
         if pin.is_overruled(&self.problem) {
             return Ok("The project or an option sets it.".to_owned());
         }
-        let others =
-            query::pinned(&self.problem, self.held.iter().filter(|it| it.package != pin.package));
+        let others = query::pinned(
+            &self.problem,
+            self.held.iter().filter(|other| other.package != pin.package),
+        );
         let trial = query::wishing(&others, pin.constraints.iter().cloned());
         Ok(match explain::reason(&trial, &pin.package)? {
             reason if !reason.is_empty() => reason.join(" "),
