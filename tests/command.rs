@@ -208,12 +208,14 @@ fn one_check_guards_all_the_snapshots_of_a_project() {
 #[test]
 fn a_search_that_stops_at_its_limit_says_so() {
     let folder = package();
-    // What is missing under a flag comes to light one package at a time.
+    // What is missing under a flag comes to light one package of each branch at a time.
     let missing = |count| {
-        let needs = (0..count).map(|number| format!("  build-depends: gone{number}\n"));
-        let text = APP.replace("  build-depends: gone\n", &String::from_iter(needs));
-        write(&folder.path().join("app.cabal"), &text);
-        run(&folder, "explain --flags=+gui").1
+        let needs = |name| {
+            String::from_iter((0..count).map(|number| format!("  build-depends: {name}{number}\n")))
+        };
+        let branches = format!("{} else\n{}", needs("gone"), needs("lost"));
+        write(&folder.path().join("app.cabal"), &APP.replace("  build-depends: gone\n", &branches));
+        run(&folder, "explain").1
     };
     assert!(missing(60).contains("stopped after 50 tries, so more may be missing"));
     assert!(!missing(40).contains("stopped"));
