@@ -226,3 +226,38 @@ fn a_result_never_replaces_a_file_that_it_was_made_from() {
     assert_eq!(project.run("plan --format freeze -o cabal.project.freeze").0, 0);
     assert!(project.file("cabal.project.freeze").contains("any.log ==1"));
 }
+
+#[test]
+fn an_edit_is_told_even_if_the_result_cannot_be_delivered() {
+    let project = Project::new(&[("demo.cabal", &needing("log <2"))]);
+    let (status, said) = project.run("audit --write=upper-bound -o absent/report");
+    assert!(status == 2 && said.contains("+  build-depends: log <2.1"), "{said}");
+}
+
+#[test]
+fn a_bound_stays_if_a_foreign_file_would_have_to_change_too() {
+    let own = needing("vendored, log <2");
+    let project = Project::new(&[
+        ("cabal.project", "packages: . vendored"),
+        ("demo.cabal", &own),
+        ("vendored/vendored.cabal", &needing("log <2").replace("demo", "vendored")),
+        ("vendored/.git", ""),
+    ]);
+    let (status, said) = project.run("audit all --write=upper-bound");
+    assert!(status == 0 && said.contains("vendored.cabal:5"), "{said}");
+    assert_eq!(project.file("demo.cabal"), own);
+}
+
+#[test]
+fn a_finding_names_the_downgrades_of_each_package_that_has_the_bound() {
+    let helper = |version, needs| needing(needs).replace("demo\nversion: 1", version);
+    let project = Project::new(&[
+        ("cabal.project", "packages: p q"),
+        ("p/p.cabal", &needing("log <2").replace("demo", "p")),
+        ("q/q.cabal", &needing("log <2, aux").replace("demo", "q")),
+        ("repo/aux/1/aux.cabal", &helper("aux\nversion: 1", "log")),
+        ("repo/aux/2/aux.cabal", &helper("aux\nversion: 2", "log <2")),
+    ]);
+    let said = project.run("audit all").1.replace("\n ", "");
+    assert!(said.contains("back to aux-1"), "{said}");
+}

@@ -22,6 +22,8 @@ pub(super) struct Answer {
     pub(super) warnings: Vec<String>,
     /// For standard error, after the warnings.
     pub(super) remarks: String,
+    /// The diff of the user's files that were saved. It is told if the result cannot be delivered.
+    pub(super) saved: String,
 }
 
 impl Answer {
@@ -31,11 +33,9 @@ impl Answer {
         let is_told = is_json && task.options().each.is_some() && !target.is_empty();
         Self {
             status: failure.status(),
-            fails_check: false,
             result,
-            files: Vec::new(),
-            warnings: Vec::new(),
             remarks: if is_told { String::new() } else { prose::failure(failure) },
+            ..Self::default()
         }
     }
 }

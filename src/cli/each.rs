@@ -31,6 +31,7 @@ fn answer_all(task: &Task, loader: &Loader, targets: &[&str]) -> Result<Status, 
     let options = task.options();
     let is_strict = (matches!(task, Task::Flags(_)) || task.is_upkeep()) && options.check;
     let (mut kept, mut status, mut told) = (Vec::new(), Status::Solved, HashSet::new());
+    let mut saved = String::new();
     // A lone thread waits for no other, and is fastest while its answer is still in the cache.
     let batch_size = match rayon::current_num_threads() {
         1 => 1,
@@ -45,6 +46,7 @@ fn answer_all(task: &Task, loader: &Loader, targets: &[&str]) -> Result<Status, 
         }
         for answer in answers {
             kept.extend_from_slice(&answer.result);
+            saved += &answer.saved;
             if options.output.is_none() && kept.len() >= PRINTED_AT_ONCE {
                 if output::show(task, &kept)?.is_break() {
                     return Ok(status);
@@ -53,7 +55,8 @@ fn answer_all(task: &Task, loader: &Loader, targets: &[&str]) -> Result<Status, 
             }
         }
     }
-    Ok(output::deliver(task, &kept, Status::Solved)?.max(status))
+    let delivered = output::deliver(task, &kept, Status::Solved);
+    Ok(delivered.inspect_err(|_| output::tell(&saved))?.max(status))
 }
 
 /// What to say about a batch, without the warnings that are `told` already.

@@ -79,7 +79,8 @@ fn perform(task: &Task) -> Result<Status, Failure> {
     match output::folder(task).filter(|_| answer.status == Status::Solved) {
         Some(folder) => output::deliver_files(task, folder, &answer.files),
         None => {
-            let status = output::deliver(task, &answer.result, answer.status)?;
+            let status = output::deliver(task, &answer.result, answer.status)
+                .inspect_err(|_| output::tell(&answer.saved))?;
             Ok(if answer.fails_check { status.max(Status::Unsatisfiable) } else { status })
         }
     }

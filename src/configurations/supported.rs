@@ -8,7 +8,7 @@ use super::reading::Choice;
 use super::{Hosts, Reading};
 use crate::edit::Drafts;
 use crate::problem::{Error, Problem, Resolver, Supposition, Variation};
-use crate::project::{Constraints, SetAside};
+use crate::project::SetAside;
 use crate::query;
 use crate::workspace::{Workspace, WorkspaceError};
 
@@ -16,13 +16,13 @@ use crate::workspace::{Workspace, WorkspaceError};
 ///
 /// What is supported does not depend on what one person adds, but that person's own plans must not
 /// break either. And a freeze file is for some hosts only, so the others count without it.
-const VIEWS: [SetAside; 4] = [
-    SetAside { personal: false, frozen_state: false, constraints: Constraints::None },
-    SetAside::PERSONAL,
-    SetAside::FROZEN,
-    SetAside { personal: true, ..SetAside::FROZEN },
-];
+const VIEWS: [SetAside; 4] = [SetAside::NOTHING, SetAside::PERSONAL, THAWED[0], THAWED[1]];
 
+/// The views without the freeze file.
+const THAWED: [SetAside; 2] = [SetAside::FROZEN, SetAside { personal: true, ..SetAside::FROZEN }];
+
+/// Every configuration that the project may support. It does support those that have a plan, which
+/// takes a search to find out, and so is left until a question needs it.
 pub(crate) struct Supported {
     /// The first is the project as it is, on the current host.
     groups: Vec<Group>,
@@ -51,7 +51,7 @@ impl Supported {
 
     /// Only those in which the freeze file is set aside.
     pub(crate) fn thawed(workspace: &Workspace, hosts: &Hosts) -> Result<Self, WorkspaceError> {
-        Self::in_views(workspace, hosts, &VIEWS[2..])
+        Self::in_views(workspace, hosts, &THAWED)
     }
 
     fn in_views(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::encoding::Encoded;
-use super::ownership::is_generated;
+use super::foreign::is_generated;
 use super::save::{Pending, save_all};
 use super::{Edit, EditError};
 use crate::syntax::{ReadError, Source};

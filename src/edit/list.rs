@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Edit;
-use super::splice::{Splice, place};
+use super::splice::{Splice, range_of};
 use crate::syntax::Source;
 use crate::syntax::text::is_comment;
 use crate::syntax::tokens::blank;
@@ -27,12 +27,12 @@ pub(crate) enum Side {
 impl List {
     /// The others are all slices of `text`.
     pub(crate) fn new(text: &str, name: &str, value: &str, items: &[&str]) -> Self {
-        let (name, value) = (place(text, name), place(text, value));
+        let (name, value) = (range_of(text, name), range_of(text, value));
         let colon = name.end + text[name.end..].find(':').map_or(0, |at| at + 1);
         let is_braced = blank(text.get(colon..value.start).unwrap_or_default()).starts_with('{');
         let closing = blank(&text[value.end..]).strip_prefix('}').filter(|_| is_braced);
         let end = closing.map_or(value.end, |rest| text.len() - rest.len());
-        let items = items.iter().map(|item| place(text, item)).collect();
+        let items = items.iter().map(|item| range_of(text, item)).collect();
         Self { field: name.start..end, value, items }
     }
 
@@ -172,7 +172,7 @@ impl<'t> Cut<'t> {
 
     /// The parts of `line` that go. Two with only spaces between them are one.
     fn runs(&self, line: &str) -> Vec<Range<usize>> {
-        let body = place(self.text, line.trim());
+        let body = range_of(self.text, line.trim());
         let clipped = self.gone.iter().map(|cut| cut.start.max(body.start)..cut.end.min(body.end));
         let mut runs: Vec<_> = clipped.filter(|run| !run.is_empty() && !is_comment(line)).collect();
         runs.sort_by_key(|run| run.start);
@@ -186,15 +186,15 @@ impl<'t> Cut<'t> {
     }
 
     fn is_all_gone(&self, line: &str) -> bool {
-        self.runs(line).first() == Some(&place(self.text, line.trim()))
+        self.runs(line).first() == Some(&range_of(self.text, line.trim()))
     }
 
     fn of_lines(&self) -> Vec<Splice> {
         let start = self.gone.iter().map(|cut| cut.start).min().unwrap_or(0);
         let end = self.gone.iter().map(|cut| cut.end).max().unwrap_or(0);
-        let lines = self.lines_from(start).take_while(|line| place(self.text, line).start < end);
+        let lines = self.lines_from(start).take_while(|line| range_of(self.text, line).start < end);
         let of_line = |line: &str| match self.is_all_gone(line) {
-            true => vec![(place(self.text, line), String::new())],
+            true => vec![(range_of(self.text, line), String::new())],
             false => self.runs(line).into_iter().map(|run| self.with_spaces(line, run)).collect(),
         };
         lines.flat_map(of_line).collect()
@@ -202,7 +202,7 @@ impl<'t> Cut<'t> {
 
     /// A run takes the spaces after it along, or those before it if no item follows it.
     fn with_spaces(&self, line: &str, run: Range<usize>) -> Splice {
-        let whole = place(self.text, line.trim_end_matches('\n'));
+        let whole = range_of(self.text, line.trim_end_matches('\n'));
         let (before, after) = (&self.text[whole.start..run.start], &self.text[run.end..whole.end]);
         let (spaces, next) = (indentation(after), after.trim_start().chars().next());
         match (before.trim().is_empty(), next) {
@@ -227,11 +227,11 @@ impl<'t> Cut<'t> {
         let top = self.text[..start].split_inclusive('\n').rev().take_while(is_heading).last()?;
         let is_under = |line: &&str| match list_end {
             _ if line.trim().is_empty() || is_heading(line) => false,
-            Some(end) => place(self.text, line).start < end,
+            Some(end) => range_of(self.text, line).start < end,
             None => indentation(line) >= indentation(&self.text[start..]),
         };
         let mut under = self.lines_from(at).take_while(is_under).filter(|line| !is_comment(line));
-        let comment = place(self.text, top).start..start;
+        let comment = range_of(self.text, top).start..start;
         under.all(|line| self.is_all_gone(line)).then(|| (comment, String::new()))
     }
 }

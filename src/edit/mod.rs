@@ -7,8 +7,8 @@ mod drafts;
 mod encoding;
 mod error;
 mod files;
+mod foreign;
 mod list;
-mod ownership;
 mod range;
 mod save;
 mod splice;
@@ -18,8 +18,8 @@ pub(crate) use drafts::identity;
 pub use drafts::{Draft, Drafts};
 pub use error::EditError;
 pub(crate) use files::Files;
+pub(crate) use foreign::Foreign;
 pub(crate) use list::{List, Side};
-pub(crate) use ownership::Foreign;
 pub use save::replace_file;
 
 /// One replacement in a file.

@@ -4,7 +4,7 @@
 //! exactly the versions that are wanted.
 
 use super::Edit;
-use super::splice::{Splice, comments_of, place, spliced};
+use super::splice::{Splice, comments_of, range_of, spliced};
 use crate::syntax::range_tree::{RangeTree, Shape};
 use crate::syntax::tokens::blank;
 use crate::syntax::{Source, Span};
@@ -17,7 +17,7 @@ impl Edit {
         let tree = RangeTree::parse(range_in(old)?)?;
         let range = rewritten(&tree, &Intervals::of(new));
         debug_assert!(admits_just(&range, &Intervals::of(new)), "{range} is not {new}");
-        let mut new = spliced(old, [(place(old, tree.text), range)]);
+        let mut new = spliced(old, [(range_of(old, tree.text), range)]);
         // After a comment there is a new line for what follows, which is not needed if nothing does.
         if after.trim_start_matches([' ', '\t']).chars().next().is_none_or(|next| next == '\n') {
             new.truncate(new.trim_end().len());
@@ -45,7 +45,7 @@ fn rewritten(tree: &RangeTree<'_>, wanted: &Intervals) -> String {
     let text = tree.text;
     let proposals = match &tree.shape {
         Shape::Bracketed(inner) => {
-            vec![spliced(text, [(place(text, inner.text), rewritten(inner, wanted))])]
+            vec![spliced(text, [(range_of(text, inner.text), rewritten(inner, wanted))])]
         }
         Shape::AnyOf(parts) => Alternatives::of_parts(text, parts).proposals(wanted),
         Shape::Set { operator, versions } => {
@@ -78,7 +78,7 @@ fn with_version_moved(tree: &RangeTree<'_>, new: &Version) -> Vec<String> {
         let moved = aligned(text, version, new.to_string());
         proposals.push(spliced(text, [moved.clone()]));
         if let Some((_, usual)) = [(">", ">="), ("<=", "<")].iter().find(|it| it.0 == operator) {
-            proposals.push(spliced(text, [(place(text, operator), (*usual).into()), moved]));
+            proposals.push(spliced(text, [(range_of(text, operator), (*usual).into()), moved]));
         }
     }
     proposals
@@ -86,7 +86,7 @@ fn with_version_moved(tree: &RangeTree<'_>, new: &Version) -> Vec<String> {
 
 /// Two spaces or more after `old` line something up, which keeps its column as far as there is room.
 fn aligned(text: &str, old: &str, new: String) -> Splice {
-    let range = place(text, old);
+    let range = range_of(text, old);
     match text[range.end..].bytes().take_while(|&byte| byte == b' ').count() {
         spaces @ 2.. => {
             let padding = " ".repeat((spaces + old.len()).saturating_sub(new.len()).max(1));
@@ -121,7 +121,7 @@ fn further(last: &RangeTree<'_>, wanted: &Intervals) -> impl Iterator<Item = Str
 /// Cuts out the `parts` that do not stay, each with the separator after it, or else before it.
 fn cuts(text: &str, parts: &[&str], stays: &[bool]) -> Vec<Splice> {
     let Some(last_staying) = stays.iter().rposition(|&it| it) else { return Vec::new() };
-    let places: Vec<_> = parts.iter().map(|part| place(text, part)).collect();
+    let places: Vec<_> = parts.iter().map(|part| range_of(text, part)).collect();
     let gone = (0..last_staying).filter(|&at| !stays[at]);
     let gone = gone.map(|at| places[at].start..places[at + 1].start);
     let tail = places[last_staying].end..places[places.len() - 1].end;
@@ -132,12 +132,12 @@ fn cuts(text: &str, parts: &[&str], stays: &[bool]) -> Vec<Splice> {
 fn written_anew(old: &RangeTree<'_>, wanted: &Intervals) -> String {
     let mut text = wanted.to_range_like(&old.meaning()).to_string();
     let is_spaced = |(operator, _): &(&str, _)| {
-        old.text[place(old.text, operator).end..].starts_with(char::is_whitespace)
+        old.text[range_of(old.text, operator).end..].starts_with(char::is_whitespace)
     };
     if old.comparisons().first().is_some_and(is_spaced)
         && let Some(tree) = RangeTree::parse(&text)
     {
-        let spaced = |(operator, _)| (place(&text, operator), format!("{operator} "));
+        let spaced = |(operator, _)| (range_of(&text, operator), format!("{operator} "));
         text = spliced(&text, tree.comparisons().into_iter().map(spaced));
     }
     text + &comments_of(old.text)
@@ -207,7 +207,7 @@ impl<'t, 'a> Alternatives<'t, 'a> {
         let mut splices = cuts(self.text, &texts, &stays);
         for (at, member) in self.members.iter().enumerate() {
             if stays[at] && shares[at] != member.admitted {
-                splices.push((place(self.text, member.text), member.rewritten(&shares[at])));
+                splices.push((range_of(self.text, member.text), member.rewritten(&shares[at])));
             }
         }
         spliced(self.text, splices)
@@ -228,7 +228,7 @@ impl<'t, 'a> Alternatives<'t, 'a> {
             Some(tree) => with_version_moved(tree, start),
             None => vec![start.to_string()],
         };
-        let at = place(self.text, neighbour.text);
+        let at = range_of(self.text, neighbour.text);
         let splice = |like: String| match next {
             Some(_) => (at.start..at.start, like + separator),
             None => (at.end..at.end, format!("{separator}{like}")),
@@ -240,7 +240,8 @@ impl<'t, 'a> Alternatives<'t, 'a> {
 
     fn separator(&self) -> &'a str {
         let between = self.members.windows(2).map(|pair| {
-            &self.text[place(self.text, pair[0].text).end..place(self.text, pair[1].text).start]
+            &self.text
+                [range_of(self.text, pair[0].text).end..range_of(self.text, pair[1].text).start]
         });
         between.rev().find(|gap| comments_of(gap).is_empty()).unwrap_or(self.usual_separator)
     }

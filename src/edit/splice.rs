@@ -9,7 +9,7 @@ use crate::syntax::text::is_comment;
 pub(super) type Splice = (Range<usize>, String);
 
 /// Where `part` stands in `text`.
-pub(super) fn place(text: &str, part: &str) -> Range<usize> {
+pub(super) fn range_of(text: &str, part: &str) -> Range<usize> {
     Span::within(text, part).bytes()
 }
 

@@ -6,7 +6,7 @@ use super::{Error, Problem, Resolver};
 use crate::description::Stanza;
 use crate::edit::{Drafts, Files};
 use crate::project::SetAside;
-use crate::request::{Constraint, Scope};
+use crate::request::{Bound, Constraint, Relaxation, Scope};
 
 /// Other circumstances, under which the project's files have to be read again. The default
 /// changes nothing.
@@ -41,6 +41,8 @@ pub(crate) enum Supposition {
     Wish(Constraint),
     /// This package is in this scope of the plan, even if nothing needs it there.
     Kept(Scope<String>, String),
+    /// This end of the bounds that the relaxation covers is lifted.
+    Relaxed(Bound, Relaxation),
     /// Only these of the targets are to be built. The others are there for those to use.
     Alone(Vec<String>),
     /// The targets have just these of their tests and benchmarks on.

@@ -17,7 +17,7 @@ pub(crate) use config::{CabalFolders, Environment, Program, Programs, Repositori
 pub(crate) use config::{Declared, HACKAGE, RepositoryKind, Strategy};
 pub use error::ProjectError;
 pub use files::ProjectFiles;
-pub(crate) use files::{Constraints, Document, Item, ItemKind, Rewrite, SetAside};
+pub(crate) use files::{Document, Item, ItemKind, LeftOut, Rewrite, SetAside};
 pub(crate) use mentions::Mention;
 pub(crate) use recorded_plan::RecordedPlan;
 pub(crate) use resolved::Missing;

@@ -53,6 +53,7 @@ fn suppose(question: &mut Problem, supposition: Supposition) {
             settled.constrain(&Constraint { origin: Origin::Question, ..wish.clone() })
         }
         Supposition::Kept(scope, package) => settled.assumed.push((scope.clone(), package.clone())),
+        Supposition::Relaxed(end, relaxation) => settled.relaxations.add(*end, relaxation.clone()),
         Supposition::Alone(targets) => leave_alone(question, targets),
         Supposition::Stanzas(stanzas) => {
             [Stanza::Tests, Stanza::Benchmarks].into_iter().for_each(|it| settled.disable(it));

@@ -21,6 +21,6 @@ pub(crate) use least::{Retry, drop_and_retry};
 pub(crate) use needs::{Way, candidate_of, named_among, requirements_of, ways_to_need};
 pub(crate) use paths::Paths;
 pub(crate) use pins::{Pin, keeping_most, pinned, thawed};
-pub(crate) use proof::{constraints_against, core, facts, plan_with_any_flag};
+pub(crate) use proof::{constraints_against, core, facts, plan_within_one_flip};
 pub(crate) use versions::{Planned, lowest, main_entry};
 pub(crate) use witness::Witness;

@@ -76,7 +76,7 @@ pub(super) fn fixed_flags<'c>(
 /// A plan of `question`, or else of it with one flag of a local package at its other value.
 ///
 /// A proof holds whatever the flags are that it does not rest on, so only the others are tried.
-pub(crate) fn plan_with_any_flag(question: &Problem) -> Result<Option<Plan>, Error> {
+pub(crate) fn plan_within_one_flip(question: &Problem) -> Result<Option<Plan>, Error> {
     let conflict = match question.answer()? {
         Outcome::Solved(plan) => return Ok(Some(plan)),
         Outcome::Unsatisfiable(conflict) => conflict,

@@ -1,7 +1,7 @@
 //! One package of a plan, and the search for other plans that have other versions of it.
 
 use super::users::UserSearch;
-use super::{Paths, Way, keeping, plan_with_any_flag, supposing, wishing};
+use super::{Paths, Way, keeping, plan_within_one_flip, supposing, wishing};
 use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem};
 use crate::request::{Constraint, Preference, Scope};
@@ -101,7 +101,7 @@ pub(crate) fn lowest(
         base.settled.prefer(&Preference::new(way.used, Range::compared(Operator::AtMost, version)));
     }
     let within = |left: &VersionRange| {
-        let found = plan_with_any_flag(&wishing(&base, [way.wish(left.clone())]))?;
+        let found = plan_within_one_flip(&wishing(&base, [way.wish(left.clone())]))?;
         Ok(found.and_then(|plan| Some((way.entry_in(&plan)?.version.clone(), ()))))
     };
     Ok(furthest(problem, way.used, range, Operator::Less, within)?.map(|(version, ())| version))

@@ -1,4 +1,4 @@
-//! What every write to the user's files goes through before it is saved.
+//! The checks that drafts pass before they are saved. `freeze` has a check of its own for the plans.
 
 use super::{Result, Upkeep, UpkeepError};
 use crate::advice;
@@ -18,10 +18,18 @@ impl Upkeep<'_> {
         }
         let supported = Supported::of(workspace, &Hosts::of(workspace)?)?;
         let drafts = advice::drafted(workspace.files(), workspace.project_file.as_deref(), change)?;
-        self.require_own(&drafts)?;
-        match supported.lost_in(&supported.under(&drafts)?)? {
+        self.require_safe(&drafts, &supported)?;
+        Ok(drafts)
+    }
+
+    /// Requires that `drafts` edit only own files, and that each of the `supported` configurations
+    /// keeps its plan. Gives those configurations under the drafts.
+    pub(super) fn require_safe(&self, drafts: &Drafts, supported: &Supported) -> Result<Supported> {
+        self.require_own(drafts)?;
+        let drafted = supported.under(drafts)?;
+        match supported.lost_in(&drafted)? {
             Some(lost) => Err(UpkeepError::Breaks(lost.name())),
-            None => Ok(drafts),
+            None => Ok(drafted),
         }
     }
 

@@ -169,20 +169,23 @@ pub(crate) fn marks_as_broken(package: &str, range: &VersionRange) -> bool {
 }
 
 impl VersionRange {
-    /// This stretched down to `version`, or up to the end of its major series.
+    /// This, changed as little as its style allows so that it admits `version`.
+    ///
+    /// For 2.0, `>=1 && <2` is stretched to the end of that major series and becomes `>=1 && <2.1`,
+    /// while `^>=1.0` becomes `^>=1.0 || ^>=2.0`. For a lower version, the start moves down to it.
     pub(crate) fn admitting(&self, version: &Version) -> Self {
         let intervals = Intervals::of(self);
-        let start =
+        let start_above =
             intervals.bounds().next().map(|(start, _)| start).filter(|start| version < start);
         let is_list = self.alternatives().len() > 1;
         // `^>=1.0.5` only has to start earlier for 1.0.2.
         let is_caret = matches!(self.alternatives(), [Range::Compare(Operator::Major, _), ..]);
-        let is_new_series =
-            start.is_none_or(|start| is_list && !(is_caret && start.series() == version.series()));
+        let is_new_series = start_above
+            .is_none_or(|start| is_list && !(is_caret && start.series() == version.series()));
         if let Some(listed) = self.with_series_listed(version).filter(|_| is_new_series) {
             return listed;
         }
-        let added = match start {
+        let added = match start_above {
             Some(start) => Interval { low: version.clone(), high: Some(start.clone()) },
             None => {
                 let ends = intervals.bounds().filter_map(|(_, end)| end);

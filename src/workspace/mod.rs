@@ -38,7 +38,7 @@ use std::sync::Arc;
 use crate::description::{Compiler, PackageFile};
 use crate::edit::{Drafts, Files, Foreign};
 use crate::problem::{Error, Problem, Resolver, Target, Variation};
-use crate::project::{Constraints, Environment, Project, ProjectFiles};
+use crate::project::{Environment, LeftOut, Project, ProjectFiles};
 use crate::request::Request;
 pub use error::WorkspaceError;
 pub use event::{Event, Note};
@@ -163,7 +163,7 @@ impl Workspace {
 
     /// Whether the pins of the freeze file are set aside.
     pub(crate) fn is_thawed(&self) -> bool {
-        self.contents.set_aside.constraints >= Constraints::Frozen
+        self.contents.set_aside.constraints >= LeftOut::FreezePins
     }
 
     pub(crate) fn environment(&self) -> &Environment {

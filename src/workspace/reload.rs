@@ -42,16 +42,19 @@ impl Contents {
         let environment =
             self.loader.environment(found.project().map_or(&[], |project| &project.supplies))?;
         let resolver = self.resolver_in(&environment, resolver, request.availability)?;
-        let asked = self.loader.request(&found, set_aside)?;
-        let request = match set_aside.personal && !self.set_aside.personal {
+        let from_new_files = self.loader.request(&found, set_aside)?;
+        // What the caller has changed in the request is personal too, and so goes or stays with that.
+        let request = if set_aside.personal && !self.set_aside.personal {
             // These say how this run solves, and not what it asks for.
-            true => Request {
+            Request {
                 availability: request.availability,
                 allow_test_cycles: request.allow_test_cycles,
                 stop: request.stop.clone(),
-                ..asked
-            },
-            false => request.rebased(&self.loader.request(&self.found, self.set_aside)?, asked),
+                ..from_new_files
+            }
+        } else {
+            let from_old_files = self.loader.request(&self.found, self.set_aside)?;
+            request.rebased(&from_old_files, from_new_files)
         };
         let contents = Self { loader: self.loader.clone(), found, environment, set_aside };
         Ok(contents.into_workspace(resolver, request))

@@ -6,7 +6,6 @@ use cabalier::upkeep::{Amendment, Finding, FindingKind};
 use serde_json::json;
 
 use super::Reply;
-use super::write::{diff, save};
 use crate::cli::args::Audit;
 use crate::cli::prose::{self, BOLD};
 use crate::cli::status::Failure;
@@ -28,10 +27,15 @@ pub(super) fn run(
         Some(kinds) => {
             let Amendment { drafts, notes, .. } = upkeep.amend(&audit, kinds)?;
             reply.note_all(notes);
-            save(&drafts)?;
-            Some(diff(&drafts))
-                .filter(|diff| !diff.is_empty())
-                .map_or("Nothing was written.\n".to_owned(), |diff| format!("Wrote:\n{diff}"))
+            reply.save(&drafts)?;
+            let (chosen, others): (Vec<_>, Vec<_>) =
+                editable(&audit.findings).partition(|kind| kinds.contains(kind));
+            let outcome = match &*reply.answer.saved {
+                "" => "Nothing was written.\n",
+                diff => diff,
+            };
+            let after = caveat(&chosen).into_iter().chain(advice(others, "other "));
+            outcome.to_owned() + &String::from_iter(after.map(|line| prose::wrapped(&line, "", "")))
         }
         None => summary(&audit.findings),
     };
@@ -70,20 +74,28 @@ fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
 }
 
 fn summary(findings: &[Finding]) -> String {
-    let mut kinds: Vec<_> = findings
-        .iter()
-        .filter(|finding| !finding.edits.is_empty())
-        .map(|finding| finding.kind)
-        .collect();
+    let count = match findings.len() {
+        0 => "No findings.".to_owned(),
+        1 => "1 finding.".to_owned(),
+        count => format!("{count} findings."),
+    };
+    let kinds: Vec<_> = editable(findings).collect();
+    let sentences = [Some(count), advice(kinds.clone(), ""), caveat(&kinds)].into_iter().flatten();
+    prose::wrapped(&Vec::from_iter(sentences).join(" "), "", "")
+}
+
+/// The kind of each finding that has edits. Findings of one kind stand together.
+fn editable(findings: &[Finding]) -> impl Iterator<Item = FindingKind> {
+    findings.iter().filter(|finding| !finding.edits.is_empty()).map(|finding| finding.kind)
+}
+
+fn advice(mut kinds: Vec<FindingKind>, which: &str) -> Option<String> {
     kinds.dedup();
     let words = Vec::from_iter(kinds.iter().map(ToString::to_string)).join(",");
-    let advice =
-        if kinds.is_empty() { String::new() } else { format!(" --write={words} makes the edits.") };
+    (!kinds.is_empty()).then(|| format!("--write={words} makes the {which}edits."))
+}
+
+fn caveat(kinds: &[FindingKind]) -> Option<String> {
     let widens = kinds.contains(&FindingKind::UpperBound);
-    let caveat = if widens { " A plan is no promise that the code compiles." } else { "" };
-    match findings.len() {
-        0 => "No findings.\n".to_owned(),
-        1 => prose::wrapped(&format!("1 finding.{advice}{caveat}"), "", ""),
-        count => prose::wrapped(&format!("{count} findings.{advice}{caveat}"), "", ""),
-    }
+    widens.then(|| "A plan is no promise that the code compiles.".to_owned())
 }

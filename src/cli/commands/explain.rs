@@ -103,7 +103,7 @@ fn why(problem: &Problem, plan: &Plan, package: &str) -> Result<Both, Failure> {
 }
 
 fn why_not(
-    reply: &Reply<'_>,
+    reply: &mut Reply<'_>,
     workspace: &Workspace,
     problem: &Problem,
     plan: &Plan,

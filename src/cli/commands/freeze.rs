@@ -6,7 +6,7 @@ use cabalier::upkeep::{Freeze, FreezeOptions, PinChange};
 use serde_json::json;
 
 use super::Reply;
-use super::write::{diff, save};
+use super::write::diff;
 use crate::cli::status::Failure;
 use crate::cli::{args, prose};
 
@@ -28,7 +28,7 @@ pub(super) fn run(
     let is_changed = freeze.drafts.changed().next().is_some();
     reply.answer.fails_check = is_check && is_changed;
     if !is_check {
-        save(&freeze.drafts)?;
+        reply.save(&freeze.drafts)?;
     }
     reply.note_all(&freeze.caps);
     if freeze.has_left_state {

@@ -14,7 +14,7 @@ use crate::cli::{diff, interrupt, output, prose};
 impl Reply<'_> {
     /// Under `explain --write`, makes a fix, and says what has become of it.
     pub(super) fn write_fix(
-        &self,
+        &mut self,
         workspace: &Workspace,
         explanation: &Explanation,
     ) -> Result<String, Failure> {
@@ -33,7 +33,7 @@ impl Reply<'_> {
             change.ok_or_else(|| refusal("is a change of options, which no file holds"))?;
         match Upkeep::from(workspace.clone()).fixed(change) {
             Ok(drafts) => {
-                save(&drafts)?;
+                self.save(&drafts)?;
                 Ok(format!("\nWrote fix {number}, and there is a solution now:\n{}", diff(&drafts)))
             }
             Err(UpkeepError::NoProject) => {
@@ -71,24 +71,23 @@ impl Reply<'_> {
             false => Ok(()),
         }
     }
-}
 
-/// Ctrl-C takes effect once all the files are saved, or none, and once it is said which.
-pub(super) fn save(drafts: &Drafts) -> Result<(), Failure> {
-    if drafts.changed().next().is_none() {
-        return Ok(());
-    }
-    interrupt::deferred(|| {
-        let saved = drafts.save().map_err(Failure::from);
-        if interrupt::is_pending() {
-            output::tell(
-                &saved
-                    .as_ref()
-                    .map_or_else(prose::failure, |()| format!("Wrote:\n{}", diff(drafts))),
-            );
+    /// Ctrl-C takes effect once all the files are saved, or none, and once it is said which.
+    pub(super) fn save(&mut self, drafts: &Drafts) -> Result<(), Failure> {
+        if drafts.changed().next().is_none() {
+            return Ok(());
         }
-        saved
-    })
+        let report = format!("Wrote:\n{}", diff(drafts));
+        interrupt::deferred(|| {
+            let saved = drafts.save().map_err(Failure::from);
+            if interrupt::is_pending() {
+                output::tell(&saved.as_ref().map_or_else(prose::failure, |()| report.clone()));
+            }
+            saved
+        })?;
+        self.answer.saved = report;
+        Ok(())
+    }
 }
 
 /// Whether two paths lead to one regular file, through any kind of link, or would once it is made.

@@ -21,7 +21,7 @@ use crate::syntax::Condition;
 pub(crate) use document::{Document, Item, ItemKind};
 use reader::Reader;
 pub(crate) use rewrite::Rewrite;
-pub(crate) use set_aside::{Constraints, SetAside};
+pub(crate) use set_aside::{LeftOut, SetAside};
 use setting::{Block, FileKind, FileRole, Setting};
 
 const PROJECT_FILE: &str = "cabal.project";

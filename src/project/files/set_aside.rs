@@ -14,29 +14,31 @@ pub(crate) struct SetAside {
     pub(crate) personal: bool,
     /// The `index-state` of the freeze file.
     pub(crate) frozen_state: bool,
-    pub(crate) constraints: Constraints,
+    pub(crate) constraints: LeftOut,
 }
 
 /// Which constraints are left out. Each includes those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Constraints {
+pub(crate) enum LeftOut {
     #[default]
-    None,
+    Nothing,
     /// The pins of the freeze file.
-    Frozen,
+    FreezePins,
     /// Exact versions in any file, and imported snapshots.
-    Pins,
+    AllPins,
     /// All that limit which release is chosen.
-    All,
+    AllLimits,
 }
 
 impl SetAside {
+    pub(crate) const NOTHING: Self =
+        Self { personal: false, frozen_state: false, constraints: LeftOut::Nothing };
+
     /// All that `freeze` has recorded.
     pub(crate) const FROZEN: Self =
-        Self { personal: false, frozen_state: true, constraints: Constraints::Frozen };
+        Self { personal: false, frozen_state: true, constraints: LeftOut::FreezePins };
 
-    pub(crate) const PERSONAL: Self =
-        Self { personal: true, frozen_state: false, constraints: Constraints::None };
+    pub(crate) const PERSONAL: Self = Self { personal: true, ..Self::NOTHING };
 
     /// What either leaves out.
     pub(crate) fn and(self, other: Self) -> Self {
@@ -69,11 +71,11 @@ impl SetAside {
 
     fn leaves_out(self, entry: &Entry, property: &Property) -> bool {
         let from = match (entry.role.kind, property) {
-            _ if entry.as_pin().is_some() => Constraints::Frozen,
+            _ if entry.as_pin().is_some() => LeftOut::FreezePins,
             (_, Property::Flags(_) | Property::Tests | Property::Benchmarks) => return false,
-            (FileKind::Snapshot, _) => Constraints::Pins,
-            _ if is_pin(property) => Constraints::Pins,
-            _ => Constraints::All,
+            (FileKind::Snapshot, _) => LeftOut::AllPins,
+            _ if is_pin(property) => LeftOut::AllPins,
+            _ => LeftOut::AllLimits,
         };
         self.constraints >= from
     }

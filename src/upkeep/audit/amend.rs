@@ -8,7 +8,6 @@ use super::{Audit, Audited, Finding, FindingKind};
 use crate::configurations::Hosts;
 use crate::edit::{Drafts, Edit};
 use crate::project::Rewrite;
-use crate::query::{self, Retry};
 use crate::upkeep::{Result, Upkeep, UpkeepError};
 
 /// The kinds that are acted on together, in this order. Wider bounds come first, as they bring new
@@ -31,7 +30,7 @@ pub struct Amendment {
 }
 
 impl Upkeep<'_> {
-    /// The drafts of [`Self::amend`].
+    /// The drafts of [`Self::amend`], without its notes.
     pub fn amended(&self, audit: &Audit, kinds: &[FindingKind]) -> Result<Drafts> {
         Ok(self.amend(audit, kinds)?.drafts)
     }
@@ -42,11 +41,11 @@ impl Upkeep<'_> {
     pub fn amend(&self, audit: &Audit, kinds: &[FindingKind]) -> Result<Amendment> {
         let hosts = Hosts::of(&self.workspace)?;
         let (mut audited, _) = Audited::new(self, &hosts, audit.is_tested_with)?;
-        let mut findings = Findings { audit, kinds, is_first: true };
+        let mut selection = Selection { audit, kinds, has_same_files: true };
         loop {
             let mut notes = Vec::new();
-            match audited.after_next_round(&findings, &mut notes)? {
-                Some(amended) => (audited, findings.is_first) = (amended, false),
+            match audited.after_next_round(&selection, &mut notes)? {
+                Some(amended) => (audited, selection.has_same_files) = (amended, false),
                 None => return Ok(Amendment { drafts: audited.workspace.files().drafts(), notes }),
             }
         }
@@ -54,19 +53,19 @@ impl Upkeep<'_> {
 }
 
 /// Which findings to act on.
-struct Findings<'f> {
+struct Selection<'f> {
     audit: &'f Audit,
     kinds: &'f [FindingKind],
     /// Whether the files are still those that `audit` is about.
-    is_first: bool,
+    has_same_files: bool,
 }
 
-impl Findings<'_> {
+impl Selection<'_> {
     fn of_round(&self, round: &[FindingKind], audited: &Audited<'_>) -> Result<Vec<Finding>> {
         let is_chosen = |kind: &FindingKind| round.contains(kind) && self.kinds.contains(kind);
         let mut findings = match round[0] {
             _ if !round.iter().any(is_chosen) => Vec::new(),
-            _ if self.is_first => self.audit.findings.clone(),
+            _ if self.has_same_files => self.audit.findings.clone(),
             FindingKind::UpperBound => audited.upper_bound_findings()?,
             FindingKind::LowerBound => audited.lower_bound_findings()?,
             _ => audited.setting_findings()?,
@@ -75,12 +74,12 @@ impl Findings<'_> {
             all.iter().filter(|other| other.is_like(like)).count()
         };
         let is_taken_out = |finding: &Finding| {
-            count(&self.audit.findings, finding) < count(&self.audit.made, finding)
+            count(&self.audit.findings, finding) < count(&self.audit.original_findings, finding)
         };
         findings.retain(|finding| {
             is_chosen(&finding.kind)
                 && !finding.edits.is_empty()
-                && (self.is_first || !is_taken_out(finding))
+                && (self.has_same_files || !is_taken_out(finding))
         });
         Ok(findings)
     }
@@ -91,11 +90,11 @@ impl Audited<'_> {
     /// get a note.
     fn after_next_round(
         &self,
-        findings: &Findings<'_>,
+        selection: &Selection<'_>,
         notes: &mut Vec<String>,
     ) -> Result<Option<Self>> {
         for round in ROUNDS {
-            let findings = findings.of_round(round, self)?;
+            let findings = selection.of_round(round, self)?;
             if let Some(amended) = self.acting_on_most(&findings, notes)? {
                 return Ok(Some(amended));
             }
@@ -113,42 +112,29 @@ impl Audited<'_> {
         if findings.is_empty() {
             return Ok(None);
         }
-        if let Ok(amended) = self.acting_on(findings.iter())? {
-            return Ok(Some(amended));
+        match self.acting_on(&Vec::from_iter(findings)) {
+            Err(UpkeepError::Breaks(_)) => {}
+            amended => return amended.map(Some),
         }
-        let mut best = None;
-        query::drop_and_retry::<_, UpkeepError>(
-            Vec::from_iter(0..findings.len()),
-            |&tried, left| {
-                let chosen =
-                    (0..findings.len()).filter(|at| !left.contains(at)).map(|at| &findings[at]);
-                Ok(match self.acting_on(chosen)? {
-                    Ok(amended) => {
-                        best = Some(amended);
-                        Retry::Needless
-                    }
-                    Err(lost) => {
-                        notes.push(note(&findings[tried], lost));
-                        Retry::Needed
-                    }
-                })
-            },
-        )?;
+        let (mut chosen, mut best) = (Vec::new(), None);
+        for finding in findings {
+            match self.acting_on(&[&chosen[..], &[finding]].concat()) {
+                Err(loss @ UpkeepError::Breaks(_)) => notes.push(note(finding, &loss)),
+                amended => {
+                    best = Some(amended?);
+                    chosen.push(finding);
+                }
+            }
+        }
         Ok(best)
     }
 
-    /// The inner error is the name of a configuration that would lose its plan.
-    fn acting_on<'f>(
-        &self,
-        findings: impl Iterator<Item = &'f Finding>,
-    ) -> Result<Result<Self, String>> {
+    /// The project with the edits of `findings` drafted, unless that is not safe.
+    fn acting_on(&self, findings: &[&Finding]) -> Result<Self> {
         let mut drafts = self.workspace.files().drafts();
-        drafts.edit(&edits_of(findings))?;
-        let supported = self.supported.under(&drafts)?;
-        if let Some(lost) = self.supported.lost_in(&supported)? {
-            return Ok(Err(lost.name()));
-        }
-        Ok(Ok(Self { workspace: self.workspace.with_drafts(&drafts)?, supported, ..*self }))
+        drafts.edit(&edits_of(findings.iter().copied()))?;
+        let supported = self.upkeep.require_safe(&drafts, &self.supported)?;
+        Ok(Self { workspace: self.workspace.with_drafts(&drafts)?, supported, ..*self })
     }
 }
 
@@ -158,11 +144,7 @@ fn edits_of<'f>(findings: impl Iterator<Item = &'f Finding>) -> Vec<Edit> {
     others.iter().flat_map(|finding| finding.edits.clone()).chain(removal.edits()).collect()
 }
 
-fn note(finding: &Finding, lost: String) -> String {
+fn note(finding: &Finding, loss: &UpkeepError) -> String {
     let subject = finding.subject.as_ref().or(finding.package.as_ref()).map_or("", String::as_str);
-    format!(
-        "the {} finding about {subject} is left, as {}",
-        finding.kind,
-        UpkeepError::Breaks(lost)
-    )
+    format!("the {} finding about {subject} is left, as {loss}", finding.kind)
 }

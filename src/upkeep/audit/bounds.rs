@@ -3,6 +3,8 @@
 //! Bounds are published, so each package is judged as its users get it. That is alone, but for the
 //! packages of the project that it needs, and without what only the project asks for.
 
+use std::path::Path;
+
 use indexmap::IndexMap;
 
 use super::{Audited, Finding, FindingKind};
@@ -60,6 +62,10 @@ impl<'f> Place<'f> {
 
     pub(super) fn range(&self) -> &'f VersionRange {
         &self.dependency.range
+    }
+
+    pub(super) fn path(&self) -> &'f Path {
+        Path::new(self.file.source().name())
     }
 
     pub(super) fn location(&self) -> Location {
@@ -155,7 +161,7 @@ pub(super) fn plan_through(
     way: &Way<'_>,
     question: &Problem,
 ) -> Result<Option<Plan>, Error> {
-    let plan = query::plan_with_any_flag(question)?;
+    let plan = query::plan_within_one_flip(question)?;
     Ok(plan.filter(|plan| {
         plan.top_level(place.user())
             .is_some_and(|user| place.applies(way, question.toolchain(), &user.flags))

@@ -7,7 +7,7 @@ use super::{Audited, Finding, FindingKind};
 use crate::configurations::Reading;
 use crate::explain;
 use crate::problem::{Error, Problem};
-use crate::project::{Constraints, SetAside};
+use crate::project::{LeftOut, SetAside};
 use crate::query::{self, Way};
 use crate::upkeep::Result;
 use crate::version::{Operator, Range, Version, VersionRange};
@@ -43,7 +43,7 @@ impl Audited<'_> {
 
     /// Old compilers come first, as they are the likeliest to have a plan with an old release.
     fn unconstrained_readings(&self) -> Result<Vec<Reading>> {
-        let set_aside = SetAside { constraints: Constraints::All, ..SetAside::FROZEN };
+        let set_aside = SetAside { constraints: LeftOut::AllLimits, ..SetAside::FROZEN };
         let mut readings = self.readings(set_aside)?;
         // At the index state of the freeze file, a release may not have had its bounds revised yet.
         let state = |reading: &Reading| reading.workspace.environment().repositories.states.clone();

@@ -2,9 +2,11 @@
 //!
 //! A bound takes this way from a finding to the saved file:
 //!
-//! 1. `lower_bounds` or `upper_bounds` judges it for its own package, on every host.
+//! 1. `lower_bounds` or `upper_bounds` judges it for its own package. A lower bound is raised if no
+//!    host has a plan with its lowest release, and an upper bound widened if one host has a plan with
+//!    the newest.
 //! 2. `bounds` makes the [`Finding`], whose edit [`Edit::of_range`](crate::edit::Edit) has written.
-//! 3. `amend` turns the edits into drafts, and checks every supported configuration under those.
+//! 3. `amend` turns the edits into drafts, and has `write` check them.
 //! 4. The caller [saves](crate::edit::Drafts::save) the drafts.
 
 mod finding;
@@ -30,8 +32,8 @@ pub struct Audit {
     pub findings: Vec<Finding>,
     /// What could not be checked, and so may have kept a finding from being made.
     pub notes: Vec<String>,
-    /// The findings as they were made, to tell which the caller has taken out.
-    made: Vec<Finding>,
+    /// To tell which findings the caller has taken out.
+    original_findings: Vec<Finding>,
     is_tested_with: bool,
 }
 
@@ -62,7 +64,7 @@ impl Upkeep<'_> {
         findings.sort_by_key(|finding| finding.kind);
         let notes = Vec::from_iter(note_on_unchecked(&hosts));
         Ok(Report::Solved(Audit {
-            made: findings.clone(),
+            original_findings: findings.clone(),
             findings,
             notes,
             is_tested_with: tested_with,

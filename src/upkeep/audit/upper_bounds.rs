@@ -1,6 +1,9 @@
 //! Upper bounds that exclude a newest release which their package could have.
+//!
+//! One host on which a plan has that release is enough. A wider bound takes no plan from the others.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
@@ -10,9 +13,8 @@ use crate::configurations::Reading;
 use crate::description::Occurrence;
 use crate::edit::Drafts;
 use crate::listing::some_of;
-use crate::plan::Plan;
-use crate::problem::{Error, Problem, Variation};
-use crate::project::{Constraints, SetAside};
+use crate::problem::{Error, Problem, Supposition, Variation};
+use crate::project::{LeftOut, SetAside};
 use crate::query::{self, Way};
 use crate::request::{Bound, Relaxation, Scope};
 use crate::upkeep::Result;
@@ -26,10 +28,19 @@ struct Tight<'p> {
     newest: Version,
 }
 
+impl<'p> Tight<'p> {
+    fn narrowed(&self, places: Vec<&'p Place<'p>>) -> Self {
+        Self { places, newest: self.newest.clone() }
+    }
+}
+
+/// The releases that a plan with the newest one has in place of later ones.
+type Downgrades = Vec<(String, Version)>;
+
 impl Audited<'_> {
     pub(super) fn upper_bound_findings(&self) -> Result<Vec<Finding>> {
         let mut readings =
-            self.readings(SetAside { constraints: Constraints::Pins, ..SetAside::FROZEN })?;
+            self.readings(SetAside { constraints: LeftOut::AllPins, ..SetAside::FROZEN })?;
         // After the current compiler, the newest is the likeliest to have a plan with a new release.
         let own = self.workspace.resolver.toolchain().compiler();
         let compiler = |reading: &Reading| reading.problem.toolchain().compiler().clone();
@@ -43,39 +54,56 @@ impl Audited<'_> {
         Ok(self.bound_findings(FindingKind::UpperBound, bounds.into_iter().flatten().collect()))
     }
 
-    /// Those of the bounds that give their packages the newest release, if just they are widened.
     fn widened_bounds<'p>(
         &self,
         tight: &Tight<'p>,
         readings: &[Reading],
     ) -> Result<Vec<NewBound<'p>>> {
         let Tight { places, newest } = tight;
-        let widened = |place: &Place<'_>| place.range().admitting(newest);
-        let mut drafts = self.workspace.files().drafts();
-        drafts
-            .edit(&Vec::from_iter(places.iter().filter_map(|place| place.edit(&widened(place)))))?;
-        let mut texts = vec![None; places.len()];
-        for reading in readings {
-            let mut trial = WiderOnHost { tight, reading, drafts: &drafts, drafted: None };
-            for (place, text) in places.iter().zip(&mut texts).filter(|(_, text)| text.is_none()) {
-                *text = trial.text_for(place)?;
-            }
+        let mut confirmed = self.confirmed(tight, readings)?;
+        // A foreign file is never edited, so a bound in an own file must be right without that edit.
+        let is_own = |place: &Place<'_>| self.workspace.foreign(place.path()).is_none();
+        if !confirmed.iter().all(|(place, _)| is_own(place)) {
+            let own = places.iter().copied().filter(|place| is_own(place)).collect();
+            confirmed.retain(|(place, _)| !is_own(place));
+            confirmed.splice(..0, self.confirmed(&tight.narrowed(own), readings)?);
         }
-        let bound = |(&place, text): (&&'p Place<'p>, Option<String>)| {
-            Some(NewBound {
-                place,
-                version: newest.clone(),
-                new_range: widened(place),
-                text: text?,
-            })
+        let downgrades = confirmed.iter().flat_map(|(_, downgrades)| downgrades).collect();
+        let text = text(places[0].used(), newest, downgrades);
+        let widened = |(place, _): &(&'p Place<'p>, _)| NewBound {
+            place,
+            version: newest.clone(),
+            new_range: place.range().admitting(newest),
+            text: text.clone(),
         };
-        let bounds: Vec<_> = places.iter().zip(texts).filter_map(bound).collect();
-        if bounds.is_empty() || bounds.len() == places.len() {
-            return Ok(bounds);
+        Ok(confirmed.iter().map(widened).collect())
+    }
+
+    /// Those of the bounds that give their packages the newest release, if just they are widened.
+    fn confirmed<'p>(
+        &self,
+        tight: &Tight<'p>,
+        readings: &[Reading],
+    ) -> Result<Vec<(&'p Place<'p>, Downgrades)>> {
+        let widening = |place: &&Place<'_>| place.edit(&place.range().admitting(&tight.newest));
+        let mut drafts = self.workspace.files().drafts();
+        drafts.edit(&Vec::from_iter(tight.places.iter().filter_map(widening)))?;
+        let on_host = |reading| WiderOnHost { tight, reading, drafts: &drafts, drafted: None };
+        let mut hosts: Vec<_> = readings.iter().map(on_host).collect();
+        let mut confirmed = Vec::new();
+        for &place in &tight.places {
+            let mut plans = hosts.iter_mut().map(|host| host.plan_with_newest(place));
+            let first = plans.find_map(Result::transpose).transpose()?;
+            confirmed.extend(first.map(|downgrades| (place, downgrades)));
+        }
+        if confirmed.is_empty() || confirmed.len() == tight.places.len() {
+            return Ok(confirmed);
         }
         // The plans that were found may rest on widening one of the others.
-        let places = bounds.iter().map(|bound| bound.place).collect();
-        self.widened_bounds(&Tight { places, newest: newest.clone() }, readings)
+        self.confirmed(
+            &tight.narrowed(confirmed.iter().map(|(place, _)| *place).collect()),
+            readings,
+        )
     }
 }
 
@@ -88,12 +116,13 @@ fn tight_bounds<'p>(places: &'p [Place<'p>], problem: &Problem) -> Result<Vec<Ti
         let Some(newest) = releases.into_iter().rfind(|release| preferred.contains(release)) else {
             continue;
         };
-        let is_below = |range: &VersionRange| {
+        // A hole, as in `<2 || >2.0`, is there on purpose, and so is a range that admits nothing.
+        let ends_before_newest = |range: &VersionRange| {
             !range.contains(&newest)
                 && !Bound::Lower.excludes(range, &newest)
                 && !Intervals::of(range).is_empty()
         };
-        places.retain(|place| is_below(place.range()) && !selects_a_branch(place));
+        places.retain(|place| ends_before_newest(place.range()) && !selects_a_branch(place));
         all.extend((!places.is_empty()).then_some(Tight { places, newest }));
     }
     Ok(all)
@@ -125,24 +154,18 @@ struct WiderOnHost<'t> {
     tight: &'t Tight<'t>,
     reading: &'t Reading,
     drafts: &'t Drafts,
-    /// The reading under the drafts, once it has been needed.
+    /// The reading under the drafts. It is `None` until it is needed, and holds `None` if the
+    /// project cannot be read that way.
     drafted: Option<Option<Reading>>,
 }
 
 impl WiderOnHost<'_> {
-    /// The finding in words, if a plan has the newest release where `place` applies.
-    fn text_for(&mut self, place: &Place<'_>) -> Result<Option<String>> {
+    /// What a plan gives up to have the newest release where `place` applies, if there is one.
+    fn plan_with_newest(&mut self, place: &Place<'_>) -> Result<Option<Downgrades>> {
         let (used, newest) = (place.used(), &self.tight.newest);
         let exactly = Range::exactly(newest);
-        if self
-            .reading
-            .problem
-            .catalog
-            .named(used)
-            .map_err(Error::from)?
-            .within(&exactly)
-            .is_empty()
-        {
+        let package = self.reading.problem.catalog.named(used).map_err(Error::from)?;
+        if package.within(&exactly).is_empty() {
             return Ok(None);
         }
         let Some(problem) = alone(self.reading, place.user())? else { return Ok(None) };
@@ -154,13 +177,14 @@ impl WiderOnHost<'_> {
                     [way.wish(exactly.clone())],
                 )
             };
-            if !self.may_have_plan(way, with_newest(&problem))? {
+            if !self.may_have_plan(way, &with_newest(&problem))? {
                 continue;
             }
             let Some(drafted) = self.drafted_alone(place.user())? else { return Ok(None) };
             if let Some(plan) = plan_through(place, way, &with_newest(&drafted))? {
                 let before = query::supposing(&problem, way.suppositions()).plan()?;
-                return Ok(Some(text(used, newest, before.as_ref(), &plan)));
+                let downgrades = before.map(|before| query::downgrades(&before, &plan));
+                return Ok(Some(downgrades.unwrap_or_default()));
             }
         }
         Ok(None)
@@ -169,14 +193,12 @@ impl WiderOnHost<'_> {
     /// Changed descriptions have to be lowered anew, and most bounds turn out to be right. So the
     /// bounds are first lifted as `--allow-newer` would, which costs one search. It cannot lift
     /// those on tools.
-    fn may_have_plan(&self, way: &Way<'_>, mut question: Problem) -> Result<bool, Error> {
-        for place in &self.tight.places {
-            question
-                .settled
-                .relaxations
-                .add(Bound::Upper, Relaxation::between(place.user(), way.used));
-        }
-        Ok(way.scope != Scope::TopLevel || query::plan_with_any_flag(&question)?.is_some())
+    fn may_have_plan(&self, way: &Way<'_>, question: &Problem) -> Result<bool, Error> {
+        let lifted = |place: &&Place<'_>| {
+            Supposition::Relaxed(Bound::Upper, Relaxation::between(place.user(), way.used))
+        };
+        let question = query::supposing(question, self.tight.places.iter().map(lifted));
+        Ok(way.scope != Scope::TopLevel || query::plan_within_one_flip(&question)?.is_some())
     }
 
     fn drafted_alone(&mut self, package: &str) -> Result<Option<Problem>> {
@@ -184,14 +206,16 @@ impl WiderOnHost<'_> {
             self.drafted =
                 Some(Reading::of(&self.reading.workspace, &Variation::with(self.drafts))?);
         }
-        let drafted = self.drafted.iter().flatten().next();
-        Ok(drafted.map(|reading| alone(reading, package)).transpose()?.flatten())
+        match &self.drafted {
+            Some(Some(reading)) => Ok(alone(reading, package)?),
+            _ => Ok(None),
+        }
     }
 }
 
-fn text(used: &str, newest: &Version, before: Option<&Plan>, plan: &Plan) -> String {
-    let older = before.map(|before| query::downgrades(before, plan)).unwrap_or_default();
-    let older: Vec<_> = older.iter().map(|(name, version)| format!("{name}-{version}")).collect();
+fn text(used: &str, newest: &Version, downgrades: BTreeSet<&(String, Version)>) -> String {
+    let older =
+        Vec::from_iter(downgrades.iter().map(|(name, version)| format!("{name}-{version}")));
     let cost =
         (!older.is_empty()).then(|| format!(" That plan goes back to {}.", some_of(older, "more")));
     format!(
