@@ -261,3 +261,92 @@ fn a_finding_names_the_downgrades_of_each_package_that_has_the_bound() {
     let said = project.run("audit all").1.replace("\n ", "");
     assert!(said.contains("back to aux-1"), "{said}");
 }
+
+#[test]
+fn a_package_that_only_other_hosts_have_names_hosts_too() {
+    let other = |fields, needs| {
+        format!("cabal-version: 3.0\nname: other\nversion: 1\n{fields}library\n{needs}\n")
+    };
+    for (condition, text) in [
+        ("impl(ghc <9.6)", other("tested-with: GHC ==9.4.8\n", "  build-depends: kit")),
+        ("os(windows)", other("", "  if arch(i386)\n    build-depends: kit")),
+    ] {
+        let settings =
+            format!("packages: .\nallow-newer: kit:base\nif {condition}\n  packages: other\n");
+        let project = Project::new(&[
+            ("cabal.project", &settings),
+            ("demo.cabal", &needing("log")),
+            ("other/other.cabal", &text),
+        ]);
+        assert_eq!(project.run("audit --write --os=linux --arch=x86_64").0, 0);
+        assert_eq!(project.file("cabal.project"), settings);
+    }
+}
+
+#[test]
+fn a_pin_that_moves_here_stays_for_a_host_that_needs_it() {
+    for (needs, arguments) in [("log >=2", "freeze"), ("log", "freeze --upgrade")] {
+        let text = needing(&format!(
+            "base\n  if os(windows)\n    build-depends: log <2\n  else\n    build-depends: {needs}"
+        ));
+        let project = Project::new(&[
+            ("demo.cabal", &text),
+            ("cabal.project.freeze", "constraints: any.log ==1\n"),
+        ]);
+        let (status, said) = project.run(&format!("{arguments} --os=linux"));
+        assert!(status == 0 && said.contains("also serves other supported hosts"), "{said}");
+        assert!(project.run("plan --os=linux").1.contains("log-2"));
+        assert!(
+            project
+                .file("cabal.project.freeze")
+                .contains("if os(windows)\n  constraints: any.log ==1")
+        );
+        assert_eq!(project.run(&format!("{arguments} --os=linux --check")).0, 0);
+    }
+}
+
+#[test]
+fn a_new_pin_spares_the_other_compilers_of_the_file() {
+    let tested = |needs| needing(needs).replace("library", "tested-with: GHC ==9.4.8\nlibrary");
+    let project = Project::new(&[("demo.cabal", &tested("base"))]);
+    assert_eq!(project.run("freeze --for=ghc-9.4.8 --for=ghc-9.6.4").0, 0);
+    write(&project.0.path().join("demo.cabal"), &tested("base, template-haskell"));
+    assert_eq!(project.run("freeze").0, 0);
+    assert_eq!(project.run("audit --tested-with --check"), (0, "No findings.\n".to_owned()));
+}
+
+#[test]
+fn freeze_says_if_a_value_of_a_flag_loses_its_plan() {
+    let text = format!(
+        "{HEAD}flag old\n  manual: True\n  default: False\nlibrary\n  build-depends: log\n  \
+         if flag(old)\n    build-depends: log <2\n"
+    );
+    let pins = "constraints: any.log ==1\n";
+    let project = Project::new(&[("demo.cabal", &text), ("cabal.project.freeze", pins)]);
+    let said = project.run("freeze --upgrade").1;
+    assert!(said.contains("with +old for demo has a plan under the old pins, but not"), "{said}");
+}
+
+#[test]
+fn pins_that_hold_stay_apart_for_named_hosts() {
+    let pins = "if os(windows)\n  constraints: any.log ==1\nelse\n  constraints: any.log ==2\n";
+    let project = Project::new(&[("demo.cabal", &needing("log")), ("cabal.project.freeze", pins)]);
+    assert_eq!(project.run("freeze --check --for=linux --for=windows").0, 0);
+}
+
+#[test]
+fn the_tested_packages_stand_in_for_a_project_that_a_compiler_cannot_build() {
+    let own = format!(
+        "{HEAD}tested-with: GHC ==9.4.8 || ==9.6.4\nflag logs\nlibrary\n  if flag(logs)\n    \
+         build-depends: log\n"
+    );
+    let project = Project::new(&[
+        ("cabal.project", "packages: . new"),
+        ("demo.cabal", &own),
+        ("new/new.cabal", &needing("base >=4.18").replace("demo", "new")),
+    ]);
+    for arguments in ["flags demo --tested-with", "freeze --tested-with"] {
+        let (status, said) = project.run(arguments);
+        assert!(status == 0 && !said.contains("cannot"), "{said}");
+    }
+}

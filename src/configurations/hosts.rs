@@ -1,13 +1,14 @@
 //! The compilers and platforms that a project may support.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use indexmap::IndexSet;
 
 use super::{Host, host_name};
 use crate::description::{Compiler, PackageFile, Platform};
 use crate::problem::{Resolver, Variation};
-use crate::project::SetAside;
+use crate::project::{ProjectFiles, SetAside};
 use crate::syntax::Condition;
 use crate::toolchain::TestedWith;
 use crate::workspace::{Workspace, WorkspaceError};
@@ -30,21 +31,14 @@ impl Hosts {
     /// The current compiler and those of `tested-with`, on the current platform, the usual systems,
     /// and those that a condition names.
     pub(crate) fn of(workspace: &Workspace) -> Result<Self, WorkspaceError> {
+        // A package that the project lists for some hosts alone can name further hosts.
+        let conditional = workspace.project_files().map(ProjectFiles::conditional_packages);
+        let read = |path: PathBuf| PackageFile::parse(workspace.files().read(&path).ok()?).ok();
         let mut packages = workspace.local_packages().to_vec();
-        loop {
-            let mut hosts = Self::named_by(workspace, &packages)?;
-            // A project can list a package for some hosts alone, and that can name further hosts.
-            let known = packages.len();
-            for package in hosts.keep_readable(workspace)? {
-                let name = package.description().name;
-                if packages.iter().all(|other| other.description().name != name) {
-                    packages.push(package);
-                }
-            }
-            if packages.len() == known {
-                return Ok(hosts);
-            }
-        }
+        packages.extend(conditional.into_iter().flatten().filter_map(read));
+        let mut hosts = Self::named_by(workspace, &packages)?;
+        hosts.keep_readable(workspace)?;
+        Ok(hosts)
     }
 
     pub(crate) fn just(resolvers: Vec<Resolver>) -> Self {
@@ -58,7 +52,7 @@ impl Hosts {
         let others = BTreeSet::from_iter(tested.iter().flat_map(|field| &field.builtin));
         let compilers: IndexSet<&Compiler> = [own.compiler()].into_iter().chain(others).collect();
         let mut conditions =
-            workspace.project_files().map(|files| files.conditions()).unwrap_or_default();
+            workspace.project_files().map(ProjectFiles::conditions).unwrap_or_default();
         conditions.extend(packages.iter().flat_map(|package| package.description().conditions()));
         let (platforms, mut resolvers) = (platforms(own.platform(), &conditions), Vec::new());
         for compiler in compilers {
@@ -77,57 +71,43 @@ impl Hosts {
     }
 
     /// Sets aside the hosts for which the project cannot be read, as where a conditional names a
-    /// checkout that is not there. Gives the packages that the project has on the others.
-    fn keep_readable(&mut self, workspace: &Workspace) -> Result<Vec<PackageFile>, WorkspaceError> {
-        let mut packages = Vec::new();
-        if !workspace.project_files().is_some_and(|files| files.has_conditionals()) {
-            return Ok(packages);
+    /// checkout that is not there.
+    fn keep_readable(&mut self, workspace: &Workspace) -> Result<(), WorkspaceError> {
+        if !workspace.project_files().is_some_and(ProjectFiles::has_conditionals) {
+            return Ok(());
         }
         for resolver in std::mem::take(&mut self.resolvers) {
-            match workspace
-                .under(&Variation { set_aside: SetAside::FROZEN, ..Variation::on(&resolver) })
-            {
-                Ok(there) => {
-                    packages.extend_from_slice(there.local_packages());
-                    self.resolvers.push(resolver);
-                }
+            let variation = Variation { set_aside: SetAside::FROZEN, ..Variation::on(&resolver) };
+            match workspace.under(&variation) {
+                Ok(_) => self.resolvers.push(resolver),
                 Err(WorkspaceError::Stopped) => return Err(WorkspaceError::Stopped),
                 Err(_) => self.unchecked.push(host_name(resolver.toolchain())),
             }
         }
-        Ok(packages)
+        Ok(())
     }
 }
 
-/// `conditions` come in groups that are nested in each other.
-fn platforms(own: &Platform, conditions: &[Vec<&Condition<'_>>]) -> IndexSet<Platform> {
-    let of_system = |os: &str| {
-        let arch = PAIRED.iter().find(|(paired, _)| paired.eq_ignore_ascii_case(os));
-        Platform::new(os, arch.map_or(own.arch(), |(_, arch)| arch))
-    };
-    let of_arch = |arch: &str| {
-        let os = PAIRED.iter().find(|(_, paired)| paired.eq_ignore_ascii_case(arch));
-        Platform::new(os.map_or(own.os(), |(os, _)| os), arch)
-    };
-    let mut all: IndexSet<_> =
-        [own.clone()].into_iter().chain(USUAL_SYSTEMS.map(of_system)).collect();
-    for nested in conditions {
-        let (mut systems, mut architectures) = (Vec::new(), Vec::new());
-        for test in nested.iter().flat_map(|condition| condition.tests()) {
-            match *test {
-                Condition::Os(os) => systems.push(os),
-                Condition::Arch(arch) => architectures.push(arch),
-                _ => {}
-            }
-        }
-        all.extend(systems.iter().map(|os| of_system(os)));
-        all.extend(architectures.iter().map(|arch| of_arch(arch)));
-        // `os(osx) && arch(aarch64)` is only met by the two together.
-        for os in systems.iter().chain(&USUAL_SYSTEMS).filter(|_| !systems.is_empty()) {
-            all.extend(architectures.iter().map(|arch| Platform::new(os, arch)));
+/// Each system with each architecture, starting with `own`.
+fn platforms(own: &Platform, conditions: &[&Condition<'_>]) -> IndexSet<Platform> {
+    let (mut systems, mut architectures) = (vec![own.os()], vec![own.arch()]);
+    systems.extend(USUAL_SYSTEMS);
+    for test in conditions.iter().flat_map(|condition| condition.tests()) {
+        match *test {
+            Condition::Os(os) => systems.push(os),
+            Condition::Arch(arch) => architectures.push(arch),
+            _ => {}
         }
     }
-    all
+    let platform = |os: &str, arch: &str| {
+        let is_paired = |pair: &&(&str, &str)| {
+            pair.0.eq_ignore_ascii_case(os) || pair.1.eq_ignore_ascii_case(arch)
+        };
+        let (os, arch) = PAIRED.iter().find(is_paired).copied().unwrap_or((os, arch));
+        Platform::new(os, arch)
+    };
+    let all = architectures.iter().flat_map(|arch| systems.iter().map(|os| platform(os, arch)));
+    [own.clone()].into_iter().chain(all).collect()
 }
 
 #[cfg(test)]
@@ -135,17 +115,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_system_and_an_architecture_are_combined_where_one_conditional_tests_both() {
-        let [bsd, arm, script, i386] = [
-            Condition::Os("freebsd"),
-            Condition::Arch("aarch64"),
-            Condition::Arch("javascript"),
-            Condition::Arch("i386"),
-        ];
-        let all =
-            platforms(&Platform::new("linux", "x86_64"), &[vec![&bsd, &arm], vec![&script, &i386]]);
+    fn each_system_has_each_architecture_unless_it_has_its_own() {
+        let named =
+            [Condition::Os("freebsd"), Condition::Arch("aarch64"), Condition::Arch("javascript")];
+        let all = platforms(&Platform::new("linux", "x86_64"), &named.each_ref());
         let expected = "x86_64-linux x86_64-osx x86_64-windows x86_64-freebsd aarch64-linux \
-                        aarch64-freebsd aarch64-osx aarch64-windows javascript-ghcjs i386-linux";
+                        aarch64-osx aarch64-windows aarch64-freebsd javascript-ghcjs";
         assert_eq!(Vec::from_iter(all.iter().map(ToString::to_string)).join(" "), expected);
     }
 }

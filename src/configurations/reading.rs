@@ -61,6 +61,21 @@ impl Reading {
         (!names.is_empty() && names.len() < self.problem.settled.roots.len()).then_some(names)
     }
 
+    /// What `ask` makes of the whole project, or if that is nothing, of its stand-ins. It comes with
+    /// the problem that gave it.
+    pub(crate) fn whole_or_stand_ins<T>(
+        &self,
+        ask: impl Fn(&Problem) -> Result<Option<T>, Error>,
+    ) -> Result<Option<(Problem, T)>, Error> {
+        let alone = |packages| query::supposing(&self.problem, [Supposition::Alone(packages)]);
+        for problem in [self.problem.clone()].into_iter().chain(self.stand_ins().map(alone)) {
+            if let Some(answer) = ask(&problem)? {
+                return Ok(Some((problem, answer)));
+            }
+        }
+        Ok(None)
+    }
+
     /// Tests and benchmarks as the project sets them, both on and both off; for each of those, the
     /// flags as the project sets them and each at its other value. Choices that come to the same
     /// for solving are left out.

@@ -49,6 +49,11 @@ impl Supported {
         Self::in_views(workspace, hosts, &VIEWS)
     }
 
+    /// Only those in which nothing is set aside.
+    pub(crate) fn as_is(workspace: &Workspace, hosts: &Hosts) -> Result<Self, WorkspaceError> {
+        Self::in_views(workspace, hosts, &[SetAside::NOTHING])
+    }
+
     /// Only those in which the freeze file is set aside.
     pub(crate) fn thawed(workspace: &Workspace, hosts: &Hosts) -> Result<Self, WorkspaceError> {
         Self::in_views(workspace, hosts, &THAWED)

@@ -31,9 +31,10 @@ impl<'a> Description<'a> {
         all
     }
 
-    /// For each `if` at the top of a component, its condition and all those that are nested in it.
-    pub(crate) fn conditions(&self) -> Vec<Vec<&Condition<'a>>> {
-        self.components.iter().flat_map(|it| &it.body.conditionals).map(nested_conditions).collect()
+    /// Those of every `if`, at any depth.
+    pub(crate) fn conditions(&self) -> Vec<&Condition<'a>> {
+        let outermost = self.components.iter().flat_map(|component| &component.body.conditionals);
+        outermost.flat_map(nested_conditions).collect()
     }
 }
 

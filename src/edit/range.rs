@@ -148,6 +148,8 @@ struct Alternatives<'t, 'a> {
     text: &'a str,
     members: Vec<Member<'t, 'a>>,
     /// What stands between two members if there is only one to tell from.
+    /// What a set has before its braces, and so before each of its members.
+    operator: &'a str,
     usual_separator: &'static str,
 }
 
@@ -165,16 +167,26 @@ impl<'t, 'a> Alternatives<'t, 'a> {
             admitted: Intervals::of(&part.meaning()),
             tree: Some(part),
         };
-        Self { text, members: parts.iter().map(member).collect(), usual_separator: " || " }
+        Self {
+            text,
+            operator: "",
+            members: parts.iter().map(member).collect(),
+            usual_separator: " || ",
+        }
     }
 
-    fn of_set(text: &'a str, operator: &str, versions: &[&'a str]) -> Self {
+    fn of_set(text: &'a str, operator: &'a str, versions: &[&'a str]) -> Self {
         let member = |&version: &&'a str| Member {
             text: version,
             admitted: Intervals::of(&format!("{operator}{version}").parse().unwrap_or_default()),
             tree: None,
         };
-        Self { text, members: versions.iter().map(member).collect(), usual_separator: ", " }
+        Self {
+            text,
+            operator,
+            members: versions.iter().map(member).collect(),
+            usual_separator: ", ",
+        }
     }
 
     /// Each member cut down to what is wanted, then with a member added, then with one stretched.
@@ -233,8 +245,9 @@ impl<'t, 'a> Alternatives<'t, 'a> {
             Some(_) => (at.start..at.start, like + separator),
             None => (at.end..at.end, format!("{separator}{like}")),
         };
-        // `>=1 && <2` with its start moved past its end would be an empty alternative.
-        let is_apt = |like: &String| neighbour.tree.is_none() || admits_just(like, missing);
+        // `>=1 && <2` with its start moved past its end would be an empty alternative, and
+        // `^>=1.0.2` beside `^>=1.0.5` would repeat it.
+        let is_apt = |like: &String| admits_just(&format!("{}{like}", self.operator), missing);
         likes.into_iter().filter(is_apt).map(|like| spliced(self.text, [splice(like)])).collect()
     }
 
@@ -291,6 +304,7 @@ mod tests {
         for (old, release, new) in [
             ("kit > 1 && <= 2", "3.0", "kit > 1 && < 3.1"),
             ("kit ^>= 1.0", "2.3.1", "kit ^>= 1.0 || ^>= 2.3"),
+            ("kit ==1.0.3 || ^>=1.1", "2.0", "kit ==1.0.3 || ^>=1.1 || ^>=2.0"),
             ("kit ^>=1.0", "1.1.2", "kit ^>=1.0 || ^>=1.1"),
             ("kit ^>= { 1.0, 1.1 }", "2.0", "kit ^>= { 1.0, 1.1, 2.0 }"),
             ("kit ^>={1.1,1.0}", "2.0", "kit ^>={2.0,1.1,1.0}"),

@@ -87,7 +87,7 @@ impl Problem {
     /// Each differs from this problem's in one thing: a usual system, one that the description
     /// names, an architecture that it names, or a series of GHC.
     fn other_toolchains(&self, description: &Description<'_>, keep: Keep) -> Vec<Toolchain> {
-        let (own, conditions) = (self.toolchain(), description.conditions().concat());
+        let (own, conditions) = (self.toolchain(), description.conditions());
         let tests = conditions.into_iter().flat_map(Condition::tests);
         let usual = ["linux", "osx", "windows"].map(Condition::Os);
         let platforms = usual.iter().chain(tests).filter_map(|test| match test {

@@ -31,6 +31,7 @@ use rayon::prelude::*;
 
 pub use crate::advice::Holder;
 pub use crate::configurations::Host;
+use crate::configurations::Reading;
 use crate::description::Compiler;
 use crate::edit::EditError;
 use crate::explain::Explanation;
@@ -132,6 +133,14 @@ impl<'l> Upkeep<'l> {
         let files = self.workspace.selected().filter_map(|(_, target)| target.file());
         let unknown = files.flat_map(|file| TestedWith::of(file.description()).unknown);
         Vec::from_iter(BTreeSet::from_iter(unknown))
+    }
+
+    /// The problem of the whole project. If that has no plan, and the packages whose `tested-with`
+    /// names the compiler have one, it is the problem of those alone.
+    pub fn tested_problem(&self) -> Result<Problem> {
+        let reading = Reading::new(self.workspace.clone())?;
+        let solved = reading.whole_or_stand_ins(Problem::plan)?;
+        Ok(solved.map_or(reading.problem, |(problem, _)| problem))
     }
 
     /// Each compiler in the `tested-with` of any selected package, the oldest first.

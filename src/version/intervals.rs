@@ -200,17 +200,19 @@ impl VersionRange {
     /// gets one more entry, where any other range is stretched.
     fn with_series_listed(&self, version: &Version) -> Option<Self> {
         let entries = self.alternatives();
-        let Range::Compare(operator, first) = entries.first()? else { return None };
+        // Where styles are mixed, the last entry has the one that is in use now.
+        let Range::Compare(operator, last) = entries.last()? else { return None };
         let leading = |count| Version::new(version.parts().iter().take(count).copied());
         let listed = match operator {
             Operator::Major => version.series(),
-            Operator::Wildcard if entries.len() > 1 => leading(first.parts().len()),
+            Operator::Wildcard if entries.len() > 1 => leading(last.parts().len()),
             Operator::Equal if entries.len() > 1 => version.clone(),
             _ => return None,
         };
         let is_alike = |entry: &Self| matches!(entry, Range::Compare(own, _) if own == operator);
-        let added = Range::Compare(*operator, listed);
-        entries.iter().all(is_alike).then(|| Range::Or([entries, &[added]].concat()))
+        let is_list =
+            entries.iter().all(is_alike) || (*operator == Operator::Major && last < version);
+        is_list.then(|| Range::Or([entries, &[Range::Compare(*operator, listed)]].concat()))
     }
 
     /// This without the versions below `lowest`.

@@ -1,6 +1,7 @@
 //! `cabalier flags`
 
 use cabalier::explain::{FlagReport, FlagRow, Possibility};
+use cabalier::upkeep::Upkeep;
 use cabalier::workspace::WorkspaceError;
 use cabalier::{Compiler, Description, Explanation, Problem, Toolchain, Workspace};
 use indexmap::IndexMap;
@@ -60,8 +61,11 @@ fn survey(
     };
     let mut compilers = Vec::new();
     for column in columns {
-        let (compiler, problem) =
-            (column.resolver.toolchain().compiler().clone(), column.problem()?);
+        let compiler = column.resolver.toolchain().compiler().clone();
+        let is_tested = arguments.tested_with
+            && Toolchain::builtin_for_tested_with(description).0.contains(&compiler);
+        let problem =
+            if is_tested { Upkeep::from(column).tested_problem()? } else { column.problem()? };
         // In a project, one failure that is common to all would be worked out for each package.
         let is_thorough = !reply.is_bulk()
             && (!description.flags.is_empty()

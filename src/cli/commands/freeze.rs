@@ -30,6 +30,7 @@ pub(super) fn run(
     if !is_check {
         reply.save(&freeze.drafts)?;
     }
+    reply.note_all(&freeze.notes);
     reply.note_all(&freeze.caps);
     if freeze.has_left_state {
         reply.answer.remarks +=
@@ -78,7 +79,7 @@ fn line(PinChange { package, old, new, flags, reason, .. }: &PinChange) -> Strin
     let listed = |all: &[Version]| Vec::from_iter(all.iter().map(ToString::to_string)).join(", ");
     let (verb, what) = match (&old[..], &new[..]) {
         _ if old == new => ("set", format!("{package} {flags}")),
-        ([], _) => ("added", format!("{package} {}", listed(new))),
+        ([], _) => ("added", format!("{package} {} {flags}", listed(new))),
         (_, []) => ("removed", format!("{package} {}", listed(old))),
         _ => ("moved", format!("{package} from {} to {} {flags}", listed(old), listed(new))),
     };

@@ -25,12 +25,14 @@ impl Reply<'_> {
             return Ok("\nThere is no fix, so nothing was written.\n".to_owned());
         }
         let refusal =
-            |reason| Failure::Usage(format!("nothing was written: fix {number} {reason}"));
+            |reason: &str| Failure::Usage(format!("nothing was written: fix {number} {reason}"));
         let fix =
             explanation.fixes.get(number.get() - 1).ok_or_else(|| refusal("does not exist"))?;
-        let change = fix.in_project.as_ref();
-        let change =
-            change.ok_or_else(|| refusal("is a change of options, which no file holds"))?;
+        let Some(change) = &fix.in_project else {
+            let other = explanation.fixes.iter().position(|fix| fix.in_project.is_some());
+            let advice = other.map(|at| format!("; --write={} makes another fix", at + 1));
+            return Err(refusal(&format!("is a change of options{}", advice.unwrap_or_default())));
+        };
         match Upkeep::from(workspace.clone()).fixed(change) {
             Ok(drafts) => {
                 self.save(&drafts)?;

@@ -14,6 +14,7 @@ pub(super) mod values;
 
 use std::path::{Path, PathBuf};
 
+use super::sources::PackageFinder;
 use super::{Missing, Program, Project, ProjectError, Supply, package_file, tidy};
 use crate::description::{Compiler, Platform};
 use crate::edit::Files;
@@ -150,9 +151,21 @@ impl ProjectFiles {
         self.block.iter().any(|block| !block.conditionals.is_empty())
     }
 
-    /// For each `if` at the top, its conditions and all those that are nested in it.
-    pub(crate) fn conditions(&self) -> Vec<Vec<&Condition<'_>>> {
-        self.block.iter().flat_map(Block::conditions).collect()
+    /// Those of every `if` and `elif`.
+    pub(crate) fn conditions(&self) -> Vec<&Condition<'_>> {
+        let branches = self.block.iter().flat_map(Block::branches);
+        branches.filter_map(|branch| Some(branch.condition.as_ref()?.borrow_dependent())).collect()
+    }
+
+    /// The `.cabal` files that the project lists under any condition, as far as they are there.
+    pub(crate) fn conditional_packages(&self) -> Vec<PathBuf> {
+        let mut finder = PackageFinder::new(self.root());
+        let branches = self.block.iter().flat_map(Block::branches);
+        let listed = branches.flat_map(|branch| &branch.body.entries).filter_map(|entry| {
+            let Setting::Packages { pattern, .. } = &entry.setting else { return None };
+            finder.packages(pattern, false, &mut Vec::new()).ok()
+        });
+        listed.flatten().collect()
     }
 
     /// Resolves the conditionals and finds the packages.

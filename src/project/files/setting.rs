@@ -149,17 +149,9 @@ impl Block {
         self.entries.iter().chain(nested).collect()
     }
 
-    /// For each `if` at the top, its conditions and all those that are nested in it.
-    pub(super) fn conditions(&self) -> Vec<Vec<&Condition<'_>>> {
-        let of_branches =
-            |branches| Vec::from_iter(<[Branch]>::iter(branches).flat_map(Branch::conditions));
-        self.conditionals.iter().map(Vec::as_slice).map(of_branches).collect()
-    }
-}
-
-impl Branch {
-    fn conditions(&self) -> Vec<&Condition<'_>> {
-        let own = self.condition.iter().map(|condition| condition.borrow_dependent());
-        own.chain(self.body.conditions().concat()).collect()
+    /// Every branch of every conditional, at any depth.
+    pub(super) fn branches(&self) -> Vec<&Branch> {
+        let own = self.conditionals.iter().flatten();
+        own.flat_map(|branch| [branch].into_iter().chain(branch.body.branches())).collect()
     }
 }

@@ -19,7 +19,7 @@ type Agreed = (Version, Vec<(usize, Option<Plan>)>);
 impl Upkeep<'_> {
     /// Users come before what they use, as a version that is agreed on can settle those below it.
     pub(super) fn agree(&self, all: &mut [Frozen]) -> Result<()> {
-        let mut settled = BTreeSet::new();
+        let mut settled = pinned_everywhere(all);
         loop {
             let entries = all.iter().flat_map(|host| host.plan.entries.iter().rev());
             let names: IndexSet<_> =
@@ -38,6 +38,16 @@ impl Upkeep<'_> {
             settled.insert(name);
         }
     }
+}
+
+/// The packages whose old pins hold on every host that builds them. They stay, even if they differ.
+fn pinned_everywhere(all: &[Frozen]) -> BTreeSet<String> {
+    let holds = |host: &Frozen, name: &str| {
+        host.held.iter().any(|pin| pin.package == name && pin.flag.is_none())
+    };
+    let names = BTreeSet::from_iter(all.iter().flat_map(|host| &host.held).map(|pin| &pin.package));
+    let is_pinned = |name: &&String| builders(all, name).iter().all(|&at| holds(&all[at], name));
+    names.into_iter().filter(is_pinned).cloned().collect()
 }
 
 /// The entry that can have another version: an installed one is the compiler's business.

@@ -5,6 +5,7 @@ mod old_pins; // what becomes of each pin that the file has
 mod new_pins; // the pins that it lacks, and where they go
 mod fields; // the text of new fields
 mod round; // those four steps, from the old file to the new
+mod served; // the other configurations that rely on the file
 mod changes; // what has moved, and why
 
 use std::collections::BTreeSet;
@@ -17,7 +18,7 @@ use crate::configurations::host_name;
 use crate::edit::Drafts;
 use crate::explain::Cap;
 use crate::plan::Plan;
-use crate::problem::{Problem, Resolver, Variation};
+use crate::problem::{Problem, Resolver};
 use crate::project::{Document, Item};
 use crate::query::Pin;
 use crate::request::Origin;
@@ -65,6 +66,9 @@ pub struct Freeze {
     pub has_left_state: bool,
     /// The searches that stopped at their limit.
     pub caps: Vec<Cap>,
+    /// Sentences about other configurations: that the file has pins for further hosts, or that a
+    /// choice of flags or tests has lost its plan.
+    pub notes: Vec<String>,
 }
 
 /// The project on one host.
@@ -95,21 +99,34 @@ impl Upkeep<'_> {
     pub fn freeze(&self, options: &FreezeOptions) -> Result<Report<Freeze>> {
         let project_file = self.workspace.project_file.as_ref().ok_or(UpkeepError::NoProject)?;
         let path = project_file.with_added_extension("freeze");
-        let freezer = Freezer { upkeep: self, path: &path, hosts: self.hosts(options)?, options };
-        let Round { all, drafts, has_left_state } = match freezer.round(&self.workspace)? {
+        let hosts = self.hosts(options)?;
+        let mut freezer =
+            Freezer { upkeep: self, path: &path, hosts, seeks_agreement: true, options };
+        let mut round = match freezer.settled_round()? {
             Ok(round) => round,
             Err(problem) => {
                 return unsatisfiable(&problem, options.names_hosts() || options.tested_with);
             }
         };
-        let drafts = freezer.settled(drafts)?;
-        self.confirm(&drafts, &freezer.hosts)?;
-        let files = self.workspace.files();
-        let [old, new] = [files, &files.under(&drafts)].map(|files| Document::read(files, &path));
-        let changes = changes::of([&old, &new], &all, options)?;
-        let caps =
-            Vec::from_iter(BTreeSet::from_iter(all.iter().flat_map(|it| it.problem.caps.take())));
-        Ok(Report::Solved(Freeze { path, drafts, changes, has_left_state, caps }))
+        let (further, mut notes) = (freezer.further_hosts(&round)?, Vec::new());
+        if !further.is_empty() {
+            notes.push("the file also serves other supported hosts, so pins that differ stand under conditions".to_owned());
+            // Nobody has asked for these, so they hold nothing back on the current host.
+            freezer.seeks_agreement = options.tested_with;
+            freezer.hosts.extend(further);
+            round = match freezer.settled_round()? {
+                Ok(round) => round,
+                Err(problem) => return unsatisfiable(&problem, true),
+            };
+        }
+        freezer.confirm(&round.drafts)?;
+        notes.extend(freezer.note_on_lost_choice(&round)?);
+        let Round { all, drafts, has_left_state } = round;
+        let new_file = Document::read(&self.workspace.files().under(&drafts), &path);
+        let changes = changes::of([&freezer.old_file(), &new_file], &all, options)?;
+        let caps = BTreeSet::from_iter(all.iter().flat_map(|host| host.problem.caps.take()));
+        let caps = Vec::from_iter(caps);
+        Ok(Report::Solved(Freeze { path, drafts, changes, has_left_state, caps, notes }))
     }
 
     /// Each host once, however often it is named.
@@ -128,19 +145,6 @@ impl Upkeep<'_> {
             resolvers.entry(host_name(resolver.toolchain())).or_insert(resolver);
         }
         Ok(resolvers.into_values().collect())
-    }
-
-    /// Requires a plan for each host under the new file.
-    fn confirm(&self, drafts: &Drafts, hosts: &[Resolver]) -> Result<()> {
-        self.require_own(drafts)?;
-        let has_plan = self.each(hosts, |host| {
-            let variation = Variation { resolver: Some(host), ..Variation::with(drafts) };
-            Ok(self.workspace.under(&variation)?.problem()?.has_plan()?)
-        })?;
-        match has_plan.iter().position(|has_plan| !has_plan) {
-            Some(at) => Err(UpkeepError::Unconfirmed(host_name(hosts[at].toolchain()))),
-            None => Ok(()),
-        }
     }
 }
 

@@ -101,7 +101,7 @@ fn fate_in<'p>(
 }
 
 /// What a pin like this one would say for `plan`: its versions, or the flag's value in each entry.
-fn values_in(plan: &Plan, pin: &Constraint) -> Vec<Property> {
+pub(super) fn values_in(plan: &Plan, pin: &Constraint) -> Vec<Property> {
     let entries: Vec<_> = plan.reached_by(pin).collect();
     match pin.only_flag() {
         Some((flag, _)) => {

@@ -6,7 +6,7 @@ use super::old_pins::{self, OldPin};
 use super::{FreezeOptions, Frozen, fields, new_pins};
 use crate::configurations::{Hosts, Reading};
 use crate::edit::Drafts;
-use crate::problem::{Problem, Resolver, Variation};
+use crate::problem::{Error, Problem, Resolver, Variation};
 use crate::project::{Document, Item, ItemKind, Rewrite, SetAside};
 use crate::query::{self, Pin};
 use crate::upkeep::{Result, Upkeep};
@@ -19,6 +19,8 @@ pub(super) struct Freezer<'f> {
     pub(super) upkeep: &'f Upkeep<'f>,
     pub(super) path: &'f Path,
     pub(super) hosts: Vec<Resolver>,
+    /// Whether the hosts are to have one version of a package wherever one fits.
+    pub(super) seeks_agreement: bool,
     pub(super) options: &'f FreezeOptions,
 }
 
@@ -30,8 +32,20 @@ pub(super) struct Round {
 }
 
 impl Freezer<'_> {
+    /// As it is saved.
+    pub(super) fn old_file(&self) -> Document {
+        Document::read(self.upkeep.workspace.files(), self.path)
+    }
+
     /// The inner error is the problem of a host that has no plan even without pins.
-    pub(super) fn round(&self, workspace: &Workspace) -> Result<Result<Round, Problem>> {
+    pub(super) fn settled_round(&self) -> Result<Result<Round, Problem>> {
+        Ok(match self.round(&self.upkeep.workspace)? {
+            Ok(round) => Ok(Round { drafts: self.settled(round.drafts)?, ..round }),
+            Err(problem) => Err(problem),
+        })
+    }
+
+    fn round(&self, workspace: &Workspace) -> Result<Result<Round, Problem>> {
         let old = Document::read(workspace.files(), self.path);
         let is_upgrade = self.options.upgrade || !self.options.upgrade_packages.is_empty();
         let may_keep_state = !is_upgrade && states(&old).next().is_some();
@@ -47,14 +61,16 @@ impl Freezer<'_> {
             Ok(all) => all,
             Err(problem) => return Ok(Err(problem)),
         };
-        self.upkeep.agree(&mut all)?;
+        if self.seeks_agreement {
+            self.upkeep.agree(&mut all)?;
+        }
         let drafts = self.drafted(workspace, &old, &all)?;
         Ok(Ok(Round { all, drafts, has_left_state }))
     }
 
     /// `drafts` after as many more rounds as change them, so that a second run will not. A pin that
     /// moves can change what another configuration uses, and so leave a further pin unused.
-    pub(super) fn settled(&self, mut drafts: Drafts) -> Result<Drafts> {
+    fn settled(&self, mut drafts: Drafts) -> Result<Drafts> {
         let text = |drafts: &Drafts| Some(drafts.changed().last()?.texts()[1].text().to_owned());
         let mut before = text(&self.upkeep.workspace.files().drafts());
         for _ in 1..MAX_ROUNDS {
@@ -78,13 +94,32 @@ impl Freezer<'_> {
         let set_aside = SetAside { frozen_state: !keeps_state, ..SetAside::FROZEN };
         let reading =
             Reading::new(workspace.under(&Variation { set_aside, ..Variation::on(host) })?)?;
-        let (old, Reading { workspace, problem }) = (reading.pins(), reading);
-        let is_wanted =
-            |pin: &Pin| !self.options.forgets(&pin.package) && !pin.is_overruled(&problem);
-        Ok(match query::keeping_most(&problem, &old, is_wanted)? {
-            Some((held, plan)) => Ok(Frozen { workspace, problem, old, held, plan }),
-            None => Err(problem),
+        let old = reading.pins();
+        let keeping_most = |problem: &Problem| {
+            let is_wanted =
+                |pin: &Pin| !self.options.forgets(&pin.package) && !pin.is_overruled(problem);
+            query::keeping_most(problem, &old, is_wanted)
+        };
+        let solved = self.solve(&reading, keeping_most)?;
+        let Reading { workspace, problem: whole } = reading;
+        Ok(match solved {
+            Some((problem, (held, plan))) => Ok(Frozen { workspace, problem, old, held, plan }),
+            None => Err(whole),
         })
+    }
+
+    /// A compiler that is only there because `tested-with` names it can have stand-ins.
+    pub(super) fn solve<T>(
+        &self,
+        reading: &Reading,
+        ask: impl Fn(&Problem) -> Result<Option<T>, Error>,
+    ) -> Result<Option<(Problem, T)>, Error> {
+        let is_own = reading.problem.toolchain().compiler()
+            == self.upkeep.workspace.resolver.toolchain().compiler();
+        if is_own || (self.options.names_hosts() && !self.options.tested_with) {
+            return Ok(ask(&reading.problem)?.map(|answer| (reading.problem.clone(), answer)));
+        }
+        reading.whole_or_stand_ins(ask)
     }
 
     /// The file with no more changed than must be.

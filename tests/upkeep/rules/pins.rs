@@ -7,6 +7,7 @@ use crate::oracle::{Configuration, Entry, Frozen, Meaning, Plan, Project};
 
 pub(crate) fn keeps_pins(before: &Project, after: &Project) -> Checked {
     keeps_used_pins(before, after)?;
+    keeps_the_hosts_of_moved_pins(before, after)?;
     moves_no_pin_without_need(before, after)?;
     keeps_pins_that_hold(before, after)
 }
@@ -51,6 +52,24 @@ fn keeps_used_pins(before: &Project, after: &Project) -> Checked {
                 && is_used(before, configuration, pin)
                 && is_used(after, configuration, pin);
             require!(!is_missed, "a pin that is in use stays", "{pin}, for {configuration}");
+        }
+    }
+    Ok(())
+}
+
+/// A host that used a pin, and had a plan with it, still has one once that pin has moved.
+fn keeps_the_hosts_of_moved_pins(before: &Project, after: &Project) -> Checked {
+    let changes = Difference::of(FREEZE, before, after).changes;
+    let moved = changes.iter().filter_map(|change| match change {
+        Change::Rewritten(old, _) if old.bound().is_some() => Some(old),
+        _ => None,
+    });
+    for pin in moved {
+        for host in before.hosts() {
+            let host = Configuration { has_local_file: true, ..host };
+            let is_lost =
+                pin.holds_on(&host) && is_used(before, &host, pin) && !after.has_plan(&host);
+            require!(!is_lost, "a pin that moves takes no host's plan", "{pin}, for {host}");
         }
     }
     Ok(())
