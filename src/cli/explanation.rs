@@ -105,11 +105,11 @@ fn step((number, step): (usize, &Step)) -> String {
     wrapped(&format!("{}{from}", step.cause.text), &format!("{number:>4}. "), "      ")
 }
 
-/// `None` for an edit that only tidies the commas around an item that goes.
+/// `None` for an edit that only tidies up the commas or the comment of an item that goes.
 fn edit(Edit { location, old, new, .. }: &Edit) -> Option<String> {
     let on_one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
     let action = match (old.trim_matches([' ', '\t', '\n', ',']), new.trim()) {
-        ("", "") => return None,
+        (old, "") if old.lines().all(|line| line.trim_start().starts_with("--")) => return None,
         (old, "") => format!("remove {}", on_one_line(old)),
         _ => format!("write {new}"),
     };

@@ -135,12 +135,14 @@ impl<'l> Upkeep<'l> {
         Vec::from_iter(BTreeSet::from_iter(unknown))
     }
 
-    /// The problem of the whole project. If that has no plan, and the packages whose `tested-with`
-    /// names the compiler have one, it is the problem of those alone.
-    pub fn tested_problem(&self) -> Result<Problem> {
+    /// The problem of just the packages whose `tested-with` names the compiler, if they have a plan
+    /// and the whole project has none.
+    pub fn stand_in_problem(&self) -> Result<Option<Problem>> {
         let reading = Reading::new(self.workspace.clone())?;
-        let solved = reading.whole_or_stand_ins(Problem::plan)?;
-        Ok(solved.map_or(reading.problem, |(problem, _)| problem))
+        if reading.stand_ins().is_none() || reading.problem.has_plan()? {
+            return Ok(None);
+        }
+        Ok(reading.whole_or_stand_ins(Problem::plan)?.map(|(problem, _)| problem))
     }
 
     /// Each compiler in the `tested-with` of any selected package, the oldest first.

@@ -64,8 +64,7 @@ fn survey(
         let compiler = column.resolver.toolchain().compiler().clone();
         let is_tested = arguments.tested_with
             && Toolchain::builtin_for_tested_with(description).0.contains(&compiler);
-        let problem =
-            if is_tested { Upkeep::from(column).tested_problem()? } else { column.problem()? };
+        let problem = if is_tested { tested_problem(reply, column)? } else { column.problem()? };
         // In a project, one failure that is common to all would be worked out for each package.
         let is_thorough = !reply.is_bulk()
             && (!description.flags.is_empty()
@@ -79,6 +78,20 @@ fn survey(
         version: description.version.to_string(),
         compilers,
     })
+}
+
+fn tested_problem(reply: &mut Reply<'_>, column: Workspace) -> Result<Problem, Failure> {
+    let Some(problem) = Upkeep::from(column.clone()).stand_in_problem()? else {
+        return Ok(column.problem()?);
+    };
+    let note = prose::note(&format!(
+        "the whole project has no plan with {}, so the packages that are tested with it stand in",
+        column.resolver.toolchain().compiler()
+    ));
+    if !reply.answer.remarks.contains(&note) {
+        reply.answer.remarks += &note;
+    }
+    Ok(problem)
 }
 
 /// What fails whatever the flags are, once for each compiler, and then each package.

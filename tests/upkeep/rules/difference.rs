@@ -49,6 +49,14 @@ impl<'p> Difference<'p> {
         self.changes.iter().any(|change| matches!(change, Change::Added(_)))
     }
 
+    /// Whether the section that opened `place` has lost all its entries. One with the same heading
+    /// may have been added.
+    pub(super) fn has_emptied(&self, place: &[String]) -> bool {
+        let is_in = |entry: &Entry| entry.place.starts_with(place);
+        let is_removed = |change: &Change<'_>| matches!(change, Change::Removed(old) if is_in(old));
+        self.changes.iter().any(is_removed) && !self.kept.iter().any(|(old, _)| is_in(old))
+    }
+
     /// Whether the section that opened `place` is gone.
     pub(super) fn lacks(&self, place: &[String]) -> bool {
         self.after.sections.iter().all(|(_, other)| other != place)

@@ -48,7 +48,7 @@ fn may_go_with_its_section(difference: &Difference<'_>, line: usize) -> bool {
     let mut gone = difference.before.sections.iter().filter(|(_, place)| {
         difference.path == FREEZE
             && place[place.len() - 1].starts_with("if ")
-            && difference.lacks(place)
+            && (difference.lacks(place) || difference.has_emptied(place))
     });
     let is_filler = ["", "}"].contains(&difference.before.lines[line].trim());
     gone.any(|(heading, _)| is_filler || *heading == line)
