@@ -215,7 +215,7 @@ fn a_result_never_replaces_a_file_that_it_was_made_from() {
     let project = Project::new(&files);
     for arguments in [
         "convert demo.cabal -o ./demo.cabal",
-        "finalise -o demo.cabal",
+        "finalise --format json -o demo.cabal",
         "plan -o cabal.project",
         "freeze --upgrade -o cabal.project.freeze",
     ] {
@@ -225,6 +225,8 @@ fn a_result_never_replaces_a_file_that_it_was_made_from() {
     }
     assert_eq!(project.run("plan --format freeze -o cabal.project.freeze").0, 0);
     assert!(project.file("cabal.project.freeze").contains("any.log ==1"));
+    assert_eq!(project.run("finalise --pin -o demo.cabal").0, 0);
+    assert!(project.file("demo.cabal").contains("log ==1"));
 }
 
 #[test]

@@ -59,13 +59,16 @@ impl Reply<'_> {
         let Some(output) = output.filter(|_| !options.check || self.task.is_upkeep()) else {
             return Ok(());
         };
-        // That is how `cabal freeze` is done by hand.
-        let is_refreezing = |input: &Path| {
-            self.task.format() == Format::Freeze
-                && input.extension().is_some_and(|end| end == "freeze")
+        // A packager finalises a description in place, and `cabal freeze` is done by hand this way.
+        let replaceable = match (self.task, self.task.format()) {
+            (Task::Finalise(_), Format::Cabal) => Some("cabal"),
+            (_, Format::Freeze) => Some("freeze"),
+            _ => None,
         };
+        let is_meant =
+            |input: &Path| replaceable.is_some_and(|end| input.extension() == Some(end.as_ref()));
         let mut inputs = self.inputs.iter().map(|path| &**path).chain(options.inputs());
-        match inputs.any(|input| is_same_file(input, output) && !is_refreezing(input)) {
+        match inputs.any(|input| is_same_file(input, output) && !is_meant(input)) {
             true => Err(Failure::Usage(format!(
                 "{} is an input of this command, so the result cannot go there",
                 output.display()
