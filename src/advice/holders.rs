@@ -7,7 +7,7 @@ use crate::description::PackageFile;
 use crate::explain::{BrokenBound, CauseKind, Change, Fix};
 use crate::lower::catalog::Provenance;
 use crate::plan::Outcome;
-use crate::problem::{Cap, Error, Problem};
+use crate::problem::{Cap, Error, Problem, Supposition};
 use crate::query::{self, Planned, Retry};
 use crate::request::{Bound, Constraint, Origin, Property, Relaxation};
 use crate::syntax::Location;
@@ -137,12 +137,12 @@ impl WayToRelease<'_> {
     ) -> Result<Vec<BrokenBound>, Error> {
         let mut tries = changed.caps.budget(Cap::Holders);
         bounds.reverse();
+        let lifted = |bound: &BrokenBound| {
+            let relaxation = Relaxation::between(&bound.package, &bound.dependency);
+            Supposition::Relaxed(end_of(bound), relaxation)
+        };
         let needed = query::drop_and_retry::<_, Error>(bounds, |_, others| {
-            let mut trial = changed.clone();
-            for bound in others {
-                let relaxation = Relaxation::between(&bound.package, &bound.dependency);
-                trial.settled.relaxations.add(end_of(bound), relaxation);
-            }
+            let trial = query::supposing(changed, others.iter().map(lifted));
             Ok(Retry::needless_if(tries.spend() && self.has_release(&trial)?))
         })?;
         Ok(needed.into_iter().rev().collect())

@@ -13,8 +13,6 @@ use crate::syntax::Condition;
 use crate::toolchain::TestedWith;
 use crate::workspace::{Workspace, WorkspaceError};
 
-const USUAL_SYSTEMS: [&str; 3] = ["linux", "osx", "windows"];
-
 /// Systems and architectures that only exist together.
 const PAIRED: [(&str, &str); 2] = [("ghcjs", "javascript"), ("wasi", "wasm32")];
 
@@ -91,7 +89,7 @@ impl Hosts {
 /// Each system with each architecture, starting with `own`.
 fn platforms(own: &Platform, conditions: &[&Condition<'_>]) -> IndexSet<Platform> {
     let (mut systems, mut architectures) = (vec![own.os()], vec![own.arch()]);
-    systems.extend(USUAL_SYSTEMS);
+    systems.extend(Platform::USUAL_SYSTEMS);
     for test in conditions.iter().flat_map(|condition| condition.tests()) {
         match *test {
             Condition::Os(os) => systems.push(os),

@@ -6,7 +6,7 @@ use crate::problem::{Error, Problem, Supposition, Variation};
 use crate::query::{self, Pin};
 use crate::request::{Constraint, FlagSettings, Scope};
 use crate::toolchain::TestedWith;
-use crate::workspace::{Workspace, WorkspaceError};
+use crate::workspace::{Workspace, WorkspaceError, if_readable};
 
 /// The project with its conditionals read for one compiler and platform.
 pub(crate) struct Reading {
@@ -21,13 +21,7 @@ impl Reading {
         workspace: &Workspace,
         variation: &Variation<'_>,
     ) -> Result<Option<Self>, WorkspaceError> {
-        let read = workspace.under(variation).and_then(Self::new);
-        match read {
-            Err(
-                failure @ (WorkspaceError::Stopped | WorkspaceError::Index(Error::Repository(_))),
-            ) => Err(failure),
-            read => Ok(read.ok()),
-        }
+        Ok(if_readable(workspace.under(variation).and_then(Self::new))?)
     }
 
     pub(crate) fn new(workspace: Workspace) -> Result<Self, WorkspaceError> {
@@ -61,14 +55,18 @@ impl Reading {
         (!names.is_empty() && names.len() < self.problem.settled.roots.len()).then_some(names)
     }
 
+    /// The problem of building just the [stand-ins](Self::stand_ins).
+    pub(crate) fn stand_in_problem(&self) -> Option<Problem> {
+        Some(query::supposing(&self.problem, [Supposition::Alone(self.stand_ins()?)]))
+    }
+
     /// What `ask` makes of the whole project, or if that is nothing, of its stand-ins. It comes with
     /// the problem that gave it.
     pub(crate) fn whole_or_stand_ins<T>(
         &self,
         ask: impl Fn(&Problem) -> Result<Option<T>, Error>,
     ) -> Result<Option<(Problem, T)>, Error> {
-        let alone = |packages| query::supposing(&self.problem, [Supposition::Alone(packages)]);
-        for problem in [self.problem.clone()].into_iter().chain(self.stand_ins().map(alone)) {
+        for problem in [self.problem.clone()].into_iter().chain(self.stand_in_problem()) {
             if let Some(answer) = ask(&problem)? {
                 return Ok(Some((problem, answer)));
             }

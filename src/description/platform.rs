@@ -104,6 +104,9 @@ pub struct Platform {
 }
 
 impl Platform {
+    /// The systems that a package is taken to be for, though no condition names them.
+    pub(crate) const USUAL_SYSTEMS: [&str; 3] = ["linux", "osx", "windows"];
+
     /// Takes Cabal's names and their usual aliases, such as `darwin` and `arm64`.
     pub fn new(os: &str, arch: &str) -> Self {
         Self {

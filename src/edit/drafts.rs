@@ -123,9 +123,6 @@ impl Drafts {
     /// Changes all of those files, or none. It fails if one of them is read-only, or if a file that
     /// the changes rest on has changed since it was read.
     pub fn save(&self) -> Result<(), EditError> {
-        if self.changed().next().is_none() {
-            return Ok(());
-        }
         // What came from a pipe cannot be read a second time.
         let is_stream = |it: &Draft| !it.is_changed() && it.old.is_some() && !it.path.is_file();
         let pending = self.0.values().filter(|draft| !is_stream(draft)).map(|draft| Pending {

@@ -147,9 +147,9 @@ fn written_anew(old: &RangeTree<'_>, wanted: &Intervals) -> String {
 struct Alternatives<'t, 'a> {
     text: &'a str,
     members: Vec<Member<'t, 'a>>,
-    /// What stands between two members if there is only one to tell from.
     /// What a set has before its braces, and so before each of its members.
     operator: &'a str,
+    /// What stands between two members if there is only one to tell from.
     usual_separator: &'static str,
 }
 

@@ -89,7 +89,7 @@ impl Problem {
     fn other_toolchains(&self, description: &Description<'_>, keep: Keep) -> Vec<Toolchain> {
         let (own, conditions) = (self.toolchain(), description.conditions());
         let tests = conditions.into_iter().flat_map(Condition::tests);
-        let usual = ["linux", "osx", "windows"].map(Condition::Os);
+        let usual = Platform::USUAL_SYSTEMS.map(Condition::Os);
         let platforms = usual.iter().chain(tests).filter_map(|test| match test {
             Condition::Os(os) if keep.os => Some(Platform::new(os, own.platform().arch())),
             Condition::Arch(arch) if keep.arch => Some(Platform::new(own.platform().os(), arch)),

@@ -139,10 +139,8 @@ impl<'l> Upkeep<'l> {
     /// and the whole project has none.
     pub fn stand_in_problem(&self) -> Result<Option<Problem>> {
         let reading = Reading::new(self.workspace.clone())?;
-        if reading.stand_ins().is_none() || reading.problem.has_plan()? {
-            return Ok(None);
-        }
-        Ok(reading.whole_or_stand_ins(Problem::plan)?.map(|(problem, _)| problem))
+        let Some(problem) = reading.stand_in_problem() else { return Ok(None) };
+        Ok((!reading.problem.has_plan()? && problem.has_plan()?).then_some(problem))
     }
 
     /// Each compiler in the `tested-with` of any selected package, the oldest first.

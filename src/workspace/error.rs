@@ -69,6 +69,16 @@ impl From<ReadError> for WorkspaceError {
     }
 }
 
+/// `None` if a project that is read again makes no sense that way. A stop or a fault in the index
+/// says nothing about the project, and so is still an error.
+pub(crate) fn if_readable<T>(read: Result<T, WorkspaceError>) -> Result<Option<T>, Error> {
+    match read {
+        Err(WorkspaceError::Stopped) => Err(Error::Stopped),
+        Err(WorkspaceError::Index(failure @ Error::Repository(_))) => Err(failure),
+        read => Ok(read.ok()),
+    }
+}
+
 impl From<ProjectError> for WorkspaceError {
     fn from(error: ProjectError) -> Self {
         match error {

@@ -41,6 +41,7 @@ use crate::problem::{Error, Problem, Resolver, Target, Variation};
 use crate::project::{Environment, LeftOut, Project, ProjectFiles};
 use crate::request::Request;
 pub use error::WorkspaceError;
+pub(crate) use error::if_readable;
 pub use event::{Event, Note};
 pub use loader::Loader;
 pub use options::{Config, Indexes, Options, ProjectChoice, ToolchainOptions};

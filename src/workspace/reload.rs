@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::targets::{Finder, Found, FoundProject};
-use super::{Loader, ProjectChoice, Workspace, WorkspaceError};
+use super::{Loader, ProjectChoice, Workspace, WorkspaceError, if_readable};
 use crate::description::PackageFile;
 use crate::edit::Files;
 use crate::problem::{Error, Problem, Reload, Resolver, Variation};
@@ -159,11 +159,7 @@ impl Reload for Contents {
         variation: &Variation<'_>,
     ) -> Result<Option<Problem>, Error> {
         let workspace = self.under(&problem.resolver, problem.request(), variation);
-        match workspace.and_then(|workspace| Ok(workspace.problem()?)) {
-            Err(WorkspaceError::Stopped) => Err(Error::Stopped),
-            Err(WorkspaceError::Index(failure @ Error::Repository(_))) => Err(failure),
-            problem => Ok(problem.ok()),
-        }
+        if_readable(workspace.and_then(|workspace| Ok(workspace.problem()?)))
     }
 
     fn files(&self) -> &Files {

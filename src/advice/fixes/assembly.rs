@@ -7,7 +7,7 @@ use crate::explain::{BrokenBound, Change, Fix, ProjectChange, words};
 use crate::problem::{Error, Problem, Variation};
 use crate::project::Rewrite;
 use crate::query;
-use crate::request::{Constraint, FlagSettings, Origin, Property};
+use crate::request::{Constraint, FlagSettings, Origin};
 
 /// `changes` to `problem`, whose plan then has these broken bounds. `None` if they need edits, and
 /// the edited files have no plan.
@@ -87,8 +87,8 @@ fn option(change: &Change) -> Option<String> {
             format!("--flags={}", FlagSettings::word(flag, *value))
         }
         Change::SetFlag { scope, package, flag, value } => {
-            let flags = Property::Flags([(&**flag, *value)].into_iter().collect());
-            format!("--constraint={}", Constraint::new(scope.clone(), package, flags))
+            let constraint = Constraint::flag(package, flag, *value).in_scope(scope.clone());
+            format!("--constraint={constraint}")
         }
         Change::AddConstraint(constraint) => format!("--constraint={constraint}"),
         Change::AllowTestCycles => "--allow-test-cycles".to_owned(),

@@ -4,7 +4,7 @@ use crate::explain::{Flip, words};
 use crate::plan::{Entry, Outcome, Plan};
 use crate::problem::{Error, Problem};
 use crate::query::{self, Difference, differences};
-use crate::request::{Constraint, Property, Scope};
+use crate::request::{Constraint, Scope};
 use crate::version::Range;
 
 pub(super) fn flip(
@@ -16,9 +16,9 @@ pub(super) fn flip(
 ) -> Result<Flip, Error> {
     // The question is about this release in this one place. Other scopes may have others.
     let scope = plan.scope_of(entry).unwrap_or(Scope::TopLevel);
-    let version = Property::Version(Range::exactly(&entry.version));
-    let wishes = [version, Property::Flags([(flag, !value)].into_iter().collect())];
-    let wishes = wishes.map(|property| Constraint::new(scope.into(), &entry.name, property));
+    let version = Constraint::version(&entry.name, Range::exactly(&entry.version));
+    let wishes = [version, Constraint::flag(&entry.name, flag, !value)];
+    let wishes = wishes.map(|wish| wish.in_scope(scope.into()));
     let question = query::keeping(query::wishing(problem, wishes), &entry.name, &[scope]);
     let (reason, causes) = match question.answer()? {
         Outcome::Unsatisfiable(conflict) => {

@@ -57,14 +57,11 @@ fn survey(
 ) -> Result<Surveyed, Failure> {
     let columns = match arguments.tested_with {
         true => tested_with(reply, workspace, description)?,
-        false => vec![workspace.clone()],
+        false => vec![workspace.problem()?],
     };
     let mut compilers = Vec::new();
-    for column in columns {
-        let compiler = column.resolver.toolchain().compiler().clone();
-        let is_tested = arguments.tested_with
-            && Toolchain::builtin_for_tested_with(description).0.contains(&compiler);
-        let problem = if is_tested { tested_problem(reply, column)? } else { column.problem()? };
+    for problem in columns {
+        let compiler = problem.toolchain().compiler().clone();
         // In a project, one failure that is common to all would be worked out for each package.
         let is_thorough = !reply.is_bulk()
             && (!description.flags.is_empty()
@@ -133,16 +130,16 @@ fn text(reply: &Reply<'_>, packages: &[Surveyed]) -> String {
     parts.join("\n")
 }
 
-/// The workspace for each compiler, with the project's conditionals read for that one.
+/// The problem for each compiler, with the project's conditionals read for that one.
 fn tested_with(
     reply: &mut Reply<'_>,
     workspace: &Workspace,
     description: &Description<'_>,
-) -> Result<Vec<Workspace>, Failure> {
+) -> Result<Vec<Problem>, Failure> {
     let (compilers, unknown) = Toolchain::builtin_for_tested_with(description);
     reply.warn_about_unknown_compilers(&unknown);
     if compilers.is_empty() && workspace.selected().len() > 1 {
-        return Ok(vec![workspace.clone()]);
+        return Ok(vec![workspace.problem()?]);
     }
     if compilers.is_empty() {
         return Err(Failure::Usage(format!(
@@ -154,14 +151,14 @@ fn tested_with(
     for compiler in &compilers {
         match workspace.with_builtin(compiler) {
             Ok(column) if column.selected().any(|(selected, _)| selected == name) => {
-                columns.push(column)
+                columns.push(tested_problem(reply, column)?)
             }
             Ok(_) => reply.note_all([format!("the project leaves {name} out for {compiler}")]),
             Err(WorkspaceError::Stopped) => return Err(Failure::TimeLimit),
             Err(fault) => reply.note_all([format!("{compiler} is left out: {fault}")]),
         }
     }
-    Ok(if columns.is_empty() { vec![workspace.clone()] } else { columns })
+    Ok(if columns.is_empty() { vec![workspace.problem()?] } else { columns })
 }
 
 /// Each setting, written `+flag` or `-flag`, with its flag and its possibility in each column.

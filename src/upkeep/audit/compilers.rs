@@ -4,9 +4,8 @@ use super::{Audited, Finding, FindingKind};
 use crate::configurations::Reading;
 use crate::description::{Compiler, table};
 use crate::explain::{Change, Explanation};
-use crate::problem::{Problem, Resolver, Supposition, Variation};
+use crate::problem::{Problem, Resolver, Variation};
 use crate::project::SetAside;
-use crate::query;
 use crate::upkeep::{Report, Result, report};
 use crate::workspace::Workspace;
 
@@ -61,7 +60,7 @@ impl Audited<'_> {
 
 /// As in a project's CI, a package is left out for a compiler that it is not tested with.
 fn tested_part(reading: &Reading) -> Result<Problem> {
-    let tested = query::supposing(&reading.problem, reading.stand_ins().map(Supposition::Alone));
+    let tested = reading.stand_in_problem().unwrap_or_else(|| reading.problem.clone());
     Ok(reading.with_needed_flags(tested)?)
 }
 

@@ -114,6 +114,10 @@ impl<'s> Reliance<'s> {
         }))
     }
 
+    fn has_considered(&self, items: &[usize]) -> bool {
+        items.iter().any(|at| self.considered.contains(at))
+    }
+
     /// Whether the plan breaks a bound once these items are `gone`.
     fn needs_one_of(&self, gone: &[usize]) -> bool {
         self.lifting.iter().any(|items| items.iter().all(|at| gone.contains(at)))
@@ -175,9 +179,7 @@ impl Judge<'_> {
             Ok(self.reliances.iter().all(|reliance| !reliance.needs_one_of(gone)))
         })?;
         // The plans are still valid without those, but the search may now come to others.
-        let changes_nothing = |gone: &[usize]| {
-            Ok(self.effect(gone, |reliance| reliance.has_considered(gone))?.is_none())
-        };
+        let changes_nothing = |gone: &[usize]| Ok(self.effect(gone)?.is_none());
         let mut idle =
             if changes_nothing(&unused)? { unused } else { most_of(unused, changes_nothing)? };
         idle.sort_unstable();
@@ -198,7 +200,7 @@ impl Judge<'_> {
                 return Ok(None);
             }
         }
-        Ok(match self.effect(&gone, |reliance| reliance.has_considered(&gone))? {
+        Ok(match self.effect(&gone)? {
             Some((configuration, Effect::Differs(differences))) => {
                 Some(optional_finding(item, configuration, &differences))
             }
@@ -206,15 +208,11 @@ impl Judge<'_> {
         })
     }
 
-    /// The first configuration, among those that `may_differ`, whose plan is not the same once these
-    /// items are `gone`.
-    fn effect(
-        &self,
-        gone: &[usize],
-        may_differ: impl Fn(&Reliance<'_>) -> bool,
-    ) -> Result<Option<(Configuration<'_>, Effect)>> {
+    /// The first configuration whose plan is not the same once these items are `gone`. Only a search
+    /// that has considered one of them can come out otherwise.
+    fn effect(&self, gone: &[usize]) -> Result<Option<(Configuration<'_>, Effect)>> {
         let suspects: Vec<_> =
-            self.reliances.iter().filter(|reliance| may_differ(reliance)).collect();
+            self.reliances.iter().filter(|reliance| reliance.has_considered(gone)).collect();
         if suspects.is_empty() {
             return Ok(None);
         }
@@ -240,12 +238,6 @@ impl Judge<'_> {
         let mut drafts = self.audited.workspace.files().drafts();
         drafts.edit(&Rewrite::removing(gone.iter().map(|&at| &self.items[at])).edits())?;
         Ok(self.audited.supported.under(&drafts)?)
-    }
-}
-
-impl Reliance<'_> {
-    fn has_considered(&self, items: &[usize]) -> bool {
-        items.iter().any(|at| self.considered.contains(at))
     }
 }
 

@@ -99,9 +99,10 @@ impl Upkeep<'_> {
     pub fn freeze(&self, options: &FreezeOptions) -> Result<Report<Freeze>> {
         let project_file = self.workspace.project_file.as_ref().ok_or(UpkeepError::NoProject)?;
         let path = project_file.with_added_extension("freeze");
-        let hosts = self.hosts(options)?;
+        let (hosts, old_file) =
+            (self.hosts(options)?, &Document::read(self.workspace.files(), &path));
         let mut freezer =
-            Freezer { upkeep: self, path: &path, hosts, seeks_agreement: true, options };
+            Freezer { upkeep: self, path: &path, old_file, hosts, seeks_agreement: true, options };
         let mut round = match freezer.settled_round()? {
             Ok(round) => round,
             Err(problem) => {
@@ -123,7 +124,7 @@ impl Upkeep<'_> {
         notes.extend(freezer.note_on_lost_choice(&round)?);
         let Round { all, drafts, has_left_state } = round;
         let new_file = Document::read(&self.workspace.files().under(&drafts), &path);
-        let changes = changes::of([&freezer.old_file(), &new_file], &all, options)?;
+        let changes = changes::of([old_file, &new_file], &all, options)?;
         let caps = BTreeSet::from_iter(all.iter().flat_map(|host| host.problem.caps.take()));
         let caps = Vec::from_iter(caps);
         Ok(Report::Solved(Freeze { path, drafts, changes, has_left_state, caps, notes }))

@@ -40,13 +40,8 @@ impl<'d> OldPin<'d> {
             let fate = match fate_in(hosts.iter().map(|&at| &all[at].plan), constraint, options) {
                 Some(fate) => fate,
                 // It is for other hosts.
-                None if hosts.is_empty() => {
-                    if options.names_hosts() {
-                        Fate::Goes
-                    } else {
-                        Fate::Stays
-                    }
-                }
+                None if hosts.is_empty() && options.names_hosts() => Fate::Goes,
+                None if hosts.is_empty() => Fate::Stays,
                 None => Fate::Spare,
             };
             Some(Self { item, constraint, hosts, fate })

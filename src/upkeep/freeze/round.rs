@@ -18,6 +18,8 @@ const MAX_ROUNDS: usize = 8;
 pub(super) struct Freezer<'f> {
     pub(super) upkeep: &'f Upkeep<'f>,
     pub(super) path: &'f Path,
+    /// As it is saved.
+    pub(super) old_file: &'f Document,
     pub(super) hosts: Vec<Resolver>,
     /// Whether the hosts are to have one version of a package wherever one fits.
     pub(super) seeks_agreement: bool,
@@ -32,23 +34,17 @@ pub(super) struct Round {
 }
 
 impl Freezer<'_> {
-    /// As it is saved.
-    pub(super) fn old_file(&self) -> Document {
-        Document::read(self.upkeep.workspace.files(), self.path)
-    }
-
     /// The inner error is the problem of a host that has no plan even without pins.
     pub(super) fn settled_round(&self) -> Result<Result<Round, Problem>> {
-        Ok(match self.round(&self.upkeep.workspace)? {
+        Ok(match self.round(&self.upkeep.workspace, self.old_file)? {
             Ok(round) => Ok(Round { drafts: self.settled(round.drafts)?, ..round }),
             Err(problem) => Err(problem),
         })
     }
 
-    fn round(&self, workspace: &Workspace) -> Result<Result<Round, Problem>> {
-        let old = Document::read(workspace.files(), self.path);
+    fn round(&self, workspace: &Workspace, old: &Document) -> Result<Result<Round, Problem>> {
         let is_upgrade = self.options.upgrade || !self.options.upgrade_packages.is_empty();
-        let may_keep_state = !is_upgrade && states(&old).next().is_some();
+        let may_keep_state = !is_upgrade && states(old).next().is_some();
         let solve = |keeps_state| {
             self.upkeep.each(&self.hosts, |host| self.frozen(workspace, host, keeps_state))
         };
@@ -64,7 +60,7 @@ impl Freezer<'_> {
         if self.seeks_agreement {
             self.upkeep.agree(&mut all)?;
         }
-        let drafts = self.drafted(workspace, &old, &all)?;
+        let drafts = self.drafted(workspace, old, &all)?;
         Ok(Ok(Round { all, drafts, has_left_state }))
     }
 
@@ -77,7 +73,8 @@ impl Freezer<'_> {
             if std::mem::replace(&mut before, text(&drafts)) == before {
                 break;
             }
-            match self.round(&self.upkeep.workspace.with_drafts(&drafts)?)? {
+            let drafted = self.upkeep.workspace.with_drafts(&drafts)?;
+            match self.round(&drafted, &Document::read(drafted.files(), self.path))? {
                 Ok(round) => drafts = round.drafts,
                 Err(_) => break,
             }

@@ -55,7 +55,7 @@ impl Freezer<'_> {
     }
 
     fn replaces_pins(&self, round: &Round) -> bool {
-        let had_pins = self.old_file().items.iter().any(|item| item.as_pin().is_some());
+        let had_pins = self.old_file.items.iter().any(|item| item.as_pin().is_some());
         had_pins && round.drafts.changed().next().is_some()
     }
 
