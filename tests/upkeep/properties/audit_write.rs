@@ -72,7 +72,7 @@ fn leaves_no_work(case: &Case, after: &Project, kinds: &[&str]) -> Checked {
         let kind = IDLE[usize::from(!matches!(entry.meaning, Meaning::Relaxation { .. }))];
         require!(!kinds.contains(&kind), "what is idle for certain is removed", "{entry}");
     }
-    // The edits are not checked against `cabal.project.local`, and without a plan the audit ends.
+    // Without a plan the audit ends, and so finds nothing.
     let bounds = Bound::all_of(after).filter(|it| it.is_simple() && after.is_solvable());
     for bound in bounds.filter(|it| is_own(&it.need.entry.file)) {
         let is_left = (kinds.contains(&"lower-bound") && bound.is_surely_too_low())

@@ -36,13 +36,17 @@ impl<'p> Difference<'p> {
         Self { path, before, after, kept, changes }
     }
 
-    /// Whether an entry that was on one of these lines is still in the file, changed or not.
-    pub(super) fn has_survivor_in(&self, lines: &RangeInclusive<usize>) -> bool {
+    /// The entries that are still in the file, changed or not, as they were.
+    fn survivors(&self) -> impl Iterator<Item = &'p Entry> {
         let rewritten = self.changes.iter().filter_map(|change| match change {
             Change::Rewritten(old, _) => Some(*old),
             _ => None,
         });
-        self.kept.iter().map(|(old, _)| *old).chain(rewritten).any(|it| overlap(&it.lines, lines))
+        self.kept.iter().map(|(old, _)| *old).chain(rewritten)
+    }
+
+    pub(super) fn has_survivor_in(&self, lines: &RangeInclusive<usize>) -> bool {
+        self.survivors().any(|entry| overlap(&entry.lines, lines))
     }
 
     pub(super) fn adds(&self) -> bool {
@@ -54,7 +58,7 @@ impl<'p> Difference<'p> {
     pub(super) fn has_emptied(&self, place: &[String]) -> bool {
         let is_in = |entry: &Entry| entry.place.starts_with(place);
         let is_removed = |change: &Change<'_>| matches!(change, Change::Removed(old) if is_in(old));
-        self.changes.iter().any(is_removed) && !self.kept.iter().any(|(old, _)| is_in(old))
+        self.changes.iter().any(is_removed) && !self.survivors().any(is_in)
     }
 
     /// Whether the section that opened `place` is gone.
