@@ -24,6 +24,20 @@ pub fn some_of(items: impl IntoIterator<Item: AsRef<str>>, others: &str) -> Stri
     list(&shown, "and")
 }
 
+/// Prose within about `limit` characters: its first sentences, or else its first words. The last
+/// full stop is left out.
+pub fn shortened(text: &str, limit: usize) -> String {
+    let Some((end, _)) = text.char_indices().nth(limit) else {
+        return text.trim_end_matches('.').to_owned();
+    };
+    match (text[..end].rfind(". "), text[..end].rfind(' ')) {
+        (Some(stop), _) if stop > limit / 4 => text[..stop].to_owned(),
+        (_, space) => {
+            format!("{}…", text[..space.unwrap_or(end)].trim_end_matches([',', ';', ':', '.']))
+        }
+    }
+}
+
 /// Rows of equal length as lines with columns. A cell wider than `widest` pushes along only the
 /// rest of its own row.
 pub fn table(rows: &[Vec<String>], widest: usize) -> Vec<String> {

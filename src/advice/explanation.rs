@@ -1,66 +1,86 @@
 //! The whole explanation of a conflict.
 
-use super::{fixes, hints, obstacles};
-use crate::explain::{Cause, Detail, Explanation, Hint, Obstacle, report, words};
+use super::fixes::{self, Found};
+use super::hints;
+use super::obstacles::{self, Cleared};
+use super::verdict::{self, Evidence};
+use crate::explain::words::{self, Surroundings};
+use crate::explain::{Advice, Explanation, Hint, SituationKind, report};
 use crate::plan::Conflict;
-use crate::problem::Error;
+use crate::problem::{Error, Problem};
 use crate::query;
 use crate::solver::Core;
 
 impl Conflict<'_> {
-    /// The causes and the steps, and then the obstacles, tested fixes and hints. A stop during
-    /// those three is a hint itself.
+    /// The causes and the steps, and then the obstacles, tested fixes, hints and the verdict. A stop
+    /// after the steps is a hint itself.
     pub fn explain(&self) -> Result<Explanation, Error> {
         let core = query::core(self)?;
-        let mut explanation = report::explanation(&self.search.encoding, &core, Some(self.problem));
-        explanation.steps = report::steps(&self.search.encoding, &core);
-        match self.advise(&core, &mut explanation) {
-            Err(Error::Stopped) => explanation.hints = vec![Hint::Stopped],
+        let mut proof = report::explanation(&self.search.encoding, &core, Some(self.problem));
+        proof.steps = report::steps(&self.search.encoding, &core);
+        let problem = &self.problem.with_own_caps();
+        let mut explanation = match self.advised(problem, &core, proof.clone()) {
+            Err(Error::Stopped) => Explanation { hints: vec![Hint::Stopped], ..proof },
             other => other?,
-        }
-        explanation.summary.splice(..0, self.problem.early_end().map(words::early_end));
+        };
+        let mut advice = verdict::advice(&explanation);
+        recommended_first(&mut explanation, &mut advice);
+        words::give_verdict(&mut explanation, &advice, &surroundings(problem));
         Ok(explanation)
     }
 
-    fn advise(&self, core: &Core, explanation: &mut Explanation) -> Result<(), Error> {
-        let (problem, compiler) =
-            (&self.problem.with_own_caps(), self.problem.toolchain().compiler());
-        if let Some(hint @ Hint::FreezeAnew { file, series }) = &hints::foreign_freeze_file(problem)
-        {
-            explanation.summary = vec![words::foreign_freeze_file(file, series.as_ref(), compiler)];
-            explanation.hints = vec![hint.clone()];
-            return Ok(());
+    /// Adds all that takes a search, and no words.
+    fn advised(
+        &self,
+        problem: &Problem,
+        core: &Core,
+        mut explanation: Explanation,
+    ) -> Result<Explanation, Error> {
+        if let Some(hint) = hints::foreign_freeze_file(problem) {
+            explanation.situation.kind = SituationKind::OwnBound;
+            return Ok(Explanation { hints: vec![hint], ..explanation });
         }
-        explanation.fixes = fixes::find(problem, &self.search, core)?;
-        explanation.obstacles = obstacles::find(problem, explanation.fixes.first())?;
-        // With too old a compiler, all else that is in the way only follows from that.
-        let is_too_old = hints::later_compiler(problem, &explanation.causes).is_some();
-        if !is_too_old && !causes_tell_all(explanation) {
-            let surroundings =
-                words::Surroundings { compiler, has_index: problem.catalog.uses_repository() };
-            explanation.summary = words::obstacles(&explanation.obstacles, &surroundings);
+        let Found { fixes, exclusion } = fixes::find(problem, &self.search, core)?;
+        let relaxation = fixes.iter().find(|fix| !fix.broken_bounds.is_empty());
+        let Cleared { obstacles, plan } = obstacles::find(problem, relaxation)?;
+        (explanation.fixes, explanation.obstacles) = (fixes, obstacles);
+        explanation.hints = hints::hints(problem, &explanation)?;
+        let flags = query::fixed_flags(self, core.tags()).collect();
+        let evidence = Evidence { problem, flags, plan: plan.as_ref(), exclusion };
+        explanation.situation = verdict::situation(&evidence, &explanation)?;
+        if explanation.situation.kind == SituationKind::Platform {
+            // An older compiler only has a plan with a release from before the package said so.
+            explanation.hints.retain(|hint| !matches!(hint, Hint::OtherCompiler(_)));
         }
-        explanation.hints = hints::hints(problem, explanation)?;
         explanation.hints.extend(problem.caps.take().into_iter().map(Hint::Capped));
-        Ok(())
+        Ok(explanation)
     }
 }
 
-/// Whether the proof is short and names every obstacle. It then says more than a table would: that
-/// no other release will do, and which flags and constraints play a part.
-fn causes_tell_all(explanation: &Explanation) -> bool {
-    const SHORT: usize = 5;
-    let names = |cause: &Cause, need: &str| match &cause.detail {
-        Detail::Dependencies { dependencies, .. } => {
-            dependencies.iter().any(|it| it.package == need)
+/// Puts the fixes in the order of the `advice`, and those that it leaves out last.
+fn recommended_first(explanation: &mut Explanation, advice: &mut [Advice]) {
+    let mut order = Vec::new();
+    for each in advice {
+        if let Advice::Fix(position) | Advice::Hopeless(position) = each {
+            order.push(std::mem::replace(position, order.len()));
         }
-        Detail::PkgConfig { name, .. } | Detail::Extension { name, .. } => name == need,
-        _ => false,
-    };
-    let is_told = |obstacle: &Obstacle| {
-        let mut about = explanation.causes.iter().filter(|it| it.package == obstacle.package);
-        about.any(|cause| names(cause, obstacle.need.name()))
-    };
-    explanation.obstacles.is_empty()
-        || (explanation.causes.len() <= SHORT && explanation.obstacles.iter().all(is_told))
+    }
+    let mut fixes: Vec<_> =
+        std::mem::take(&mut explanation.fixes).into_iter().enumerate().collect();
+    fixes.sort_by_key(|(old, _)| order.iter().position(|it| it == old).unwrap_or(order.len()));
+    explanation.fixes = fixes.into_iter().map(|(_, fix)| fix).collect();
+}
+
+fn surroundings(problem: &Problem) -> Surroundings<'_> {
+    let generated =
+        problem.catalog.locals.iter().filter(|(_, local)| {
+            problem.foreign(&local.file) == Some(crate::edit::Foreign::Generated)
+        });
+    Surroundings {
+        toolchain: problem.toolchain(),
+        has_index: problem.catalog.uses_repository(),
+        roots: problem.settled.roots.values().collect(),
+        generated: generated.map(|(name, _)| &**name).collect(),
+        early_end: problem.early_end(),
+    }
 }

@@ -150,13 +150,13 @@ impl WayToRelease<'_> {
 }
 
 fn end_of(bound: &BrokenBound) -> Bound {
-    if Bound::Upper.excludes(&bound.range, &bound.chosen) { Bound::Upper } else { Bound::Lower }
+    if bound.is_lower() { Bound::Lower } else { Bound::Upper }
 }
 
 /// Where no relaxation gives a plan: the things that are missing, or else the constraints that the
 /// proof rests on, or else its installed packages.
 fn beyond_relaxing(question: &Problem) -> Result<Vec<Holder>, Error> {
-    let missing = obstacles::find(question, None)?.into_iter();
+    let missing = obstacles::find(question, None)?.obstacles.into_iter();
     let missing: Vec<_> =
         missing.map(|it| Holder::Need { name: it.need.name().to_owned(), range: None }).collect();
     let (true, Outcome::Unsatisfiable(conflict)) = (missing.is_empty(), question.answer()?) else {

@@ -1,12 +1,12 @@
 //! The commands and their own options.
 
 use cabalier::Keep;
-use cabalier::request::Constraint;
 use cabalier::upkeep::{FindingKind, Host};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::options::Options;
+use super::wish::Wish;
 
 const OVERVIEW: &str = "\
 A TARGET is a .cabal file, a folder with one or with a cabal.project, - for standard input,
@@ -151,9 +151,9 @@ pub(super) struct Explain {
     /// Show the chain of dependencies that brings a package in
     #[arg(long, value_name = "PKG")]
     pub(super) why: Option<String>,
-    /// Show what excludes a version or a flag value, written as for --constraint
+    /// Show what excludes a release (PKG for the newest, or PKG-1.2), or what --constraint takes
     #[arg(long, value_name = "'PKG RANGE'", conflicts_with = "why")]
-    pub(super) why_not: Option<Constraint>,
+    pub(super) why_not: Option<Wish>,
     /// Make the first fix, or the Nth, in your files, and show the diff
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "1", conflicts_with_all = ["why", "each", "check"])]

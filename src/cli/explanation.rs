@@ -4,11 +4,14 @@ use std::path::Path;
 
 use annotate_snippets::Level;
 use cabalier::Explanation;
-use cabalier::explain::{Change, Edit, Fix, Step};
+use cabalier::explain::{Edit, Fix, Step, Suggestion};
+use cabalier::request::Origin;
+use indexmap::IndexMap;
 
 use super::prose::{ADVICE, BOLD, ERROR, excerpt, harmless, wrapped};
 
 const MAX_EXCERPTS: usize = 4;
+const MAX_EDITS: usize = 2;
 
 /// Past this width, a list of relaxations is spread over several options.
 const OPTION_WIDTH: usize = 88;
@@ -17,39 +20,73 @@ const OPTION_WIDTH: usize = 88;
 #[derive(Clone, Copy)]
 pub(super) struct Layout<'l> {
     pub(super) is_error: bool,
-    /// Whether every step is given in place of the summary.
+    /// Whether every obstacle, step, fix and hint is given.
     pub(super) is_verbose: bool,
     /// The project file, if fixes are to be given as lines of it.
     pub(super) project_file: Option<&'l Path>,
 }
 
-impl Layout<'_> {
-    /// The headline, what is in the way, the user's own lines, and the ways out.
+/// What a fix takes, as styled lines that are never wrapped.
+struct Actions<'a> {
+    edits: String,
+    /// Options, or lines of `file`.
+    pasted: String,
+    file: Option<&'a Path>,
+}
+
+impl<'l> Layout<'l> {
+    /// The verdict, its reason, the user's own lines, and what to do.
     pub(super) fn show(self, explanation: &Explanation) -> String {
+        let label = if self.is_error { "error: " } else { "" };
+        let headline = wrapped(&explanation.headline, label, &" ".repeat(label.len()));
+        let headline = format!("{BOLD}{}{BOLD:#}\n", headline[label.len()..].trim_end());
         let label = if self.is_error { format!("{ERROR}error{ERROR:#}: ") } else { String::new() };
-        let hint = |hint| {
-            format!(
-                "{ADVICE}hint{ADVICE:#}: {}",
-                &wrapped(&format!("{hint}"), "hint: ", "      ")[6..]
-            )
-        };
-        let mut parts = vec![
-            format!("{label}{BOLD}{}{BOLD:#}\n", harmless(&explanation.headline)),
-            match self.is_verbose {
-                true => (1..).zip(&explanation.steps).map(step).collect(),
-                false => explanation.summary.iter().map(|line| summary_line(line)).collect(),
-            },
-            excerpts(explanation, self.is_verbose),
-            self.fixes(&explanation.fixes),
-            explanation.hints.iter().map(hint).collect(),
-        ];
-        // A lower bound is nearly always meant, so another index or compiler is the better advice.
-        let lowers = |fix: &Fix| fix.changes.iter().any(|it| matches!(it, Change::AllowOlder(_)));
-        if explanation.fixes.first().is_some_and(lowers) {
-            parts.swap(3, 4);
-        }
+        let reason = if self.is_verbose { &explanation.summary } else { &explanation.gist };
+        let mut parts =
+            vec![label + &headline, reason.iter().map(|line| summary_line(line)).collect()];
+        parts.extend(match self.is_verbose {
+            true => self.everything(explanation),
+            false => vec![excerpts(explanation, false), self.suggestions(explanation)],
+        });
         parts.retain(|part| !part.is_empty());
         parts.join("\n")
+    }
+
+    fn suggestions(self, Explanation { suggestions, fixes, .. }: &Explanation) -> String {
+        let shown = |Suggestion { text, fix, .. }: &Suggestion| match fix
+            .and_then(|at| fixes.get(at))
+        {
+            Some(fix) => {
+                let Actions { edits, pasted, file } = self.lines(fix);
+                let place = file.map(|file| format!(", in {}", file.display())).unwrap_or_default();
+                match (edits.is_empty(), pasted.is_empty()) {
+                    (false, false) => {
+                        let to = place.replacen(", in", " to", 1);
+                        format!(
+                            "{}{edits}Then add this{to}:\n{pasted}",
+                            wrapped(&format!("{text}:"), "", "")
+                        )
+                    }
+                    _ => wrapped(&format!("{text}{place}:"), "", "") + &edits + &pasted,
+                }
+            }
+            None => wrapped(text, "", ""),
+        };
+        suggestions.iter().map(shown).collect()
+    }
+
+    /// The whole proof, every fix and every hint.
+    fn everything(self, explanation: &Explanation) -> Vec<String> {
+        let hint = |hint| {
+            let text = wrapped(&format!("{hint}"), "hint: ", "      ");
+            format!("{ADVICE}hint{ADVICE:#}: {}", &text["hint: ".len()..])
+        };
+        vec![
+            (1..).zip(&explanation.steps).map(step).collect(),
+            excerpts(explanation, true),
+            self.fixes(&explanation.fixes),
+            explanation.hints.iter().map(hint).collect(),
+        ]
     }
 
     fn fixes(self, fixes: &[Fix]) -> String {
@@ -63,21 +100,66 @@ impl Layout<'_> {
         format!("{BOLD}{lead}:{BOLD:#}\n{shown}")
     }
 
-    /// What to do, which is never wrapped as it is to be pasted, and then its `purpose`.
+    /// What to do, and then its `purpose`.
     pub(super) fn actions(self, fix: &Fix, purpose: &str) -> String {
-        let mut summary = purpose.to_owned();
-        let actions = match self.project_file.zip(fix.in_project.as_ref()) {
-            Some((file, change)) => {
-                if !change.lines.is_empty() {
-                    summary = format!("in {}, {summary}", file.display());
-                }
-                change.lines.iter().cloned().chain(change.edits.iter().filter_map(edit)).collect()
-            }
-            None => options(fix),
-        };
-        let line = |action: &String| format!("  {ADVICE}{}{ADVICE:#}\n", harmless(action));
-        actions.iter().map(line).collect::<String>() + &wrapped(&summary, "      ", "      ")
+        let Actions { edits, pasted, file } = self.lines(fix);
+        let place = file.map(|file| format!("in {}, ", file.display())).unwrap_or_default();
+        edits + &pasted + &wrapped(&format!("{place}{purpose}"), "      ", "      ")
     }
+
+    fn lines(self, fix: &Fix) -> Actions<'l> {
+        let in_project = self.project_file.zip(fix.in_project.as_ref());
+        let (edits, pasted) = match in_project {
+            Some((_, change)) => (&change.edits, refilled(&change.lines)),
+            None => (&fix.edits, options(fix)),
+        };
+        let file = in_project.filter(|_| !pasted.is_empty()).map(|(file, _)| file);
+        let styled = |lines: Vec<String>| {
+            lines.iter().map(|line| format!("  {ADVICE}{}{ADVICE:#}\n", harmless(line))).collect()
+        };
+        Actions { edits: styled(self.edits(edits)), pasted: styled(pasted), file }
+    }
+
+    /// The same change in several places of one file is told once, and many are only counted.
+    fn edits(self, edits: &[Edit]) -> Vec<String> {
+        let mut alike = IndexMap::<_, Vec<String>>::new();
+        for (edit, action) in edits.iter().filter_map(|edit| Some((edit, action(edit)?))) {
+            alike
+                .entry((&edit.location.file, action))
+                .or_default()
+                .push(edit.location.line.to_string());
+        }
+        let told = |((file, action), lines): (&(&String, String), &Vec<String>)| match format!(
+            "in {file}:{},",
+            lines.join(", ")
+        ) {
+            place if place.len() + action.len() < OPTION_WIDTH + 9 => {
+                vec![format!("{place} {action}")]
+            }
+            place => vec![place, format!("    {action}")],
+        };
+        let is_cut = !self.is_verbose && alike.len() > MAX_EDITS + 1;
+        let shown = alike.iter().take(if is_cut { MAX_EDITS } else { usize::MAX }).flat_map(told);
+        let rest = is_cut.then(|| {
+            let count = alike.values().skip(MAX_EDITS).map(Vec::len).sum::<usize>();
+            format!("and {count} more edits, which `--verbose` lists and `explain --write` makes")
+        });
+        shown.chain(rest).collect()
+    }
+}
+
+/// The lines of a project file, with as many entries of a list on each as fit.
+fn refilled(lines: &[String]) -> Vec<String> {
+    let mut filled = Vec::<String>::new();
+    for line in lines {
+        match filled.last_mut().filter(|last| last.ends_with([',', ':']) && line.starts_with(' ')) {
+            Some(last) if last.len() + line.len() < OPTION_WIDTH + 8 => {
+                last.extend([" ", line.trim()])
+            }
+            _ => filled.push(line.clone()),
+        }
+    }
+    filled
 }
 
 fn summary_line(line: &str) -> String {
@@ -87,11 +169,19 @@ fn summary_line(line: &str) -> String {
     }
 }
 
-/// A table names its own lines, and those of a proof that it stands in for would only confuse.
+/// The user's lines that the reason cites. A table names its own.
 fn excerpts(explanation: &Explanation, is_verbose: bool) -> String {
-    let causes = explanation.causes.iter();
-    let told = causes.filter(|cause| is_verbose || explanation.summary.contains(&cause.text));
+    let (situation, causes) = (&explanation.situation, explanation.causes.iter());
+    let told = causes.filter(|cause| is_verbose || explanation.gist.contains(&cause.text));
     let mut places: Vec<_> = told.flat_map(|cause| &cause.locations).collect();
+    if !explanation.gist.iter().any(|line| line.starts_with(' ')) {
+        let demands = situation.trail.iter().flat_map(|trail| &trail.demands);
+        places.extend(demands.filter_map(|demand| demand.location.as_ref()));
+        places.extend(situation.constraint.iter().filter_map(|it| match &it.origin {
+            Origin::Project(location) => Some(&**location),
+            _ => None,
+        }));
+    }
     places.sort_by_key(|place| (&place.file, place.line, place.column));
     places.dedup();
     let lines =
@@ -106,14 +196,13 @@ fn step((number, step): (usize, &Step)) -> String {
 }
 
 /// `None` for an edit that only tidies up the commas or the comment of an item that goes.
-fn edit(Edit { location, old, new, .. }: &Edit) -> Option<String> {
+fn action(Edit { old, new, .. }: &Edit) -> Option<String> {
     let on_one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
-    let action = match (old.trim_matches([' ', '\t', '\n', ',']), new.trim()) {
+    Some(match (old.trim_matches([' ', '\t', '\n', ',']), new.trim()) {
         (old, "") if old.lines().all(|line| line.trim_start().starts_with("--")) => return None,
         (old, "") => format!("remove {}", on_one_line(old)),
-        _ => format!("write {new}"),
-    };
-    Some(format!("in {}:{}, {action}", location.file, location.line))
+        _ => format!("write {}", on_one_line(new)),
+    })
 }
 
 fn options(fix: &Fix) -> Vec<String> {
@@ -121,7 +210,6 @@ fn options(fix: &Fix) -> Vec<String> {
         continued(fix.args.iter().flat_map(|option| split(option)).map(|it| quoted(&it)));
     let removed: Vec<_> = fix.remove.iter().map(|option| quoted(option)).collect();
     actions.extend((!removed.is_empty()).then(|| format!("without {}", removed.join(" "))));
-    actions.extend(fix.edits.iter().filter_map(edit));
     actions
 }
 

@@ -15,6 +15,8 @@ mod options;
 mod output;
 mod prose;
 mod status;
+mod survey;
+mod wish;
 mod supply;
 
 use std::process::ExitCode;

@@ -14,7 +14,8 @@ pub(super) const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 pub(super) const ADVICE: Style = AnsiColor::Cyan.on_default().bold();
 
-const MAX_WIDTH: usize = 100;
+pub(super) const MAX_WIDTH: usize = 100;
+const NO_BREAK: char = '\u{a0}';
 
 static IS_SILENCED: AtomicBool = AtomicBool::new(false);
 
@@ -49,7 +50,12 @@ pub(super) fn wrapped(text: &str, first: &str, rest: &str) -> String {
         .word_separator(textwrap::WordSeparator::AsciiSpace)
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
-    textwrap::fill(&harmless(text).replace('\n', " "), options) + "\n"
+    // A bound stays on the line of its package, and a version on that of its compiler.
+    let mut text = harmless(text).replace('\n', " ").replace("GHC ", &format!("GHC{NO_BREAK}"));
+    for operator in ["<", ">", "==", "^>="] {
+        text = text.replace(&format!(" {operator}"), &format!("{NO_BREAK}{operator}"));
+    }
+    textwrap::fill(&text, options).replace(NO_BREAK, " ") + "\n"
 }
 
 fn labelled(style: Style, label: &str, message: &str) -> String {
@@ -58,6 +64,12 @@ fn labelled(style: Style, label: &str, message: &str) -> String {
 
 pub(super) fn note(message: &str) -> String {
     if is_silenced() { String::new() } else { labelled(ADVICE, "note", message) }
+}
+
+/// A note that is wrapped.
+pub(super) fn long_note(message: &str) -> String {
+    let margin = " ".repeat("note: ".len());
+    note(wrapped(message, &margin, &margin).trim())
 }
 
 pub(super) fn warning(message: &str) -> String {

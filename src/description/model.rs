@@ -119,6 +119,14 @@ pub struct Flag<'a> {
     pub span: Span,
 }
 
+impl Flag<'_> {
+    /// Its description on one line, unless that is empty.
+    pub(crate) fn summary(&self) -> Option<String> {
+        let words = self.description.iter().flat_map(|text| text.split_whitespace());
+        Some(Vec::from_iter(words).join(" ")).filter(|text| !text.is_empty())
+    }
+}
+
 /// A `source-repository` section.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

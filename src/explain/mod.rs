@@ -14,9 +14,13 @@ pub use crate::edit::Edit;
 pub use crate::lower::catalog::{ComponentId, Unavailability};
 pub use crate::problem::Cap;
 pub(crate) use chain::chain_to;
+pub(crate) use data::Advice;
 pub use data::{Asker, Cause, CauseKind, Dependency, Detail, Link, Requirer, Step, Term};
 pub use data::{BrokenBound, Change, Consequences, Explanation, Fix, Hint, ProjectChange};
 pub use data::{Coverage, FlagCondition, Releases, Run};
-pub use data::{FlagReport, FlagRow, Flip, Possibility, WhyNot};
+pub use data::{
+    DeadEnd, Demand, FlagRole, LastRelease, Situation, SituationKind, Suggestion, Trail,
+};
+pub use data::{FlagReport, FlagRow, Flip, PassedOver, Possibility, WhyNot};
 pub use data::{Need, Obstacle, Shortfall};
 pub(crate) use reason::reason;

@@ -7,7 +7,7 @@ use crate::syntax::{Condition, Span};
 use crate::toolchain::Toolchain;
 use crate::version::Range;
 
-pub(super) fn description<'a>(
+pub(crate) fn description<'a>(
     generic: &Description<'a>,
     flags: &FlagSettings,
     toolchain: &Toolchain,

@@ -13,7 +13,9 @@ use crate::description::{Component, Dependency, Description, Fields};
 use crate::plan::{Entry, Plan};
 use crate::request::{FlagSettings, OptionalStanzas};
 use crate::version::{Operator, Range, Version};
+pub(crate) use flatten::description as flattened;
 pub use keep::Keep;
+pub(crate) use simplify::{folded, negated};
 pub use unportable::UnportableFlag;
 
 /// A package as it will be built.

@@ -17,7 +17,7 @@ pub(super) struct Simplifier {
 }
 
 /// `condition` with each test that `value` knows replaced by its truth, and constants folded.
-pub(super) fn folded<'a>(
+pub(crate) fn folded<'a>(
     condition: &Condition<'a>,
     value: &impl Fn(&Condition<'a>) -> Option<bool>,
 ) -> Condition<'a> {
@@ -30,7 +30,7 @@ pub(super) fn folded<'a>(
     }
 }
 
-pub(super) fn negated(condition: Condition<'_>) -> Condition<'_> {
+pub(crate) fn negated(condition: Condition<'_>) -> Condition<'_> {
     match condition {
         Literal(value) => Literal(!value),
         Not(inner) => *inner,

@@ -27,7 +27,7 @@ impl Cap {
     pub(crate) fn tries(self) -> usize {
         match self {
             Self::Settings | Self::Holders => 12,
-            Self::Relaxations => 24,
+            Self::Relaxations => 48,
             Self::Missing => 50,
             Self::Users => 32,
             Self::Pins => 200_000,

@@ -7,9 +7,11 @@ mod settle;
 mod target;
 mod variation;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::description::PackageFile;
+use crate::edit::Foreign;
 use crate::lower::catalog::{Catalog, Locals};
 use crate::lower::encode::{Lowered, Thoroughness};
 use crate::lower::search::Search;
@@ -76,6 +78,11 @@ impl Problem {
     /// The user's own file for a package, which a release of the index is not even if it is a target.
     pub(crate) fn own_file(&self, package: &str) -> Option<&PackageFile> {
         Some(&self.catalog.locals.get(package)?.file).filter(|file| !file.source().is_published())
+    }
+
+    /// Why one of those files is not the project's to edit, if it is not.
+    pub(crate) fn foreign(&self, file: &PackageFile) -> Option<Foreign> {
+        self.workspace.as_ref()?.foreign(Path::new(file.source().name()))
     }
 
     /// A copy that keeps its own record of the caps that are reached.

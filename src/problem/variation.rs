@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::{Error, Problem, Resolver};
 use crate::description::Stanza;
-use crate::edit::{Drafts, Files};
+use crate::edit::{Drafts, Files, Foreign};
 use crate::project::SetAside;
 use crate::request::{Bound, Constraint, Relaxation, Scope};
+use crate::version::Version;
 
 /// Other circumstances, under which the project's files have to be read again. The default
 /// changes nothing.
@@ -41,6 +42,10 @@ pub(crate) enum Supposition {
     Wish(Constraint),
     /// This package is in this scope of the plan, even if nothing needs it there.
     Kept(Scope<String>, String),
+    /// This root is at this release.
+    Release(String, Version),
+    /// A plan in which nothing needs this package is no answer, though the solver may find one.
+    Used(String),
     /// This end of the bounds that the relaxation covers is lifted.
     Relaxed(Bound, Relaxation),
     /// Only these of the targets are to be built. The others are there for those to use.
@@ -60,6 +65,9 @@ pub(crate) trait Reload: Send + Sync {
     ) -> Result<Option<Problem>, Error>;
 
     fn files(&self) -> &Files;
+
+    /// Why a file of the workspace is not the project's to edit, if it is not.
+    fn foreign(&self, path: &Path) -> Option<Foreign>;
 
     /// As in [`Workspace::project_file`](crate::Workspace::project_file).
     fn project_file(&self) -> Option<&Path>;

@@ -53,6 +53,12 @@ fn suppose(question: &mut Problem, supposition: Supposition) {
             settled.constrain(&Constraint { origin: Origin::Question, ..wish.clone() })
         }
         Supposition::Kept(scope, package) => settled.assumed.push((scope.clone(), package.clone())),
+        Supposition::Release(name, version) => {
+            let root = Arc::make_mut(&mut settled.roots).get_mut(name);
+            root.into_iter().for_each(|root| root.version = Some(version.clone()));
+        }
+        // Only fixes are held to this, as no incompatibility can say it.
+        Supposition::Used(_) => {}
         Supposition::Relaxed(end, relaxation) => settled.relaxations.add(*end, relaxation.clone()),
         Supposition::Alone(targets) => leave_alone(question, targets),
         Supposition::Stanzas(stanzas) => {

@@ -27,6 +27,8 @@ pub(crate) enum Difference {
     },
     /// A release that only the other plan has is deprecated, which is why it was passed over.
     Deprecated(String),
+    /// Only the question keeps this package in the other plan.
+    Unneeded(String),
     /// An entry that only tools or setup scripts had is linked by the targets.
     NowTopLevel(String),
     /// The entries are the same, but tools and setup scripts use others of them.

@@ -21,6 +21,8 @@ pub(crate) use least::{Retry, drop_and_retry};
 pub(crate) use needs::{Way, candidate_of, named_among, requirements_of, ways_to_need};
 pub(crate) use paths::Paths;
 pub(crate) use pins::{Pin, keeping_most, pinned, thawed};
-pub(crate) use proof::{constraints_against, core, facts, plan_within_one_flip};
+pub(crate) use proof::{
+    FixedFlag, constraints_against, core, facts, fixed_flags, plan_within_one_flip,
+};
 pub(crate) use versions::{Planned, lowest, main_entry};
 pub(crate) use witness::Witness;

@@ -6,8 +6,7 @@
 
 use indexmap::IndexMap;
 
-use super::proof::fixed_flags;
-use super::{Retry, constraints_against, core, drop_and_retry, facts, hitting};
+use super::{Retry, constraints_against, core, drop_and_retry, facts, fixed_flags, hitting};
 use crate::plan::{Outcome, Plan};
 use crate::problem::{Error, Problem};
 use crate::request::{Constraint, Origin, Property};

@@ -44,15 +44,15 @@ pub(crate) fn constraints_against<'c>(
 
 /// A flag that the solver may not change.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct FixedFlag<'c> {
-    pub(super) package: &'c str,
-    pub(super) flag: &'c str,
-    pub(super) value: bool,
+pub(crate) struct FixedFlag<'c> {
+    pub(crate) package: &'c str,
+    pub(crate) flag: &'c str,
+    pub(crate) value: bool,
 }
 
 /// The fixed flags among some facts, each with who has set it. Nobody has set a manual flag that
 /// is at its default.
-pub(super) fn fixed_flags<'c>(
+pub(crate) fn fixed_flags<'c>(
     conflict: &'c Conflict<'_>,
     facts: impl IntoIterator<Item = Tag>,
 ) -> impl Iterator<Item = (FixedFlag<'c>, Option<&'c Origin>)> {

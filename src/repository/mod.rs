@@ -32,7 +32,7 @@ pub(crate) use publication::hex;
 pub use publication::{Publication, RepositoryLocation};
 pub use source::PackageSource;
 use source::{blame, metadata_of};
-pub(crate) use time::{EarlyEnd, Revision, Timestamp};
+pub(crate) use time::{EarlyEnd, Revision, Timestamp, Upload};
 
 #[derive(Clone)]
 enum Supplier {
@@ -207,6 +207,20 @@ impl Repository {
             Some(Supplier::Index(index)) => index.revisions(package, version),
             _ => Ok(Vec::new()),
         }
+    }
+
+    /// `None` unless the newest release of the package is from an archive.
+    pub(crate) fn last_upload(&self, package: &str) -> Result<Option<Upload>, RepositoryError> {
+        let Some(newest) = self.versions(package)?.pop() else { return Ok(None) };
+        match self.supplier_of(package, &newest)?.map(|position| &self.suppliers[position]) {
+            Some(Supplier::Index(index)) => index.last_upload(package),
+            _ => Ok(None),
+        }
+    }
+
+    /// The time of the newest entry of any index.
+    pub(crate) fn end(&self) -> Option<SystemTime> {
+        self.indexes().filter_map(Index::end).max()
     }
 
     pub(crate) fn publication(

@@ -144,6 +144,8 @@ pub(crate) struct Relaxations {
     pub(crate) lifts_shipped: bool,
     /// The same for the upper bounds that local packages put on build tools.
     pub(crate) lifts_own_tools: bool,
+    /// Whether a bound such as `base <0`, which marks a release as broken, outlasts all of these.
+    pub(crate) keeps_marks: bool,
 }
 
 /// Which bounds of one range are set aside, at its lower and its upper end.

@@ -6,9 +6,10 @@ use super::ToolchainError;
 use super::facts::GhcFacts;
 use super::unit_info::{Evidence, UnitInfo};
 use crate::description::{Compiler, Platform};
-use crate::version::Version;
+use crate::version::{Version, VersionRange};
 
 const RELEASES: &str = include_str!("data/releases.txt");
+const EARLIER: &str = include_str!("data/earlier.txt");
 const ABSENT: &str = include_str!("data/absent.txt");
 const DEPENDS: &str = include_str!("data/depends.txt");
 const EXTENSIONS: &str = include_str!("data/extensions.txt");
@@ -36,6 +37,29 @@ pub(super) fn compilers() -> Vec<Compiler> {
 /// The newest release whose version starts with the numbers of `series`.
 pub(super) fn in_series(series: &Version) -> Option<Compiler> {
     compilers().into_iter().rfind(|ghc| ghc.version().parts().starts_with(series.parts()))
+}
+
+/// Whether two versions of GHC are at most two series apart, which is about a year.
+pub(crate) fn is_near(one: &Version, other: &Version) -> bool {
+    let mut series: Vec<_> = history().map(|(ghc, _)| ghc.series()).collect();
+    series.dedup();
+    series.iter().filter(|&it| (*it <= one.series()) != (*it <= other.series())).count() <= 2
+}
+
+/// The rows of the earlier series, and then those of the built-in releases.
+fn history() -> impl Iterator<Item = (Version, &'static str)> {
+    let earlier = rows(EARLIER).filter_map(|(series, words)| Some((series.parse().ok()?, words)));
+    earlier.chain(releases())
+}
+
+/// The last series of GHC, such as 7.10, that comes with a version of `package` within `range`.
+pub(crate) fn last_series_with(package: &str, range: &VersionRange) -> Option<Version> {
+    let ships = |(ghc, words): &(Version, &str)| {
+        let mut all = words.split_ascii_whitespace().filter_map(|word| word.rsplit_once('-'));
+        let version = all.find(|(name, _)| *name == package).map(|(_, version)| version.parse());
+        version.is_some_and(|version| range.contains(version.as_ref().unwrap_or(ghc)))
+    };
+    history().filter(ships).last().map(|(ghc, _)| ghc.series())
 }
 
 pub(super) fn facts(compiler: &Compiler, platform: &Platform) -> Result<GhcFacts, ToolchainError> {

@@ -77,6 +77,12 @@ impl<V: Point> Range<V> {
         if let Self::Or(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
+    /// The side of its `&&` that keeps `version` out, or else the range itself.
+    pub(crate) fn part_against(&self, version: &V) -> &Self {
+        let Self::And(parts) = self else { return self };
+        parts.iter().rfind(|part| !part.contains(version)).unwrap_or(self)
+    }
+
     /// The versions in all of `ranges`, without the parts that repeat or say nothing.
     pub(crate) fn intersection(ranges: impl IntoIterator<Item = Self>) -> Self
     where

@@ -37,7 +37,7 @@ use std::sync::Arc;
 
 use crate::description::{Compiler, PackageFile};
 use crate::edit::{Drafts, Files, Foreign};
-use crate::problem::{Error, Problem, Resolver, Target, Variation};
+use crate::problem::{Error, Problem, Reload, Resolver, Target, Variation};
 use crate::project::{Environment, LeftOut, Project, ProjectFiles};
 use crate::request::Request;
 pub use error::WorkspaceError;
@@ -177,12 +177,7 @@ impl Workspace {
 
     /// Why a file must not be edited, unless it is the project's own.
     pub(crate) fn foreign(&self, path: &Path) -> Option<Foreign> {
-        // With `--project-dir`, the project file can lie outside the project's folder.
-        let folder = self.project_file.as_deref().and_then(Path::parent);
-        let root = self.project_files().map(ProjectFiles::root);
-        let in_root = Foreign::of(self.files(), root, path)?;
-        let is_beside_project_file = folder.is_some() && path.parent() == folder;
-        if is_beside_project_file { Foreign::of(self.files(), folder, path) } else { Some(in_root) }
+        self.contents.foreign(path)
     }
 
     /// Whether `other` has the same packages, and asks the same of the same index.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::targets::{Finder, Found, FoundProject};
 use super::{Loader, ProjectChoice, Workspace, WorkspaceError, if_readable};
 use crate::description::PackageFile;
-use crate::edit::Files;
+use crate::edit::{Files, Foreign};
 use crate::problem::{Error, Problem, Reload, Resolver, Variation};
 use crate::project::{Environment, SetAside};
 use crate::request::{Availability, Request};
@@ -164,6 +164,15 @@ impl Reload for Contents {
 
     fn files(&self) -> &Files {
         &self.found.files
+    }
+
+    fn foreign(&self, path: &Path) -> Option<Foreign> {
+        // With `--project-dir`, the project file can lie outside the project's folder.
+        let folder = self.project_file().and_then(Path::parent);
+        let root = self.found.project.as_ref().map(|project| project.files.root());
+        let in_root = Foreign::of(self.files(), root, path)?;
+        let is_beside_project_file = folder.is_some() && path.parent() == folder;
+        if is_beside_project_file { Foreign::of(self.files(), folder, path) } else { Some(in_root) }
     }
 
     fn project_file(&self) -> Option<&Path> {

@@ -1,20 +1,27 @@
 //! How likely a plan that breaks bounds is to compile.
 //!
-//! A bound on a package that comes with the compiler is usually just behind the times. A bound on
-//! another library's major version usually means something. And an old release that only fits for
-//! lack of bounds is the worst bet of all.
+//! A current release's bound on a package that comes with the compiler is usually just behind the
+//! times. A bound on another library's major version usually means something. And an old release
+//! that is forced onto a new compiler is the worst bet of all.
+
+use std::collections::BTreeMap;
 
 use petgraph::Direction::Incoming;
 use petgraph::graph::NodeIndex;
 
-use crate::description::ComponentKind;
+use super::proposals;
+use crate::advice::exclusion;
 use crate::explain::{BrokenBound, Change};
-use crate::lower::catalog::{Provenance, Unavailability};
+use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
 use crate::lower::solution::{ChosenUnit, OutOfRange, Solution};
-use crate::problem::Problem;
-use crate::request::{Bound, ConstraintScope, Scope};
-use crate::version::marks_as_broken;
+use crate::problem::{Error, Problem, Supposition};
+use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings};
+use crate::solver::Set;
+use crate::version::{Version, VersionRange, marks_as_broken};
+
+/// A release this many major series back is still one that its users were built with.
+const MAX_LAG: usize = 2;
 
 /// A bound that a plan breaks, with what decides how bad that is.
 #[derive(Clone, Debug)]
@@ -23,80 +30,131 @@ pub(super) struct Breach {
     pub(super) end: Bound,
     /// Whether it is an upper bound on a package that comes with the compiler.
     pub(super) is_gentle: bool,
-    /// Whether another version of the dependency, or another value of a flag, could avoid it.
-    pub(super) is_avoidable: bool,
+    /// Whether no other version of the dependency can be had.
+    pub(super) is_on_wired_in: bool,
     /// `--allow-newer` does not reach the bound on a build tool.
     pub(super) is_on_tool: bool,
     pub(super) is_of_root: bool,
+    /// The newest version that it admits. Bounds that have the same can be kept or not alike.
+    pub(super) newest_admitted: Option<Version>,
+}
+
+/// The setting that puts right a flag which a breach leaves on the wrong branch.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Repair {
+    pub(super) change: Change,
+    /// Whether the solver would flip the flag by itself if the bound were kept.
+    pub(super) is_automatic: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Appraisal {
     /// Those that the request does not allow already.
     pub(super) breaches: Vec<Breach>,
-    /// How many packages are at an older major version than their users admit.
-    pub(super) stale: usize,
-    /// How many of those have a bound broken as well.
+    /// How many releases have a bound broken although their package has a later one.
+    pub(super) forced: usize,
+    /// How many of those have users that all admit a later major series.
     pub(super) revived: usize,
-    /// The settings that would put right each automatic flag that a breach leaves the wrong way.
-    pub(super) flag_repairs: Vec<Change>,
-    /// Whether it lifts a mark of being broken, or escapes a platform's exclusion by an old release.
+    /// How many releases lag many major series behind what their users admit.
+    pub(super) ancient: usize,
+    pub(super) repairs: Vec<Repair>,
+    /// Whether it does something that no fix may. It lifts a mark of being broken, escapes a
+    /// platform's exclusion by an old release, or evades the question that is asked.
     pub(super) is_hopeless: bool,
+    /// The constraints that would keep it from those old releases.
+    pub(super) bars: Vec<Constraint>,
+    /// The releases that it builds, with their flags.
+    pub(super) releases: BTreeMap<(String, Version), FlagSettings>,
 }
 
 impl Appraisal {
-    /// `search` is for `original` with some changes. `None` if it found no plan.
-    pub(super) fn of(original: &Problem, search: &Search<'_>) -> Option<Self> {
-        let solution = search.solution()?;
-        let mut appraisal = Self::default();
-        for each in solution.broken_bounds().filter(|each| !is_allowed(original, each)) {
-            let breach = Breach::of(original, &each);
-            appraisal.is_hopeless |= marks_as_broken(&breach.bound.dependency, &breach.bound.range);
-            appraisal.flag_repairs.extend(each.misled_flag(&search.encoding).map(
-                |(flag, value)| {
-                    let is_top_level = search.encoding.scope(each.user.nodes[0]) == Scope::TopLevel;
-                    let scope =
-                        if is_top_level { ConstraintScope::TopLevel } else { ConstraintScope::Any };
-                    Change::SetFlag {
-                        scope,
-                        package: breach.bound.package.clone(),
-                        flag: flag.into(),
-                        value: !value,
-                    }
-                },
-            ));
-            // Several scopes, stanzas and libraries can have the same one.
-            if appraisal.breaches.iter().all(|known| known.bound != breach.bound) {
-                appraisal.breaches.push(breach);
-            }
+    /// `trial` is `original` with some changes. `None` if it has no plan.
+    pub(super) fn of(original: &Problem, trial: &Problem) -> Result<Option<Self>, Error> {
+        let search = trial.search()?;
+        let Some(solution) = search.solution() else { return Ok(None) };
+        let is_hopeless = evades_question(original, solution);
+        let mut appraisal = Self { is_hopeless, ..Self::default() };
+        for broken in solution.broken_bounds().filter(|it| !is_allowed(original, it)) {
+            appraisal.add_repair(&search, &broken);
+            appraisal.add_breach(Breach::of(original, &broken));
         }
         appraisal.breaches.sort_by(|a, b| a.names().cmp(&b.names()));
         for index in solution.graph.node_indices() {
-            appraisal.add_age(search, solution, index);
+            appraisal.add_release(original, &search, solution, index)?;
         }
-        Some(appraisal)
+        Ok(Some(appraisal))
     }
 
-    fn add_age<'c>(&mut self, search: &Search<'c>, solution: &Solution<'c>, index: NodeIndex) {
+    fn add_breach(&mut self, breach: Breach) {
+        self.is_hopeless |= marks_as_broken(&breach.bound.dependency, &breach.bound.range);
+        // Several scopes, stanzas and libraries can have the same one.
+        if self.breaches.iter().all(|known| known.bound != breach.bound) {
+            self.breaches.push(breach);
+        }
+    }
+
+    /// A bound that selects a branch is what its flag means, so the flag has to give instead.
+    fn add_repair<'c>(&mut self, search: &Search<'c>, broken: &OutOfRange<'_, 'c>) {
+        let (encoding, user) = (&search.encoding, broken.user);
+        let Some(switch) = broken.switch(encoding) else { return };
+        let (node, flag) = (user.nodes[0], user.package.atoms.flag_name(switch.flag));
+        let is_set = !encoding.node(node).settings.flag_settings(flag).is_empty();
+        let is_manual =
+            user.package.declaration(user.value, switch.flag).is_some_and(|it| it.manual);
+        // A feature that is on by default may just have a bound of its own.
+        if is_manual && !is_set && !switch.is_two_sided {
+            return;
+        }
+        let is_automatic = !is_set && !is_manual;
+        match proposals::setting_flag(encoding, node, switch.flag, !switch.value) {
+            Some(change) if self.repairs.iter().any(|known| known.change.overlaps(&change)) => {}
+            Some(change) => self.repairs.push(Repair { change, is_automatic }),
+            None => self.is_hopeless = true,
+        }
+    }
+
+    fn add_release<'c>(
+        &mut self,
+        original: &Problem,
+        search: &Search<'c>,
+        solution: &Solution<'c>,
+        index: NodeIndex,
+    ) -> Result<(), Error> {
         let unit = &solution.graph[index];
-        let Some(newest) = newest_admitted(search, solution, index) else { return };
-        let is_relaxed = self.breaches.iter().any(|it| {
-            *it.bound.package == *unit.package.name && it.bound.version == unit.candidate().version
-        });
-        let major = |value| unit.package.version(value).parts().iter().take(2);
-        let is_stale = major(newest).gt(major(unit.value));
-        self.stale += usize::from(is_stale);
-        self.revived += usize::from(is_stale && is_relaxed);
-        self.is_hopeless |= is_relaxed && is_excluded_here(search, unit, newest);
+        let (name, candidate) = (&*unit.package.name, unit.candidate());
+        if candidate.provenance != Provenance::Installed {
+            let flags = search.flags(unit).map(|flag| (flag.name, flag.value)).collect();
+            self.releases.insert((name.to_owned(), candidate.version.clone()), flags);
+        }
+        let later = later_releases(original, unit);
+        let users = solution.graph.edges_directed(index, Incoming);
+        let bounds = users.filter_map(|edge| edge.weight().requirement.as_dependency());
+        let admitted = bounds.fold(later.clone(), |left, it| left.without(it.excluded.view()));
+        let series = |value| unit.package.version(value).series();
+        let mut later_series: Vec<_> =
+            admitted.iter().map(series).filter(|it| *it != series(unit.value)).collect();
+        later_series.dedup();
+        self.ancient += usize::from(later_series.len() > MAX_LAG);
+        let is_own =
+            |it: &Breach| it.bound.package == name && it.bound.version == candidate.version;
+        if !self.breaches.iter().any(is_own) {
+            return Ok(());
+        }
+        self.forced += usize::from(!later.is_empty());
+        self.revived += usize::from(!later_series.is_empty());
+        if let Some(newest) = later.view().last()
+            && exclusion::by_platform(original, unit.package)?.is_some()
+        {
+            let bar =
+                Constraint::version(name, VersionRange::exactly(unit.package.version(newest)));
+            self.bars.push(bar.in_scope(ConstraintScope::Any));
+            self.is_hopeless = true;
+        }
+        Ok(())
     }
 
     pub(super) fn is_gentle(&self) -> bool {
         self.breaches.iter().all(|breach| breach.is_gentle)
-    }
-
-    /// Whether it keeps packages as current as `other` does.
-    pub(super) fn is_as_current_as(&self, other: &Self) -> bool {
-        !self.is_hopeless && self.stale <= other.stale && self.revived <= other.revived
     }
 
     pub(super) fn bounds(&self) -> Vec<BrokenBound> {
@@ -107,7 +165,7 @@ impl Appraisal {
 impl Breach {
     fn of(
         problem: &Problem,
-        OutOfRange { user, requirement, dependency, used }: &OutOfRange<'_, '_>,
+        OutOfRange { user, dependency, used, .. }: &OutOfRange<'_, '_>,
     ) -> Self {
         let bound = BrokenBound {
             package: user.package.name.to_string(),
@@ -116,18 +174,16 @@ impl Breach {
             range: (*dependency.range).clone(),
             chosen: used.candidate().version.clone(),
         };
-        let is_upper = Bound::Upper.excludes(&bound.range, &bound.chosen);
+        let is_upper = !bound.is_lower();
+        let newest_admitted = dependency.admitted(used.package).view().last();
+        let root = problem.settled.roots.get(&bound.package);
         Self {
             end: if is_upper { Bound::Upper } else { Bound::Lower },
             is_gentle: is_upper && !dependency.is_tool() && !used.package.installed.is_empty(),
-            is_avoidable: !requirement.condition.is_always()
-                || (!used.package.sources().is_empty() && bound.dependency != "base"),
+            is_on_wired_in: used.package.sources().is_empty(),
             is_on_tool: dependency.is_tool(),
-            is_of_root: problem
-                .settled
-                .roots
-                .get(&bound.package)
-                .is_some_and(|it| it.version.is_some()),
+            is_of_root: root.is_some_and(|root| root.version.is_some()),
+            newest_admitted: newest_admitted.map(|value| used.package.version(value).clone()),
             bound,
         }
     }
@@ -149,33 +205,24 @@ fn is_allowed(
         && widening().apply(&dependency.range).contains(&used.candidate().version)
 }
 
-/// The newest release above the chosen one that is not deprecated, and that its users and the
-/// constraints admit.
-fn newest_admitted<'c>(
-    search: &Search<'c>,
-    solution: &Solution<'c>,
-    index: NodeIndex,
-) -> Option<usize> {
-    let (unit, settled) = (&solution.graph[index], search.encoding.settled);
-    let is_fixed = settled.roots.get(&*unit.package.name).is_some_and(|it| it.version.is_some());
-    if is_fixed || unit.candidate().provenance != Provenance::Published {
-        return None;
-    }
-    let mut admitted = unit.package.sources().and(unit.package.preferred.view());
-    admitted
-        .intersect(unit.package.within(&settled.of(&unit.package.name).top_level_range()).view());
-    for edge in solution.graph.edges_directed(index, Incoming) {
-        admitted = admitted.without(edge.weight().requirement.as_dependency()?.excluded.view());
-    }
-    admitted.view().last().filter(|&newest| newest > unit.value)
+/// Whether the package that a question is about is only there because the question keeps it.
+fn evades_question(problem: &Problem, solution: &Solution<'_>) -> bool {
+    let is_used = |package: &str| {
+        let mut users = solution.graph.raw_edges().iter();
+        problem.settled.roots.contains_key(package)
+            || users.any(|edge| *solution.graph[edge.target()].package.name == *package)
+    };
+    problem.suppositions.iter().any(|it| matches!(it, Supposition::Used(name) if !is_used(name)))
 }
 
-/// Whether a release says that its library cannot be built on this platform, whatever its flags.
-fn is_excluded_here<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>, release: usize) -> bool {
-    let library = (ComponentKind::Library, &*unit.package.name);
-    unit.package.exposed(search.encoding.catalog, library, false).unavailable.iter().any(|it| {
-        it.reason == Unavailability::Unbuildable
-            && it.condition.is_always()
-            && it.candidates.contains(release)
-    })
+/// The releases above the chosen one that are not deprecated, and that the constraints admit.
+fn later_releases(problem: &Problem, unit: &ChosenUnit<'_>) -> Set {
+    let (package, settled) = (unit.package, &problem.settled);
+    let is_fixed = settled.roots.get(&*package.name).is_some_and(|root| root.version.is_some());
+    if is_fixed || unit.candidate().provenance != Provenance::Published {
+        return Set::empty(package.size());
+    }
+    let later = Set::of_stretch(package.size(), unit.value + 1..package.absent());
+    let allowed = package.within(&settled.of(&package.name).top_level_range());
+    later.and(package.sources().view()).and(package.preferred.view()).and(allowed.view())
 }

@@ -72,13 +72,4 @@ impl Change {
             _ => self == other,
         }
     }
-
-    /// The packages whose flag this sets, and the flag.
-    pub(super) fn flag(&self) -> Option<(&[String], &str)> {
-        match self {
-            Self::SetTargetFlag { packages, flag, .. } => Some((packages, flag)),
-            Self::SetFlag { package, flag, .. } => Some((std::slice::from_ref(package), flag)),
-            _ => None,
-        }
-    }
 }

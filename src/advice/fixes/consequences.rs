@@ -8,10 +8,10 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
 use crate::explain::{BrokenBound, Consequences};
-use crate::lower::catalog::{Atom, Provenance, Requirement};
+use crate::lower::catalog::{FlagId, Provenance, Requirement};
 use crate::lower::search::Search;
 use crate::lower::solution::Solution;
-use crate::request::Scope;
+use crate::request::{FlagSettings, Scope};
 
 /// What else the user should know about the plan that a fix gives. `flags` are those that it sets.
 pub(super) fn consequences(
@@ -41,9 +41,16 @@ pub(super) fn consequences(
             let is_news = is_linked && is_older && !search.encoding.settled.prefer_oldest;
             all.downgraded.extend(is_news.then(release));
         }
+        let is_relaxed =
+            broken.iter().any(|it| it.package == name && it.version == candidate.version);
+        let is_free = |flag: &str| search.encoding.settled.of(name).flag_settings(flag).is_empty();
+        let flipped = search.flags(unit).filter(|it| it.value != it.default && is_free(it.name));
+        let flipped: FlagSettings = flipped.map(|flag| (flag.name, flag.value)).collect();
+        all.flipped.extend((is_relaxed && !flipped.is_empty()).then(|| (name.to_owned(), flipped)));
         pulled_in.extend(newly_needed(search, solution, index, broken, flags));
     }
     all.pulled_in = pulled_in.into_iter().map(str::to_owned).collect();
+    all.flipped.sort_by(|a, b| a.0.cmp(&b.0));
     all.deprecated.sort();
     all.downgraded.sort();
     all
@@ -58,25 +65,30 @@ fn newly_needed<'c>(
     broken: &[BrokenBound],
     flags: &[(&str, &str)],
 ) -> Vec<&'c str> {
-    let (package, catalog) = (solution.graph[index].package, search.encoding.catalog);
+    let (unit, catalog) = (&solution.graph[index], search.encoding.catalog);
+    let package = unit.package;
     let bound = broken.iter().find(|bound| *bound.dependency == *package.name);
     let older =
         bound.and_then(|it| package.within(&it.range).and(package.sources().view()).view().last());
     // Only a remark is lost if that release cannot be loaded.
     let of_older = older.and_then(|it| package.requirements(catalog, it, Default::default()).ok());
-    let is_set = |atom: Atom| {
-        atom.as_flag()
-            .is_some_and(|it| flags.contains(&(&package.name, package.atoms.flag_name(it))))
-    };
+    let own =
+        package.requirements(catalog, unit.value, search.encoding.node(unit.nodes[0]).stanzas);
+    let is_set = |flag| flags.contains(&(&package.name, package.atoms.flag_name(flag)));
     let edges = solution.graph.edges_directed(index, Outgoing).filter(|edge| {
         let used = &solution.graph[edge.target()];
-        let was_needed = |all: &[Arc<Requirement>]| {
-            all.iter().any(|it| it.as_dependency().is_some_and(|it| it.package == used.package.id))
+        let is_on_it = |it: &&Arc<Requirement>| {
+            it.as_dependency().is_some_and(|it| it.package == used.package.id)
+        };
+        // It is needed under this value of a flag, and nowhere without that value.
+        let is_only_under = |literal: (FlagId, bool)| {
+            let mut needs = own.iter().copied().flatten().filter(is_on_it);
+            is_set(literal.0) && needs.all(|need| need.condition.implied().any(|it| it == literal))
         };
         used.candidate().provenance == Provenance::Published
             && solution.graph.neighbors_directed(edge.target(), Incoming).all(|user| user == index)
-            && (edge.weight().requirement.condition.atoms().any(is_set)
-                || of_older.is_some_and(|all| !was_needed(all)))
+            && (edge.weight().requirement.condition.implied().any(is_only_under)
+                || of_older.is_some_and(|all| !all.iter().any(|it| is_on_it(&it))))
     });
     edges.map(|edge| &*solution.graph[edge.target()].package.name).collect()
 }

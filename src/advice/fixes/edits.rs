@@ -31,10 +31,13 @@ pub(in crate::advice) fn is_removable(problem: &Problem, constraint: &Constraint
     constraint.origin == Origin::Option || !items_of(problem, constraint).is_empty()
 }
 
-/// A wider range for each of the `broken` bounds that is in one of the user's files.
+/// A wider range for each of the `broken` bounds that is in a file which the user may edit.
 pub(super) fn range_changes(problem: &Problem, broken: &[BrokenBound]) -> Vec<Change> {
     let is_own = |bound: &&BrokenBound| {
-        problem.own_file(&bound.package).is_some_and(|it| it.description().version == bound.version)
+        let file = problem.own_file(&bound.package);
+        file.is_some_and(|it| {
+            it.description().version == bound.version && problem.foreign(it).is_none()
+        })
     };
     broken.iter().filter(is_own).map(BrokenBound::widened).collect()
 }

@@ -79,7 +79,7 @@ fn relaxing(
 }
 
 /// The way to set a flag that outranks whatever sets it now. A question cannot be outranked.
-fn setting_flag(
+pub(super) fn setting_flag(
     encoding: &Encoding<'_>,
     node: NodeId,
     flag: FlagId,

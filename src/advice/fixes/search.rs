@@ -1,10 +1,10 @@
 //! Finds the fixes: the settings that a proof suggests, and then the bounds to relax.
 
-use super::appraisal::Appraisal;
 use super::changes::{self, changed};
-use super::relaxing::{self, Remedy};
-use super::{assembly, edits, proposals};
-use crate::explain::{BrokenBound, Change, Fix};
+use super::relaxing::{self, Remedy, appraised};
+use super::trials::Trials;
+use super::{assembly, proposals, spelling};
+use crate::explain::{Change, Fix, Trail};
 use crate::lower::search::{Search, Verdict};
 use crate::lower::solution::OutOfRange;
 use crate::problem::{Cap, Error, Problem};
@@ -12,23 +12,28 @@ use crate::query::{self, Retry};
 use crate::request::Bound;
 use crate::solver::{Core, Tag};
 
-const MAX_FIXES: usize = 3;
+/// The most fixes that are each one setting.
+const MAX_SETTINGS: usize = 3;
 
-/// More edits than this would only repeat a long relaxation at greater length.
-const MAX_WIDENED: usize = 12;
+/// What the search for fixes has found.
+pub(in crate::advice) struct Found {
+    /// The settings first, and then the relaxations, the likeliest to compile first.
+    pub(in crate::advice) fixes: Vec<Fix>,
+    /// The way to a release that rules itself out, if no relaxation gets past one.
+    pub(in crate::advice) exclusion: Option<Trail>,
+}
 
 pub(in crate::advice) fn find(
     problem: &Problem,
     search: &Search<'_>,
     core: &Core,
-) -> Result<Vec<Fix>, Error> {
+) -> Result<Found, Error> {
     let mut fix_search = FixSearch { problem, fixes: Vec::new() };
     let proposed = proposed(problem, search, core.tags());
-    // Settings come first: unlike a relaxed bound, they keep every author's word.
     let is_setting = |change: &Change| change.relaxation().is_none();
     let mut tries = problem.caps.budget(Cap::Settings);
     for single in proposed.iter().filter(|change| is_setting(change)) {
-        if fix_search.fixes.len() >= MAX_FIXES || !tries.spend() {
+        if fix_search.fixes.len() >= MAX_SETTINGS || !tries.spend() {
             break;
         }
         fix_search.accept(vec![single.clone()])?;
@@ -36,14 +41,13 @@ pub(in crate::advice) fn find(
     if fix_search.fixes.is_empty() {
         fix_search.explore(&proposed, &is_setting)?;
     }
-    let remedies = relaxing::remedies(problem)?;
-    fix_search.fixes.truncate(MAX_FIXES - remedies.len().min(1));
-    remedies.into_iter().try_for_each(|remedy| fix_search.offer(remedy))?;
-    if fix_search.fixes.is_empty() {
+    let mut trials = Trials::new(problem);
+    let remedies = relaxing::remedies(&mut trials)?;
+    remedies.iter().try_for_each(|remedy| fix_search.offer(remedy))?;
+    if fix_search.fixes.is_empty() && trials.exclusion.is_none() {
         fix_search.explore(&proposed, &|_| true)?;
     }
-    fix_search.fixes.truncate(MAX_FIXES);
-    Ok(fix_search.fixes)
+    Ok(Found { fixes: fix_search.fixes, exclusion: trials.exclusion })
 }
 
 /// The relaxations that are likeliest to compile, as changes and broken bounds alone.
@@ -53,7 +57,7 @@ pub(in crate::advice) fn best_relaxation(problem: &Problem) -> Result<Option<Fix
         broken_bounds: appraisal.bounds(),
         ..Fix::default()
     };
-    Ok(relaxing::remedies(problem)?.into_iter().next().map(fix))
+    Ok(relaxing::remedies(&mut Trials::new(problem))?.into_iter().next().map(fix))
 }
 
 /// The changes that would each remove one of these facts, the least intrusive first.
@@ -106,7 +110,7 @@ impl FixSearch<'_> {
         family: &dyn Fn(&Change) -> bool,
     ) -> Result<(), Error> {
         let (mut changes, mut proposed) = (Vec::<Change>::new(), proposed.to_vec());
-        while self.fixes.len() < MAX_FIXES {
+        loop {
             let before = changes.len();
             for change in proposed.into_iter().filter(family) {
                 if !changes.iter().any(|made| made.overlaps(&change)) {
@@ -114,14 +118,13 @@ impl FixSearch<'_> {
                 }
             }
             if changes.len() == before {
-                break;
+                return Ok(());
             }
             match self.attempt(&changes)? {
                 Trial::Refuted(further) => proposed = further,
                 Trial::Solved(used) => return self.accept(self.minimised(used)?),
             }
         }
-        Ok(())
     }
 
     /// Leaves out each change that can go, the most intrusive first.
@@ -152,41 +155,25 @@ impl FixSearch<'_> {
         if self.is_needless(&changes) {
             return Ok(());
         }
-        let appraisal = Appraisal::of(self.problem, &changed(self.problem, &changes)?.search()?);
-        match appraisal.filter(|appraisal| !appraisal.is_hopeless) {
-            Some(appraisal) => self.offer(Remedy { changes, appraisal }),
+        // Only a flag's other value may undo the bound that is what the flag means.
+        match appraised(self.problem, &changes)?.filter(|plan| plan.repairs.is_empty()) {
+            Some(appraisal) => self.offer(&Remedy { changes, appraisal }),
             None => Ok(()),
         }
     }
 
     fn is_needless(&self, changes: &[Change]) -> bool {
-        let holds = |fix: &Fix| fix.changes.iter().all(|it| changes.contains(it));
-        self.fixes.len() >= MAX_FIXES || self.fixes.iter().any(holds)
+        self.fixes.iter().any(|fix| fix.changes.iter().all(|change| changes.contains(change)))
     }
 
-    fn offer(&mut self, Remedy { changes, appraisal }: Remedy) -> Result<(), Error> {
-        if self.is_needless(&changes) {
+    fn offer(&mut self, remedy: &Remedy) -> Result<(), Error> {
+        if self.is_needless(&remedy.changes) {
             return Ok(());
         }
-        let is_only_relaxing = changes.iter().all(|change| change.relaxation().is_some());
-        self.fixes.extend(assembly::fix(self.problem, changes, appraisal.bounds())?);
-        if is_only_relaxing { self.offer_widening(appraisal.bounds()) } else { Ok(()) }
-    }
-
-    /// Offers to write wider ranges instead of relaxing, if all the `broken` ones are the user's own.
-    fn offer_widening(&mut self, broken: Vec<BrokenBound>) -> Result<(), Error> {
-        let changes = edits::range_changes(self.problem, &broken);
-        if changes.len() < broken.len() || changes.len() > MAX_WIDENED || self.is_needless(&changes)
-        {
-            return Ok(());
-        }
-        match self.attempt(&changes) {
-            Ok(Trial::Solved(_)) => {
-                self.fixes.extend(assembly::fix(self.problem, changes, broken)?)
+        for changes in spelling::spellings(self.problem, remedy)? {
+            if !self.is_needless(&changes) {
+                self.fixes.extend(assembly::fix(self.problem, changes, remedy.appraisal.bounds())?);
             }
-            // An edit that the file's `cabal-version` cannot read is no fix.
-            Ok(Trial::Refuted(_)) | Err(Error::Description(_)) => {}
-            Err(other) => return Err(other),
         }
         Ok(())
     }

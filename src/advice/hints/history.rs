@@ -12,11 +12,13 @@ use crate::syntax::Strictness;
 
 /// More would bury the fixes.
 const MAX_REVISIONS: usize = 1;
+/// Each takes reading all the revisions of a release.
+const MAX_OBSTACLES: usize = 8;
 
 /// A bound in the way that a revision brought.
 pub(super) fn revisions(problem: &Problem, explanation: &Explanation) -> Result<Vec<Hint>, Error> {
     let is_published = |it: &&Obstacle| !problem.catalog.locals.contains_key(&it.package);
-    let found = explanation.obstacles.iter().filter(is_published);
+    let found = explanation.obstacles.iter().filter(is_published).take(MAX_OBSTACLES);
     found.filter_map(|it| revision(problem, it).transpose()).take(MAX_REVISIONS).collect()
 }
 

@@ -12,7 +12,6 @@ use crate::problem::{Error, Problem};
 use crate::repository::EarlyEnd;
 use crate::version::Point;
 pub(super) use freeze::foreign_freeze_file;
-pub(super) use other_plans::later_compiler;
 
 /// The likeliest to be the real cause come first.
 pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<Hint>, Error> {
@@ -29,7 +28,7 @@ pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<
     hints.extend(unused_component(problem, explanation));
     hints.extend(other_plans::other_system(problem)?);
     hints.extend(
-        other_plans::other_compiler(problem)?
+        other_plans::other_compiler(problem, &explanation.obstacles)?
             .or_else(|| other_plans::later_compiler(problem, causes)),
     );
     Ok(hints)
@@ -71,7 +70,7 @@ fn about_index(
 }
 
 /// An index that lacks the compiler's series of `base` also lacks the releases that admit it.
-fn predates_compiler(problem: &Problem) -> Result<bool, Error> {
+pub(super) fn predates_compiler(problem: &Problem) -> Result<bool, Error> {
     let published = problem.catalog.repository.versions("base")?.pop();
     let installed = problem.toolchain().installed().named("base").last();
     Ok(published.zip(installed).is_some_and(|(newest, own)| newest.major_end() <= own.version))

@@ -2,32 +2,58 @@
 
 use std::sync::Arc;
 
-use crate::description::Platform;
-use crate::explain::{Cause, Dependency, Detail, Hint};
+use crate::description::{Compiler, Platform};
+use crate::explain::{Cause, Demand, Dependency, Detail, Hint, Obstacle};
 use crate::problem::{Error, Problem, Resolver, Variation};
 use crate::query;
 use crate::request::{Constraint, ConstraintScope, Property};
-use crate::toolchain::{Toolchain, last_of_each_series};
+use crate::toolchain::Toolchain;
 use crate::version::{Operator, Range};
 
 fn is_solved_by(problem: &Problem, resolver: &Resolver) -> Result<bool, Error> {
     query::under(problem, &Variation::on(resolver))?.map_or(Ok(false), |there| there.has_plan())
 }
 
-pub(super) fn other_compiler(problem: &Problem) -> Result<Option<Hint>, Error> {
-    let current = problem.toolchain().compiler();
-    let compilers = last_of_each_series(Toolchain::builtin_compilers());
-    for compiler in compilers.into_iter().filter(|compiler| compiler != current) {
-        let Ok(resolver) = problem.resolver.with_builtin(&compiler) else { continue };
-        if is_solved_by(problem, &resolver)? {
-            return Ok(Some(Hint::OtherCompiler(compiler)));
+/// The nearest built-in compiler that has a plan: a patch release before another series.
+pub(super) fn other_compiler(
+    problem: &Problem,
+    obstacles: &[Obstacle],
+) -> Result<Option<Hint>, Error> {
+    let (own, all) = (problem.toolchain(), Toolchain::builtin_compilers());
+    let mut series: Vec<_> =
+        all.chunk_by(|a, b| a.version().series() == b.version().series()).collect();
+    let is_older =
+        |releases: &&[Compiler]| releases[0].version().series() < own.compiler().version().series();
+    let place = series.partition_point(is_older);
+    let mut numbered: Vec<_> = series.drain(..).enumerate().collect();
+    // The sort is stable, so of two that are equally near the older one is first.
+    numbered.sort_by_key(|(at, _)| at.abs_diff(place));
+    for (_, releases) in numbered {
+        let mut tried = Vec::new();
+        for compiler in releases.iter().rev().filter(|&compiler| compiler != own.compiler()) {
+            let Ok(resolver) = problem.resolver.with_builtin(compiler) else { continue };
+            // An earlier patch release is only worth a search if it meets other bounds.
+            let met = bounds_met(resolver.toolchain(), obstacles);
+            if !tried.contains(&met) && is_solved_by(problem, &resolver)? {
+                return Ok(Some(Hint::OtherCompiler(compiler.clone())));
+            }
+            tried.push(met);
         }
     }
     Ok(None)
 }
 
+/// For each obstacle, whether the toolchain has a version within the bound that its trail ends in.
+fn bounds_met(toolchain: &Toolchain, obstacles: &[Obstacle]) -> Vec<bool> {
+    let is_met = |demand: &Demand| {
+        let mut instances = toolchain.installed().named(&demand.dependency).iter();
+        instances.any(|instance| demand.range.contains(&instance.version))
+    };
+    obstacles.iter().map(|obstacle| obstacle.trail.demands.last().is_some_and(is_met)).collect()
+}
+
 /// The first compiler that has the `base` and the extensions that a root asks for in `causes`.
-pub(in crate::advice) fn later_compiler(problem: &Problem, causes: &[Cause]) -> Option<Hint> {
+pub(super) fn later_compiler(problem: &Problem, causes: &[Cause]) -> Option<Hint> {
     let of_roots = || causes.iter().filter(|it| problem.settled.roots.contains_key(&it.package));
     let suits = |toolchain: &Toolchain| {
         let has = |it: &Dependency| {

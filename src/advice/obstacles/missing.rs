@@ -1,7 +1,8 @@
 //! Packages, system libraries and extensions that are not there in any version.
 
-use crate::explain::{Need, Obstacle};
-use crate::lower::catalog::{Requirement, RequirementKind};
+use crate::advice::trails::missing_need;
+use crate::explain::report::Mentions;
+use crate::explain::{Obstacle, Trail};
 use crate::lower::search::{Search, Verdict};
 use crate::plan::Plan;
 use crate::problem::{Cap, Error, Problem};
@@ -52,32 +53,20 @@ pub(super) fn in_plan(
         let package = problem.catalog.named(&entry.name)?;
         let waived = query::requirements_of(problem, entry)?.into_iter();
         for requirement in waived.filter(|it| it.waiver(&problem.catalog).is_some()) {
-            obstacles.extend(need(problem, requirement).map(|need| Obstacle {
+            let Some(need) = missing_need(problem, requirement) else { continue };
+            let file = problem.package_file(&entry.name, &entry.version)?;
+            let mentions = Mentions::of(file.description(), need.name(), |_| true);
+            obstacles.push(Obstacle {
                 package: entry.name.clone(),
                 version: entry.version.clone(),
                 path: paths.names(position),
                 stanza: requirement.stanza,
-                components: Vec::new(),
+                components: mentions.telling_components(requirement.stanza),
                 need,
+                trail: Trail::default(),
                 location: problem.catalog.locate(package, requirement.span),
-            }));
+            });
         }
     }
     Ok(obstacles)
-}
-
-fn need(problem: &Problem, requirement: &Requirement) -> Option<Need> {
-    Some(match &requirement.kind {
-        RequirementKind::Dependency(it) => Need::Package {
-            name: problem.catalog.get(it.package).name.to_string(),
-            range: (*it.range).clone(),
-        },
-        RequirementKind::PkgConfig { name, range } => Need::SystemLibrary {
-            name: name.to_string(),
-            range: (**range).clone(),
-            found: problem.toolchain().pkg_config().version(name),
-        },
-        RequirementKind::Extension(name) => Need::Extension(name.to_string()),
-        _ => return None,
-    })
 }

@@ -7,33 +7,41 @@ mod bounds;
 mod missing;
 
 use super::fixes;
+use super::trails::Tracer;
 use crate::explain::{Fix, Obstacle};
+use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::query::Paths;
 
-/// Those that `fix` removes. Without a fix, those that remain once all that is missing is waived.
-pub(super) fn find(problem: &Problem, fix: Option<&Fix>) -> Result<Vec<Obstacle>, Error> {
-    if let Some(fix) = fix {
-        return match fix.broken_bounds.is_empty() {
-            true => Ok(Vec::new()),
-            false => of_plan(problem, fix),
-        };
-    }
-    let Some((lenient, is_solved)) = missing::waived(problem)? else { return Ok(Vec::new()) };
-    let fix = if is_solved { Some(Fix::default()) } else { fixes::best_relaxation(&lenient)? };
-    fix.map_or_else(|| Ok(Vec::new()), |fix| of_plan(&lenient, &fix))
+/// Some obstacles, with the plan that there is once they are out of the way.
+#[derive(Default)]
+pub(super) struct Cleared {
+    pub(super) obstacles: Vec<Obstacle>,
+    pub(super) plan: Option<Plan>,
 }
 
-fn of_plan(problem: &Problem, fix: &Fix) -> Result<Vec<Obstacle>, Error> {
+/// Those that `fix` removes. Without a fix, those that remain once all that is missing is waived.
+pub(super) fn find(problem: &Problem, fix: Option<&Fix>) -> Result<Cleared, Error> {
+    if let Some(fix) = fix {
+        return of_plan(problem, fix);
+    }
+    let Some((lenient, is_solved)) = missing::waived(problem)? else {
+        return Ok(Cleared::default());
+    };
+    let fix = if is_solved { Some(Fix::default()) } else { fixes::best_relaxation(&lenient)? };
+    fix.map_or_else(|| Ok(Cleared::default()), |fix| of_plan(&lenient, &fix))
+}
+
+fn of_plan(problem: &Problem, fix: &Fix) -> Result<Cleared, Error> {
     let fixed = fixes::changed(problem, &fix.changes)?;
-    let Some(plan) = fixed.plan()? else { return Ok(Vec::new()) };
-    let paths = Paths::of(&fixed, &plan);
+    let Some(plan) = fixed.plan()? else { return Ok(Cleared::default()) };
+    let (paths, tracer) = (Paths::of(&fixed, &plan), Tracer::new(problem, Some(&plan)));
     let mut obstacles = missing::in_plan(&fixed, &plan, &paths)?;
     for bound in &fix.broken_bounds {
-        obstacles.push(bounds::obstacle(problem, &plan, &paths, bound)?);
+        obstacles.extend(bounds::obstacle(problem, (&plan, &paths), &tracer, bound)?);
     }
     // What is nearest to the targets comes first.
     obstacles.sort_by(|a, b| (a.path.len(), &a.package).cmp(&(b.path.len(), &b.package)));
     obstacles.dedup();
-    Ok(obstacles)
+    Ok(Cleared { obstacles, plan: Some(plan) })
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use crate::description::{Description, Flag, Stanza};
 use crate::explain::{Explanation, FlagReport, FlagRow, Possibility, words};
+use crate::finalise::flattened;
 use crate::lower::catalog::{Atom, FlagId, Package};
 use crate::lower::search::Search;
 use crate::lower::solution::{ChosenUnit, Edge};
@@ -57,10 +59,25 @@ pub(super) fn survey(
     let common = common_failure(problem, package, explain)?;
     let mut survey =
         Survey { problem, package, explain, common, witnesses, possible, explanations };
-    let mut flags = Vec::new();
+    // Reading the description takes as long as the survey of a package without flags.
+    let (mut flags, mut file) = (Vec::new(), None);
     for declared in package.flags_of(value) {
+        let name = package.atoms.flag_name(declared.flag);
+        let file = match &file {
+            Some(file) => file,
+            None => &*file.insert(problem.package_file(target, package.version(value))?),
+        };
+        let description = file.description();
+        let [on, off] = [true, false].map(|value| c_libraries(problem, description, name, value));
         flags.push(FlagRow {
-            name: package.atoms.flag_name(declared.flag).to_owned(),
+            name: name.to_owned(),
+            description: description
+                .flags
+                .iter()
+                .find(|it| it.name == name)
+                .and_then(Flag::summary),
+            c_libraries_on: on.difference(&off).cloned().collect(),
+            c_libraries_off: off.difference(&on).cloned().collect(),
             default: declared.default,
             manual: declared.manual,
             on: survey.alone((declared.flag, true))?,
@@ -69,6 +86,25 @@ pub(super) fn survey(
     }
     let clashes = survey.clashes()?;
     Ok(FlagReport { flags, clashes, common: survey.common, explanations: survey.explanations })
+}
+
+/// What the libraries and executables link or ask `pkg-config` for, with one flag at `value`.
+fn c_libraries(
+    problem: &Problem,
+    generic: &Description<'_>,
+    flag: &str,
+    value: bool,
+) -> BTreeSet<String> {
+    let mut flags: FlagSettings = generic.flags.iter().map(|it| (&*it.name, it.default)).collect();
+    flags.set(flag, value);
+    let flat = flattened(generic, &flags, problem.toolchain());
+    let built =
+        flat.components.iter().filter(|it| it.kind.stanza() == Stanza::Build && it.is_buildable());
+    let names = built.flat_map(|component| {
+        let asked_for = component.pkgconfig_depends().iter().map(|it| it.package);
+        component.extra_libraries().iter().map(|name| &**name).chain(asked_for)
+    });
+    names.map(str::to_owned).collect()
 }
 
 struct Survey<'p> {
@@ -106,8 +142,8 @@ impl Survey<'_> {
         let pulled_in = self.pulled_in(&search, setting);
         if let Outcome::Unsatisfiable(conflict) = question.outcome(search) {
             let settings = self.named(&[setting]);
-            let headline = words::impossible(&self.package.name, &settings);
-            let explanation = Explanation { headline, ..(self.explain)(&conflict)? };
+            let explanation =
+                words::impossible(&self.package.name, &settings, (self.explain)(&conflict)?);
             let reason = explanation.on_one_line();
             self.explanations.push((settings, explanation));
             return Ok(Possibility::Impossible(reason));

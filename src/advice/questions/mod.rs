@@ -2,9 +2,10 @@
 
 mod flags;
 mod flips;
+mod releases;
 mod why_not;
 
-use crate::explain::{self, Cause, FlagReport, Flip, WhyNot};
+use crate::explain::{self, Cause, Explanation, FlagReport, Flip, PassedOver, WhyNot};
 use crate::plan::{Entry, Outcome, Plan};
 use crate::problem::{Error, Problem};
 use crate::request::Constraint;
@@ -26,9 +27,26 @@ impl Problem {
 
     /// Why `plan`, this problem's, does not meet `wish`, with fixes if no plan can.
     ///
+    /// The other targets keep the releases that they have in `plan`.
     /// A wish about a flag is only met by a release that has the flag, built from source.
     pub fn why_not(&self, plan: &Plan, wish: &Constraint) -> Result<WhyNot, Error> {
         why_not::why_not(self, plan, wish)
+    }
+
+    /// Why no plan meets `wish` unless it takes an older release of another package than `plan` has,
+    /// or stops needing the package. `None` if one does.
+    pub fn why_not_as_is(
+        &self,
+        plan: &Plan,
+        wish: &Constraint,
+    ) -> Result<Option<Explanation>, Error> {
+        why_not::why_not_as_is(self, plan, wish)
+    }
+
+    /// The targets that `plan`, this problem's, has in an older major series than their newest
+    /// release, because that has no plan.
+    pub fn passed_over(&self, plan: &Plan) -> Result<Vec<PassedOver>, Error> {
+        releases::passed_over(self, plan)
     }
 
     /// Why each flag of an entry of `plan`, this problem's, left its default without being set.

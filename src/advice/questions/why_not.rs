@@ -2,11 +2,84 @@
 
 use crate::explain::{Explanation, WhyNot, words};
 use crate::plan::{Entry, Outcome, Plan};
-use crate::problem::{Error, Problem, require_flag};
-use crate::query::{self, Difference, differences};
+use crate::problem::{Error, Problem, Supposition, require_flag};
+use crate::query::{self, Difference, Paths, differences};
 use crate::request::{Availability, Constraint, ConstraintScope, Property, Root, Scope};
+use crate::version::{Operator, Range};
 
 pub(super) fn why_not(problem: &Problem, plan: &Plan, wish: &Constraint) -> Result<WhyNot, Error> {
+    let Some(Question { problem: question, wish }) = question(problem, plan, wish)? else {
+        return Ok(WhyNot::Possible(Vec::new()));
+    };
+    Ok(match question.answer()? {
+        Outcome::Solved(other) => {
+            debug_assert!(meets(&other, &wish));
+            let mut differences = differences(plan, &other, &wish.package);
+            differences.splice(..0, deprecated(problem, plan, &other)?);
+            let is_left =
+                is_used(problem, plan, &wish.package) && !is_used(problem, &other, &wish.package);
+            differences.splice(..0, is_left.then(|| Difference::Unneeded(wish.package.clone())));
+            // An empty list would say that this plan meets the wish.
+            differences.extend(differences.is_empty().then_some(Difference::Relinked));
+            WhyNot::Possible(differences.iter().map(ToString::to_string).collect())
+        }
+        Outcome::Unsatisfiable(conflict) => {
+            WhyNot::Impossible(Box::new(words::unmet(&wish, conflict.explain()?)))
+        }
+    })
+}
+
+/// Why no plan meets the wish while every other package stays as new as in `plan`, and while its
+/// users keep needing the package. `None` if one does.
+pub(super) fn why_not_as_is(
+    problem: &Problem,
+    plan: &Plan,
+    wish: &Constraint,
+) -> Result<Option<Explanation>, Error> {
+    let Some(Question { problem: question, wish }) = question(problem, plan, wish)? else {
+        return Ok(None);
+    };
+    let is_other =
+        |entry: &&Entry| entry.is_top_level && entry.unit.is_none() && entry.name != wish.package;
+    let others = || plan.entries.iter().filter(is_other);
+    let floor =
+        |it: &Entry| Constraint::version(&it.name, Range::compared(Operator::AtLeast, &it.version));
+    let mut question = query::wishing(&question, others().map(floor));
+    let is_evasive = |other: Plan| {
+        is_used(problem, plan, &wish.package) && !is_used(problem, &other, &wish.package)
+    };
+    if question.plan()?.is_some_and(is_evasive) {
+        let users =
+            others().filter(|it| it.edges().any(|at| plan.entries[at].name == wish.package));
+        let as_is = users.flat_map(|user| {
+            let flags =
+                user.flags.iter().map(|(flag, value)| Constraint::flag(&user.name, flag, value));
+            flags.chain([Constraint::version(&user.name, Range::exactly(&user.version))])
+        });
+        question = query::wishing(&question, as_is);
+    }
+    match question.answer()? {
+        Outcome::Unsatisfiable(conflict) => {
+            Ok(Some(words::unmet_as_is(&wish, conflict.explain()?)))
+        }
+        Outcome::Solved(_) => Ok(None),
+    }
+}
+
+/// Whether a root leads to the package.
+fn is_used(problem: &Problem, plan: &Plan, package: &str) -> bool {
+    Paths::of(problem, plan).to_package(package).is_some()
+}
+
+struct Question {
+    /// With the wish added and its package kept. The other targets stay at their releases.
+    problem: Problem,
+    /// In the scope that is meant.
+    wish: Constraint,
+}
+
+/// `None` if the plan meets the wish.
+fn question(problem: &Problem, plan: &Plan, wish: &Constraint) -> Result<Option<Question>, Error> {
     if let Property::Flags(settings) = &wish.property {
         let owner = Root { name: wish.package.clone(), version: None, is_target: false };
         for (flag, _) in settings.iter() {
@@ -25,7 +98,7 @@ pub(super) fn why_not(problem: &Problem, plan: &Plan, wish: &Constraint) -> Resu
     let is_missing = is_top_level && can_be_added && plan.top_level(package).is_none();
     // Solving again could give another plan, and so invent a cost.
     if !is_missing && meets(plan, &wish) {
-        return Ok(WhyNot::Possible(Vec::new()));
+        return Ok(None);
     }
     let scopes: Vec<_> = match is_top_level {
         true => vec![Scope::TopLevel],
@@ -33,7 +106,18 @@ pub(super) fn why_not(problem: &Problem, plan: &Plan, wish: &Constraint) -> Resu
             plan.uses(package).map(|(_, it)| it).filter(|&it| wish.scope.reaches(it)).collect()
         }
     };
-    answer(problem, plan, &wish, &scopes)
+    // An installed instance has no tests to enable.
+    let is_stanza = matches!(wish.property, Property::Tests | Property::Benchmarks);
+    let from_source = is_stanza.then(|| Constraint { property: Property::Source, ..wish.clone() });
+    let wishes = [wish.clone()].into_iter().chain(from_source).map(Supposition::Wish);
+    // Else an empty first release of a target would meet any wish.
+    let roots = problem.settled.roots.keys().filter(|name| *name != package);
+    let releases = roots.filter_map(|name| plan.top_level(name));
+    let releases =
+        releases.map(|root| Supposition::Release(root.name.clone(), root.version.clone()));
+    let used = is_used(problem, plan, package).then(|| Supposition::Used(package.to_owned()));
+    let question = query::supposing(problem, wishes.chain(releases).chain(used));
+    Ok(Some(Question { problem: query::keeping(question, package, &scopes), wish }))
 }
 
 /// The deprecated releases that only `other` has.
@@ -48,34 +132,6 @@ fn deprecated(problem: &Problem, plan: &Plan, other: &Plan) -> Result<Vec<Differ
         }
     }
     Ok(found)
-}
-
-/// Solves with the wish added, and its package kept in these `scopes`.
-fn answer(
-    problem: &Problem,
-    plan: &Plan,
-    wish: &Constraint,
-    scopes: &[Scope<&str>],
-) -> Result<WhyNot, Error> {
-    // An installed instance has no tests to enable.
-    let is_stanza = matches!(wish.property, Property::Tests | Property::Benchmarks);
-    let from_source = is_stanza.then(|| Constraint { property: Property::Source, ..wish.clone() });
-    let question = query::wishing(problem, [wish.clone()].into_iter().chain(from_source));
-    let question = query::keeping(question, &wish.package, scopes);
-    Ok(match question.answer()? {
-        Outcome::Solved(other) => {
-            debug_assert!(meets(&other, wish));
-            let mut differences = differences(plan, &other, &wish.package);
-            differences.splice(..0, deprecated(problem, plan, &other)?);
-            // An empty list would say that this plan meets the wish.
-            differences.extend(differences.is_empty().then_some(Difference::Relinked));
-            WhyNot::Possible(differences.iter().map(ToString::to_string).collect())
-        }
-        Outcome::Unsatisfiable(conflict) => {
-            let headline = words::unmet(wish);
-            WhyNot::Impossible(Box::new(Explanation { headline, ..conflict.explain()? }))
-        }
-    })
 }
 
 /// Whether every use of the package that the wish reaches is as wished.

@@ -52,13 +52,14 @@ pub(super) fn run(
 fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
     let label = format!("{}: ", finding.kind);
     if let Some(mut explanation) = finding.explanation.clone() {
-        explanation.headline = format!(
-            "{label}{} is in tested-with, but has no plan",
-            finding.subject.as_deref().unwrap_or_default()
-        );
-        // With several compilers, the fixes would bury the findings.
-        explanation.fixes.truncate(if reply.task.options().is_verbose() { usize::MAX } else { 1 });
+        let compiler = finding.subject.as_deref().unwrap_or_default();
+        explanation.gist.insert(0, format!("{}.", explanation.headline));
+        explanation.summary.insert(0, format!("{}.", explanation.headline));
+        explanation.headline = format!("{label}{compiler} is in tested-with, but has no plan");
+        // Another compiler is no way to test with this one, and more fixes would bury the findings.
         explanation.hints.retain(|hint| !matches!(hint, cabalier::explain::Hint::OtherCompiler(_)));
+        let first = explanation.suggestions.iter().find(|it| it.fix.is_some()).cloned();
+        explanation.suggestions = Vec::from_iter(first);
         return reply.layout(false).show(&explanation);
     }
     let text = prose::wrapped(&finding.text, &label, "  ");

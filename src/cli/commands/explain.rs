@@ -3,7 +3,7 @@
 use cabalier::explain::{Flip, WhyNot};
 use cabalier::plan::Entry;
 use cabalier::request::{Constraint, FlagSettings};
-use cabalier::{Outcome, Plan, Problem, Workspace};
+use cabalier::{Explanation, Outcome, Plan, Problem, Workspace};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -39,12 +39,15 @@ pub(super) fn run(
         }
     };
     reply.warn_about_plan(&plan);
+    reply.note_old_targets(&problem, &plan)?;
     if arguments.write.is_some() && arguments.why_not.is_none() {
         reply.answer.remarks += &prose::note("there is nothing to fix, so nothing was written");
     }
     let (answer, text) = match (&arguments.why, &arguments.why_not) {
         (Some(package), _) => why(&problem, &plan, package)?,
-        (_, Some(wish)) => why_not(reply, workspace, &problem, &plan, wish)?,
+        (_, Some(wish)) => {
+            why_not(reply, workspace, &problem, &plan, &wish.constraint(workspace)?)?
+        }
         _ => flips(&problem, &plan)?,
     };
     if reply.is_json() {
@@ -109,24 +112,48 @@ fn why_not(
     plan: &Plan,
     wish: &Constraint,
 ) -> Result<Both, Failure> {
+    let is_verbose = reply.task.options().is_verbose();
     let mut answer = problem.why_not(plan, wish)?;
-    let text = match &mut answer {
-        WhyNot::Impossible(explanation) => {
-            reply.respell(explanation);
-            reply.layout(false).show(explanation) + &reply.write_fix(workspace, explanation)?
+    let mut as_is = match &answer {
+        WhyNot::Possible(changes) if !changes.is_empty() => problem.why_not_as_is(plan, wish)?,
+        _ => None,
+    };
+    let mut told = |explanation: &mut Explanation| {
+        reply.respell(explanation);
+        let shown = reply.layout(false).show(explanation);
+        Ok::<_, Failure>(shown + &reply.write_fix(workspace, explanation)?)
+    };
+    let text = match (&mut answer, &mut as_is) {
+        (WhyNot::Impossible(explanation), _) => told(explanation)?,
+        (WhyNot::Possible(changes), Some(explanation)) => {
+            told(explanation)?
+                + "\nWith every bound kept, a plan with it differs in this:\n"
+                + &listed(changes, is_verbose)
         }
-        WhyNot::Possible(changes)
-            if changes.is_empty() && plan.entries.iter().all(|it| it.name != wish.package) =>
-        {
+        (WhyNot::Possible(changes), None) if !changes.is_empty() => {
+            format!(
+                "Nothing excludes {wish}. A plan with it differs in this:\n{}",
+                listed(changes, is_verbose)
+            )
+        }
+        _ if plan.entries.iter().all(|entry| entry.name != wish.package) => {
             format!("{} is not in the plan, so {wish} changes nothing.\n", wish.package)
         }
-        WhyNot::Possible(changes) if changes.is_empty() => {
-            format!("The plan already meets {wish}.\n")
-        }
-        WhyNot::Possible(changes) => format!(
-            "Nothing excludes {wish}. A plan with it differs in this:\n{}",
-            indented(changes)
-        ),
+        _ => format!("The plan already meets {wish}.\n"),
     };
-    Ok((json!({"why-not": answer}), text))
+    let mut json = json!({"why-not": answer});
+    if let Some(explanation) = as_is {
+        json["why-not"]["explanation"] = json!(explanation);
+    }
+    Ok((json, text))
+}
+
+/// The first few changes, which are the nearest to the package.
+fn listed(changes: &[String], is_verbose: bool) -> String {
+    const MAX_CHANGES: usize = 8;
+    if is_verbose || changes.len() <= MAX_CHANGES + 1 {
+        return indented(changes);
+    }
+    let rest = format!("and {} more, which `--verbose` lists", changes.len() - MAX_CHANGES);
+    indented(changes[..MAX_CHANGES].iter().chain([&rest]))
 }

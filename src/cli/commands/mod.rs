@@ -15,6 +15,7 @@ mod write;
 
 use std::path::PathBuf;
 
+use cabalier::explain::PassedOver;
 use cabalier::workspace::Loader;
 use cabalier::{Conflict, Error, Explanation, Plan, Problem, Workspace};
 use serde::Serialize;
@@ -137,6 +138,7 @@ impl Reply<'_> {
     /// The plan's warnings, and a line for each flag of a target that the solver flipped.
     fn remark_on(&mut self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
         self.warn_about_plan(plan);
+        self.note_old_targets(problem, plan)?;
         let targets = plan.entries.iter().filter(|entry| entry.is_target);
         let flips = targets.flat_map(|entry| problem.flips(plan, entry));
         for (number, flip) in flips
@@ -152,6 +154,24 @@ impl Reply<'_> {
                 }
                 Ok(flip) => format!("the flag {}. {}", explain::flipping(&flip), flip.reason),
             });
+        }
+        Ok(())
+    }
+
+    /// A note for each target that is at a much older release than the one that a user expects.
+    fn note_old_targets(&mut self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
+        let all = match self.is_bulk() || prose::is_silenced() {
+            true => Vec::new(),
+            false => problem.passed_over(plan).or_else(|error| match error {
+                Error::Stopped => Ok(Vec::new()),
+                other => Err(other),
+            })?,
+        };
+        for PassedOver { package, chosen, newest, explanation, .. } in all {
+            self.answer.remarks += &prose::long_note(&format!(
+                "this is {package}-{chosen}, as the newest release has no plan: {}. `explain {package}-{newest}` says what would help",
+                explanation.headline
+            ));
         }
         Ok(())
     }

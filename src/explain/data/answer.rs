@@ -2,6 +2,7 @@
 
 use super::{Cause, Explanation};
 use crate::request::FlagSettings;
+use crate::version::Version;
 
 /// What is possible for the flags of one package.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,6 +32,12 @@ pub struct FlagRow {
     pub on: Possibility,
     /// Whether it can be off.
     pub off: Possibility,
+    /// What its author says about it, on one line.
+    pub description: Option<String>,
+    /// The C libraries that are only needed when it is on, with the other flags at their defaults.
+    pub c_libraries_on: Vec<String>,
+    /// Those that are only needed when it is off.
+    pub c_libraries_off: Vec<String>,
 }
 
 /// Whether there is a solution when the user sets a flag to one value.
@@ -56,6 +63,20 @@ pub struct Flip {
     pub reason: String,
     /// What rules the default out; nothing if it would only take a less preferred plan.
     pub causes: Vec<Cause>,
+}
+
+/// The newest release of a target, which has no plan where a much older one has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PassedOver {
+    /// The target.
+    pub package: String,
+    /// Its version in the plan.
+    pub chosen: Version,
+    /// The newest that the request admits.
+    pub newest: Version,
+    /// Why that has no plan.
+    pub explanation: Explanation,
 }
 
 /// Why a plan is not otherwise.

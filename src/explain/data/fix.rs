@@ -1,7 +1,7 @@
 //! The ways out of a conflict.
 
 use crate::edit::Edit;
-use crate::request::{Constraint, ConstraintScope, Relaxation};
+use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings, Relaxation};
 use crate::version::{Version, VersionRange};
 
 /// Changes that give a solution, as a solve has confirmed. That solution needs each of them.
@@ -42,6 +42,8 @@ pub struct ProjectChange {
 pub struct Consequences {
     /// The packages that a flag it sets, or a newer version it admits, brings in.
     pub pulled_in: Vec<String>,
+    /// The flags of relaxed packages that the solver takes off their default, with their packages.
+    pub flipped: Vec<(String, FlagSettings)>,
     /// The releases that are built in place of a newer installed version.
     pub downgraded: Vec<(String, Version)>,
     /// The releases in the plan that are deprecated.
@@ -118,12 +120,33 @@ pub struct BrokenBound {
     pub chosen: Version,
 }
 
+impl BrokenBound {
+    /// Whether the plan has a version below the range.
+    pub(crate) fn is_lower(&self) -> bool {
+        !Bound::Upper.excludes(&self.range, &self.chosen)
+    }
+}
+
 impl Change {
     pub(crate) fn relaxation(&self) -> Option<&Relaxation> {
         match self {
             Self::AllowNewer(relaxation) | Self::AllowOlder(relaxation) => Some(relaxation),
             _ => None,
         }
+    }
+
+    /// The packages whose flag this sets, and the flag.
+    pub(crate) fn flag(&self) -> Option<(&[String], &str)> {
+        match self {
+            Self::SetTargetFlag { packages, flag, .. } => Some((packages, flag)),
+            Self::SetFlag { package, flag, .. } => Some((std::slice::from_ref(package), flag)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn sets_flag(&self, package: &str, flag: &str) -> bool {
+        self.flag()
+            .is_some_and(|(owners, own)| own == flag && owners.iter().any(|it| it == package))
     }
 
     pub(crate) fn dropped_constraint(&self) -> Option<&Constraint> {

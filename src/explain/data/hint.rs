@@ -11,7 +11,7 @@ use crate::version::{Version, VersionRange};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Hint {
-    /// The newest built-in compiler, the last of its series, with which there is a solution.
+    /// The nearest built-in compiler with which there is a solution.
     OtherCompiler(Compiler),
     /// The compiler is too old. This is the first built-in one that has the `base` or the extension.
     LaterCompiler(Compiler),
@@ -93,4 +93,10 @@ pub enum Hint {
     Capped(Cap),
     /// The search for fixes and hints was cut short.
     Stopped,
+}
+
+impl Hint {
+    pub(crate) fn other_compiler(&self) -> Option<&Compiler> {
+        if let Self::OtherCompiler(compiler) = self { Some(compiler) } else { None }
+    }
 }

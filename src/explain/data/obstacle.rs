@@ -21,6 +21,8 @@ pub struct Obstacle {
     pub components: Vec<ComponentId>,
     /// What it needs.
     pub need: Need,
+    /// For a bound, why it cannot be kept. Its first demand is the bound itself.
+    pub trail: super::Trail,
     /// Where the user's own file says so.
     pub location: Option<Location>,
 }

@@ -29,14 +29,6 @@ impl<'d> Mentions<'d> {
         Self { description, places: description.components.iter().map(place).collect(), in_setup }
     }
 
-    /// The part of the release that a reader would look at first.
-    pub(crate) fn first_stanza(&self, has_tests: bool) -> Stanza {
-        let stanzas = [Stanza::Build, Stanza::Setup, Stanza::Tests, Stanza::Benchmarks].into_iter();
-        let mut enabled = stanzas.filter(|stanza| has_tests || *stanza != Stanza::Tests);
-        // What no line says is implied by a custom setup without `setup-depends`.
-        enabled.find(|stanza| self.span(*stanza).is_some()).unwrap_or(Stanza::ImplicitSetup)
-    }
-
     pub(crate) fn span(&self, stanza: Stanza) -> Option<Span> {
         match stanza {
             Stanza::Setup => self.in_setup,
@@ -57,7 +49,11 @@ impl<'d> Mentions<'d> {
         let having: Vec<_> =
             self.of_stanza(stanza).filter(|it| it.1.is_some()).map(|it| it.0).collect();
         let is_main = |it: &&Component<'_>| it.kind == ComponentKind::Library && it.name.is_none();
-        if having.len() == self.of_stanza(stanza).count() || having.iter().any(is_main) {
+        // Only a name tells a user which suite or benchmark to look at, even if there is just one.
+        let is_only = having.len() == 1 && stanza.is_optional();
+        if !is_only
+            && (having.len() == self.of_stanza(stanza).count() || having.iter().any(is_main))
+        {
             return Vec::new();
         }
         let name =

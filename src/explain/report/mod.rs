@@ -53,9 +53,12 @@ pub(crate) fn explanation(
     let causes = causes(encoding, &facts, files);
     let main_line = (causes.len() > MAX_SENTENCES).then(|| main_line_summary(encoding, &facts));
     let summary = main_line.flatten().unwrap_or_else(|| words::abridged(&causes, MAX_SENTENCES));
-    let (steps, obstacles, fixes, hints) = Default::default();
+    let (steps, obstacles, fixes, hints, suggestions, situation) = Default::default();
     Explanation {
-        headline: headline(encoding, &facts),
+        headline: headline(encoding, &facts, &causes),
+        gist: summary.clone(),
+        suggestions,
+        situation,
         summary,
         causes,
         steps,
@@ -120,6 +123,11 @@ fn causes_of(
     let is_worth_telling = |fact: &&Fact<'_>| match fact {
         // The headline names the targets, so being one is only news where it is in the way.
         Fact::Root(_) => fitting.is_empty() || about.common(encoding) != fitting,
+        // That old releases lack a flag is nothing to someone who means the newest.
+        Fact::FlagDeclared(_, flag) => {
+            let package = reporter.package;
+            package.newest_release().is_none_or(|it| !package.declaring(flag).contains(it))
+        }
         fact => !is_in_question(fact),
     };
     let told = about.facts.iter().copied().filter(is_worth_telling);
@@ -148,7 +156,7 @@ fn is_in_question(fact: &Fact<'_>) -> bool {
     }
 }
 
-fn headline(encoding: &Encoding<'_>, facts: &[&Fact<'_>]) -> String {
+fn headline(encoding: &Encoding<'_>, facts: &[&Fact<'_>], causes: &[Cause]) -> String {
     let (mut targets, mut flags) = (Vec::new(), FlagSettings::default());
     for fact in facts {
         match **fact {
@@ -163,5 +171,5 @@ fn headline(encoding: &Encoding<'_>, facts: &[&Fact<'_>]) -> String {
     }
     // Roots are encoded last first.
     targets.reverse();
-    words::headline(&targets, &flags)
+    words::headline(&targets, &flags, causes)
 }

@@ -2,19 +2,56 @@
 
 use std::fmt;
 
-use super::phrases::{list, some_of};
+use super::phrases::{list, origin, some_of};
 use crate::description::Stanza;
+use crate::explain::data::{Explanation, SituationKind};
 use crate::query::Difference;
-use crate::request::{Constraint, FlagSettings};
+use crate::request::{Constraint, FlagSettings, Origin};
 
-/// The headline for a wish that no plan meets.
-pub(crate) fn unmet(wish: &Constraint) -> String {
-    format!("No plan has {wish}")
+/// An explanation as the answer to a wish that no plan meets.
+pub(crate) fn unmet(wish: &Constraint, explanation: Explanation) -> Explanation {
+    answering(format!("No plan has {wish}"), wish, explanation)
 }
 
-/// The headline for values of flags that have no plan.
-pub(crate) fn impossible(package: &str, flags: &FlagSettings) -> String {
-    format!("{package} cannot have {flags}")
+/// The same where older releases of other packages would meet it.
+pub(crate) fn unmet_as_is(wish: &Constraint, explanation: Explanation) -> Explanation {
+    answering(format!("{wish} does not go with the rest of the plan"), wish, explanation)
+}
+
+fn answering(answer: String, wish: &Constraint, explanation: Explanation) -> Explanation {
+    let situation = &explanation.situation;
+    let headline = match explanation
+        .headline
+        .strip_prefix(&format!("{} asks for {wish}", origin(&Origin::Question)))
+    {
+        // The verdict is about this very wish, and only its reason is new.
+        Some(reason) => {
+            match [", but ", ", and "].iter().find_map(|joint| reason.strip_prefix(joint)) {
+                Some(reason) => format!("{answer}: {reason}"),
+                None => answer,
+            }
+        }
+        None if situation.kind == SituationKind::Other => answer,
+        None => format!("{answer}: {}", explanation.headline),
+    };
+    Explanation { headline, ..explanation }
+}
+
+/// An explanation as the answer for values of flags that have no plan.
+pub(crate) fn impossible(
+    package: &str,
+    flags: &FlagSettings,
+    explanation: Explanation,
+) -> Explanation {
+    let is_told = flags
+        .iter()
+        .all(|(flag, value)| explanation.headline.contains(&FlagSettings::word(flag, value)));
+    let headline = match explanation.situation.kind {
+        SituationKind::Other => format!("{package} cannot have {flags}"),
+        _ if is_told => return explanation,
+        _ => format!("{package} cannot have {flags}: {}", explanation.headline),
+    };
+    Explanation { headline, ..explanation }
 }
 
 /// What would change in the plan if a flag kept its `default`.
@@ -47,6 +84,7 @@ impl fmt::Display for Difference {
                 )
             }
             Self::Deprecated(id) => write!(f, "{id} is deprecated, and so is tried last"),
+            Self::Unneeded(package) => write!(f, "nothing needs {package} any more"),
             Self::NowTopLevel(id) => write!(f, "{id} linked by the targets"),
             Self::Relinked => f.write_str("the same releases, linked otherwise"),
         }

@@ -4,31 +4,105 @@ use std::fmt;
 
 use indexmap::IndexSet;
 
-use super::phrases::{release, some_of};
-use crate::description::Compiler;
-use crate::explain::data::{Cause, Explanation};
+use super::Surroundings;
+use super::phrases::{self, release, some_of};
+use crate::explain::data::{Cause, CauseKind, Detail, Explanation, Obstacle};
 use crate::repository::{EarlyEnd, Timestamp};
 use crate::request::{FlagSettings, Root};
 use crate::version::Version;
 
-/// That the `targets` cannot be configured with these values from `--flags`.
-pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings) -> String {
-    let together = if targets.len() > 1 { " together" } else { "" };
+/// That the `targets` fail with these values from `--flags`, by the cause that ends the proof.
+pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]) -> String {
+    const DECISIVE: [CauseKind; 10] = {
+        use CauseKind::*;
+        [
+            Cycle,
+            Shared,
+            UnknownPackage,
+            Component,
+            PkgConfig,
+            Unusable,
+            Clash,
+            Compiler,
+            NoVersion,
+            Installed,
+        ]
+    };
     let with = if flags.is_empty() { String::new() } else { format!(" with {flags}") };
     let names = targets.iter().map(|root| release(&root.name, root.version.as_ref()));
-    format!("{} cannot be configured{together}{with}", some_of(names, "other targets"))
+    let subject = some_of(names, "other targets") + &with;
+    let (needs, has) = if targets.len() > 1 { ("need", "have") } else { ("needs", "has") };
+    let decisive =
+        DECISIVE.iter().find_map(|kind| causes.iter().rfind(|cause| cause.kind == *kind));
+    let Some(Cause { package, detail, text, .. }) = decisive.or(causes.last()) else {
+        return format!("{subject} {has} no plan");
+    };
+    match detail {
+        Detail::Cycle(_) | Detail::ComponentCycle { .. } => {
+            format!("{subject} {has} a cycle of dependencies through {package}")
+        }
+        Detail::SharedFlag { .. } | Detail::SharedLibrary { .. } => {
+            format!("{subject} would need {package} built in two ways")
+        }
+        Detail::UnknownPackage { .. } => {
+            format!("{subject} {needs} {package}, which is in no index")
+        }
+        Detail::Clash(_) => format!("{subject} would need two versions of {package}"),
+        Detail::NoVersion { .. } => {
+            format!("{subject} {needs} a version of {package} that does not exist")
+        }
+        Detail::WiredIn { compiler, .. } => {
+            format!("{subject} {needs} another {package} than {} has", phrases::compiler(compiler))
+        }
+        Detail::OnlyInstalled(_) => format!("{subject} {needs} a {package} that is not installed"),
+        _ => {
+            // A cause is a sentence, whose first word may be a name.
+            let is_name = causes.iter().any(|cause| text.starts_with(&cause.package));
+            let mut clause = text.trim_end_matches('.').to_owned();
+            clause
+                .get_mut(..1)
+                .filter(|_| !is_name)
+                .into_iter()
+                .for_each(str::make_ascii_lowercase);
+            format!("{subject} {has} no plan: {clause}")
+        }
+    }
 }
 
 /// What to say first about a failure when releases that were meant to be there are not.
-pub(crate) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
+pub(super) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
     let (end, state) = (Timestamp(end), Timestamp(state));
     format!("The index ends at {end}, before the index-state {state}, so it lacks releases.")
 }
 
-/// The one sentence that stands for all the pins of another compiler's freeze file.
-pub(crate) fn foreign_freeze_file(file: &str, series: Option<&Version>, own: &Compiler) -> String {
+/// The headline and the sentence that stand for all the pins of another compiler's freeze file.
+pub(super) fn foreign_freeze_file(
+    file: &str,
+    series: Option<&Version>,
+    at: &Surroundings<'_>,
+) -> (String, String) {
     let other = series.map_or_else(|| "another compiler".to_owned(), |it| format!("GHC {it}"));
-    format!("{file} was made for {other}: it pins a base that {own} does not come with.")
+    let reason = format!("It pins a base that {} does not come with.", at.compiler());
+    (format!("{file} was made for {other}"), reason)
+}
+
+/// Whether the proof is short and names every obstacle. It then says more than a table would: that
+/// no other release will do, and which flags and constraints play a part.
+pub(super) fn causes_tell_all(explanation: &Explanation) -> bool {
+    const SHORT: usize = 5;
+    let names = |cause: &Cause, need: &str| match &cause.detail {
+        Detail::Dependencies { dependencies, .. } => {
+            dependencies.iter().any(|it| it.package == need)
+        }
+        Detail::PkgConfig { name, .. } | Detail::Extension { name, .. } => name == need,
+        _ => false,
+    };
+    let is_told = |obstacle: &Obstacle| {
+        let mut about = explanation.causes.iter().filter(|it| it.package == obstacle.package);
+        about.any(|cause| names(cause, obstacle.need.name()))
+    };
+    explanation.obstacles.is_empty()
+        || (explanation.causes.len() <= SHORT && explanation.obstacles.iter().all(is_told))
 }
 
 /// The sentences of `causes`. If they are well over `limit`, the middle ones are only counted.
@@ -63,6 +137,7 @@ impl Explanation {
     /// The summary on one line, cut short if it is long.
     pub fn in_brief(&self) -> String {
         match &self.summary[..] {
+            [_, _, _, _, _, ..] if self.situation.trail.is_some() => format!("{}.", self.headline),
             [first, _, _, _, _, ..] => {
                 format!("{first} That leads to a conflict; `explain --why-not` spells it out.")
             }
@@ -76,10 +151,11 @@ impl Explanation {
             true => Vec::from_iter(text.split_whitespace()).join(" ") + ";",
             false => text.clone(),
         };
-        match &self.summary[..] {
-            [] => format!("{}.", self.headline),
-            all => Vec::from_iter(all.iter().map(line)).join(" ").trim_end_matches(';').to_owned(),
-        }
+        // The reason of a verdict goes on from its headline, where a proof stands on its own.
+        let is_needed = self.summary.is_empty() || self.situation.trail.is_some();
+        let headline = is_needed.then(|| format!("{}.", self.headline));
+        let lines = headline.into_iter().chain(self.summary.iter().map(line));
+        Vec::from_iter(lines).join(" ").trim_end_matches(';').to_owned()
     }
 }
 

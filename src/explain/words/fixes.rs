@@ -41,7 +41,7 @@ fn actions(changes: &[Change], edits: &[Edit], broken: &[BrokenBound]) -> String
 }
 
 /// Changes to bounds have none of their own: what they allow is told instead.
-fn phrase(change: &Change) -> Option<String> {
+pub(super) fn phrase(change: &Change) -> Option<String> {
     let turn =
         |flag, value, owner: &str| format!("turn {} the flag {flag} of {owner}", on_or_off(value));
     Some(match change {
@@ -79,12 +79,15 @@ fn permissions(broken: &[BrokenBound]) -> Vec<String> {
 }
 
 /// What the reader would not expect of the plan.
-fn remarks(Consequences { pulled_in, downgraded, deprecated }: &Consequences) -> Vec<String> {
+pub(super) fn remarks(consequences: &Consequences) -> Vec<String> {
+    let Consequences { pulled_in, flipped, downgraded, deprecated } = consequences;
+    let flags = flipped.iter().map(|(package, flags)| format!("{flags} for {package}"));
     let releases = |all: &[(String, Version)]| {
         some_of(all.iter().map(|(name, it)| format!("{name}-{it}")), "more")
     };
     let remarks = [
         (!pulled_in.is_empty()).then(|| format!("pulls in {}", some_of(pulled_in, "more"))),
+        (!flipped.is_empty()).then(|| format!("sets {}", some_of(flags, "more"))),
         (!downgraded.is_empty()).then(|| format!("goes back to {}", releases(downgraded))),
         (!deprecated.is_empty()).then(|| format!("takes the deprecated {}", releases(deprecated))),
     ];

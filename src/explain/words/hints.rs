@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::phrases::{self, violated};
+use super::phrases::{self, quoted};
 use crate::explain::data::Hint;
 use crate::repository::Timestamp;
 
@@ -25,8 +25,8 @@ impl fmt::Display for Hint {
             Self::Revision { package, version, dependency, range, number, time } => format!(
                 "The bound {dependency} {} of {package}-{version} came with revision {number} on {}, \
                  so it may record a real failure.",
-                violated(range, None),
-                Timestamp(*time).to_string().split('T').next().unwrap_or_default(),
+                quoted(range),
+                Timestamp(*time).day(),
             ),
             Self::FreezeAnew { file, .. } => {
                 format!("Delete {file} and freeze anew, or use the compiler that it was made for.")

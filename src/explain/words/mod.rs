@@ -7,9 +7,14 @@ mod fixes;
 mod hints;
 mod obstacles;
 mod phrases;
+mod suggestions;
+mod surroundings;
+mod trails;
+mod verdict;
 
-pub(crate) use answers::{cost_of_default, impossible, unmet};
+pub(crate) use answers::{cost_of_default, impossible, unmet, unmet_as_is};
 pub(crate) use causes::{Unworded, cause};
-pub(crate) use explanation::{abridged, early_end, foreign_freeze_file, headline, other_reasons};
+pub(crate) use explanation::{abridged, headline, other_reasons};
 pub(crate) use fixes::summary;
-pub(crate) use obstacles::{Surroundings, summary as obstacles};
+pub(crate) use surroundings::Surroundings;
+pub(crate) use verdict::give_verdict;

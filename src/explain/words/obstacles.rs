@@ -1,17 +1,48 @@
-//! Obstacles in words: those that are alike under one heading, with a row for each package.
+//! Obstacles in words: a table of what is missing, and one of bounds with a row for each package.
+
+use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::phrases::{self, list, violated};
-use crate::description::{Compiler, Stanza};
-use crate::explain::data::{Need, Obstacle, Shortfall};
+use super::phrases::{self, list};
+use super::{Surroundings, trails};
+use crate::description::Stanza;
+use crate::explain::data::{Need, Obstacle, Shortfall, Trail};
 use crate::listing::table;
 
 /// Past this many rows of bounds, the rest are counted. What is missing is always listed in full.
-const MAX_ROWS: usize = 10;
-const MAX_REASONS: usize = 2;
-const MAX_PATH: usize = 3;
-const WIDEST_COLUMN: usize = 40;
+const MAX_ROWS: usize = 7;
+/// With the margins of the command, a row then fits 100 columns.
+const WIDTH: usize = 98;
+const WIDEST_COLUMN: usize = 46;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Length {
+    Short,
+    Full,
+}
+
+/// Sentences, and the rows of tables, which start with two spaces. They go on from the
+/// trail that has been `told`, if there is one.
+pub(super) fn told(
+    obstacles: &[&Obstacle],
+    told: Option<&Trail>,
+    length: Length,
+    at: &Surroundings<'_>,
+) -> Vec<String> {
+    let mut sorted = obstacles.to_vec();
+    sorted.sort_by_key(|obstacle| group(obstacle));
+    let (mut lines, untold) = (Vec::new(), Trail::default());
+    for alike in sorted.chunk_by(|a, b| group(a) == group(b)) {
+        lines.extend(match group(alike[0]) {
+            Group::Bound => {
+                bounds(alike, told.or((!lines.is_empty()).then_some(&untold)), length, at)
+            }
+            _ => missing(alike, at),
+        });
+    }
+    lines
+}
 
 /// What obstacles are grouped by, in the order in which they are told.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,8 +50,7 @@ enum Group {
     Package,
     SystemLibrary,
     Extension,
-    InstalledBound,
-    OtherBound,
+    Bound,
 }
 
 fn group(obstacle: &Obstacle) -> Group {
@@ -28,30 +58,26 @@ fn group(obstacle: &Obstacle) -> Group {
         Need::Package { .. } => Group::Package,
         Need::SystemLibrary { .. } => Group::SystemLibrary,
         Need::Extension(_) => Group::Extension,
-        Need::Bound { reason: Shortfall::Installed, .. } => Group::InstalledBound,
-        Need::Bound { .. } => Group::OtherBound,
+        Need::Bound { .. } => Group::Bound,
     }
 }
 
-/// What the sentences must know besides the obstacles.
-pub(crate) struct Surroundings<'s> {
-    pub(crate) compiler: &'s Compiler,
-    pub(crate) has_index: bool,
-}
-
-/// Sentences, and the rows of tables, which start with two spaces.
-pub(crate) fn summary(obstacles: &[Obstacle], surroundings: &Surroundings<'_>) -> Vec<String> {
-    let mut sorted: Vec<_> = obstacles.iter().collect();
-    sorted.sort_by_key(|obstacle| group(obstacle));
-    let told = sorted.chunk_by(|a, b| group(a) == group(b)).map(|alike| match group(alike[0]) {
-        Group::InstalledBound | Group::OtherBound => bounds(alike, surroundings),
-        _ => missing(alike, surroundings),
-    });
-    told.flatten().collect()
+/// Who needs the one thing that is missing.
+pub(super) fn needed_by(obstacles: &[&Obstacle]) -> String {
+    let user = |it: &&Obstacle| {
+        let part = trails::part(&it.package, it.stanza, &it.components)
+            .map(|part| format!("the {part} of "));
+        let place = line(it).or_else(|| trails::via(&it.path));
+        format!("{}{}{}", part.unwrap_or_default(), release(it), aside(&Vec::from_iter(place)))
+    };
+    format!(
+        "It is needed by {}.",
+        phrases::some_of(obstacles.iter().map(user).collect::<IndexSet<_>>(), "others")
+    )
 }
 
 /// A row for each thing that is missing, with all that need it.
-fn missing(obstacles: &[&Obstacle], surroundings: &Surroundings<'_>) -> Vec<String> {
+fn missing(obstacles: &[&Obstacle], at: &Surroundings<'_>) -> Vec<String> {
     let mut by_name = IndexMap::<_, Vec<&Obstacle>>::new();
     obstacles.iter().for_each(|it| by_name.entry(it.need.name()).or_default().push(it));
     by_name.sort_keys();
@@ -60,104 +86,204 @@ fn missing(obstacles: &[&Obstacle], surroundings: &Surroundings<'_>) -> Vec<Stri
         count => format!("{count} {many}"),
     };
     let heading = match group(obstacles[0]) {
-        Group::Package if surroundings.has_index => {
-            counted("package is", "packages are") + " in no index"
-        }
-        Group::Package => counted("package is", "packages are") + " not installed",
+        Group::Package => format!("{} {}:", counted("package is", "packages are"), at.nowhere()),
         Group::SystemLibrary => {
-            counted("system library is", "system libraries are") + " missing from pkg-config"
+            counted("system library is", "system libraries are") + " missing from pkg-config:"
         }
-        _ => {
-            counted("extension is", "extensions are")
-                + &format!(" unknown to {}", surroundings.compiler)
-        }
+        _ => format!("{} unknown to {}:", counted("extension is", "extensions are"), at.compiler()),
     };
     let row = |users: &Vec<&Obstacle>| {
-        let others: IndexSet<_> = users.iter().map(|it| &it.package).collect();
-        let more =
-            Some(others.len() - 1).filter(|count| *count > 0).map(|it| format!(", and {it} more"));
-        let first = users[0];
-        let place = place(first).unwrap_or_else(|| holder(first));
-        vec![need(&first.need), format!("for {place}{}", more.unwrap_or_default())]
+        let (first, others) =
+            (users[0], users.iter().map(|it| &it.package).collect::<IndexSet<_>>());
+        let more = if others.len() > 1 {
+            format!(", and {} more", others.len() - 1)
+        } else {
+            String::new()
+        };
+        let place = line(first).unwrap_or_else(|| release(first));
+        vec![need(first), format!("for {place}{more}")]
     };
-    [vec![heading + ":"], aligned(by_name.values().map(row).collect())].concat()
+    [vec![heading], aligned(by_name.values().map(row).collect())].concat()
 }
 
-/// A row for each package, with all its bounds.
-fn bounds(obstacles: &[&Obstacle], surroundings: &Surroundings<'_>) -> Vec<String> {
+/// A table of the bounds on the compiler, and sentences for the others with their reasons.
+fn bounds(
+    obstacles: &[&Obstacle],
+    told: Option<&Trail>,
+    length: Length,
+    at: &Surroundings<'_>,
+) -> Vec<String> {
+    let is_long = length == Length::Short && obstacles.len() > MAX_ROWS + 1;
+    // In a long table, it is reason enough that the compiler comes with another version.
+    let is_plain =
+        |it: &&Obstacle| it.trail.is_on_compiler() || (is_long && installed_release(it).is_some());
+    let (plain, held): (Vec<&Obstacle>, Vec<_>) = obstacles.iter().copied().partition(is_plain);
     let mut by_user = IndexMap::<_, Vec<&Obstacle>>::new();
-    obstacles.iter().for_each(|it| by_user.entry((&it.package, &it.version)).or_default().push(it));
-    let chosen = obstacles.iter().filter_map(|it| match &it.need {
-        Need::Bound { dependency, chosen, .. } => Some(format!("{dependency}-{chosen}")),
-        _ => None,
-    });
-    let mut chosen = Vec::from_iter(chosen.collect::<IndexSet<_>>());
-    chosen.sort();
-    let source = match (group(obstacles[0]), surroundings.has_index, chosen.len()) {
-        (Group::InstalledBound, true, 1) => format!(", which comes with {}", surroundings.compiler),
-        (Group::InstalledBound, true, _) => format!(", which come with {}", surroundings.compiler),
-        (Group::InstalledBound, false, _) => ", as installed".to_owned(),
-        _ => String::new(),
+    plain.iter().for_each(|it| by_user.entry(release(it)).or_default().push(it));
+    let sentences = match is_long {
+        true => Vec::from_iter(held_back(&held, at)),
+        false => one_by_one(&held, told, at),
     };
-    let row = |own: &Vec<&Obstacle>| {
-        let needs: IndexSet<_> = own.iter().map(|it| need(&it.need)).collect();
-        let is_one_part = own.iter().all(|it| holder(it) == holder(own[0]));
-        let name = if is_one_part { holder(own[0]) } else { release(own[0]) };
-        vec![name, Vec::from_iter(needs).join(", "), place(own[0]).unwrap_or_default()]
-    };
-    let shown = if by_user.len() > MAX_ROWS + 1 { MAX_ROWS } else { by_user.len() };
-    let (rows, chosen) =
-        (Vec::from_iter(by_user.values().take(shown).map(row)), list(&chosen, "or"));
-    let mut lines = match &rows[..] {
-        [only] => {
-            let place = if only[2].is_empty() { String::new() } else { format!(" ({})", only[2]) };
-            let needs = list(&Vec::from_iter(only[1].split(", ")), "and");
-            vec![format!(
-                "{}{place} needs {needs}, so it does not admit {chosen}{source}.",
-                only[0]
-            )]
+    let room = if is_long { MAX_ROWS - 2 * sentences.len() } else { usize::MAX };
+    let rows = rows(by_user.values(), room);
+    let all: IndexSet<_> = obstacles.iter().map(|obstacle| release(obstacle)).collect();
+    let rest = all.len() - rows.iter().filter(|row| !row.release.is_empty()).count();
+    let mut lines = match (&rows[..], told) {
+        ([], _) => Vec::new(),
+        ([only], Some(_)) => {
+            vec![format!("{} also needs {}{}.", only.release, only.bounds, aside(&only.notes))]
         }
-        _ => [
-            vec![format!("{} packages do not admit {chosen}{source}:", by_user.len())],
-            aligned(rows),
-        ]
-        .concat(),
+        (_, Some(_)) => [vec!["Also in the way:".to_owned()], laid_out(&rows)].concat(),
+        (_, None) => {
+            let having = phrases::capitalised(&at.having(&installed(plain.into_iter())));
+            [vec![format!("{having}, but:")], laid_out(&rows)].concat()
+        }
     };
-    lines.extend((by_user.len() > shown).then(|| format!("  and {} more", by_user.len() - shown)));
-    let mut reasons = IndexMap::new();
-    for Obstacle { need, .. } in obstacles {
-        reason(need).map(|it| reasons.entry(need.name()).or_insert(it));
+    let is_cut = is_long && (rows.len() < by_user.len() || !held.is_empty()) && rest > 0;
+    lines.extend(
+        (is_cut && !rows.is_empty()).then(|| format!("  and {rest} more, which `--verbose` lists")),
+    );
+    [lines, sentences].concat()
+}
+
+fn aside(notes: &[String]) -> String {
+    notes.first().map(|note| format!(" ({note})")).unwrap_or_default()
+}
+
+/// A sentence for each bound, with all who have it. A reason is given once.
+fn one_by_one(obstacles: &[&Obstacle], told: Option<&Trail>, at: &Surroundings<'_>) -> Vec<String> {
+    let mut by_need = IndexMap::<_, (&Obstacle, Vec<String>)>::new();
+    for &obstacle in obstacles {
+        let Some(demand) = obstacle.trail.demands.first() else { continue };
+        let owner = obstacle.package.clone() + &aside(&Vec::from_iter(trails::via(&obstacle.path)));
+        by_need.entry(trails::needs(demand)).or_insert((obstacle, Vec::new())).1.push(owner);
     }
-    lines.extend(reasons.into_values().take(MAX_REASONS));
-    lines
+    let mut reasons: IndexSet<_> =
+        told.and_then(|trail| at.in_passing(trail)).into_iter().collect();
+    let sentence = |(needs, (obstacle, owners)): (String, (&Obstacle, Vec<String>))| {
+        let reason = at.in_passing(&obstacle.trail).filter(|reason| reasons.insert(reason.clone()));
+        let needs = match owners.len() {
+            1 => needs,
+            _ => needs.replacen("needs", "need", 1).replacen("has a", "have a", 1),
+        };
+        format!("{} also {needs}{}.", list(&owners, "and"), reason.unwrap_or_default())
+    };
+    by_need.into_iter().map(sentence).collect()
 }
 
-fn reason(need: &Need) -> Option<String> {
-    let Need::Bound { dependency, range, chosen, reason } = need else { return None };
-    let bound = violated(range, Some(chosen));
-    Some(match reason {
-        Shortfall::NoRelease => format!("No release of {dependency} is in the range {range}."),
-        Shortfall::Clash(user) => format!("{user} rules out {dependency} {bound}."),
-        Shortfall::Blocked { newest, dependency: other, range } => format!(
-            "{dependency}-{newest}, the newest that is admitted, needs {other} {}.",
-            violated(range, None)
-        ),
-        Shortfall::Installed | Shortfall::Indirect => return None,
-    })
+/// One sentence for the bounds that a long table has no room for.
+fn held_back(obstacles: &[&Obstacle], at: &Surroundings<'_>) -> Option<String> {
+    const MAX_NAMED: usize = 3;
+    let mut firsts = IndexMap::new();
+    for obstacle in obstacles.iter().filter(|it| it.trail.is_too_old()) {
+        firsts.entry(obstacle.need.name()).or_insert(obstacle.trail.demands.first()?);
+    }
+    let named = firsts.values().take(MAX_NAMED);
+    let named: Vec<_> =
+        named.map(|it| format!("{} needs {}", it.package, trails::bound(it))).collect();
+    let rest = match firsts.len() - named.len() {
+        0 => String::new(),
+        count => format!(" `--verbose` lists {count} more like that."),
+    };
+    let (named, compiler) = (named.join(", "), at.compiler());
+    (!firsts.is_empty())
+        .then(|| format!("Also, {named}, and no such release supports {compiler}.{rest}"))
 }
 
-fn need(need: &Need) -> String {
-    match need {
-        Need::Bound { dependency, range, chosen, .. } => {
-            format!("{dependency} {}", violated(range, Some(chosen)))
+/// The installed version that a bound keeps out.
+fn installed_release(obstacle: &Obstacle) -> Option<String> {
+    match &obstacle.need {
+        Need::Bound { dependency, chosen, reason: Shortfall::Installed, .. } => {
+            Some(format!("{dependency}-{chosen}"))
         }
-        Need::Package { name, range } if range.is_any() => name.clone(),
-        Need::Package { name, range } => format!("{name} {range}"),
-        Need::SystemLibrary { name, range, found } => {
+        _ => None,
+    }
+}
+
+fn installed<'o>(obstacles: impl Iterator<Item = &'o Obstacle>) -> Vec<String> {
+    Vec::from_iter(BTreeSet::from_iter(obstacles.filter_map(installed_release)))
+}
+
+struct Row {
+    /// Empty in a row that goes on from the one above.
+    release: String,
+    bounds: String,
+    /// The first of these that fits goes last in the row.
+    notes: Vec<String>,
+}
+
+/// The rows of as many packages as there is `room` for.
+fn rows<'o>(by_user: impl Iterator<Item = &'o Vec<&'o Obstacle>>, room: usize) -> Vec<Row> {
+    const WIDEST_BOUNDS: usize = 52;
+    let mut all = Vec::new();
+    for own in by_user {
+        let mut rows = Vec::<Row>::new();
+        for need in own.iter().map(|obstacle| need(obstacle)).collect::<IndexSet<_>>() {
+            match rows.last_mut() {
+                Some(last) if last.bounds.len() + need.len() < WIDEST_BOUNDS => {
+                    last.bounds += &format!(", {need}")
+                }
+                Some(_) => {
+                    rows.push(Row { release: String::new(), bounds: need, notes: Vec::new() })
+                }
+                None => {
+                    rows.push(Row { release: release(own[0]), bounds: need, notes: places(own) })
+                }
+            }
+        }
+        if !all.is_empty() && all.len() + rows.len() > room {
+            break;
+        }
+        all.extend(rows);
+    }
+    all
+}
+
+fn laid_out(rows: &[Row]) -> Vec<String> {
+    // The last cell only keeps the blanks before it.
+    let cells = |row: &Row| {
+        let verb = if row.release.is_empty() { "  and" } else { "needs" };
+        vec![row.release.clone(), format!("{verb} {}", row.bounds), "|".to_owned()]
+    };
+    let noted = |(line, row): (String, &Row)| {
+        let line = line.trim_end_matches('|');
+        let fits = |note: &&String| line.chars().count() + note.chars().count() <= WIDTH;
+        format!("{line}{}", row.notes.iter().find(fits).map_or("", |note| note))
+            .trim_end()
+            .to_owned()
+    };
+    aligned(rows.iter().map(cells).collect()).into_iter().zip(rows).map(noted).collect()
+}
+
+/// Where the user's own file has some bounds, or else the way from a target, in ever shorter forms.
+fn places(own: &[&Obstacle]) -> Vec<String> {
+    let locations: Vec<_> = own.iter().filter_map(|obstacle| obstacle.location.clone()).collect();
+    if locations.is_empty() {
+        let path = &own[0].path;
+        let nearest = (path.len() > 2).then(|| format!("via {}", path[path.len() - 2]));
+        return trails::via(path).into_iter().chain(nearest).collect();
+    }
+    let cited = phrases::place(&locations);
+    let short = cited.rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
+    vec![cited, short]
+}
+
+fn need(obstacle: &Obstacle) -> String {
+    match (&obstacle.need, obstacle.trail.demands.first()) {
+        (_, Some(demand)) => {
+            let remark = match demand.stanza {
+                Stanza::ImplicitSetup => Some("implied by its custom setup".to_owned()),
+                _ if demand.is_tool => Some("build tool".to_owned()),
+                _ => trails::part(&demand.package, demand.stanza, &demand.components),
+            };
+            trails::bound(demand) + &remark.map(|it| format!(" ({it})")).unwrap_or_default()
+        }
+        (Need::Package { name, range }, _) if !range.is_any() => format!("{name} {range}"),
+        (Need::SystemLibrary { name, range, found }, _) => {
             let found = found.as_ref().map(|version| format!(" (has {version})"));
             phrases::system_library(name, range) + &found.unwrap_or_default()
         }
-        Need::Extension(name) => name.clone(),
+        (other, _) => other.name().to_owned(),
     }
 }
 
@@ -165,28 +291,8 @@ fn release(obstacle: &Obstacle) -> String {
     format!("{}-{}", obstacle.package, obstacle.version)
 }
 
-/// The release, with the part of it that has the need unless that is all of it.
-fn holder(obstacle: &Obstacle) -> String {
-    let part = match (&obstacle.components[..], obstacle.stanza) {
-        ([only], _) => phrases::component(&obstacle.package, only),
-        (_, Stanza::Tests) => "tests".to_owned(),
-        (_, Stanza::Benchmarks) => "benchmarks".to_owned(),
-        (_, Stanza::Setup | Stanza::ImplicitSetup) => "setup script".to_owned(),
-        (_, Stanza::Build) => return release(obstacle),
-    };
-    format!("{} ({part})", release(obstacle))
-}
-
-/// The line of the user's own file, or else the way from a target. `None` for a target of the index.
-fn place(obstacle: &Obstacle) -> Option<String> {
-    match (&obstacle.location, &obstacle.path[..]) {
-        (Some(location), _) => Some(format!("{}:{}", location.file, location.line)),
-        (_, [] | [_]) => None,
-        (_, [first, .., before, last]) if obstacle.path.len() > MAX_PATH + 1 => {
-            Some(format!("{first} → … → {before} → {last}"))
-        }
-        (_, path) => Some(path.join(" → ")),
-    }
+fn line(obstacle: &Obstacle) -> Option<String> {
+    obstacle.location.as_ref().map(|location| format!("{}:{}", location.file, location.line))
 }
 
 fn aligned(rows: Vec<Vec<String>>) -> Vec<String> {

@@ -1,12 +1,12 @@
 //! Phrases for lists, sets of releases, flag values, scopes and places.
 
-use crate::description::{ComponentKind, Stanza};
+use crate::description::{Compiler, ComponentKind, Platform, Stanza};
 use crate::explain::data::{Coverage, FlagCondition, Releases, Run};
-pub(super) use crate::listing::{list, some_of};
+pub(super) use crate::listing::{list, shortened, some_of};
 use crate::lower::catalog::ComponentId;
 use crate::request::{ConstraintScope, Origin};
 use crate::syntax::Location;
-use crate::version::{Intervals, PkgConfigRange, Range, Version, VersionRange};
+use crate::version::{PkgConfigRange, Version, VersionRange};
 
 pub(super) fn on_or_off(value: bool) -> &'static str {
     if value { "on" } else { "off" }
@@ -62,20 +62,35 @@ impl Subject {
     }
 }
 
-/// The bound of `range` that keeps `version` out, or its upper bound; else the range as it is.
-pub(super) fn violated(range: &VersionRange, version: Option<&Version>) -> String {
-    let hull = Intervals::of(range).hull();
-    let Some((low, high)) = hull.bounds().next() else { return range.to_string() };
-    match (version, high) {
-        _ if matches!(range, Range::Compare(..)) => range.to_string(),
-        (Some(version), _) if version < low => {
-            hull.clone().without_upper_bound().to_range().to_string()
-        }
-        (_, Some(high)) if version.is_none_or(|it| it >= high) => {
-            hull.clone().without_lower_bound().to_range().to_string()
-        }
+/// A range as it is written. Of many alternatives, only the first and the last are shown.
+pub(super) fn quoted(range: &VersionRange) -> String {
+    match range.alternatives() {
+        [first, _, _, .., last] => format!("{first} || … || {last}"),
         _ => range.to_string(),
     }
+}
+
+/// `GHC 9.6.4`, as people write it.
+pub(super) fn compiler(compiler: &Compiler) -> String {
+    match compiler.name() {
+        "ghc" => format!("GHC {}", compiler.version()),
+        _ => compiler.to_string(),
+    }
+}
+
+/// The operating system by its usual name, with the architecture unless that is the usual one.
+pub(super) fn system(platform: &Platform) -> String {
+    let name = match platform.os() {
+        "osx" => "macOS".to_owned(),
+        "windows" | "linux" => capitalised(platform.os()),
+        other => other.to_owned(),
+    };
+    if platform.arch() == "x86_64" { name } else { format!("{name} ({})", platform.arch()) }
+}
+
+pub(super) fn capitalised(text: &str) -> String {
+    let mut chars = text.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
 }
 
 /// With its range, unless that admits everything.
@@ -153,9 +168,14 @@ pub(super) fn origin(origin: &Origin) -> String {
     }
 }
 
+/// `file:line`, with every line of the first file.
+pub(super) fn place(locations: &[Location]) -> String {
+    let lines: std::collections::BTreeSet<_> = locations.iter().map(|it| it.line).collect();
+    let lines = Vec::from_iter(lines.iter().map(ToString::to_string)).join(", ");
+    locations.first().map_or_else(String::new, |first| format!("{}:{lines}", first.file))
+}
+
 /// ` (file:line)`, or nothing.
 pub(super) fn cite(locations: &[Location]) -> String {
-    let lines: indexmap::IndexSet<_> = locations.iter().map(|it| it.line.to_string()).collect();
-    let lines = Vec::from_iter(lines).join(", ");
-    locations.first().map_or_else(String::new, |first| format!(" ({}:{lines})", first.file))
+    if locations.is_empty() { String::new() } else { format!(" ({})", place(locations)) }
 }

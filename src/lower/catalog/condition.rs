@@ -82,6 +82,13 @@ impl Dnf {
         self.0.iter().flatten().map(|(atom, _)| *atom)
     }
 
+    /// The values of flags without which it cannot hold.
+    pub(crate) fn implied(&self) -> impl Iterator<Item = (FlagId, bool)> + '_ {
+        let first = self.0.first().into_iter().flatten();
+        let common = first.filter(|literal| self.0.iter().all(|other| other.contains(literal)));
+        common.filter_map(|&(atom, value)| Some((atom.as_flag()?, value)))
+    }
+
     /// The conjunctions that hold, given the `value` of each atom that has one.
     pub(crate) fn holding(
         &self,

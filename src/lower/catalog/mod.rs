@@ -10,6 +10,7 @@ mod lowering;
 mod package;
 mod requirement;
 mod statements;
+mod switch;
 
 use std::sync::{Arc, PoisonError, RwLock};
 
@@ -28,6 +29,7 @@ pub(crate) use condition::{Atom, Conjunction, Dnf, FlagId};
 pub(crate) use package::{Candidate, Package, Provenance};
 pub(crate) use requirement::{Dependency, Requirement, RequirementKind};
 pub(crate) use statements::FlagDeclaration;
+pub(crate) use switch::Switch;
 
 /// A package of one catalog. Ids follow the order of loading, so no result may depend on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

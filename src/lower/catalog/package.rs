@@ -107,6 +107,15 @@ impl Package {
         self.present.without(self.installed.view())
     }
 
+    /// The newest of the `candidates`, a deprecated one only if there is no other.
+    pub(crate) fn newest_of(&self, candidates: &Set) -> Option<usize> {
+        candidates.clone().and(self.preferred.view()).view().last().or(candidates.view().last())
+    }
+
+    pub(crate) fn newest_release(&self) -> Option<usize> {
+        self.newest_of(&self.sources())
+    }
+
     /// The first and last candidate of each unbroken run of source releases among `values`.
     pub(crate) fn source_runs(&self, values: SetRef<'_>) -> Vec<(usize, usize)> {
         let sources: Vec<_> = self.sources().iter().collect();

@@ -30,6 +30,7 @@ use crate::solver::{Set, SetRef, Solver, Tag, Term, Variable};
 pub(crate) use export::Domain;
 pub use export::Lowered;
 pub(crate) use fact::{Fact, Shared};
+pub(crate) use settings::oldest_setup_cabal;
 
 /// A position in [`Encoding::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

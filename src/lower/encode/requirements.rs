@@ -8,6 +8,7 @@ use crate::lower::catalog::{Atom, Dependency, PackageId, Requirement, Requiremen
 use crate::repository::RepositoryError;
 use crate::request::{Scope, Widening};
 use crate::solver::{Set, SetRef, Solver, Tag};
+use crate::version::marks_as_broken;
 
 impl<'c> Encoding<'c> {
     /// Adds the requirements of one candidate that the solver does not have yet.
@@ -275,7 +276,8 @@ impl<'c> Encoding<'c> {
             return (relaxations.lifts_own_tools && is_own_tool).then(|| [lifted()].into());
         }
         let is_shipped = relaxations.lifts_shipped && !other.installed.is_empty();
-        if !is_shipped && !relaxations.cover(&package.name, &other.name) {
+        let is_kept = relaxations.keeps_marks && marks_as_broken(&other.name, &dependency.range);
+        if is_kept || (!is_shipped && !relaxations.cover(&package.name, &other.name)) {
             return None;
         }
         let mut groups = BTreeMap::new();

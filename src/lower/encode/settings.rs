@@ -127,7 +127,7 @@ impl<'c> Encoding<'c> {
     }
 }
 
-fn oldest_setup_cabal(compiler: &Compiler) -> Version {
+pub(crate) fn oldest_setup_cabal(compiler: &Compiler) -> Version {
     let applies = |ghc: &[u32; 2]| {
         compiler.name().starts_with("ghc") && compiler.version().parts() >= &ghc[..]
     };

@@ -12,7 +12,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::catalog::{Candidate, Dependency, Package, Requirement};
+use super::catalog::{Candidate, Dependency, Package, Requirement, Switch};
 use super::encode::{Encoding, Fact, NodeId};
 use crate::repository::RepositoryError;
 use crate::request::{Bound, Relaxation, Scope};
@@ -74,28 +74,21 @@ impl OutOfRange<'_, '_> {
 }
 
 impl<'c> OutOfRange<'_, 'c> {
-    /// The automatic flag that this bound is meant to flip, with the value that it has kept.
-    ///
-    /// Take `base <4` under `if flag(old)` and `base >=4` under its `else`. With base-4 the bound
-    /// turns `old` off. Once it is relaxed, `old` stays on and the wrong code is built.
-    pub(crate) fn misled_flag(&self, encoding: &Encoding<'c>) -> Option<(&'c str, bool)> {
+    /// The flag whose other value this bound is meant to select.
+    pub(crate) fn switch(&self, encoding: &Encoding<'c>) -> Option<Switch> {
         let Self { user, requirement, used, .. } = self;
-        let literal = |requirement: &Requirement| match requirement.condition.conjunctions() {
-            [only] if only.len() == 1 => Some((only[0].0.as_flag()?, only[0].1)),
-            _ => None,
-        };
-        let ((flag, value), node) = (literal(requirement)?, encoding.node(user.nodes[0]));
-        let admits = |other: &Dependency| {
-            other.package == used.package.id && !other.excluded.contains(used.value)
-        };
-        let mut all =
-            user.package.requirements(encoding.catalog, user.value, node.stanzas).ok()?.iter();
-        all.find(|other| {
-            literal(other) == Some((flag, !value)) && other.as_dependency().is_some_and(admits)
-        })?;
-        let name = user.package.atoms.flag_name(flag);
-        let is_manual = user.package.declaration(user.value, flag)?.manual;
-        (!is_manual && node.settings.flag_settings(name).is_empty()).then_some((name, value))
+        let release = (user.value, encoding.node(user.nodes[0]).stanzas);
+        user.package.switch(encoding.catalog, release, requirement, &used.candidate().version)
+    }
+
+    /// That flag with the value that it has kept, if the solver would flip it but for a relaxation.
+    /// The wrong code is then built.
+    pub(crate) fn misled_flag(&self, encoding: &Encoding<'c>) -> Option<(&'c str, bool)> {
+        let switch = self.switch(encoding).filter(|it| it.is_two_sided && it.admits)?;
+        let (user, settings) = (self.user, encoding.node(self.user.nodes[0]).settings);
+        let name = user.package.atoms.flag_name(switch.flag);
+        let is_manual = user.package.declaration(user.value, switch.flag)?.manual;
+        (!is_manual && settings.flag_settings(name).is_empty()).then_some((name, switch.value))
     }
 }
 

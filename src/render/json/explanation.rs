@@ -7,6 +7,9 @@ use crate::request::FlagSettings;
 
 serialize_as!(Explanation, |explanation, out| object!(out, {
     "text": Shown(explanation),
+    "headline": explanation.headline,
+    "situation": explanation.situation,
+    "suggestions": explanation.suggestions,
     "causes": explanation.causes,
     "steps": Each((1..).zip(&explanation.steps).map(|(number, step)| Numbered(number, step))),
     "obstacles": explanation.obstacles,
@@ -43,6 +46,8 @@ serialize_as!(Possibility, |possibility, out| match possibility {
 
 serialize_as!(FlagRow, |row, out| object!(out, {
     "name": row.name, "default": row.default, "manual": row.manual, "on": row.on, "off": row.off,
+    "description": row.description, "c-libraries-on": row.c_libraries_on,
+    "c-libraries-off": row.c_libraries_off,
 }));
 
 serialize_as!(FlagReport, |report, out| object!(out, {

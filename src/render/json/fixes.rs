@@ -6,15 +6,20 @@ use crate::explain::{
     BrokenBound, Change, Edit, Fix, Hint, Need, Obstacle, ProjectChange, Shortfall,
 };
 use crate::repository::Timestamp;
-use crate::request::Relaxation;
+use crate::request::{FlagSettings, Relaxation};
 
 serialize_as!(Fix, |fix, out| object!(out, {
     "summary": fix.summary, "args": fix.args, "remove": fix.remove, "edits": fix.edits,
     "changes": fix.changes, "broken-bounds": fix.broken_bounds, "in-project": fix.in_project,
     "pulls-in": fix.consequences.pulled_in,
+    "flips": Each(fix.consequences.flipped.iter().map(Flipped)),
     "downgrades": Each(fix.consequences.downgraded.iter().map(Release)),
     "deprecated": Each(fix.consequences.deprecated.iter().map(Release)),
 }));
+
+struct Flipped<'f>(&'f (String, FlagSettings));
+
+serialize_as!(Flipped<'_>, |each, out| object!(out, {"package": each.0.0, "flags": each.0.1}));
 
 serialize_as!(ProjectChange, |change, out| object!(out, {
     "lines": change.lines, "edits": change.edits,
@@ -23,7 +28,7 @@ serialize_as!(ProjectChange, |change, out| object!(out, {
 serialize_as!(Obstacle, |obstacle, out| object!(out, {
     "package": obstacle.package, "version": Shown(&obstacle.version), "path": obstacle.path,
     "stanza": obstacle.stanza, "components": obstacle.components, "need": obstacle.need,
-    "location": obstacle.location,
+    "location": obstacle.location, "trail": obstacle.trail,
 }));
 
 serialize_as!(Need, |need, out| match need {
@@ -63,8 +68,8 @@ serialize_as!(Change, |change, out| match change {
     Change::DisableTests => object!(out, {"type": "disable-tests"}),
     Change::DisableBenchmarks => object!(out, {"type": "disable-benchmarks"}),
     Change::AllowNewer(Relaxation { package, version, dependency, .. }) => object!(out, {
-        "type": "allow-newer", "package": package, "version": version.as_ref().map(Shown),
-        "dependency": dependency,
+        "type": "allow-newer", "package": package.as_deref().unwrap_or("*"),
+        "version": version.as_ref().map(Shown), "dependency": dependency,
     }),
     Change::AllowOlder(Relaxation { package, version, dependency, .. }) => object!(out, {
         "type": "allow-older", "package": package, "version": version.as_ref().map(Shown),

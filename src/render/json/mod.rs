@@ -27,6 +27,7 @@ mod description;
 mod explanation;
 mod fixes;
 mod plan;
+mod situation;
 
 use std::fmt::Display;
 

@@ -1,6 +1,6 @@
 //! The entries of an archive that are about one package, and which of them count at a state.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use positioned_io::ReadAt;
@@ -49,6 +49,13 @@ pub(super) fn header_checksum(header: &[u8; BLOCK as usize]) -> u32 {
     hasher.finalize()
 }
 
+/// The time of the archive's first entry.
+pub(super) fn first_time(tar: &dyn ReadAt) -> Option<u64> {
+    let mut header = [0; BLOCK as usize];
+    tar.read_exact_at(0, &mut header).ok()?;
+    tar::Header::from_byte_slice(&header).mtime().ok()
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct IndexEntry {
     pub(super) seconds: u64,
@@ -79,6 +86,16 @@ impl History {
             }
         }
         releases.into_iter().collect()
+    }
+
+    /// The time at which the latest release was published. A revision does not count.
+    pub(super) fn last_upload(&self) -> Option<u64> {
+        let mut seen = BTreeSet::new();
+        let is_upload = |entry: &&IndexEntry| match &entry.kind {
+            EntryKind::Description(version) => seen.insert(version.clone()),
+            _ => false,
+        };
+        self.0.iter().filter(is_upload).map(|entry| entry.seconds).max()
     }
 
     /// The text of the range that is not deprecated, if its entry is still as it was scanned.

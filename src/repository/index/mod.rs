@@ -23,7 +23,8 @@ use rustc_hash::FxHashMap;
 
 use super::metadata::Metadata;
 use super::{
-    EarlyEnd, Publication, RepositoryError, RepositoryLocation, Revision, Timestamp, publication,
+    EarlyEnd, Publication, RepositoryError, RepositoryLocation, Revision, Timestamp, Upload,
+    publication,
 };
 use crate::request::Stop;
 use crate::syntax::Source;
@@ -138,7 +139,7 @@ impl Index {
     }
 
     /// The time of its newest entry, whatever the state.
-    fn end(&self) -> Option<SystemTime> {
+    pub(super) fn end(&self) -> Option<SystemTime> {
         time(self.cached.table.scanned().newest_entry)
     }
 
@@ -172,6 +173,16 @@ impl Index {
             source: Source::new(package, bytes),
         };
         Ok(entries.into_iter().map(revision).collect())
+    }
+
+    pub(super) fn last_upload(&self, package: &str) -> Result<Option<Upload>, RepositoryError> {
+        let now = self.hiding_state().or(self.end());
+        self.read(|cached| {
+            let seconds = cached.table.history(package, self.edition.state)?.last_upload();
+            let may_be_earlier = seconds <= entry::first_time(&cached.tar);
+            let times = seconds.and_then(time).zip(now);
+            Ok(times.map(|(time, now)| Upload { time, may_be_earlier, now }))
+        })
     }
 
     pub(super) fn publication(

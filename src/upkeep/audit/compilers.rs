@@ -87,8 +87,7 @@ fn finding(reading: &Reading, explanation: Explanation) -> Finding {
     let location = tested.find_map(|file| {
         Some(file.source().locate(file.description().fields.field(table::TESTED_WITH)?.span))
     });
-    let summary = explanation.summary.join("\n");
-    let text = format!("{compiler} is in tested-with, but has no plan. {summary}");
+    let text = format!("{compiler} is in tested-with, but has no plan. {explanation}");
     let finding = Finding::new(FindingKind::Compiler, text, Vec::from_iter(location));
     Finding { subject: Some(compiler), explanation: Some(explanation), ..finding }
 }

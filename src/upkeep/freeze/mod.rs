@@ -155,7 +155,7 @@ fn unsatisfiable(problem: &Problem, names_host: bool) -> Result<Report<Freeze>> 
         return Err(UpkeepError::Unconfirmed(host));
     };
     if names_host {
-        explanation.headline += &format!(" with {host}");
+        explanation.headline.insert_str(0, &format!("with {host}: "));
     }
     Ok(Report::Unsatisfiable(explanation))
 }

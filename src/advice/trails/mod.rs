@@ -1,0 +1,11 @@
+//! Why the releases within a bound fail, told as a person would: by the newest of them.
+//!
+//! A proof covers every release, in whatever way was quickest for the solver. A trail follows one
+//! need of the newest release at each step, until it reaches what nobody can change.
+
+// Each module imports only those above it.
+mod release; // what one release needs, under the flags in force
+mod tracer; // from one need to the next
+
+pub(super) use release::{Release, missing_need};
+pub(super) use tracer::Tracer;

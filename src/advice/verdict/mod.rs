@@ -1,0 +1,9 @@
+//! The verdict on a failure: which situation it is, and what to do in which order.
+
+// Each module imports only those above it.
+mod premises; // a flag or a constraint without which there would be a plan
+mod situation; // the classification
+mod order; // the advice
+
+pub(super) use order::advice;
+pub(super) use situation::{Evidence, situation};

@@ -1,0 +1,238 @@
+//! Recognises the situation from the causes, the obstacles and the hints.
+
+use std::time::Duration;
+
+use indexmap::IndexSet;
+
+use super::premises::{self, Flagged};
+use crate::advice::hints::predates_compiler;
+use crate::advice::trails::{Release, Tracer};
+use crate::description::Compiler;
+use crate::explain::{DeadEnd, Demand, Explanation, Hint, LastRelease, Need, Obstacle};
+use crate::explain::{Situation, SituationKind, Trail};
+use crate::plan::Plan;
+use crate::problem::{Error, Problem};
+use crate::query::{self, FixedFlag};
+use crate::request::{Bound, Origin};
+use crate::toolchain::is_near;
+
+const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
+/// After this long without a release, the date is worth telling.
+const QUIET_YEARS: u32 = 3;
+/// With more bounds than this in the way, such a package has fallen far behind.
+const QUIET_BOUNDS: usize = 2;
+/// More bounds in the way than this are a sign of the times, and not of one decision.
+const FEW_BOUNDS: usize = 5;
+
+/// What the searches have shown besides the explanation.
+pub(in crate::advice) struct Evidence<'e> {
+    pub(in crate::advice) problem: &'e Problem,
+    /// The flags that the proof rests on, each with who has set it.
+    pub(in crate::advice) flags: Vec<(FixedFlag<'e>, Option<&'e Origin>)>,
+    /// The plan that there is without the obstacles.
+    pub(in crate::advice) plan: Option<&'e Plan>,
+    /// The way to a release that rules itself out, if no relaxation gets past one.
+    pub(in crate::advice) exclusion: Option<Trail>,
+}
+
+pub(in crate::advice) fn situation(
+    evidence: &Evidence<'_>,
+    explanation: &Explanation,
+) -> Result<Situation, Error> {
+    let flagged = flag(evidence, explanation)?;
+    if let Some(Flagged { role, switch: trail @ Some(_), .. }) = flagged {
+        let kind = SituationKind::Switch;
+        return Ok(Situation { kind, trail, flag: Some(role), ..Situation::default() });
+    }
+    if let Some((constraint, trail)) = premises::constrained(evidence.problem, &explanation.fixes)?
+    {
+        let (kind, trail) = (SituationKind::OwnBound, Some(trail).filter(Trail::has_end));
+        return Ok(Situation { kind, trail, constraint: Some(constraint), ..Situation::default() });
+    }
+    let mut situation = match &evidence.exclusion {
+        Some(trail) => excluded(trail),
+        None => obstructed(evidence, explanation, flagged.is_some())?,
+    };
+    situation.flag = flagged.map(|Flagged { mut role, dependencies, .. }| {
+        let demands = situation.trail.iter().flat_map(|trail| &trail.demands);
+        let first = explanation.obstacles.first();
+        let mut named = situation.path.iter().chain(demands.map(|demand| &demand.dependency));
+        let of_first =
+            || first.and_then(|it| it.path.iter().find(|name| dependencies.contains(name)));
+        let named = named.find(|name| dependencies.contains(name)).or_else(of_first).cloned();
+        let missing =
+            first.map(|it| it.need.name().to_owned()).filter(|it| dependencies.contains(it));
+        role.dependency = named.or(missing);
+        role
+    });
+    Ok(situation)
+}
+
+/// The flag to blame: one that is set, or else a manual one that stays at its default.
+fn flag(evidence: &Evidence<'_>, explanation: &Explanation) -> Result<Option<Flagged>, Error> {
+    let (problem, mut flags) = (evidence.problem, evidence.flags.clone());
+    let has_relaxation = explanation.fixes.iter().any(|fix| !fix.broken_bounds.is_empty());
+    // The default of some dependency's flag is only the cause if no bound is.
+    flags.retain(|(fixed, origin)| {
+        origin.is_some() || !has_relaxation || problem.settled.roots.contains_key(fixed.package)
+    });
+    flags.sort_by_key(|(_, origin)| origin.is_none());
+    flags.iter().find_map(|(fixed, _)| premises::flagged(problem, *fixed).transpose()).transpose()
+}
+
+fn excluded(trail: &Trail) -> Situation {
+    let kind = if trail.is_platform() { SituationKind::Platform } else { SituationKind::Broken };
+    let root = match (trail.demands.first(), &trail.end) {
+        (Some(Demand { package, .. }), _) | (_, DeadEnd::Excluded { package, .. }) => Some(package),
+        _ => None,
+    };
+    let path = Vec::from_iter(root.cloned());
+    Situation { kind, trail: Some(trail.clone()), path, ..Situation::default() }
+}
+
+/// The situation that the obstacles show. A target's age is beside the point `under_flag`.
+fn obstructed(
+    evidence: &Evidence<'_>,
+    explanation: &Explanation,
+    under_flag: bool,
+) -> Result<Situation, Error> {
+    let Explanation { obstacles, hints, .. } = explanation;
+    let (problem, working) = (evidence.problem, hints.iter().find_map(Hint::other_compiler));
+    let quiet =
+        |main: &Obstacle| quiet_package(problem, &main.path[usize::from(under_flag)..], obstacles);
+    if let Some(missing) = obstacles.iter().find(|it| !matches!(it.need, Need::Bound { .. })) {
+        let (kind, path, last_release) =
+            (SituationKind::Missing, missing.path.clone(), quiet(missing)?);
+        return Ok(Situation { kind, path, last_release, ..Situation::default() });
+    }
+    let Some(mut main) = main_obstacle(obstacles) else { return Ok(Situation::default()) };
+    let (mut kind, mut last_release) = (kind_of(main, explanation), quiet(main)?);
+    if let Some(last) = last_release.as_ref().filter(|_| kind != SituationKind::OldCompiler)
+        && is_abandoned(last, obstacles, working, problem.toolchain().compiler())
+    {
+        (kind, main) =
+            (SituationKind::Abandoned, tightest(obstacles, &last.package, working).unwrap_or(main));
+    } else {
+        // The age of a package that has no bound in the way is beside the point.
+        last_release.take_if(|last| obstacles.iter().all(|it| it.package != last.package));
+    }
+    let is_index_old = hints.contains(&Hint::UpdateIndex) && predates_compiler(problem)?;
+    Ok(Situation {
+        kind,
+        trail: Some(main.trail.clone()),
+        path: main.path.clone(),
+        holder: holder(evidence, main)?,
+        last_release,
+        index_end: problem.catalog.repository.end().filter(|_| is_index_old),
+        ..Situation::default()
+    })
+}
+
+fn kind_of(main: &Obstacle, Explanation { obstacles, hints, .. }: &Explanation) -> SituationKind {
+    let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
+    match &main.trail.end {
+        _ if main.trail.is_on_compiler() && is_lower(main) => SituationKind::OldCompiler,
+        _ if is_revised && obstacles.len() <= FEW_BOUNDS => SituationKind::Revised,
+        DeadEnd::Rival { .. } => SituationKind::Disagreement,
+        _ if obstacles.iter().all(|it| it.location.is_some()) => SituationKind::OwnBound,
+        DeadEnd::Constraint(_) | DeadEnd::Target { .. } => SituationKind::Disagreement,
+        _ if main.trail.is_on_compiler() => SituationKind::NewCompiler,
+        _ => SituationKind::HeldBack,
+    }
+}
+
+/// A stable package needs no releases. It is only abandoned if it has also fallen far behind.
+fn is_abandoned(
+    last: &LastRelease,
+    obstacles: &[Obstacle],
+    working: Option<&Compiler>,
+    own: &Compiler,
+) -> bool {
+    working.is_none_or(|working| {
+        !is_near(working.version(), own.version())
+            && (last.is_ancient() || obstacles.len() > QUIET_BOUNDS)
+    })
+}
+
+fn is_lower(obstacle: &Obstacle) -> bool {
+    matches!(&obstacle.need, Need::Bound { range, chosen, .. } if Bound::Lower.excludes(range, chosen))
+}
+
+/// The obstacle that says most about the failure. `None` if none has a known reason.
+fn main_obstacle(obstacles: &[Obstacle]) -> Option<&Obstacle> {
+    let packages = |on_compiler: bool| {
+        let alike = obstacles.iter().filter(|it| it.trail.is_on_compiler() == on_compiler);
+        alike.map(|it| &it.package).collect::<IndexSet<_>>().len()
+    };
+    let blames_compiler = packages(true) >= packages(false);
+    obstacles.iter().filter(|it| it.trail.has_end()).min_by_key(
+        |Obstacle { trail, path, need, .. }| {
+            let is_own_limit = trail.is_on_compiler() && path.len() == 1;
+            let is_typical = trail.is_on_compiler() == blames_compiler;
+            let plainness =
+                (!trail.is_too_old(), path.len(), trail.demands.len(), need.name() != "base");
+            (!trail.is_conclusive(), !is_own_limit, !is_typical, plainness)
+        },
+    )
+}
+
+/// What ties `package` to the last compiler that has a plan, if one obstacle does.
+fn tightest<'o>(
+    obstacles: &'o [Obstacle],
+    package: &String,
+    working: Option<&Compiler>,
+) -> Option<&'o Obstacle> {
+    let ties =
+        obstacles.iter().filter(|it| it.path.contains(package) && it.trail.accounts_for(working));
+    ties.min_by_key(|Obstacle { trail, path, need, .. }| {
+        let is_about_setup = matches!(trail.end, DeadEnd::SetupCabal { .. });
+        (
+            is_about_setup,
+            path.len(),
+            !trail.is_on_compiler(),
+            trail.last_ghc(),
+            need.name() != "base",
+        )
+    })
+}
+
+/// The first published package of `path` that has had no release for years.
+///
+/// Among many packages that are in the way, the age of one says little, unless it leads to all.
+fn quiet_package(
+    problem: &Problem,
+    path: &[String],
+    obstacles: &[Obstacle],
+) -> Result<Option<LastRelease>, Error> {
+    for package in path.iter().filter(|&name| problem.own_file(name).is_none()) {
+        let leads_to_all = obstacles.iter().all(|obstacle| obstacle.path.contains(package));
+        let Some(upload) = problem.catalog.repository.last_upload(package)? else { continue };
+        let age = upload.now.duration_since(upload.time).unwrap_or_default();
+        let years = u32::try_from(age.as_secs() / YEAR.as_secs()).unwrap_or(u32::MAX);
+        if years >= QUIET_YEARS && (leads_to_all || obstacles.len() <= FEW_BOUNDS) {
+            let (package, time, may_be_earlier) =
+                (package.clone(), upload.time, upload.may_be_earlier);
+            return Ok(Some(LastRelease { package, time, years, may_be_earlier }));
+        }
+    }
+    Ok(None)
+}
+
+/// How the package before it on its path needs the package of an obstacle.
+fn holder(evidence: &Evidence<'_>, obstacle: &Obstacle) -> Result<Option<Demand>, Error> {
+    let (problem, Some(plan), [.., user, _]) =
+        (evidence.problem, evidence.plan, &obstacle.path[..])
+    else {
+        return Ok(None);
+    };
+    let Some(entry) = query::main_entry(plan, user) else { return Ok(None) };
+    let needs = query::requirements_of(problem, entry)?.into_iter();
+    let mut needs = needs.filter(|need| {
+        need.as_dependency()
+            .is_some_and(|it| *problem.catalog.get(it.package).name == *obstacle.package)
+    });
+    match Release::of_entry(problem, plan, entry)?.zip(needs.next()) {
+        Some((release, need)) => Tracer::new(problem, Some(plan)).demand(release, need),
+        None => Ok(None),
+    }
+}

@@ -1,0 +1,54 @@
+//! What the sentences of a verdict must know besides the explanation.
+
+use super::phrases::{self, list};
+use crate::repository::EarlyEnd;
+use crate::request::Root;
+use crate::toolchain::Toolchain;
+
+pub(crate) struct Surroundings<'s> {
+    pub(crate) toolchain: &'s Toolchain,
+    pub(crate) has_index: bool,
+    pub(crate) roots: Vec<&'s Root>,
+    /// The local packages whose `.cabal` file hpack has made.
+    pub(crate) generated: Vec<&'s str>,
+    pub(crate) early_end: Option<EarlyEnd>,
+}
+
+impl Surroundings<'_> {
+    pub(super) fn compiler(&self) -> String {
+        phrases::compiler(self.toolchain.compiler())
+    }
+
+    /// The root called `name`, with its version if it has one.
+    pub(super) fn root(&self, name: &str) -> String {
+        let root = self.roots.iter().find(|root| root.name == name);
+        phrases::release(name, root.and_then(|root| root.version.as_ref()))
+    }
+
+    /// All the roots as one subject.
+    pub(super) fn whole(&self) -> String {
+        match self.roots[..] {
+            [only] => self.root(&only.name),
+            _ => "the project".to_owned(),
+        }
+    }
+
+    /// That these releases are the installed ones.
+    pub(super) fn having(&self, releases: &[String]) -> String {
+        // That GHC 9.6.4 has ghc-9.6.4 is no news.
+        let own = format!("-{}", self.toolchain.compiler().version());
+        let releases =
+            Vec::from_iter(releases.iter().filter(|it| !it.ends_with(&own) || !self.has_index));
+        match (self.has_index, releases.len()) {
+            (true, 0) => format!("this is {}", self.compiler()),
+            (true, _) => format!("{} has {}", self.compiler(), list(&releases, "and")),
+            (false, 1) => format!("only {} is installed", releases[0]),
+            (false, _) => format!("only {} are installed", list(&releases, "and")),
+        }
+    }
+
+    /// What is said of a package that has no version at all.
+    pub(super) fn nowhere(&self) -> &'static str {
+        if self.has_index { "in no index" } else { "not installed" }
+    }
+}

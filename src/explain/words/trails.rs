@@ -1,0 +1,215 @@
+//! Demands and dead ends in words.
+
+use super::Surroundings;
+use super::phrases::{self, cite, list, quoted};
+use crate::description::Stanza;
+use crate::explain::data::{DeadEnd, Demand, Need, Trail};
+use crate::lower::catalog::ComponentId;
+use crate::request::Origin;
+use crate::version::Version;
+
+pub(super) fn release(demand: &Demand) -> String {
+    format!("{}-{}", demand.package, demand.version)
+}
+
+/// `base <4.19`.
+pub(super) fn bound(Demand { dependency, bound, .. }: &Demand) -> String {
+    if bound.is_any() { dependency.clone() } else { format!("{dependency} {}", quoted(bound)) }
+}
+
+/// The part of a release that has a demand, unless that is all of it.
+pub(super) fn part(package: &str, stanza: Stanza, components: &[ComponentId]) -> Option<String> {
+    Some(match (components, stanza) {
+        // That a program's own executable has a need says nothing.
+        ([only], Stanza::Build) if only.name == package => return None,
+        ([only], _) => phrases::component(package, only),
+        (_, Stanza::Tests) => "tests".to_owned(),
+        (_, Stanza::Benchmarks) => "benchmarks".to_owned(),
+        (_, Stanza::Setup | Stanza::ImplicitSetup) => "setup script".to_owned(),
+        (_, Stanza::Build) => return None,
+    })
+}
+
+/// What follows the name of a release: `needs base <4.8 for its tests (a.cabal:9)`.
+pub(super) fn needs(demand: &Demand) -> String {
+    needs_all(demand, &bound(demand))
+}
+
+/// The same for several `bounds` of the same part.
+pub(super) fn needs_all(demand: &Demand, bounds: &str) -> String {
+    if demand.is_installed {
+        return format!("is installed, and was built against {}", linked(demand));
+    }
+    if demand.stanza == Stanza::ImplicitSetup {
+        return format!("has a custom setup without setup-depends, which implies {bounds}");
+    }
+    let tool = if demand.is_tool { "the build tool " } else { "" };
+    let part = part(&demand.package, demand.stanza, &demand.components)
+        .map(|part| format!(" for its {part}"))
+        .unwrap_or_default();
+    let flags =
+        if demand.flags.is_empty() { String::new() } else { format!(" under {}", demand.flags) };
+    format!("needs {tool}{bounds}{part}{flags}{}", cite(demand.location.as_slice()))
+}
+
+/// The release that an installed package was built against.
+fn linked(demand: &Demand) -> String {
+    bound(demand).replace(" ==", "-")
+}
+
+/// `via a → b`, for the packages between a target and the last of a `path`.
+pub(super) fn via(path: &[String]) -> Option<String> {
+    const MAX_NAMED: usize = 3;
+    Some(match path.get(1..path.len().checked_sub(1)?)? {
+        [] => return None,
+        between @ [first, .., last] if between.len() > MAX_NAMED => {
+            format!("via {first} → … → {last}")
+        }
+        between => format!("via {}", between.join(" → ")),
+    })
+}
+
+impl Surroundings<'_> {
+    /// Sentences for `hops`, which follow a bound that has just been told, and for their `end`.
+    pub(super) fn hops(&self, hops: &[Demand], end: &DeadEnd) -> Vec<String> {
+        let newest = |hop: &Demand, those: &str| match hop.is_newest {
+            true => format!("{}, its newest release,", release(hop)),
+            false => format!("The newest{those}, {},", release(hop)),
+        };
+        let ending = self.ending(end);
+        let mut sentences = match hops {
+            [] => Vec::new(),
+            [only] => vec![format!("{} {}{ending}.", newest(only, ""), needs(only))],
+            [first, last] => vec![
+                format!("{} {}.", newest(first, ""), needs(first)),
+                format!("{} {}{ending}.", newest(last, " of those"), needs(last)),
+            ],
+            [first, between @ .., last] => {
+                let bounds = list(&Vec::from_iter(between.iter().map(bound)), "and then");
+                vec![
+                    format!("{} {}, which leads to {bounds}.", newest(first, ""), needs(first)),
+                    format!("{} {}{ending}.", newest(last, " of those"), needs(last)),
+                ]
+            }
+        };
+        sentences.extend(self.about_rival(end));
+        sentences
+    }
+
+    /// Why the first bound of a trail cannot be kept, as one clause to follow it.
+    pub(super) fn in_passing(&self, Trail { demands, end }: &Trail) -> Option<String> {
+        // The compiler's versions are left out: the main cause has shown how those bounds fail.
+        let ending =
+            if matches!(end, DeadEnd::Installed { .. }) { String::new() } else { self.ending(end) };
+        Some(match demands.get(1..)? {
+            _ if *end == DeadEnd::Unknown => return None,
+            [] => self.ending(end),
+            [only] => format!(", whose newest release, {}, {}{ending}", only.version, needs(only)),
+            [first, .., last] => {
+                format!(
+                    ", whose newest release, {}, leads to {}{ending}",
+                    first.version,
+                    bound(last)
+                )
+            }
+        })
+    }
+
+    /// The clause that follows the last demand of a trail.
+    pub(super) fn ending(&self, end: &DeadEnd) -> String {
+        match end {
+            DeadEnd::Installed { package, version, .. } => {
+                format!(", and {}", self.having(&[format!("{package}-{version}")]))
+            }
+            DeadEnd::Target { package, version } => {
+                format!(", and {package}-{version} is the one to be built")
+            }
+            DeadEnd::SetupCabal { oldest, .. } => {
+                format!(", and {} needs Cabal >={oldest}", self.compiler())
+            }
+            DeadEnd::NoRelease(Some(newest)) => {
+                format!(", and there is no such release: the newest is {newest}")
+            }
+            DeadEnd::NoRelease(None) => format!(", which is {}", self.nowhere()),
+            DeadEnd::Excluded { .. } => format!(", and {}", exclusion(end)),
+            DeadEnd::Lacking { package, version, need } => {
+                format!(", and {package}-{version} needs {}", self.lacking(need))
+            }
+            DeadEnd::Constraint(constraint) if constraint.origin == Origin::Question => {
+                String::new()
+            }
+            DeadEnd::Constraint(constraint) => {
+                format!(", but {} asks for {constraint}", phrases::origin(&constraint.origin))
+            }
+            DeadEnd::Rival { demand, path, .. } => {
+                let via = via(path).map(|via| format!(" ({via})")).unwrap_or_default();
+                format!(", but {}{via} {}", release(demand), needs(demand))
+            }
+            DeadEnd::Unknown => String::new(),
+        }
+    }
+
+    /// Why a rival cannot give way by another release.
+    pub(super) fn about_rival(&self, end: &DeadEnd) -> Option<String> {
+        let DeadEnd::Rival { demand, others: Some(others), .. } = end else { return None };
+        let which = match others.demands.first() {
+            Some(newest) if newest.version < demand.version => "Older",
+            _ => "Other",
+        };
+        let lead = format!("{which} releases of {} that would agree", demand.package);
+        Some(match (&others.demands[..], &others.end) {
+            ([], DeadEnd::Rival { demand, .. }) => {
+                format!("{lead} are no help, as {} {}.", release(demand), needs(demand))
+            }
+            ([newest], end @ DeadEnd::Installed { .. }) => {
+                format!(
+                    "{lead} fail too: {} {}{}.",
+                    newest.version,
+                    needs(newest),
+                    self.ending(end)
+                )
+            }
+            ([newest, .., last], end @ DeadEnd::Installed { .. }) => format!(
+                "{lead} fail too: {} leads to {}, which {}{}.",
+                newest.version,
+                release(last),
+                needs(last),
+                self.ending(end)
+            ),
+            _ => format!("{lead} fail too."),
+        })
+    }
+
+    /// What is missing, and who misses it.
+    pub(super) fn lacking(&self, need: &Need) -> String {
+        match need {
+            Need::SystemLibrary { name, range, found } => {
+                let found =
+                    found.as_ref().map_or("does not find it".into(), |it| format!("has {it}"));
+                let library = phrases::system_library(name, range);
+                format!("the system library {library}, but pkg-config {found}")
+            }
+            Need::Extension(name) => {
+                format!("the extension {name}, which {} does not support", self.compiler())
+            }
+            other => format!("{}, which is {}", other.name(), self.nowhere()),
+        }
+    }
+}
+
+/// `unix-2.8 is not buildable under os(windows)`.
+pub(super) fn exclusion(end: &DeadEnd) -> String {
+    let DeadEnd::Excluded { package, version, condition, mark, .. } = end else {
+        return String::new();
+    };
+    let under = condition.as_ref().map(|it| format!(" under `{it}`")).unwrap_or_default();
+    match mark {
+        Some(mark) => format!("{package}-{version} has the impossible bound {mark}{under}"),
+        None => format!("{package}-{version} is not buildable{under}"),
+    }
+}
+
+/// `GHC 7.10 or older`.
+pub(super) fn up_to(series: &Version) -> String {
+    format!("GHC {series} or older")
+}
