@@ -94,9 +94,9 @@ pub(super) fn impossible(columns: &[Column]) -> Vec<String> {
 
 fn count(columns: &[Column]) -> String {
     let (all, impossible) = (2 * flags(columns).count(), impossible(columns));
-    let with = if columns.len() > 1 { " with one of these compilers" } else { "" };
     let text = match impossible.len() {
-        0 => format!("Each of the {all} values is possible{with}."),
+        0 if all == 2 => "Neither value is impossible.".to_owned(),
+        0 => format!("None of the {all} values is impossible."),
         count => {
             let verb = if count == 1 { "is" } else { "are" };
             let always = if columns.len() > 1 { " with all these compilers" } else { "" };

@@ -18,7 +18,9 @@ mod pins; // the most pins that can hold together
 pub(crate) use asking::{keeping, supposing, under, wishing};
 pub(crate) use difference::{Difference, differences, downgrades};
 pub(crate) use least::{Retry, drop_and_retry};
-pub(crate) use needs::{Way, candidate_of, named_among, requirements_of, ways_to_need};
+pub(crate) use needs::{
+    Way, brought_in_by, candidate_of, named_among, requirements_of, ways_to_need,
+};
 pub(crate) use paths::Paths;
 pub(crate) use pins::{Pin, keeping_most, pinned, thawed};
 pub(crate) use proof::{

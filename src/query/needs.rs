@@ -1,9 +1,13 @@
 //! What a package needs: in one plan, under any flags, or in any release at all.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 
 use crate::description::Stanza;
 use crate::lower::catalog::{Package, Requirement};
+use crate::lower::search::Search;
+use crate::lower::solution::ChosenUnit;
 use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem, Supposition};
 use crate::repository::metadata::StatementKind;
@@ -21,6 +25,31 @@ pub(crate) fn requirements_of<'p>(
     let stanzas = OptionalStanzas { tests: entry.tests, benchmarks: entry.benchmarks };
     let all = package.requirements(&problem.catalog, value, stanzas)?.iter().map(|it| &**it);
     Ok(all.filter(|need| need.condition.holding(&atoms).next().is_some()).collect())
+}
+
+/// The packages that a unit of a solution needs, and would not with one flag at its other value.
+pub(crate) fn brought_in_by<'c>(
+    search: &Search<'c>,
+    unit: &ChosenUnit<'c>,
+    flag: &str,
+) -> BTreeSet<&'c str> {
+    let (catalog, package) = (search.encoding.catalog, unit.package);
+    let chosen: FlagSettings = search.flags(unit).map(|it| (it.name, it.value)).collect();
+    // The search has loaded these, so this cannot fail.
+    let all =
+        package.requirements(catalog, unit.value, search.encoding.node(unit.nodes[0]).stanzas);
+    let [now, otherwise] = [false, true].map(|is_flipped| {
+        let atoms =
+            package.atoms.evaluate(|name| Some(chosen.get(name)? != (is_flipped && name == flag)));
+        let needs = all
+            .iter()
+            .copied()
+            .flatten()
+            .filter(|it| it.condition.holding(&atoms).next().is_some());
+        let needed = needs.filter_map(|need| need.as_dependency());
+        needed.map(|it| &*catalog.get(it.package).name).collect::<BTreeSet<_>>()
+    });
+    &now - &otherwise
 }
 
 /// The value of the package's variable that an entry of a plan stands for.

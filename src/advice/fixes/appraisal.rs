@@ -51,9 +51,9 @@ pub(super) struct Repair {
 pub(super) struct Appraisal {
     /// Those that the request does not allow already.
     pub(super) breaches: Vec<Breach>,
-    /// How many releases have a bound broken although their package has a later one.
+    /// How many releases are forced onto the compiler although their package has a later one.
     pub(super) forced: usize,
-    /// How many of those have users that all admit a later major series.
+    /// How many releases have a bound broken although their users admit a later major series.
     pub(super) revived: usize,
     /// How many releases lag many major series behind what their users admit.
     pub(super) ancient: usize,
@@ -140,7 +140,8 @@ impl Appraisal {
         if !self.breaches.iter().any(is_own) {
             return Ok(());
         }
-        self.forced += usize::from(!later.is_empty());
+        let is_forced = self.breaches.iter().any(|it| is_own(it) && it.is_gentle);
+        self.forced += usize::from(is_forced && !later.is_empty());
         self.revived += usize::from(!later_series.is_empty());
         if let Some(newest) = later.view().last()
             && exclusion::by_platform(original, unit.package)?.is_some()

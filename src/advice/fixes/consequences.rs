@@ -8,9 +8,10 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
 use crate::explain::{BrokenBound, Consequences};
-use crate::lower::catalog::{FlagId, Provenance, Requirement};
+use crate::lower::catalog::{Provenance, Requirement};
 use crate::lower::search::Search;
 use crate::lower::solution::Solution;
+use crate::query;
 use crate::request::{FlagSettings, Scope};
 
 /// What else the user should know about the plan that a fix gives. `flags` are those that it sets.
@@ -72,23 +73,18 @@ fn newly_needed<'c>(
         bound.and_then(|it| package.within(&it.range).and(package.sources().view()).view().last());
     // Only a remark is lost if that release cannot be loaded.
     let of_older = older.and_then(|it| package.requirements(catalog, it, Default::default()).ok());
-    let own =
-        package.requirements(catalog, unit.value, search.encoding.node(unit.nodes[0]).stanzas);
-    let is_set = |flag| flags.contains(&(&package.name, package.atoms.flag_name(flag)));
+    let own_flags = flags.iter().filter(|(owner, _)| *owner == &*package.name);
+    let by_flags: Vec<_> =
+        own_flags.flat_map(|(_, flag)| query::brought_in_by(search, unit, flag)).collect();
     let edges = solution.graph.edges_directed(index, Outgoing).filter(|edge| {
         let used = &solution.graph[edge.target()];
-        let is_on_it = |it: &&Arc<Requirement>| {
-            it.as_dependency().is_some_and(|it| it.package == used.package.id)
-        };
-        // It is needed under this value of a flag, and nowhere without that value.
-        let is_only_under = |literal: (FlagId, bool)| {
-            let mut needs = own.iter().copied().flatten().filter(is_on_it);
-            is_set(literal.0) && needs.all(|need| need.condition.implied().any(|it| it == literal))
+        let was_needed = |all: &[Arc<Requirement>]| {
+            all.iter().any(|it| it.as_dependency().is_some_and(|it| it.package == used.package.id))
         };
         used.candidate().provenance == Provenance::Published
             && solution.graph.neighbors_directed(edge.target(), Incoming).all(|user| user == index)
-            && (edge.weight().requirement.condition.implied().any(is_only_under)
-                || of_older.is_some_and(|all| !all.iter().any(|it| is_on_it(&it))))
+            && (by_flags.contains(&&*used.package.name)
+                || of_older.is_some_and(|all| !was_needed(all)))
     });
     edges.map(|edge| &*solution.graph[edge.target()].package.name).collect()
 }

@@ -12,7 +12,7 @@ use super::trials::{Blanket, Trials};
 use crate::explain::{BrokenBound, Change};
 use crate::problem::{Cap, Error, Problem};
 use crate::query::{self, Retry};
-use crate::request::{Bound, Constraint, Relaxation};
+use crate::request::{Bound, Constraint, ConstraintScope, Property, Relaxation};
 use crate::version::{Version, VersionRange};
 
 /// Changes that give a plan, each of which that plan needs.
@@ -85,8 +85,9 @@ fn keeping(
         // Any older release is a better bet than one whose lower bound is broken.
         return trials.plan(Blanket::WiredIn, &changes, &[]);
     }
-    // An old release of the bound's owner may only fit because nobody has given it that bound.
-    let owners: Vec<_> = kept.iter().map(|breach| pin(&breach.bound)).collect();
+    // An old release of the bound's owner may only fit because nobody has given it that bound,
+    // and another value of its flags because it then builds less.
+    let owners: Vec<_> = kept.iter().flat_map(|breach| as_in(plan, &breach.bound)).collect();
     // Under the blanket, the solver forces a release onto the compiler where one a little older
     // would have fitted. Without it, it goes back as far as it must, which can be too far.
     for blanket in [Blanket::WiredIn, Blanket::None] {
@@ -102,8 +103,11 @@ fn keeping(
     Ok(None)
 }
 
-fn pin(BrokenBound { package, version, .. }: &BrokenBound) -> Constraint {
-    Constraint::version(package, VersionRange::exactly(version))
+/// The constraints that keep the owner of a bound as `plan` has it.
+fn as_in(plan: &Appraisal, BrokenBound { package, version, .. }: &BrokenBound) -> [Constraint; 2] {
+    let flags = plan.releases.get(&(package.clone(), version.clone())).cloned().unwrap_or_default();
+    [Property::Version(VersionRange::exactly(version)), Property::Flags(flags)]
+        .map(|property| Constraint::new(ConstraintScope::TopLevel, package, property))
 }
 
 /// The changes that lead the real request to this plan, or to one as current.

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use crate::description::{Description, Flag, Stanza};
 use crate::explain::{Explanation, FlagReport, FlagRow, Possibility, words};
 use crate::finalise::flattened;
-use crate::lower::catalog::{Atom, FlagId, Package};
+use crate::lower::catalog::{FlagId, Package};
 use crate::lower::search::Search;
-use crate::lower::solution::{ChosenUnit, Edge};
+use crate::lower::solution::ChosenUnit;
 use crate::plan::{Conflict, Outcome};
 use crate::problem::{Error, Problem};
 use crate::query;
@@ -152,32 +152,24 @@ impl Survey<'_> {
         Ok(Possibility::Possible(pulled_in))
     }
 
-    fn witness(&mut self, search: &Search<'_>) {
-        let node = search.encoding.find_node(Scope::TopLevel, self.package.id);
-        let is_target =
-            |unit: &&ChosenUnit<'_>| node.is_some_and(|node| unit.nodes.contains(&node));
-        if let Some(unit) = search.solution().and_then(|it| it.graph.node_weights().find(is_target))
-        {
-            let flags = self.package.flags_of(unit.value).zip(search.flags(unit));
-            self.witnesses
-                .push(flags.map(|(declared, chosen)| (declared.flag, chosen.value)).collect());
-        }
+    /// The package as a solution has it.
+    fn unit<'s, 'c>(&self, search: &'s Search<'c>) -> Option<&'s ChosenUnit<'c>> {
+        let node = search.encoding.find_node(Scope::TopLevel, self.package.id)?;
+        search.solution()?.graph.node_weights().find(|unit| unit.nodes.contains(&node))
     }
 
-    /// The packages that the target depends on under a condition in which the setting has a part.
-    fn pulled_in(&self, search: &Search<'_>, (flag, value): Setting) -> Vec<String> {
-        let Search { encoding, solver, .. } = search;
-        let node = encoding.find_node(Scope::TopLevel, self.package.id);
-        let is_pulled_in = |edge: &&Edge<'_>| {
-            let mut holding =
-                edge.requirement.condition.holding(|it| encoding.value(solver, edge.from, it));
-            Some(edge.from) == node && holding.any(|all| all.contains(&(Atom::Flag(flag), value)))
-        };
-        let edges =
-            search.solution().into_iter().flat_map(|solution| solution.graph.edge_weights());
+    fn witness(&mut self, search: &Search<'_>) {
+        let Some(unit) = self.unit(search) else { return };
+        let flags = self.package.flags_of(unit.value).zip(search.flags(unit));
+        self.witnesses
+            .push(flags.map(|(declared, chosen)| (declared.flag, chosen.value)).collect());
+    }
+
+    fn pulled_in(&self, search: &Search<'_>, (flag, _): Setting) -> Vec<String> {
+        let flag = self.package.atoms.flag_name(flag);
         let names =
-            edges.filter(is_pulled_in).map(|it| encoding.node(it.to).package.name.to_string());
-        Vec::from_iter(BTreeSet::from_iter(names))
+            self.unit(search).into_iter().flat_map(|unit| query::brought_in_by(search, unit, flag));
+        names.filter(|name| **name != *self.package.name).map(str::to_owned).collect()
     }
 
     fn clashes(&mut self) -> Result<Vec<FlagSettings>, Error> {

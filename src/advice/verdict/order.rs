@@ -1,6 +1,6 @@
 //! What to advise, and in which order. A user pastes the first fix.
 
-use crate::explain::{Advice, BrokenBound, Explanation, Fix, Hint, LastRelease, SituationKind};
+use crate::explain::{Advice, BrokenBound, Explanation, Hint, LastRelease, SituationKind};
 
 /// More relaxations than this will not revive an ancient package, nor twice as many a later one.
 const MAX_REVIVING: usize = 3;
@@ -31,40 +31,54 @@ pub(in crate::advice) fn advice(explanation: &Explanation) -> Vec<Advice> {
 
 /// The fixes that are worth showing, among the hints about a plan `elsewhere`.
 fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>) -> Vec<Advice> {
+    use SituationKind::{Abandoned, HeldBack, NewCompiler, OldCompiler, Revised, Switch};
     let Explanation { situation, fixes, .. } = explanation;
     let is_setting = |&at: &usize| fixes[at].broken_bounds.is_empty();
-    let settings: Vec<_> = (0..fixes.len()).filter(is_setting).take(2).map(Advice::Fix).collect();
-    let Some(best) = fixes.iter().position(|fix| !fix.broken_bounds.is_empty()) else {
-        let is_enough = situation.kind == SituationKind::Switch && !settings.is_empty();
-        return [settings, if is_enough { Vec::new() } else { elsewhere }].concat();
-    };
-    let mut relaxations = vec![Advice::Fix(best)];
-    match situation.kind {
-        SituationKind::Switch if !settings.is_empty() => return settings,
-        SituationKind::OwnBound if situation.constraint.is_some() => {
-            return [settings, relaxations, elsewhere].concat();
-        }
-        SituationKind::Abandoned => {
-            elsewhere.extend(elsewhere.is_empty().then_some(Advice::NoCompiler));
-            let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
-            if explanation.obstacles.len() > MAX_REVIVING * if is_ancient { 1 } else { 2 } {
-                relaxations = vec![Advice::Hopeless(best)];
-            }
-        }
-        SituationKind::Revised => {
-            elsewhere.extend(elsewhere.is_empty().then_some(Advice::NoCompiler))
-        }
-        // A lower bound is nearly always meant.
-        SituationKind::OldCompiler => {}
-        _ if fixes[best].broken_bounds.iter().any(BrokenBound::is_lower) => {}
-        _ => {
-            // A bound that is widened for good can be tried for one run too.
-            let is_edit =
-                |fix: &Fix| fix.args.is_empty() && fix.broken_bounds.len() <= MAX_REVIVING;
-            let plain = Some(best + 1).filter(|&next| next < fixes.len() && is_edit(&fixes[best]));
-            relaxations.extend(plain.map(Advice::Fix));
-            return [relaxations, Vec::from_iter(settings.first().copied()), elsewhere].concat();
-        }
+    let (settings, relaxing): (Vec<_>, Vec<_>) = (0..fixes.len()).partition(is_setting);
+    let room = if relaxing.is_empty() { 2 } else { 1 };
+    let settings = Vec::from_iter(settings.into_iter().take(room).map(Advice::Fix));
+    if let (Switch, Some(flag)) = (situation.kind, &situation.flag) {
+        // Nobody wants the old side of a switch at the price of forcing its old dependencies.
+        let flipping = fixes.iter().position(|fix| fix.sets_flag(&flag.package, &flag.name));
+        return flipping.map_or(elsewhere, |at| vec![Advice::Fix(at)]);
     }
-    [Vec::from_iter(settings.first().copied()), elsewhere, relaxations].concat()
+    let Some(&best) = relaxing.first() else { return [settings, elsewhere].concat() };
+    let relaxations = relaxations(explanation, best);
+    if matches!(situation.kind, Abandoned | Revised) && elsewhere.is_empty() {
+        elsewhere.push(Advice::NoCompiler);
+    }
+    // A lower bound is nearly always meant.
+    let is_lowering = fixes[best].broken_bounds.iter().any(BrokenBound::is_lower);
+    match situation.kind {
+        _ if situation.constraint.is_some() => [settings, relaxations, elsewhere],
+        Abandoned | Revised | OldCompiler => [settings, elsewhere, relaxations],
+        _ if is_lowering => [settings, elsewhere, relaxations],
+        // Whoever asks for a feature would rather have it, if it only lags behind the compiler.
+        NewCompiler | HeldBack => [relaxations, settings, elsewhere],
+        _ if situation.flag.is_some() => [settings, relaxations, elsewhere],
+        _ => [relaxations, settings, elsewhere],
+    }
+    .concat()
+}
+
+/// What to say of the `best` fix that breaks bounds.
+fn relaxations(
+    Explanation { situation, fixes, obstacles, .. }: &Explanation,
+    best: usize,
+) -> Vec<Advice> {
+    let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
+    let most = if is_ancient { MAX_REVIVING } else { 2 * MAX_REVIVING };
+    if situation.kind == SituationKind::Abandoned && obstacles.len() > most {
+        return vec![Advice::Hopeless(best)];
+    }
+    // A few bounds that are widened for good can be relaxed for one run instead.
+    let is_edit = fixes[best].args.is_empty() && obstacles.len() <= MAX_REVIVING;
+    let is_same = |&next: &usize| {
+        fixes.get(next).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
+    };
+    [best]
+        .into_iter()
+        .chain(Some(best + 1).filter(|next| is_edit && is_same(next)))
+        .map(Advice::Fix)
+        .collect()
 }

@@ -8,9 +8,9 @@ use super::premises::{self, Flagged};
 use crate::advice::hints::predates_compiler;
 use crate::advice::trails::{Release, Tracer};
 use crate::description::Compiler;
-use crate::explain::{DeadEnd, Demand, Explanation, Hint, LastRelease, Need, Obstacle};
+use crate::explain::{DeadEnd, Demand, Explanation, FlagRole, Hint, LastRelease, Need, Obstacle};
 use crate::explain::{Situation, SituationKind, Trail};
-use crate::plan::Plan;
+use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem};
 use crate::query::{self, FixedFlag};
 use crate::request::{Bound, Origin};
@@ -44,28 +44,36 @@ pub(in crate::advice) fn situation(
         let kind = SituationKind::Switch;
         return Ok(Situation { kind, trail, flag: Some(role), ..Situation::default() });
     }
-    if let Some((constraint, trail)) = premises::constrained(evidence.problem, &explanation.fixes)?
-    {
-        let (kind, trail) = (SituationKind::OwnBound, Some(trail).filter(Trail::has_end));
-        return Ok(Situation { kind, trail, constraint: Some(constraint), ..Situation::default() });
-    }
-    let mut situation = match &evidence.exclusion {
-        Some(trail) => excluded(trail),
-        None => obstructed(evidence, explanation, flagged.is_some())?,
+    let constrained = premises::constrained(evidence.problem, &explanation.fixes)?;
+    let mut situation = match (constrained, &evidence.exclusion) {
+        (Some((constraint, trail)), _) => {
+            let (kind, trail) = (SituationKind::OwnBound, Some(trail).filter(Trail::has_end));
+            Situation { kind, trail, constraint: Some(constraint), ..Situation::default() }
+        }
+        (_, Some(trail)) => excluded(evidence.problem, trail)?,
+        _ => obstructed(evidence, explanation, flagged.is_some())?,
     };
-    situation.flag = flagged.map(|Flagged { mut role, dependencies, .. }| {
-        let demands = situation.trail.iter().flat_map(|trail| &trail.demands);
-        let first = explanation.obstacles.first();
-        let mut named = situation.path.iter().chain(demands.map(|demand| &demand.dependency));
-        let of_first =
-            || first.and_then(|it| it.path.iter().find(|name| dependencies.contains(name)));
-        let named = named.find(|name| dependencies.contains(name)).or_else(of_first).cloned();
-        let missing =
-            first.map(|it| it.need.name().to_owned()).filter(|it| dependencies.contains(it));
-        role.dependency = named.or(missing);
-        role
+    situation.flag = flagged.map(|Flagged { role, dependencies, .. }| {
+        let mut involved = involved(&situation, &explanation.obstacles).into_iter();
+        let dependency = involved.find(|name| dependencies.iter().any(|it| it == name));
+        FlagRole { dependency: dependency.map(str::to_owned), ..role }
     });
     Ok(situation)
+}
+
+/// The packages on the way to the main cause, and then those on the way to each obstacle.
+fn involved<'s>(situation: &'s Situation, obstacles: &'s [Obstacle]) -> Vec<&'s str> {
+    let mut names = Vec::from_iter(situation.path.iter().map(String::as_str));
+    if let Some(Trail { demands, end }) = &situation.trail {
+        names.extend(demands.iter().map(|demand| &*demand.dependency));
+        if let DeadEnd::Rival { path, demand, .. } = end {
+            names.extend(path.iter().chain([&demand.dependency]).map(String::as_str));
+        }
+    }
+    for Obstacle { path, need, .. } in obstacles {
+        names.extend(path.iter().map(String::as_str).chain([need.name()]));
+    }
+    names
 }
 
 /// The flag to blame: one that is set, or else a manual one that stays at its default.
@@ -80,14 +88,15 @@ fn flag(evidence: &Evidence<'_>, explanation: &Explanation) -> Result<Option<Fla
     flags.iter().find_map(|(fixed, _)| premises::flagged(problem, *fixed).transpose()).transpose()
 }
 
-fn excluded(trail: &Trail) -> Situation {
+fn excluded(problem: &Problem, trail: &Trail) -> Result<Situation, Error> {
     let kind = if trail.is_platform() { SituationKind::Platform } else { SituationKind::Broken };
     let root = match (trail.demands.first(), &trail.end) {
         (Some(Demand { package, .. }), _) | (_, DeadEnd::Excluded { package, .. }) => Some(package),
         _ => None,
     };
     let path = Vec::from_iter(root.cloned());
-    Situation { kind, trail: Some(trail.clone()), path, ..Situation::default() }
+    let last_release = quiet_package(problem, &path, &[])?;
+    Ok(Situation { kind, trail: Some(trail.clone()), path, last_release, ..Situation::default() })
 }
 
 /// The situation that the obstacles show. A target's age is beside the point `under_flag`.
@@ -218,21 +227,33 @@ fn quiet_package(
     Ok(None)
 }
 
-/// How the package before it on its path needs the package of an obstacle.
+/// The demand that keeps the package of an obstacle from a later release, or else the one by which
+/// its path reaches it.
 fn holder(evidence: &Evidence<'_>, obstacle: &Obstacle) -> Result<Option<Demand>, Error> {
-    let (problem, Some(plan), [.., user, _]) =
+    let (problem, Some(plan), [.., before, _]) =
         (evidence.problem, evidence.plan, &obstacle.path[..])
     else {
         return Ok(None);
     };
-    let Some(entry) = query::main_entry(plan, user) else { return Ok(None) };
-    let needs = query::requirements_of(problem, entry)?.into_iter();
-    let mut needs = needs.filter(|need| {
-        need.as_dependency()
-            .is_some_and(|it| *problem.catalog.get(it.package).name == *obstacle.package)
-    });
-    match Release::of_entry(problem, plan, entry)?.zip(needs.next()) {
-        Some((release, need)) => Tracer::new(problem, Some(plan)).demand(release, need),
+    let (package, mut found) = (problem.catalog.named(&obstacle.package)?, Vec::new());
+    let is_user =
+        |entry: &&Entry| entry.edges().any(|at| plan.entries[at].name == obstacle.package);
+    for entry in plan.entries.iter().filter(is_user) {
+        let Some(release) = Release::of_entry(problem, plan, entry)? else { continue };
+        for need in query::requirements_of(problem, entry)? {
+            let Some(dependency) = need.as_dependency().filter(|it| it.package == package.id)
+            else {
+                continue;
+            };
+            let admitted = dependency.admitted(package);
+            let holds = package
+                .newest_of(&admitted)
+                .is_some_and(|it| *package.version(it) == obstacle.version);
+            found.push((!holds, entry.name != *before, release, need));
+        }
+    }
+    match found.into_iter().min_by_key(|&(is_open, is_aside, ..)| (is_open, is_aside)) {
+        Some((.., release, need)) => Tracer::new(problem, Some(plan)).demand(release, need),
         None => Ok(None),
     }
 }

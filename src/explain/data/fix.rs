@@ -120,6 +120,12 @@ pub struct BrokenBound {
     pub chosen: Version,
 }
 
+impl Fix {
+    pub(crate) fn sets_flag(&self, package: &str, flag: &str) -> bool {
+        self.changes.iter().any(|change| change.sets_flag(package, flag))
+    }
+}
+
 impl BrokenBound {
     /// Whether the plan has a version below the range.
     pub(crate) fn is_lower(&self) -> bool {

@@ -16,7 +16,7 @@ pub struct Situation {
     pub trail: Option<Trail>,
     /// The shortest chain of packages from a target to the first of the trail, both included.
     pub path: Vec<String>,
-    /// How the last but one of that path needs the last.
+    /// How the last of that path is needed: by a bound that holds it at its release, if one does.
     pub holder: Option<Demand>,
     /// The flag without which it would not arise. Unless the kind is a switch, the flag asks for a
     /// feature, and the kind is that of the feature's dependency.
@@ -98,7 +98,7 @@ pub struct LastRelease {
 impl LastRelease {
     /// Whether it is from another age of the language and its libraries.
     pub(crate) fn is_ancient(&self) -> bool {
-        self.years >= 6
+        self.years >= 5
     }
 }
 

@@ -4,12 +4,10 @@ use std::fmt;
 
 use indexmap::IndexSet;
 
-use super::Surroundings;
 use super::phrases::{self, release, some_of};
 use crate::explain::data::{Cause, CauseKind, Detail, Explanation, Obstacle};
 use crate::repository::{EarlyEnd, Timestamp};
 use crate::request::{FlagSettings, Root};
-use crate::version::Version;
 
 /// That the `targets` fail with these values from `--flags`, by the cause that ends the proof.
 pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]) -> String {
@@ -73,17 +71,6 @@ pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]
 pub(super) fn early_end(EarlyEnd { end, state }: EarlyEnd) -> String {
     let (end, state) = (Timestamp(end), Timestamp(state));
     format!("The index ends at {end}, before the index-state {state}, so it lacks releases.")
-}
-
-/// The headline and the sentence that stand for all the pins of another compiler's freeze file.
-pub(super) fn foreign_freeze_file(
-    file: &str,
-    series: Option<&Version>,
-    at: &Surroundings<'_>,
-) -> (String, String) {
-    let other = series.map_or_else(|| "another compiler".to_owned(), |it| format!("GHC {it}"));
-    let reason = format!("It pins a base that {} does not come with.", at.compiler());
-    (format!("{file} was made for {other}"), reason)
 }
 
 /// Whether the proof is short and names every obstacle. It then says more than a table would: that

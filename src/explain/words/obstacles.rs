@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::Surroundings;
 use super::phrases::{self, list};
-use super::{Surroundings, trails};
+use super::trails::{self, aside};
 use crate::description::Stanza;
 use crate::explain::data::{Need, Obstacle, Shortfall, Trail};
 use crate::listing::table;
@@ -68,7 +69,7 @@ pub(super) fn needed_by(obstacles: &[&Obstacle]) -> String {
         let part = trails::part(&it.package, it.stanza, &it.components)
             .map(|part| format!("the {part} of "));
         let place = line(it).or_else(|| trails::via(&it.path));
-        format!("{}{}{}", part.unwrap_or_default(), release(it), aside(&Vec::from_iter(place)))
+        format!("{}{}{}", part.unwrap_or_default(), release(it), aside(place))
     };
     format!(
         "It is needed by {}.",
@@ -131,7 +132,12 @@ fn bounds(
     let mut lines = match (&rows[..], told) {
         ([], _) => Vec::new(),
         ([only], Some(_)) => {
-            vec![format!("{} also needs {}{}.", only.release, only.bounds, aside(&only.notes))]
+            vec![format!(
+                "{} also needs {}{}.",
+                only.release,
+                only.bounds,
+                aside(only.notes.first().cloned())
+            )]
         }
         (_, Some(_)) => [vec!["Also in the way:".to_owned()], laid_out(&rows)].concat(),
         (_, None) => {
@@ -146,16 +152,12 @@ fn bounds(
     [lines, sentences].concat()
 }
 
-fn aside(notes: &[String]) -> String {
-    notes.first().map(|note| format!(" ({note})")).unwrap_or_default()
-}
-
 /// A sentence for each bound, with all who have it. A reason is given once.
 fn one_by_one(obstacles: &[&Obstacle], told: Option<&Trail>, at: &Surroundings<'_>) -> Vec<String> {
     let mut by_need = IndexMap::<_, (&Obstacle, Vec<String>)>::new();
     for &obstacle in obstacles {
         let Some(demand) = obstacle.trail.demands.first() else { continue };
-        let owner = obstacle.package.clone() + &aside(&Vec::from_iter(trails::via(&obstacle.path)));
+        let owner = obstacle.package.clone() + &aside(trails::via(&obstacle.path));
         by_need.entry(trails::needs(demand)).or_insert((obstacle, Vec::new())).1.push(owner);
     }
     let mut reasons: IndexSet<_> =

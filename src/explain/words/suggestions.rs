@@ -70,7 +70,7 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
             format!("No GHC from {oldest} on has a plan.")
         }
-        _ => "No relaxation of bounds gets past that.".to_owned(),
+        _ => "No relaxation of bounds will make it build.".to_owned(),
     }
 }
 

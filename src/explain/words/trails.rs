@@ -6,7 +6,7 @@ use crate::description::Stanza;
 use crate::explain::data::{DeadEnd, Demand, Need, Trail};
 use crate::lower::catalog::ComponentId;
 use crate::request::Origin;
-use crate::version::Version;
+use crate::version::{Operator, Range};
 
 pub(super) fn release(demand: &Demand) -> String {
     format!("{}-{}", demand.package, demand.version)
@@ -69,10 +69,22 @@ pub(super) fn via(path: &[String]) -> Option<String> {
     })
 }
 
+/// A note in brackets, or nothing.
+pub(super) fn aside(note: Option<String>) -> String {
+    note.map(|note| format!(" ({note})")).unwrap_or_default()
+}
+
 impl Surroundings<'_> {
-    /// Sentences for `hops`, which follow a bound that has just been told, and for their `end`.
-    pub(super) fn hops(&self, hops: &[Demand], end: &DeadEnd) -> Vec<String> {
+    /// Sentences for the rest of a trail, whose `first` bound has just been told.
+    pub(super) fn hops(&self, first: &Demand, trail: &Trail) -> Vec<String> {
+        let is_pin = matches!(first.bound, Range::Compare(Operator::Equal, _));
+        self.hops_within(is_pin, &trail.demands[1..], &trail.end)
+    }
+
+    /// The same for the `hops` within some range, which may admit just one release.
+    pub(super) fn hops_within(&self, is_pin: bool, hops: &[Demand], end: &DeadEnd) -> Vec<String> {
         let newest = |hop: &Demand, those: &str| match hop.is_newest {
+            _ if is_pin && those.is_empty() => release(hop),
             true => format!("{}, its newest release,", release(hop)),
             false => format!("The newest{those}, {},", release(hop)),
         };
@@ -104,10 +116,12 @@ impl Surroundings<'_> {
         Some(match demands.get(1..)? {
             _ if *end == DeadEnd::Unknown => return None,
             [] => self.ending(end),
-            [only] => format!(", whose newest release, {}, {}{ending}", only.version, needs(only)),
+            [only] => {
+                format!(", and the newest such release, {}, {}{ending}", only.version, needs(only))
+            }
             [first, .., last] => {
                 format!(
-                    ", whose newest release, {}, leads to {}{ending}",
+                    ", and the newest such release, {}, leads to {}{ending}",
                     first.version,
                     bound(last)
                 )
@@ -142,8 +156,7 @@ impl Surroundings<'_> {
                 format!(", but {} asks for {constraint}", phrases::origin(&constraint.origin))
             }
             DeadEnd::Rival { demand, path, .. } => {
-                let via = via(path).map(|via| format!(" ({via})")).unwrap_or_default();
-                format!(", but {}{via} {}", release(demand), needs(demand))
+                format!(", but {}{} {}", release(demand), aside(via(path)), needs(demand))
             }
             DeadEnd::Unknown => String::new(),
         }
@@ -207,9 +220,4 @@ pub(super) fn exclusion(end: &DeadEnd) -> String {
         Some(mark) => format!("{package}-{version} has the impossible bound {mark}{under}"),
         None => format!("{package}-{version} is not buildable{under}"),
     }
-}
-
-/// `GHC 7.10 or older`.
-pub(super) fn up_to(series: &Version) -> String {
-    format!("GHC {series} or older")
 }

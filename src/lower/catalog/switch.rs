@@ -1,6 +1,6 @@
 //! Flags whose two values split the versions of a dependency between them.
 
-use super::{Catalog, Dependency, Dnf, FlagId, Package, Requirement};
+use super::{Catalog, Dependency, FlagId, Package, Requirement};
 use crate::request::OptionalStanzas;
 use crate::version::{Intervals, Version};
 
@@ -31,22 +31,34 @@ impl Package {
     ) -> Option<Switch> {
         let own = requirement.as_dependency()?;
         let all = self.requirements(catalog, release, stanzas).ok()?.iter();
-        let alike = all.filter(|other| other.stanza.is_setup() == requirement.stanza.is_setup());
-        let alike = alike.filter_map(|other| Some((&other.condition, other.as_dependency()?)));
-        let alike: Vec<_> = alike.filter(|(_, other)| other.package == own.package).collect();
+        let all = all.filter(|other| other.stanza.is_setup() == requirement.stanza.is_setup());
+        let all: Vec<_> = all.filter_map(|it| Some((&it.condition, it.as_dependency()?))).collect();
+        let under =
+            |literal| all.iter().filter(move |(when, _)| when.implied().any(|it| it == literal));
+        let always_on = |package| {
+            all.iter().filter(move |(when, it)| when.is_always() && it.package == package)
+        };
         requirement.condition.implied().find_map(|(flag, value)| {
-            let is_opposite = |when: &Dnf| when.implied().any(|it| it == (flag, !value));
-            let opposite: Vec<_> = alike.iter().filter(|(when, _)| is_opposite(when)).collect();
-            let mut common = alike.iter().filter(|(when, _)| when.is_always()).peekable();
-            let is_two_sided = !opposite.is_empty();
-            let admits = match is_two_sided {
-                true => opposite.iter().any(|(_, other)| other.range.contains(wanted)),
-                false => {
-                    common.peek().is_some() && common.all(|(_, other)| other.range.contains(wanted))
-                }
-            };
-            let is_nearer = opposite.iter().any(|(_, other)| ends_between(own, other, wanted));
-            (admits || is_nearer).then_some(Switch { flag, value, is_two_sided, admits })
+            let opposite: Vec<_> =
+                under((flag, !value)).filter(|(_, it)| it.package == own.package).collect();
+            if !opposite.is_empty() {
+                let admits = opposite.iter().any(|(_, other)| other.range.contains(wanted));
+                let is_nearer = opposite.iter().any(|(_, other)| ends_between(own, other, wanted));
+                return (admits || is_nearer).then_some(Switch {
+                    flag,
+                    value,
+                    is_two_sided: true,
+                    admits,
+                });
+            }
+            // A branch that only narrows common ranges is a switch too. With more, it is a feature.
+            let is_common =
+                |dependency: &Dependency| always_on(dependency.package).next().is_some();
+            let is_narrowing = under((flag, value)).all(|(_, other)| is_common(other));
+            let is_switch = is_common(own)
+                && (is_narrowing || catalog.get(own.package).is_wired_in)
+                && always_on(own.package).all(|(_, other)| other.range.contains(wanted));
+            is_switch.then_some(Switch { flag, value, is_two_sided: false, admits: true })
         })
     }
 }

@@ -1,0 +1,184 @@
+//! The headline and the reason of each situation.
+//!
+//! Each situation tells its main cause as a [`Story`]. What is said of every failure goes around it.
+
+mod age; // a package without releases
+mod bounds; // a bound that holds a package back, or that a flag or a constraint brings
+mod compiler; // bounds on what comes with the compiler
+mod unavailable; // what is missing or cannot be built, and what has no situation
+
+use super::obstacles::{self, Length};
+use super::phrases::shortened;
+use super::{Surroundings, explanation, suggestions, trails};
+use crate::explain::data::{Advice, DeadEnd, Demand, Explanation, FlagRole, Hint, Obstacle};
+use crate::explain::data::{Situation, SituationKind, Trail};
+use crate::repository::Timestamp;
+use crate::request::FlagSettings;
+
+/// A longer description of a flag is cut at the end of a sentence or a word.
+const MAX_DESCRIPTION: usize = 150;
+
+/// Words the headline, the gist, the summary and the suggestions. Where the situation has no more
+/// to say than the proof, the proof's words stay.
+pub(crate) fn give_verdict(
+    explanation: &mut Explanation,
+    advice: &[Advice],
+    at: &Surroundings<'_>,
+) {
+    let is_hopeless = advice.iter().any(|it| matches!(it, Advice::Hopeless(_)));
+    let wording = Wording { explanation, situation: &explanation.situation, is_hopeless, at };
+    let story = wording.story();
+    let [gist, summary] =
+        [Length::Short, Length::Full].map(|length| wording.reason(&story, length));
+    let (headline, suggestions) = (story.headline, suggestions::all(explanation, advice, at));
+    (explanation.headline, explanation.gist, explanation.summary) = (headline, gist, summary);
+    explanation.suggestions = suggestions;
+}
+
+struct Wording<'w> {
+    explanation: &'w Explanation,
+    situation: &'w Situation,
+    /// Whether the fix is too long to show, so that its obstacles need no telling either.
+    is_hopeless: bool,
+    at: &'w Surroundings<'w>,
+}
+
+/// The main cause in words.
+struct Story<'w> {
+    headline: String,
+    sentences: Vec<String>,
+    /// The obstacles that it has not told of.
+    rest: Rest<'w>,
+}
+
+enum Rest<'w> {
+    /// They are the cause, and the headline only sums them up.
+    Cause(Vec<&'w Obstacle>),
+    /// They are in the way as well.
+    Further(Vec<&'w Obstacle>),
+    /// They add nothing at first sight.
+    Detail(Vec<&'w Obstacle>),
+}
+
+impl<'w> Wording<'w> {
+    fn story(&self) -> Story<'w> {
+        let Situation { kind, trail, flag, last_release, constraint, .. } = self.situation;
+        let Some(trail) = trail else { return self.without_trail() };
+        if let Some(constraint) = constraint {
+            return self.constrained(constraint, trail);
+        }
+        match (kind, trail.demands.first(), flag, last_release) {
+            (SituationKind::Platform | SituationKind::Broken, ..) => self.excluded(trail),
+            (_, None, ..) => self.without_trail(),
+            (SituationKind::Switch, Some(first), Some(flag), _) => self.switch(flag, first, trail),
+            (SituationKind::Abandoned, Some(first), _, Some(last)) => {
+                self.abandoned(last, first, trail)
+            }
+            (_, Some(first), ..) if trail.is_on_compiler() && self.at.has_index => {
+                self.on_compiler(first, trail)
+            }
+            (_, Some(first), ..) => self.held(first, trail),
+        }
+    }
+
+    /// The sentences under the headline.
+    fn reason(&self, story: &Story<'_>, length: Length) -> Vec<String> {
+        let Situation { kind, trail, flag, index_end, last_release, .. } = self.situation;
+        let mut lines = Vec::from_iter(self.at.early_end.map(explanation::early_end));
+        lines.extend(index_end.map(|end| {
+            let day = Timestamp(end).day();
+            format!(
+                "Your index ends on {day}, before that compiler came out: run `cabal update` first."
+            )
+        }));
+        lines.extend_from_slice(&story.sentences);
+        lines.extend(flag.as_ref().and_then(|flag| about_flag(flag, *kind)));
+        let untold = Trail::default();
+        lines.extend(match &story.rest {
+            Rest::Cause(all) => obstacles::told(all, None, length, self.at),
+            Rest::Detail(_) if length == Length::Short => Vec::new(),
+            Rest::Further(all) | Rest::Detail(all) => {
+                obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
+            }
+        });
+        lines.extend(self.revision());
+        let date = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned);
+        lines
+            .extend(date.map(|last| format!("{} was {}.", last.package, age::last_released(last))));
+        lines
+    }
+
+    /// That a revision has brought a bound, where that decides the advice.
+    fn revision(&self) -> Option<String> {
+        let is_told = match self.situation.kind {
+            SituationKind::Abandoned => !self.is_hopeless,
+            kind => kind == SituationKind::Revised,
+        };
+        self.explanation.hints.iter().filter(|_| is_told).find_map(|hint| {
+            let Hint::Revision { package, dependency, time, .. } = hint else { return None };
+            let (day, bound) =
+                (Timestamp(*time).day(), format!("{package}'s bound on {dependency}"));
+            Some(format!("A revision of {day} tightened {bound}, so someone probably saw it fail."))
+        })
+    }
+
+    /// The obstacles that are none of the bounds of a trail that is told.
+    fn others(&self, told: &Trail) -> Vec<&'w Obstacle> {
+        let rival =
+            if let DeadEnd::Rival { demand, .. } = &told.end { Some(&**demand) } else { None };
+        let is_told = |obstacle: &Obstacle| {
+            let is_it = |it: &Demand| {
+                (&it.package, &it.version, &*it.dependency)
+                    == (&obstacle.package, &obstacle.version, obstacle.need.name())
+                    && it.stanza.is_setup() == obstacle.stanza.is_setup()
+            };
+            told.demands.iter().chain(rival).any(is_it)
+        };
+        self.explanation.obstacles.iter().filter(|obstacle| !is_told(obstacle)).collect()
+    }
+
+    /// The target that leads to the cause, with the flag that makes it do so.
+    fn target(&self) -> String {
+        let Situation { path, flag, .. } = self.situation;
+        let name = path.first().map_or_else(|| self.at.whole(), |root| self.at.root(root));
+        match flag.as_ref().filter(|flag| path.first().is_none_or(|root| *root == flag.package)) {
+            Some(flag) => format!("{name} with {}", FlagSettings::word(&flag.name, flag.value)),
+            None => name,
+        }
+    }
+
+    /// How the release with the `first` demand is needed, and why no other release of it would do.
+    fn origin(&self, first: &Demand) -> Option<String> {
+        let (holder, path) = (self.situation.holder.as_ref()?, &self.situation.path);
+        let Demand { package, version, .. } = first;
+        let others = if holder.is_hopeless { ", and no other admitted one has a plan" } else { "" };
+        if first.is_newest {
+            let via = trails::aside(trails::via(path));
+            return Some(format!(
+                "{} needs {package}{via}. {version} is its newest release{others}.",
+                path[0]
+            ));
+        }
+        let held = format!(
+            "{} {}, which keeps it at {version}",
+            trails::release(holder),
+            trails::needs(holder)
+        );
+        Some(held + others + ".")
+    }
+}
+
+/// What its author says about a flag, and what a feature needs.
+fn about_flag(flag: &FlagRole, kind: SituationKind) -> Option<String> {
+    let FlagRole { package, version, name, value, description, dependency, .. } = flag;
+    let description = description.as_deref().map(|text| shortened(text, MAX_DESCRIPTION));
+    match dependency.as_ref().filter(|_| kind != SituationKind::Switch) {
+        Some(dependency) => {
+            let description = description.map(|text| format!(" (\"{text}\")")).unwrap_or_default();
+            let setting = FlagSettings::word(name, *value);
+            Some(format!("{package}-{version} needs {dependency} under {setting}{description}."))
+        }
+        None => description
+            .map(|text| format!("The flag {name} of {package}-{version} says: \"{text}\".")),
+    }
+}

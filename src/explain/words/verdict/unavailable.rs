@@ -1,0 +1,89 @@
+//! What is missing or cannot be built here, and failures that only the proof can tell.
+
+use indexmap::IndexSet;
+
+use super::{Rest, Story, Wording, bounds};
+use crate::explain::data::{Cause, CauseKind, DeadEnd, Explanation, Hint, Need, Obstacle, Trail};
+use crate::explain::words::trails::{self, bound, release};
+use crate::explain::words::{explanation, obstacles, phrases};
+
+impl<'w> Wording<'w> {
+    pub(super) fn without_trail(&self) -> Story<'w> {
+        let Explanation { headline, summary, obstacles, hints, .. } = self.explanation;
+        if let [Hint::FreezeAnew { file, series }] = &hints[..] {
+            let other =
+                series.as_ref().map_or("another compiler".to_owned(), |it| format!("GHC {it}"));
+            let sentences =
+                vec![format!("It pins a base that {} does not come with.", self.at.compiler())];
+            return Story {
+                headline: format!("{file} was made for {other}"),
+                sentences,
+                rest: Rest::Detail(Vec::new()),
+            };
+        }
+        let (bounds, missing): (Vec<_>, Vec<_>) =
+            obstacles.iter().partition(|it| matches!(it.need, Need::Bound { .. }));
+        let headline = match &self.situation.constraint {
+            Some(constraint) => bounds::asking(constraint) + ", which no plan has",
+            None if missing.is_empty() => headline.clone(),
+            None => return self.missing(&missing, bounds),
+        };
+        let rest = if explanation::causes_tell_all(self.explanation) {
+            Vec::new()
+        } else {
+            Vec::from_iter(obstacles)
+        };
+        Story { headline, sentences: summary.clone(), rest: Rest::Detail(rest) }
+    }
+
+    fn missing(&self, missing: &[&'w Obstacle], bounds: Vec<&'w Obstacle>) -> Story<'w> {
+        let names: IndexSet<_> = missing.iter().map(|obstacle| obstacle.need.name()).collect();
+        let needed = match names.len() {
+            1 => self.at.lacking(&missing[0].need),
+            _ => format!("{}, which are missing", phrases::some_of(&names, "more")),
+        };
+        // The proof has the user's own lines, the names that may be meant, and every flag.
+        let says_more =
+            |cause: &Cause| !cause.locations.is_empty() || cause.kind == CauseKind::Flag;
+        let is_proof_better = self.explanation.causes.iter().any(says_more)
+            && explanation::causes_tell_all(self.explanation);
+        let (sentences, rest) = match names.len() {
+            _ if is_proof_better => (self.explanation.summary.clone(), Rest::Detail(Vec::new())),
+            1 => (vec![obstacles::needed_by(missing)], Rest::Further(bounds)),
+            _ => (Vec::new(), Rest::Cause([missing, &bounds].concat())),
+        };
+        Story { headline: format!("{} needs {needed}", self.target()), sentences, rest }
+    }
+
+    pub(super) fn excluded(&self, trail: &Trail) -> Story<'w> {
+        let DeadEnd::Excluded { package, version, is_platform, mark, .. } = &trail.end else {
+            return self.without_trail();
+        };
+        let verdict = match (is_platform, mark) {
+            (true, _) => {
+                format!("cannot be built on {}", phrases::system(self.at.toolchain.platform()))
+            }
+            (false, Some(_)) => "is marked as broken".to_owned(),
+            (false, None) => format!("cannot be built with {}", self.at.compiler()),
+        };
+        let mut sentences = vec![format!("{}.", trails::exclusion(&trail.end))];
+        if trail.demands.len() > 1 {
+            let path = trail.demands.iter().map(|demand| &*demand.package).chain([&**package]);
+            sentences.push(format!("It comes in through {}.", Vec::from_iter(path).join(" → ")));
+        }
+        sentences.extend(trail.demands.last().filter(|last| !last.range.contains(version)).map(
+            |last| {
+                format!(
+                    "{} only admits {}, which is from before {package} said so.",
+                    release(last),
+                    bound(last)
+                )
+            },
+        ));
+        let headline = match trail.demands[..] {
+            [] => format!("{} {verdict}", self.target()),
+            _ => format!("{} needs {package}, which {verdict}", self.target()),
+        };
+        Story { headline, sentences, rest: Rest::Further(self.others(trail)) }
+    }
+}
