@@ -51,7 +51,8 @@ pub(super) struct Repair {
 pub(super) struct Appraisal {
     /// Those that the request does not allow already.
     pub(super) breaches: Vec<Breach>,
-    /// How many releases are forced onto the compiler although their package has a later one.
+    /// How many old releases have a bound broken: one on the compiler although there is any later
+    /// release, or another although there is a later major series.
     pub(super) forced: usize,
     /// How many releases have a bound broken although their users admit a later major series.
     pub(super) revived: usize,
@@ -140,8 +141,9 @@ impl Appraisal {
         if !self.breaches.iter().any(is_own) {
             return Ok(());
         }
-        let is_forced = self.breaches.iter().any(|it| is_own(it) && it.is_gentle);
-        self.forced += usize::from(is_forced && !later.is_empty());
+        let is_gentle = self.breaches.iter().any(|it| is_own(it) && it.is_gentle);
+        let is_outdated = |newest| is_gentle || series(newest) != series(unit.value);
+        self.forced += usize::from(later.view().last().is_some_and(is_outdated));
         self.revived += usize::from(!later_series.is_empty());
         if let Some(newest) = later.view().last()
             && exclusion::by_platform(original, unit.package)?.is_some()

@@ -80,7 +80,7 @@ fn keeping(
 ) -> Result<Option<Appraisal>, Error> {
     let (kept, others): (Vec<_>, Vec<_>) =
         plan.breaches.iter().partition(|it| limit(it) == *tested);
-    let changes: Vec<_> = others.iter().map(|breach| relaxing(breach, false)).collect();
+    let changes = Vec::from_iter(others.iter().map(|it| relaxing(it, it.end == Bound::Upper)));
     if tested.0 == Bound::Lower {
         // Any older release is a better bet than one whose lower bound is broken.
         return trials.plan(Blanket::WiredIn, &changes, &[]);
@@ -115,22 +115,34 @@ fn as_in(plan: &Appraisal, BrokenBound { package, version, .. }: &BrokenBound) -
 /// A relaxation is about every version of a package, and so can let in one that the plan does
 /// not have. Then, and when old versions are preferred, it names the version.
 fn remedy(trials: &Trials<'_>, plan: &Appraisal) -> Result<Option<Remedy>, Error> {
-    if !trials.problem.settled.prefer_oldest
-        && let Some(remedy) = with_flags_right(trials, plan, false)?
-        && remedy.appraisal.revived <= plan.revived
+    let owners =
+        || plan.breaches.iter().map(|it| (it.bound.package.clone(), it.bound.version.clone()));
+    let mut named = Vec::new();
+    while !trials.problem.settled.prefer_oldest
+        && let Some(remedy) = with_flags_right(trials, plan, &named)?
     {
-        return Ok(Some(remedy));
+        let Appraisal { revived, forced, releases, .. } = &remedy.appraisal;
+        if *revived <= plan.revived && *forced <= plan.forced {
+            return Ok(Some(remedy));
+        }
+        let strayed =
+            owners().filter(|release| !releases.contains_key(release)).map(|(name, _)| name);
+        let strayed: Vec<_> = strayed.filter(|name| !named.contains(name)).collect();
+        if strayed.is_empty() {
+            break;
+        }
+        named.extend(strayed);
     }
-    with_flags_right(trials, plan, true)
+    with_flags_right(trials, plan, &Vec::from_iter(owners().map(|(name, _)| name)))
 }
 
 /// A relaxation also lifts the bounds by which a flag is chosen. The flag is then set.
 fn with_flags_right(
     trials: &Trials<'_>,
     plan: &Appraisal,
-    names_versions: bool,
+    named: &[String],
 ) -> Result<Option<Remedy>, Error> {
-    let confirm = |flags: &[Change]| confirmed(trials.problem, plan, names_versions, flags);
+    let confirm = |flags: &[Change]| confirmed(trials.problem, plan, named, flags);
     let (mut flags, mut plain) = (Vec::new(), confirm(&[])?);
     if plain.is_none() && !trials.settings().is_empty() {
         flags = trials.settings();
@@ -145,14 +157,15 @@ fn with_flags_right(
     }
 }
 
-/// Solves the real request, and leaves out the changes that its plan has no use for.
+/// Solves the real request, and leaves out the changes that its plan has no use for. The relaxations
+/// of the `named` packages are about one version.
 fn confirmed(
     problem: &Problem,
     plan: &Appraisal,
-    names_versions: bool,
+    named: &[String],
     flags: &[Change],
 ) -> Result<Option<Remedy>, Error> {
-    let change_for = |breach: &Breach| relaxing(breach, names_versions);
+    let change_for = |breach: &Breach| relaxing(breach, named.contains(&breach.bound.package));
     let tools: Vec<_> = plan.breaches.iter().filter(|it| it.is_on_tool).cloned().collect();
     let mut changes: Vec<_> = plan.breaches.iter().map(change_for).chain(flags.to_vec()).collect();
     loop {

@@ -7,20 +7,28 @@ use crate::lower::search::{Search, Verdict};
 use crate::plan::Plan;
 use crate::problem::{Cap, Error, Problem};
 use crate::query::{self, Paths};
-use crate::request::Waiver;
+use crate::request::{Relaxation, Waiver};
 
 /// The problem without the needs that no choice can avoid, and whether that is all it takes to
 /// solve it. `None` if nothing is missing.
 pub(super) fn waived(problem: &Problem) -> Result<Option<(Problem, bool)>, Error> {
-    let (mut lenient, mut rounds) = (problem.clone(), problem.caps.budget(Cap::Missing));
+    let (mut probe, mut rounds) = (problem.clone(), problem.caps.budget(Cap::Missing));
+    let mut is_lifted = false;
     // Each round takes a search, and finds at least one more thing that is missing.
     while rounds.spend() {
-        let search = lenient.search()?;
+        let search = probe.search()?;
         let (more, is_solved) = (in_the_way(&search), search.solution().is_some());
-        if more.is_empty() {
-            return Ok((!lenient.settled.waived.is_empty()).then_some((lenient, is_solved)));
+        if !more.is_empty() {
+            probe.settled.waived.extend(more);
+        } else if is_solved || is_lifted {
+            let mut lenient = problem.clone();
+            lenient.settled.waived = probe.settled.waived;
+            return Ok((!lenient.settled.waived.is_empty()).then_some((lenient, !is_lifted)));
+        } else {
+            // The proof is about bounds, behind which more can be missing.
+            probe.settled.relaxations.newer.push(Relaxation::default());
+            is_lifted = true;
         }
-        lenient.settled.waived.extend(more);
     }
     Ok(None)
 }

@@ -23,8 +23,12 @@ pub(in crate::advice) fn advice(explanation: &Explanation) -> Vec<Advice> {
     let last = positions(&|hint| {
         matches!(hint, Hint::UnusedComponent { .. } | Hint::UseIndex | Hint::Stopped)
     });
-    let is_final = matches!(situation.kind, SituationKind::Platform | SituationKind::Broken)
-        || (situation.kind == SituationKind::Missing && situation.last_release.is_some());
+    let is_published = || explanation.obstacles.iter().all(|obstacle| obstacle.location.is_none());
+    let is_final = match situation.kind {
+        SituationKind::Platform | SituationKind::Broken => true,
+        SituationKind::Missing => is_published() && first.is_empty() && last.is_empty(),
+        _ => false,
+    };
     let verdict = Vec::from_iter((is_final && fixes.is_empty()).then_some(Advice::NoFix));
     [first, verdict, ways_out(explanation, elsewhere), last].concat()
 }
@@ -49,10 +53,15 @@ fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>) -> Vec<Advice
     }
     // A lower bound is nearly always meant.
     let is_lowering = fixes[best].broken_bounds.iter().any(BrokenBound::is_lower);
+    let is_doubtful = is_lowering || matches!(situation.kind, Abandoned | Revised);
     match situation.kind {
         _ if situation.constraint.is_some() => [settings, relaxations, elsewhere],
-        Abandoned | Revised | OldCompiler => [settings, elsewhere, relaxations],
-        _ if is_lowering => [settings, elsewhere, relaxations],
+        // A published release that asks for a later compiler uses something of it.
+        OldCompiler if fixes[best].edits.is_empty() && !elsewhere.is_empty() => {
+            [settings, elsewhere, Vec::new()]
+        }
+        _ if is_doubtful && situation.flag.is_some() => [settings, elsewhere, relaxations],
+        _ if is_doubtful => [elsewhere, settings, relaxations],
         // Whoever asks for a feature would rather have it, if it only lags behind the compiler.
         NewCompiler | HeldBack => [relaxations, settings, elsewhere],
         _ if situation.flag.is_some() => [settings, relaxations, elsewhere],

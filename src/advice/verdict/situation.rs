@@ -252,6 +252,9 @@ fn holder(evidence: &Evidence<'_>, obstacle: &Obstacle) -> Result<Option<Demand>
             found.push((!holds, entry.name != *before, release, need));
         }
     }
+    // An old release that no bound holds is only there because the later ones fail.
+    let is_newest = obstacle.trail.demands.first().is_some_and(|demand| demand.is_newest);
+    found.retain(|(is_open, ..)| is_newest || !is_open);
     match found.into_iter().min_by_key(|&(is_open, is_aside, ..)| (is_open, is_aside)) {
         Some((.., release, need)) => Tracer::new(problem, Some(plan)).demand(release, need),
         None => Ok(None),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use indexmap::{IndexMap, IndexSet};
 
 use super::Surroundings;
-use super::phrases::{self, list};
+use super::phrases;
 use super::trails::{self, aside};
 use crate::description::Stanza;
 use crate::explain::data::{Need, Obstacle, Shortfall, Trail};
@@ -63,18 +63,17 @@ fn group(obstacle: &Obstacle) -> Group {
     }
 }
 
-/// Who needs the one thing that is missing.
-pub(super) fn needed_by(obstacles: &[&Obstacle]) -> String {
+/// Who needs the one thing that is missing, unless that is just a target as a whole.
+pub(super) fn needed_by(obstacles: &[&Obstacle]) -> Option<String> {
     let user = |it: &&Obstacle| {
         let part = trails::part(&it.package, it.stanza, &it.components)
             .map(|part| format!("the {part} of "));
         let place = line(it).or_else(|| trails::via(&it.path));
         format!("{}{}{}", part.unwrap_or_default(), release(it), aside(place))
     };
-    format!(
-        "It is needed by {}.",
-        phrases::some_of(obstacles.iter().map(user).collect::<IndexSet<_>>(), "others")
-    )
+    let users: IndexSet<_> = obstacles.iter().map(user).collect();
+    let is_plain = matches!(obstacles, [only] if only.path.len() == 1 && users[0] == release(only));
+    (!is_plain).then(|| format!("It is needed by {}.", phrases::some_of(users, "others")))
 }
 
 /// A row for each thing that is missing, with all that need it.
@@ -153,22 +152,32 @@ fn bounds(
 }
 
 /// A sentence for each bound, with all who have it. A reason is given once.
-fn one_by_one(obstacles: &[&Obstacle], told: Option<&Trail>, at: &Surroundings<'_>) -> Vec<String> {
-    let mut by_need = IndexMap::<_, (&Obstacle, Vec<String>)>::new();
-    for &obstacle in obstacles {
-        let Some(demand) = obstacle.trail.demands.first() else { continue };
-        let owner = obstacle.package.clone() + &aside(trails::via(&obstacle.path));
-        by_need.entry(trails::needs(demand)).or_insert((obstacle, Vec::new())).1.push(owner);
+fn one_by_one<'t>(
+    obstacles: &[&'t Obstacle],
+    told: Option<&'t Trail>,
+    at: &Surroundings<'_>,
+) -> Vec<String> {
+    let mut by_need = IndexMap::<_, (&Trail, Vec<String>)>::new();
+    for Obstacle { package, path, trail, .. } in obstacles {
+        let Some(demand) = trail.demands.first() else { continue };
+        let owner = package.clone() + &aside(trails::via(path));
+        by_need.entry(trails::needs(demand)).or_insert((trail, Vec::new())).1.push(owner);
     }
-    let mut reasons: IndexSet<_> =
-        told.and_then(|trail| at.in_passing(trail)).into_iter().collect();
-    let sentence = |(needs, (obstacle, owners)): (String, (&Obstacle, Vec<String>))| {
-        let reason = at.in_passing(&obstacle.trail).filter(|reason| reasons.insert(reason.clone()));
-        let needs = match owners.len() {
-            1 => needs,
-            _ => needs.replacen("needs", "need", 1).replacen("has a", "have a", 1),
-        };
-        format!("{} also {needs}{}.", list(&owners, "and"), reason.unwrap_or_default())
+    // A short trail comes first, as it can be the end of a longer one.
+    by_need.sort_by(|_, one, _, other| one.0.demands.len().cmp(&other.0.demands.len()));
+    let (mut before, mut last_owners) = (Vec::from_iter(told), Vec::new());
+    let sentence = |(needs, (trail, owners)): (String, (&'t Trail, Vec<String>))| {
+        let reason = at.in_passing(trail, &before);
+        before.push(trail);
+        let is_same = std::mem::replace(&mut last_owners, owners.clone()) == owners;
+        match owners.len() {
+            1 if is_same => format!("It also {needs}{reason}."),
+            1 => format!("{} also {needs}{reason}.", owners[0]),
+            _ => {
+                let need = needs.replacen("needs", "need", 1).replacen("has a", "have a", 1);
+                format!("{} also {need}{reason}.", phrases::some_of(owners, "others"))
+            }
+        }
     };
     by_need.into_iter().map(sentence).collect()
 }

@@ -108,25 +108,32 @@ impl Surroundings<'_> {
         sentences
     }
 
-    /// Why the first bound of a trail cannot be kept, as one clause to follow it.
-    pub(super) fn in_passing(&self, Trail { demands, end }: &Trail) -> Option<String> {
-        // The compiler's versions are left out: the main cause has shown how those bounds fail.
-        let ending =
-            if matches!(end, DeadEnd::Installed { .. }) { String::new() } else { self.ending(end) };
-        Some(match demands.get(1..)? {
-            _ if *end == DeadEnd::Unknown => return None,
-            [] => self.ending(end),
-            [only] => {
-                format!(", and the newest such release, {}, {}{ending}", only.version, needs(only))
-            }
+    /// Why the first bound of a trail cannot be kept, as one clause to follow it. It leaves out what
+    /// the trails `before` it have said.
+    pub(super) fn in_passing(&self, Trail { demands, end }: &Trail, before: &[&Trail]) -> String {
+        let hops = demands.get(1..).unwrap_or_default();
+        if !hops.is_empty()
+            && before
+                .iter()
+                .any(|told| told.demands.ends_with(hops) && told.demands.len() > hops.len())
+        {
+            return String::new();
+        }
+        // The main cause has shown how a bound on the compiler's packages fails.
+        let is_plain = matches!(end, DeadEnd::Installed { .. }) && !hops.is_empty();
+        let is_told = matches!(
+            end,
+            DeadEnd::Rival { .. } | DeadEnd::Excluded { .. } | DeadEnd::SetupCabal { .. }
+        ) && before.iter().any(|told| self.ending(&told.end) == self.ending(end));
+        let ending = if is_plain || is_told { String::new() } else { self.ending(end) };
+        match hops {
+            _ if *end == DeadEnd::Unknown => String::new(),
+            [] => ending,
+            [only] => format!(", where the newest, {}, {}{ending}", only.version, needs(only)),
             [first, .., last] => {
-                format!(
-                    ", and the newest such release, {}, leads to {}{ending}",
-                    first.version,
-                    bound(last)
-                )
+                format!(", where the newest, {}, leads to {}{ending}", first.version, bound(last))
             }
-        })
+        }
     }
 
     /// The clause that follows the last demand of a trail.

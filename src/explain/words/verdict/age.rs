@@ -19,20 +19,26 @@ impl<'w> Wording<'w> {
             false => format!("{} needs {package}, which was {date} and {tie}", self.target()),
         };
         let (mut sentences, mut rest) = (Vec::new(), self.others(trail));
+        let is_own = first.package == *package;
+        let subject =
+            release(first) + if first.is_newest && !is_own { ", its newest release," } else { "" };
         match &trail.demands[1..] {
-            [] if trail.is_on_compiler() => sentences.push(self.limits(first, trail, &mut rest)),
-            [] => sentences.push(format!(
-                "{} {}{}.",
-                release(first),
-                needs(first),
-                self.at.ending(&trail.end)
-            )),
+            [] if trail.is_on_compiler() => {
+                sentences.push(format!("{subject} {}.", self.limits(first, trail, &mut rest)))
+            }
+            [] => {
+                sentences.push(format!("{subject} {}{}.", needs(first), self.at.ending(&trail.end)))
+            }
             // The headline has that bound already.
-            _ if first.package == *package => {}
-            _ => sentences.push(format!("{} {}.", release(first), needs(first))),
+            _ if is_own => {}
+            _ => sentences.push(format!("{subject} {}.", needs(first))),
         }
         sentences.extend(self.at.hops(first, trail));
-        sentences.extend(self.origin(first).filter(|_| first.package != *package));
+        sentences.extend(if first.is_newest {
+            Vec::from_iter(self.route())
+        } else {
+            self.origin(first)
+        });
         let rest = if self.is_hopeless { Rest::Detail(rest) } else { Rest::Further(rest) };
         Story { headline, sentences, rest }
     }
@@ -43,7 +49,8 @@ impl<'w> Wording<'w> {
         let needed = match &self.situation.holder {
             _ if is_own => bound(first),
             Some(holder) if !first.is_newest => bound(holder),
-            _ => first.package.clone(),
+            _ if first.is_newest => first.package.clone(),
+            _ => release(first),
         };
         let working = self.explanation.hints.iter().find_map(Hint::other_compiler);
         let is_setup = is_direct && matches!(trail.end, DeadEnd::SetupCabal { .. });

@@ -13,7 +13,11 @@ impl<'w> Wording<'w> {
             return self.disagreement(first, trail, (demand, path));
         }
         let headline = format!("{} {}{}", release(first), needs(first), self.fate(first, trail));
-        let sentences = [self.at.hops(first, trail), Vec::from_iter(self.origin(first))].concat();
+        let mut sentences = [self.at.hops(first, trail), self.origin(first)].concat();
+        // The headline does not name the target.
+        if let [root, package] = &self.situation.path[..] {
+            sentences.push(format!("{root} depends on {package}."));
+        }
         Story { headline, sentences, rest: Rest::Further(self.others(trail)) }
     }
 

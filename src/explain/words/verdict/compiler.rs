@@ -35,9 +35,16 @@ impl<'w> Wording<'w> {
             _ => format!("{} needs {}, which {verdict}", self.target(), release(first)),
         };
         let mut rest = self.others(trail);
-        let sentences =
-            [self.limits(first, trail, &mut rest)].into_iter().chain(self.origin(first));
-        Story { headline, sentences: sentences.collect(), rest: Rest::Further(rest) }
+        let sentences = [format!("{} {}.", release(first), self.limits(first, trail, &mut rest))]
+            .into_iter()
+            .chain(self.origin(first));
+        // With too old a compiler, all else that is in the way only follows from that.
+        let rest = if *kind == SituationKind::OldCompiler {
+            Rest::Detail(rest)
+        } else {
+            Rest::Further(rest)
+        };
+        Story { headline, sentences: sentences.collect(), rest }
     }
 
     /// `a-1 and 2 packages that it needs`.
@@ -57,7 +64,7 @@ impl<'w> Wording<'w> {
         }
     }
 
-    /// The sentence for the `first` demand, and for those of the `rest` that the same part of the
+    /// The clause for the `first` demand, and for those of the `rest` that the same part of the
     /// same release has on the compiler. It takes them out of the `rest`.
     pub(super) fn limits(
         &self,
@@ -81,10 +88,6 @@ impl<'w> Wording<'w> {
             _ => None,
         });
         let having = self.at.having(&Vec::from_iter(installed.collect::<IndexSet<_>>()));
-        format!(
-            "{} {}, and {having}.",
-            release(first),
-            needs_all(first, &list(&Vec::from_iter(bounds), "and"))
-        )
+        format!("{}, and {having}", needs_all(first, &list(&Vec::from_iter(bounds), "and")))
     }
 }

@@ -92,7 +92,7 @@ impl<'w> Wording<'w> {
             )
         }));
         lines.extend_from_slice(&story.sentences);
-        lines.extend(flag.as_ref().and_then(|flag| about_flag(flag, *kind)));
+        lines.extend(flag.as_ref().and_then(|flag| about_flag(flag, trail.as_ref())));
         let untold = Trail::default();
         lines.extend(match &story.rest {
             Rest::Cause(all) => obstacles::told(all, None, length, self.at),
@@ -147,32 +147,39 @@ impl<'w> Wording<'w> {
         }
     }
 
-    /// How the release with the `first` demand is needed, and why no other release of it would do.
-    fn origin(&self, first: &Demand) -> Option<String> {
-        let (holder, path) = (self.situation.holder.as_ref()?, &self.situation.path);
+    /// Why the release with the `first` demand is the one to speak of, and how it is needed.
+    fn origin(&self, first: &Demand) -> Vec<String> {
         let Demand { package, version, .. } = first;
-        let others = if holder.is_hopeless { ", and no other admitted one has a plan" } else { "" };
-        if first.is_newest {
-            let via = trails::aside(trails::via(path));
-            return Some(format!(
-                "{} needs {package}{via}. {version} is its newest release{others}.",
-                path[0]
-            ));
-        }
-        let held = format!(
-            "{} {}, which keeps it at {version}",
-            trails::release(holder),
-            trails::needs(holder)
-        );
-        Some(held + others + ".")
+        let which = self.situation.holder.as_ref().map(|holder| {
+            let others =
+                if holder.is_hopeless { ", and no other admitted one has a plan" } else { "" };
+            match first.is_newest {
+                true => format!("{package}-{version} is its newest release{others}."),
+                false => format!(
+                    "{} {}, which gives {version}{others}.",
+                    trails::release(holder),
+                    trails::needs(holder)
+                ),
+            }
+        });
+        which.into_iter().chain(self.route()).collect()
+    }
+
+    /// The way from a target to the cause, unless there is nothing between them.
+    fn route(&self) -> Option<String> {
+        let path = &self.situation.path;
+        (path.len() > 2).then(|| format!("It comes in through {}.", path.join(" → ")))
     }
 }
 
 /// What its author says about a flag, and what a feature needs.
-fn about_flag(flag: &FlagRole, kind: SituationKind) -> Option<String> {
+fn about_flag(flag: &FlagRole, told: Option<&Trail>) -> Option<String> {
     let FlagRole { package, version, name, value, description, dependency, .. } = flag;
     let description = description.as_deref().map(|text| shortened(text, MAX_DESCRIPTION));
-    match dependency.as_ref().filter(|_| kind != SituationKind::Switch) {
+    let mut demands = told.iter().flat_map(|trail| &trail.demands);
+    let is_told =
+        demands.any(|demand| demand.package == *package && demand.flags.get(name).is_some());
+    match dependency.as_ref().filter(|_| !is_told) {
         Some(dependency) => {
             let description = description.map(|text| format!(" (\"{text}\")")).unwrap_or_default();
             let setting = FlagSettings::word(name, *value);

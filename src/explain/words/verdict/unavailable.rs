@@ -49,7 +49,8 @@ impl<'w> Wording<'w> {
             && explanation::causes_tell_all(self.explanation);
         let (sentences, rest) = match names.len() {
             _ if is_proof_better => (self.explanation.summary.clone(), Rest::Detail(Vec::new())),
-            1 => (vec![obstacles::needed_by(missing)], Rest::Further(bounds)),
+            // Until that is there, no bound matters.
+            1 => (Vec::from_iter(obstacles::needed_by(missing)), Rest::Detail(bounds)),
             _ => (Vec::new(), Rest::Cause([missing, &bounds].concat())),
         };
         Story { headline: format!("{} needs {needed}", self.target()), sentences, rest }
