@@ -94,6 +94,7 @@ impl Scenario {
         // Masked so that adding a built-in release changes no snapshot.
         let newest = cabalier::Toolchain::builtin_compilers().pop().unwrap();
         let stdout = stdout.replace(&format!("with {newest}"), "with [newest ghc]");
+        let stdout = stdout.replace(&format!("GHC {}", newest.version()), "[newest GHC]");
         format!("{stdout}{remarks}(exit {status})").replace(".\\", "./")
     }
 

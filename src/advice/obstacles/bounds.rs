@@ -44,6 +44,7 @@ pub(super) fn obstacle<'p>(
         location: first.and_then(|demand| demand.location.clone()),
         need: Need::Bound { reason, dependency, range, chosen },
         trail,
+        held_by: None,
     }))
 }
 

@@ -72,6 +72,7 @@ pub(super) fn in_plan(
                 components: mentions.telling_components(requirement.stanza),
                 need,
                 trail: Trail::default(),
+                held_by: None,
                 location: problem.catalog.locate(package, requirement.span),
             });
         }

@@ -4,6 +4,7 @@
 //! are then what that plan goes against: bounds that a fix relaxes, and things that are missing.
 
 mod bounds;
+mod holder;
 mod missing;
 
 use super::fixes;
@@ -12,6 +13,7 @@ use crate::explain::{Fix, Obstacle};
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::query::Paths;
+pub(super) use holder::holder;
 
 /// Some obstacles, with the plan that there is once they are out of the way.
 #[derive(Default)]
@@ -43,5 +45,8 @@ fn of_plan(problem: &Problem, fix: &Fix) -> Result<Cleared, Error> {
     // What is nearest to the targets comes first.
     obstacles.sort_by(|a, b| (a.path.len(), &a.package).cmp(&(b.path.len(), &b.package)));
     obstacles.dedup();
+    for obstacle in obstacles.iter_mut().filter(|obstacle| obstacle.is_outdated()) {
+        obstacle.held_by = holder(problem, &plan, obstacle)?;
+    }
     Ok(Cleared { obstacles, plan: Some(plan) })
 }

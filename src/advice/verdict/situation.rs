@@ -6,13 +6,13 @@ use indexmap::IndexSet;
 
 use super::premises::{self, Flagged};
 use crate::advice::hints::predates_compiler;
-use crate::advice::trails::{Release, Tracer};
+use crate::advice::obstacles;
 use crate::description::Compiler;
 use crate::explain::{DeadEnd, Demand, Explanation, FlagRole, Hint, LastRelease, Need, Obstacle};
 use crate::explain::{Situation, SituationKind, Trail};
-use crate::plan::{Entry, Plan};
+use crate::plan::Plan;
 use crate::problem::{Error, Problem};
-use crate::query::{self, FixedFlag};
+use crate::query::FixedFlag;
 use crate::request::{Bound, Origin};
 use crate::toolchain::is_near;
 
@@ -130,7 +130,10 @@ fn obstructed(
         kind,
         trail: Some(main.trail.clone()),
         path: main.path.clone(),
-        holder: holder(evidence, main)?,
+        holder: match evidence.plan {
+            Some(plan) => obstacles::holder(problem, plan, main)?,
+            None => None,
+        },
         last_release,
         index_end: problem.catalog.repository.end().filter(|_| is_index_old),
         ..Situation::default()
@@ -225,38 +228,4 @@ fn quiet_package(
         }
     }
     Ok(None)
-}
-
-/// The demand that keeps the package of an obstacle from a later release, or else the one by which
-/// its path reaches it.
-fn holder(evidence: &Evidence<'_>, obstacle: &Obstacle) -> Result<Option<Demand>, Error> {
-    let (problem, Some(plan), [.., before, _]) =
-        (evidence.problem, evidence.plan, &obstacle.path[..])
-    else {
-        return Ok(None);
-    };
-    let (package, mut found) = (problem.catalog.named(&obstacle.package)?, Vec::new());
-    let is_user =
-        |entry: &&Entry| entry.edges().any(|at| plan.entries[at].name == obstacle.package);
-    for entry in plan.entries.iter().filter(is_user) {
-        let Some(release) = Release::of_entry(problem, plan, entry)? else { continue };
-        for need in query::requirements_of(problem, entry)? {
-            let Some(dependency) = need.as_dependency().filter(|it| it.package == package.id)
-            else {
-                continue;
-            };
-            let admitted = dependency.admitted(package);
-            let holds = package
-                .newest_of(&admitted)
-                .is_some_and(|it| *package.version(it) == obstacle.version);
-            found.push((!holds, entry.name != *before, release, need));
-        }
-    }
-    // An old release that no bound holds is only there because the later ones fail.
-    let is_newest = obstacle.trail.demands.first().is_some_and(|demand| demand.is_newest);
-    found.retain(|(is_open, ..)| is_newest || !is_open);
-    match found.into_iter().min_by_key(|&(is_open, is_aside, ..)| (is_open, is_aside)) {
-        Some((.., release, need)) => Tracer::new(problem, Some(plan)).demand(release, need),
-        None => Ok(None),
-    }
 }

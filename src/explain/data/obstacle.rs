@@ -1,5 +1,6 @@
 //! Everything that stands between a request and a plan.
 
+use super::{Demand, Trail};
 use crate::description::Stanza;
 use crate::lower::catalog::ComponentId;
 use crate::syntax::Location;
@@ -22,7 +23,9 @@ pub struct Obstacle {
     /// What it needs.
     pub need: Need,
     /// For a bound, why it cannot be kept. Its first demand is the bound itself.
-    pub trail: super::Trail,
+    pub trail: Trail,
+    /// The bound that keeps the package from its later releases, if one does.
+    pub held_by: Option<Demand>,
     /// Where the user's own file says so.
     pub location: Option<Location>,
 }
@@ -87,6 +90,13 @@ pub enum Shortfall {
     },
     /// The reason lies further off.
     Indirect,
+}
+
+impl Obstacle {
+    /// Whether it is a bound of a package that has a later release.
+    pub(crate) fn is_outdated(&self) -> bool {
+        self.trail.demands.first().is_some_and(|demand| !demand.is_newest)
+    }
 }
 
 impl Need {

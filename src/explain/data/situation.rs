@@ -98,7 +98,7 @@ pub struct LastRelease {
 impl LastRelease {
     /// Whether it is from another age of the language and its libraries.
     pub(crate) fn is_ancient(&self) -> bool {
-        self.years >= 5
+        self.years >= 6
     }
 }
 

@@ -1,5 +1,6 @@
 //! Why a bound cannot be kept, down to a cause that is not itself in question.
 
+use super::Need;
 use crate::description::{Compiler, Stanza};
 use crate::lower::catalog::ComponentId;
 use crate::request::{Constraint, FlagSettings};
@@ -103,7 +104,7 @@ pub enum DeadEnd {
         /// Its version.
         version: Version,
         /// What it needs.
-        need: super::Need,
+        need: Need,
     },
     /// A constraint admits no release within the range.
     Constraint(Constraint),

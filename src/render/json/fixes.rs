@@ -28,7 +28,7 @@ serialize_as!(ProjectChange, |change, out| object!(out, {
 serialize_as!(Obstacle, |obstacle, out| object!(out, {
     "package": obstacle.package, "version": Shown(&obstacle.version), "path": obstacle.path,
     "stanza": obstacle.stanza, "components": obstacle.components, "need": obstacle.need,
-    "location": obstacle.location, "trail": obstacle.trail,
+    "location": obstacle.location, "trail": obstacle.trail, "held-by": obstacle.held_by,
 }));
 
 serialize_as!(Need, |need, out| match need {

@@ -101,11 +101,23 @@ impl<'w> Wording<'w> {
                 obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
             }
         });
-        lines.extend(self.revision());
+        lines.extend(self.held_release(&lines).into_iter().chain(self.revision()));
         let date = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned);
         lines
             .extend(date.map(|last| format!("{} was {}.", last.package, age::last_released(last))));
         lines
+    }
+
+    /// Why an old release is in the way, where the `told` sentences do not say what holds it.
+    fn held_release(&self, told: &[String]) -> Option<String> {
+        self.explanation.obstacles.iter().find_map(
+            |Obstacle { package, version, held_by, .. }| {
+                let needs = trails::needs(held_by.as_ref()?);
+                let user = &held_by.as_ref()?.package;
+                let is_news = told.iter().all(|sentence| !sentence.contains(&needs));
+                is_news.then(|| format!("{package} stays at {version}, as {user} {needs}."))
+            },
+        )
     }
 
     /// That a revision has brought a bound, where that decides the advice.
@@ -156,7 +168,7 @@ impl<'w> Wording<'w> {
             match first.is_newest {
                 true => format!("{package}-{version} is its newest release{others}."),
                 false => format!(
-                    "{} {}, which gives {version}{others}.",
+                    "{} {}, which keeps out its later releases{others}.",
                     trails::release(holder),
                     trails::needs(holder)
                 ),
