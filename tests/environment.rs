@@ -167,7 +167,7 @@ fn a_state_past_the_end_of_the_index_is_said_first() {
     let (status, text, _) = machine.run("explain --constraint='kit >3'");
     assert_eq!(status, 1);
     assert!(text.lines().nth(2).unwrap().contains(dates), "{text}");
-    assert!(text.contains("hint: `cabal update` fetches the index up to 1970-02-01"), "{text}");
+    assert!(text.contains("`cabal update` fetches the index up to 1970-02-01"), "{text}");
 }
 
 #[test]

@@ -101,7 +101,7 @@ fn causes_and_fixes_are_data() {
     );
     assert!(matches!(&limit.origin, Origin::Project(at) if at.line == 2));
 
-    let [dropping, relaxing, widening] = &explanation.fixes[..] else { panic!("{explanation:?}") };
+    let [dropping, widening, relaxing] = &explanation.fixes[..] else { panic!("{explanation:?}") };
     assert_eq!(dropping.changes, [Change::DropConstraint(limit.clone())]);
     assert_eq!(relaxing.changes, [Change::AllowNewer(Relaxation::between("core", "kit"))]);
     assert_eq!(relaxing.broken_bounds[0].chosen, Version::new([2]));

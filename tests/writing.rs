@@ -64,12 +64,12 @@ fn a_bound_is_widened_where_it_stands_unless_hpack_wrote_it() {
         "{HEAD}common all\n  build-depends:   base <4.10  \n  -- why\nlibrary\n  import: all\n"
     );
     let project = Project::new(&[("demo.cabal", &text)]);
-    project.run("explain --write=2");
+    project.run("explain --write");
     assert_eq!(project.file("demo.cabal"), text.replace("<4.10", "<4.19"));
     let generated =
         text.replace("name:", "-- This file has been generated from package.yaml by hpack.\nname:");
     let project = Project::new(&[("demo.cabal", &generated)]);
-    assert!(project.run("explain --write=2").1.contains("change package.yaml instead"));
+    assert!(project.run("explain --write").1.contains("base <4.19 in package.yaml"));
     assert_eq!(project.file("demo.cabal"), generated);
 }
 

@@ -4,8 +4,9 @@ use super::fixes::{self, Found};
 use super::hints;
 use super::obstacles::{self, Cleared};
 use super::verdict::{self, Evidence};
+use crate::edit::Foreign;
 use crate::explain::words::{self, Surroundings};
-use crate::explain::{Advice, Explanation, Hint, SituationKind, report};
+use crate::explain::{Advice, Explanation, Hint, Need, Obstacle, SituationKind, report};
 use crate::plan::Conflict;
 use crate::problem::{Error, Problem};
 use crate::query;
@@ -25,7 +26,8 @@ impl Conflict<'_> {
         };
         let mut advice = verdict::advice(&explanation);
         recommended_first(&mut explanation, &mut advice);
-        words::give_verdict(&mut explanation, &advice, &surroundings(problem));
+        let surroundings = surroundings(problem, &explanation.obstacles);
+        words::give_verdict(&mut explanation, &advice, &surroundings);
         Ok(explanation)
     }
 
@@ -61,7 +63,9 @@ impl Conflict<'_> {
 fn recommended_first(explanation: &mut Explanation, advice: &mut [Advice]) {
     let mut order = Vec::new();
     for each in advice {
-        if let Advice::Fix(position) | Advice::Hopeless(position) = each {
+        if let Advice::Fix(position) | Advice::Doubtful(position) | Advice::Hopeless(position) =
+            each
+        {
             order.push(std::mem::replace(position, order.len()));
         }
     }
@@ -71,16 +75,22 @@ fn recommended_first(explanation: &mut Explanation, advice: &mut [Advice]) {
     explanation.fixes = fixes.into_iter().map(|(_, fix)| fix).collect();
 }
 
-fn surroundings(problem: &Problem) -> Surroundings<'_> {
-    let generated =
-        problem.catalog.locals.iter().filter(|(_, local)| {
-            problem.foreign(&local.file) == Some(crate::edit::Foreign::Generated)
-        });
+fn surroundings<'p>(problem: &'p Problem, obstacles: &[Obstacle]) -> Surroundings<'p> {
+    let taken = obstacles.iter().filter_map(|obstacle| match &obstacle.need {
+        Need::Bound { dependency, chosen, .. } => Some((dependency.clone(), chosen.clone())),
+        _ => None,
+    });
+    let generated = problem
+        .catalog
+        .locals
+        .iter()
+        .filter(|(_, local)| problem.foreign(&local.file) == Some(Foreign::Generated));
     Surroundings {
         toolchain: problem.toolchain(),
         has_index: problem.catalog.uses_repository(),
         roots: problem.settled.roots.values().collect(),
         generated: generated.map(|(name, _)| &**name).collect(),
+        taken: taken.collect(),
         early_end: problem.early_end(),
     }
 }

@@ -112,7 +112,8 @@ impl WayToRelease<'_> {
         if self.has_release(&changed)? {
             return Ok(true);
         }
-        let question = self.planned.question(&changed, &self.exact);
+        let used = Supposition::Used(self.planned.name().to_owned());
+        let question = query::supposing(&self.planned.question(&changed, &self.exact), [used]);
         let Some(rest) = fixes::best_relaxation(&question)? else {
             self.needs.extend(beyond_relaxing(&question)?);
             return Ok(false);

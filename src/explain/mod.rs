@@ -15,7 +15,9 @@ pub use crate::lower::catalog::{ComponentId, Unavailability};
 pub use crate::problem::Cap;
 pub(crate) use chain::chain_to;
 pub(crate) use data::Advice;
-pub use data::{Asker, Cause, CauseKind, Dependency, Detail, Link, Requirer, Step, Term};
+pub use data::{
+    Alternative, Asker, Cause, CauseKind, Dependency, Detail, Link, Requirer, Step, Term,
+};
 pub use data::{BrokenBound, Change, Consequences, Explanation, Fix, Hint, ProjectChange};
 pub use data::{Coverage, FlagCondition, Releases, Run};
 pub use data::{

@@ -39,11 +39,16 @@ pub(super) fn in_series(series: &Version) -> Option<Compiler> {
     compilers().into_iter().rfind(|ghc| ghc.version().parts().starts_with(series.parts()))
 }
 
-/// Whether two versions of GHC are at most two series apart, which is about a year.
-pub(crate) fn is_near(one: &Version, other: &Version) -> bool {
+/// How many series two versions of GHC are apart. There are about two a year.
+pub(crate) fn series_apart(one: &Version, other: &Version) -> usize {
     let mut series: Vec<_> = history().map(|(ghc, _)| ghc.series()).collect();
     series.dedup();
-    series.iter().filter(|&it| (*it <= one.series()) != (*it <= other.series())).count() <= 2
+    series.iter().filter(|&it| (*it <= one.series()) != (*it <= other.series())).count()
+}
+
+/// Whether code for one version of GHC is likely to compile with the other.
+pub(crate) fn is_near(one: &Version, other: &Version) -> bool {
+    series_apart(one, other) <= 2
 }
 
 /// The rows of the earlier series, and then those of the built-in releases.
@@ -55,9 +60,9 @@ fn history() -> impl Iterator<Item = (Version, &'static str)> {
 /// The last series of GHC, such as 7.10, that comes with a version of `package` within `range`.
 pub(crate) fn last_series_with(package: &str, range: &VersionRange) -> Option<Version> {
     let ships = |(ghc, words): &(Version, &str)| {
-        let mut all = words.split_ascii_whitespace().filter_map(|word| word.rsplit_once('-'));
-        let version = all.find(|(name, _)| *name == package).map(|(_, version)| version.parse());
-        version.is_some_and(|version| range.contains(version.as_ref().unwrap_or(ghc)))
+        let all = words.split_ascii_whitespace().filter_map(|word| word.rsplit_once('-'));
+        let mut versions = all.filter(|(name, _)| *name == package).map(|(_, it)| it.parse());
+        versions.any(|version| range.contains(version.as_ref().unwrap_or(ghc)))
     };
     history().filter(ships).last().map(|(ghc, _)| ghc.series())
 }

@@ -28,6 +28,12 @@ fn check_why_not(case: &Case, (problem, plan): &(Problem, Plan), wish: &Constrai
     let verified = Verified::new(case, plan);
     let question = verified.question(wish.clone());
     let is_met = verified.meets(&question);
+    // The question is about the releases that the other targets have in this plan.
+    let case = &mut case.clone();
+    for target in case.targets.iter().filter(|target| target.package != wish.package) {
+        let version = &plan.top_level(target.package).unwrap().version;
+        case.request.constraints.push(format!("{} =={version}", target.package).parse().unwrap());
+    }
     let is_possible = is_met || Oracle::new(case, Some(&question)).has_plan();
     match answer.unwrap() {
         WhyNot::Possible(changes) => {

@@ -11,12 +11,13 @@ use petgraph::graph::NodeIndex;
 
 use super::proposals;
 use crate::advice::exclusion;
+use crate::advice::trails::Release;
 use crate::explain::{BrokenBound, Change};
 use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
 use crate::lower::solution::{ChosenUnit, OutOfRange, Solution};
 use crate::problem::{Error, Problem, Supposition};
-use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings};
+use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings, Scope};
 use crate::solver::Set;
 use crate::version::{Version, VersionRange, marks_as_broken};
 
@@ -51,8 +52,7 @@ pub(super) struct Repair {
 pub(super) struct Appraisal {
     /// Those that the request does not allow already.
     pub(super) breaches: Vec<Breach>,
-    /// How many old releases have a bound broken: one on the compiler although there is any later
-    /// release, or another although there is a later major series.
+    /// How many releases have a bound broken that a later or installed one would not need broken.
     pub(super) forced: usize,
     /// How many releases have a bound broken although their users admit a later major series.
     pub(super) revived: usize,
@@ -137,13 +137,18 @@ impl Appraisal {
         later_series.dedup();
         self.ancient += usize::from(later_series.len() > MAX_LAG);
         let is_own =
-            |it: &Breach| it.bound.package == name && it.bound.version == candidate.version;
-        if !self.breaches.iter().any(is_own) {
+            |it: &&Breach| it.bound.package == name && it.bound.version == candidate.version;
+        let own: Vec<_> = self.breaches.iter().filter(is_own).collect();
+        if own.is_empty() {
             return Ok(());
         }
-        let is_gentle = self.breaches.iter().any(|it| is_own(it) && it.is_gentle);
-        let is_outdated = |newest| is_gentle || series(newest) != series(unit.value);
-        self.forced += usize::from(later.view().last().is_some_and(is_outdated));
+        let release = Release {
+            problem: original,
+            package: unit.package,
+            value: unit.value,
+            scope: Scope::TopLevel,
+        };
+        self.forced += usize::from(is_forced(release, &own, later.view().last())?);
         self.revived += usize::from(!later_series.is_empty());
         if let Some(newest) = later.view().last()
             && exclusion::by_platform(original, unit.package)?.is_some()
@@ -158,6 +163,11 @@ impl Appraisal {
 
     pub(super) fn is_gentle(&self) -> bool {
         self.breaches.iter().all(|breach| breach.is_gentle)
+    }
+
+    /// How many bounds it breaks on packages that could be had in another version, and how many in all.
+    pub(super) fn cost(&self) -> (usize, usize) {
+        (self.breaches.iter().filter(|breach| !breach.is_on_wired_in).count(), self.breaches.len())
     }
 
     pub(super) fn bounds(&self) -> Vec<BrokenBound> {
@@ -194,6 +204,41 @@ impl Breach {
     pub(super) fn names(&self) -> (&str, &str) {
         (&self.bound.package, &self.bound.dependency)
     }
+}
+
+/// Whether a release with these `breaches` is made to fit where a better one is at hand: the
+/// `newest` of its package, or one that is installed.
+fn is_forced(
+    release: Release<'_>,
+    breaches: &[&Breach],
+    newest: Option<usize>,
+) -> Result<bool, Error> {
+    let Release { problem, package, .. } = release;
+    if !package.installed.is_empty() && !problem.settled.roots.contains_key(&*package.name) {
+        return Ok(true);
+    }
+    let Some(newest) = newest else { return Ok(false) };
+    let is_behind = package.version(newest).series() != release.version().series();
+    for breach in breaches {
+        let is_avoidable = match breach.is_gentle {
+            true => {
+                !is_up_to_date(problem, &breach.bound)?
+                    && !release.shares_with_newest(&breach.bound)?
+            }
+            false => is_behind,
+        };
+        if is_avoidable {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Whether a bound admits the newest release in the index. The compiler is then younger than the
+/// index, and a later release of the bound's owner only fits it for lack of a bound.
+fn is_up_to_date(problem: &Problem, bound: &BrokenBound) -> Result<bool, Error> {
+    let newest = problem.catalog.repository.versions(&bound.dependency)?.pop();
+    Ok(newest.is_some_and(|newest| bound.range.contains(&newest)))
 }
 
 fn is_allowed(

@@ -58,16 +58,6 @@ impl BrokenBound {
             chosen: chosen.clone(),
         }
     }
-
-    /// The change to the user's own file after which the bound is not broken.
-    pub(crate) fn widened(&self) -> Change {
-        Change::WidenRange {
-            package: self.package.clone(),
-            dependency: self.dependency.clone(),
-            old: self.range.clone(),
-            new: self.range.admitting(&self.chosen),
-        }
-    }
 }
 
 /// The edits that the wider ranges among `changes` make.

@@ -92,7 +92,7 @@ fn keeping(
     // would have fitted. Without it, it goes back as far as it must, which can be too far.
     for blanket in [Blanket::WiredIn, Blanket::None] {
         let Some(thinner) = trials.plan(blanket, &changes, &owners)? else { break };
-        let is_better = thinner.breaches.len() < plan.breaches.len()
+        let is_better = thinner.cost() < plan.cost()
             && thinner.forced <= plan.forced
             && thinner.revived <= plan.revived
             && (blanket == Blanket::WiredIn || thinner.ancient <= plan.ancient);

@@ -84,12 +84,17 @@ fn for_everyone(
     dependencies: &[&str],
 ) -> Result<Option<Vec<Change>>, Error> {
     let is_covered = |change: &&Change| lifted(change).is_some_and(|it| dependencies.contains(&it));
+    let pairs = changes.iter().filter(is_covered).count();
     let blanket = dependencies.iter().map(|&name| Change::AllowNewer(Relaxation::on(name)));
     let mut changes: Vec<_> =
         changes.iter().filter(|change| !is_covered(change)).cloned().chain(blanket).collect();
     let Some(mut other) = appraised(problem, &changes)? else { return Ok(None) };
-    // It has also lifted the bounds by which some flags were chosen.
+    // It has also lifted the bounds by which some flags were chosen. Setting those is only
+    // worth it to be rid of many pairs.
     if !other.repairs.is_empty() {
+        if dependencies.len() > 1 || pairs <= MAX_PAIRS {
+            return Ok(None);
+        }
         changes.extend(other.repairs.into_iter().map(|repair| repair.change));
         let Some(repaired) = appraised(problem, &changes)? else { return Ok(None) };
         other = repaired;

@@ -12,6 +12,7 @@ use crate::problem::{Error, Problem};
 use crate::repository::EarlyEnd;
 use crate::version::Point;
 pub(super) use freeze::foreign_freeze_file;
+pub(super) use other_plans::on_linux;
 
 /// The likeliest to be the real cause come first.
 pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<Hint>, Error> {

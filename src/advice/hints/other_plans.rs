@@ -8,7 +8,7 @@ use crate::problem::{Error, Problem, Resolver, Variation};
 use crate::query;
 use crate::request::{Constraint, ConstraintScope, Property};
 use crate::toolchain::Toolchain;
-use crate::version::{Operator, Range};
+use crate::version::{Operator, Range, Version};
 
 fn is_solved_by(problem: &Problem, resolver: &Resolver) -> Result<bool, Error> {
     query::under(problem, &Variation::on(resolver))?.map_or(Ok(false), |there| there.has_plan())
@@ -33,7 +33,10 @@ pub(super) fn other_compiler(
         for compiler in releases.iter().rev().filter(|&compiler| compiler != own.compiler()) {
             let Ok(resolver) = problem.resolver.with_builtin(compiler) else { continue };
             // An earlier patch release is only worth a search if it meets other bounds.
-            let met = bounds_met(resolver.toolchain(), obstacles);
+            let met = (
+                bounds_met(resolver.toolchain(), obstacles),
+                wired_in_series(resolver.toolchain()),
+            );
             if !tried.contains(&met) && is_solved_by(problem, &resolver)? {
                 return Ok(Some(Hint::OtherCompiler(compiler.clone())));
             }
@@ -41,6 +44,12 @@ pub(super) fn other_compiler(
         }
     }
     Ok(None)
+}
+
+/// The major series of what cannot be built again, which a patch release seldom changes.
+fn wired_in_series(toolchain: &Toolchain) -> Vec<Version> {
+    let wired_in = toolchain.installed().iter().filter(|it| Toolchain::is_wired_in(&it.name));
+    wired_in.map(|instance| instance.version.series()).collect()
 }
 
 /// For each obstacle, whether the toolchain has a version within the bound that its trail ends in.
@@ -74,14 +83,22 @@ pub(super) fn later_compiler(problem: &Problem, causes: &[Cause]) -> Option<Hint
 
 /// Nearly everything is written for Linux, so a plan there shows that the platform is the cause.
 pub(super) fn other_system(problem: &Problem) -> Result<Option<Hint>, Error> {
+    let is_solved = on_linux(problem)?.map_or(Ok(false), |there| there.has_plan())?;
+    Ok(is_solved.then(|| Hint::OtherSystem("linux".to_owned())))
+}
+
+/// The problem on Linux, unless it is there already or its compiler is not built in.
+pub(in crate::advice) fn on_linux(problem: &Problem) -> Result<Option<Problem>, Error> {
     let (own, linux) = (problem.toolchain(), Platform::new("linux", "x86_64"));
     let other = Toolchain::builtin(own.compiler(), linux.clone());
     let Some(other) = other.ok().filter(|_| own.platform().os() != linux.os()) else {
         return Ok(None);
     };
     let other = other.with_pkg_config(own.pkg_config().clone());
-    let resolver = Resolver::new(other, problem.resolver.repository().clone());
-    Ok(is_solved_by(problem, &resolver)?.then(|| Hint::OtherSystem(linux.os().to_owned())))
+    query::under(
+        problem,
+        &Variation::on(&Resolver::new(other, problem.resolver.repository().clone())),
+    )
 }
 
 /// For the one target, if it is a release of the index.

@@ -35,6 +35,7 @@ pub(super) fn obstacle<'p>(
         .any(|it| it.name == dependency && it.version == chosen && it.unit.is_some());
     let reason = if is_installed { Shortfall::Installed } else { shortfall(&trail) };
     let first = trail.demands.first();
+    let is_in_newest = release.shares_with_newest(bound)?;
     Ok(Some(Obstacle {
         package,
         version,
@@ -45,6 +46,7 @@ pub(super) fn obstacle<'p>(
         need: Need::Bound { reason, dependency, range, chosen },
         trail,
         held_by: None,
+        is_in_newest,
     }))
 }
 

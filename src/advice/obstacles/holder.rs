@@ -26,7 +26,7 @@ pub(in crate::advice) fn holder(
             else {
                 continue;
             };
-            let admitted = package.newest_of(&dependency.admitted(package));
+            let admitted = package.newest_of(&release.admitted(need, dependency).candidates);
             let holds = admitted
                 .zip(package.newest_release())
                 .is_some_and(|(it, newest)| package.version(it) < package.version(newest));

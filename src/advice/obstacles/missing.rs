@@ -73,6 +73,7 @@ pub(super) fn in_plan(
                 need,
                 trail: Trail::default(),
                 held_by: None,
+                is_in_newest: false,
                 location: problem.catalog.locate(package, requirement.span),
             });
         }

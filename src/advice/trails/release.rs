@@ -1,6 +1,6 @@
 //! One release in one scope, and what it needs there.
 
-use crate::explain::{Demand, Need};
+use crate::explain::{BrokenBound, Demand, Need};
 use crate::lower::catalog::{
     Dependency, FlagId, Package, Provenance, Requirement, RequirementKind, Switch,
 };
@@ -9,6 +9,7 @@ use crate::problem::{Error, Problem};
 use crate::query;
 use crate::request::{FlagSettings, OptionalStanzas, Scope};
 use crate::solver::Set;
+use crate::toolchain::{last_series_with, series_apart};
 use crate::version::{Version, VersionRange, marks_as_broken};
 
 #[derive(Clone, Copy)]
@@ -22,10 +23,10 @@ pub(in crate::advice) struct Release<'p> {
 
 /// The candidates of a package that something admits in one scope.
 #[derive(Clone)]
-pub(super) struct Admitted<'p> {
+pub(in crate::advice) struct Admitted<'p> {
     pub(super) package: &'p Package,
     pub(super) scope: Scope<&'p str>,
-    pub(super) candidates: Set,
+    pub(in crate::advice) candidates: Set,
 }
 
 impl<'p> Release<'p> {
@@ -113,8 +114,29 @@ impl<'p> Release<'p> {
         Ok(needs)
     }
 
+    /// Whether there is a later release, and that has much the same bound on the compiler. Nothing
+    /// is then gained by going to it.
+    pub(in crate::advice) fn shares_with_newest(&self, bound: &BrokenBound) -> Result<bool, Error> {
+        let Some(value) = self.package.newest_release().filter(|&newest| newest > self.value)
+        else {
+            return Ok(false);
+        };
+        let Some(own) = last_series_with(&bound.dependency, &bound.range) else { return Ok(false) };
+        let is_alike = |other: &Dependency| {
+            *self.problem.catalog.get(other.package).name == *bound.dependency
+                && !other.range.contains(&bound.chosen)
+                && last_series_with(&bound.dependency, &other.range)
+                    .is_some_and(|it| series_apart(&it, &own) <= 1)
+        };
+        Ok(Self { value, ..*self }
+            .needs()?
+            .into_iter()
+            .filter_map(Requirement::as_dependency)
+            .any(is_alike))
+    }
+
     /// What a dependency admits once the request's relaxations are applied.
-    pub(super) fn admitted(
+    pub(in crate::advice) fn admitted(
         &self,
         requirement: &Requirement,
         dependency: &Dependency,

@@ -1,6 +1,9 @@
 //! What to advise, and in which order. A user pastes the first fix.
 
-use crate::explain::{Advice, BrokenBound, Explanation, Hint, LastRelease, SituationKind};
+use crate::explain::{
+    Advice, BrokenBound, Cap, Explanation, Fix, Hint, LastRelease, Obstacle, SituationKind,
+};
+use crate::version::{Operator, Range};
 
 /// More relaxations than this will not revive an ancient package, nor twice as many a later one.
 const MAX_REVIVING: usize = 3;
@@ -21,7 +24,13 @@ pub(in crate::advice) fn advice(explanation: &Explanation) -> Vec<Advice> {
         matches!(hint, Hint::OtherCompiler(_) | Hint::LaterCompiler(_) | Hint::OtherSystem(_))
     });
     let last = positions(&|hint| {
-        matches!(hint, Hint::UnusedComponent { .. } | Hint::UseIndex | Hint::Stopped)
+        matches!(
+            hint,
+            Hint::UnusedComponent { .. }
+                | Hint::UseIndex
+                | Hint::Stopped
+                | Hint::Capped(Cap::Missing)
+        )
     });
     let is_published = || explanation.obstacles.iter().all(|obstacle| obstacle.location.is_none());
     let is_final = match situation.kind {
@@ -51,9 +60,7 @@ fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>) -> Vec<Advice
     if matches!(situation.kind, Abandoned | Revised) && elsewhere.is_empty() {
         elsewhere.push(Advice::NoCompiler);
     }
-    // A lower bound is nearly always meant.
-    let is_lowering = fixes[best].broken_bounds.iter().any(BrokenBound::is_lower);
-    let is_doubtful = is_lowering || matches!(situation.kind, Abandoned | Revised);
+    let is_doubtful = situation.kind == Revised || !matches!(relaxations[..], [Advice::Fix(_), ..]);
     match situation.kind {
         _ if situation.constraint.is_some() => [settings, relaxations, elsewhere],
         // A published release that asks for a later compiler uses something of it.
@@ -71,23 +78,47 @@ fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>) -> Vec<Advice
 }
 
 /// What to say of the `best` fix that breaks bounds.
-fn relaxations(
-    Explanation { situation, fixes, obstacles, .. }: &Explanation,
-    best: usize,
-) -> Vec<Advice> {
-    let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
-    let most = if is_ancient { MAX_REVIVING } else { 2 * MAX_REVIVING };
-    if situation.kind == SituationKind::Abandoned && obstacles.len() > most {
-        return vec![Advice::Hopeless(best)];
+fn relaxations(explanation: &Explanation, best: usize) -> Vec<Advice> {
+    let Explanation { situation, fixes, obstacles, .. } = explanation;
+    if situation.kind == SituationKind::Abandoned {
+        return vec![if is_hopeless(explanation) {
+            Advice::Hopeless(best)
+        } else {
+            Advice::Doubtful(best)
+        }];
+    }
+    if situation.constraint.is_none()
+        && (situation.alternative.is_some() || is_risky(&fixes[best], obstacles))
+    {
+        return vec![Advice::Doubtful(best)];
     }
     // A few bounds that are widened for good can be relaxed for one run instead.
     let is_edit = fixes[best].args.is_empty() && obstacles.len() <= MAX_REVIVING;
     let is_same = |&next: &usize| {
         fixes.get(next).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
     };
-    [best]
-        .into_iter()
-        .chain(Some(best + 1).filter(|next| is_edit && is_same(next)))
-        .map(Advice::Fix)
-        .collect()
+    let plain = Some(best + 1).filter(|next| is_edit && is_same(next));
+    [best].into_iter().chain(plain).map(Advice::Fix).collect()
+}
+
+/// Whether no relaxation is going to revive an abandoned package.
+fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) -> bool {
+    if !situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
+        return obstacles.len() > 2 * MAX_REVIVING;
+    }
+    // Someone saw it fail with a compiler older than any of ours, and more is in the way since.
+    let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
+    let is_long_broken = is_revised && hints.iter().all(|hint| hint.other_compiler().is_none());
+    obstacles.len() > MAX_REVIVING || (is_long_broken && obstacles.len() > 1)
+}
+
+/// Whether a fix breaks bounds that are nearly always meant: a lower one, a target's on GHC's own
+/// API, which changes with each series, or the pins of packages that are released in lockstep.
+fn is_risky(fix: &Fix, obstacles: &[Obstacle]) -> bool {
+    let is_pin = |it: &&BrokenBound| matches!(it.range, Range::Compare(Operator::Equal, _));
+    fix.broken_bounds.iter().any(BrokenBound::is_lower)
+        || fix.broken_bounds.iter().filter(is_pin).count() > 1
+        || obstacles
+            .iter()
+            .any(|it| it.path.len() == 1 && it.need.name() == "ghc" && !it.stanza.is_optional())
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
+use super::alternative;
 use super::premises::{self, Flagged};
 use crate::advice::hints::predates_compiler;
 use crate::advice::obstacles;
@@ -96,7 +97,12 @@ fn excluded(problem: &Problem, trail: &Trail) -> Result<Situation, Error> {
     };
     let path = Vec::from_iter(root.cloned());
     let last_release = quiet_package(problem, &path, &[])?;
-    Ok(Situation { kind, trail: Some(trail.clone()), path, last_release, ..Situation::default() })
+    let alternative = match path.first().filter(|_| trail.is_platform()) {
+        Some(target) => alternative::other_platform(problem, target)?,
+        None => None,
+    };
+    let trail = Some(trail.clone());
+    Ok(Situation { kind, trail, path, last_release, alternative, ..Situation::default() })
 }
 
 /// The situation that the obstacles show. A target's age is beside the point `under_flag`.
@@ -115,16 +121,17 @@ fn obstructed(
         return Ok(Situation { kind, path, last_release, ..Situation::default() });
     }
     let Some(mut main) = main_obstacle(obstacles) else { return Ok(Situation::default()) };
-    let (mut kind, mut last_release) = (kind_of(main, explanation), quiet(main)?);
+    let (mut kind, last_release) = (kind_of(main, explanation), quiet(main)?);
     if let Some(last) = last_release.as_ref().filter(|_| kind != SituationKind::OldCompiler)
         && is_abandoned(last, obstacles, working, problem.toolchain().compiler())
     {
-        (kind, main) =
-            (SituationKind::Abandoned, tightest(obstacles, &last.package, working).unwrap_or(main));
-    } else {
-        // The age of a package that has no bound in the way is beside the point.
-        last_release.take_if(|last| obstacles.iter().all(|it| it.package != last.package));
+        kind = SituationKind::Abandoned;
+        main = tightest(obstacles, &last.package, working).unwrap_or(main);
     }
+    let alternative = match evidence.plan.zip(working) {
+        Some((plan, working)) => alternative::older_release(problem, plan, obstacles, working)?,
+        None => None,
+    };
     let is_index_old = hints.contains(&Hint::UpdateIndex) && predates_compiler(problem)?;
     Ok(Situation {
         kind,
@@ -135,6 +142,7 @@ fn obstructed(
             None => None,
         },
         last_release,
+        alternative,
         index_end: problem.catalog.repository.end().filter(|_| is_index_old),
         ..Situation::default()
     })
@@ -160,10 +168,9 @@ fn is_abandoned(
     working: Option<&Compiler>,
     own: &Compiler,
 ) -> bool {
-    working.is_none_or(|working| {
-        !is_near(working.version(), own.version())
-            && (last.is_ancient() || obstacles.len() > QUIET_BOUNDS)
-    })
+    let is_tied =
+        obstacles.len() > QUIET_BOUNDS || obstacles.iter().any(|it| it.trail.is_on_compiler());
+    working.is_none_or(|it| !is_near(it.version(), own.version()) && (last.is_ancient() || is_tied))
 }
 
 fn is_lower(obstacle: &Obstacle) -> bool {

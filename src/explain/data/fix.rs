@@ -127,6 +127,16 @@ impl Fix {
 }
 
 impl BrokenBound {
+    /// The change to the user's own file after which the bound is not broken.
+    pub(crate) fn widened(&self) -> Change {
+        Change::WidenRange {
+            package: self.package.clone(),
+            dependency: self.dependency.clone(),
+            old: self.range.clone(),
+            new: self.range.admitting(&self.chosen),
+        }
+    }
+
     /// Whether the plan has a version below the range.
     pub(crate) fn is_lower(&self) -> bool {
         !Bound::Upper.excludes(&self.range, &self.chosen)

@@ -18,7 +18,7 @@ pub use hint::Hint;
 pub use obstacle::{Need, Obstacle, Shortfall};
 pub use releases::{Coverage, Releases, Run};
 pub(crate) use situation::Advice;
-pub use situation::{FlagRole, LastRelease, Situation, SituationKind, Suggestion};
+pub use situation::{Alternative, FlagRole, LastRelease, Situation, SituationKind, Suggestion};
 pub use trail::{DeadEnd, Demand, Trail};
 
 /// Why there is no solution. Displaying it gives the headline and the summary.

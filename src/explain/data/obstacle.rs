@@ -26,6 +26,8 @@ pub struct Obstacle {
     pub trail: Trail,
     /// The bound that keeps the package from its later releases, if one does.
     pub held_by: Option<Demand>,
+    /// Whether the package has a later release, and that has much the same bound.
+    pub is_in_newest: bool,
     /// Where the user's own file says so.
     pub location: Option<Location>,
 }

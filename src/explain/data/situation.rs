@@ -25,6 +25,8 @@ pub struct Situation {
     pub constraint: Option<Constraint>,
     /// The last release of a package on the path, if that is years ago.
     pub last_release: Option<LastRelease>,
+    /// What a reader would try next, and why that fails too.
+    pub alternative: Option<Alternative>,
     /// The time of the index's last entry, if the compiler is younger than that.
     pub index_end: Option<SystemTime>,
 }
@@ -81,6 +83,19 @@ pub struct FlagRole {
     pub dependency: Option<String>,
 }
 
+/// Where the platform is the cause, the target on Linux. Else the older release that the compiler
+/// with a plan goes back to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Alternative {
+    /// The package.
+    pub package: String,
+    /// Its version.
+    pub version: Version,
+    /// Why that has no plan with this compiler.
+    pub trail: Trail,
+}
+
 /// When a package was last released.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -117,6 +132,8 @@ pub struct Suggestion {
 pub(crate) enum Advice {
     /// By its position among the fixes.
     Fix(usize),
+    /// The same for one that may well not compile.
+    Doubtful(usize),
     /// By its position among the hints.
     Hint(usize),
     /// This fix is too long to be worth a try.

@@ -13,6 +13,8 @@ use crate::listing::table;
 
 /// Past this many rows of bounds, the rest are counted. What is missing is always listed in full.
 const MAX_ROWS: usize = 7;
+/// The same for the bounds that each take a sentence.
+const MAX_SENTENCES: usize = 4;
 /// With the margins of the command, a row then fits 100 columns.
 const WIDTH: usize = 98;
 const WIDEST_COLUMN: usize = 46;
@@ -120,11 +122,25 @@ fn bounds(
     let (plain, held): (Vec<&Obstacle>, Vec<_>) = obstacles.iter().copied().partition(is_plain);
     let mut by_user = IndexMap::<_, Vec<&Obstacle>>::new();
     plain.iter().for_each(|it| by_user.entry(release(it)).or_default().push(it));
-    let sentences = match is_long {
-        true => Vec::from_iter(held_back(&held, at)),
-        false => one_by_one(&held, told, at),
+    // The user's own come first, and then those that need no more explaining.
+    by_user.sort_by_cached_key(|_, own| {
+        (
+            own[0].location.is_none(),
+            own.iter().any(|it| it.is_outdated() || !it.trail.is_on_compiler()),
+        )
+    });
+    let mut sentences = one_by_one(&held, told, at);
+    if length == Length::Short {
+        cut(
+            &mut sentences,
+            if is_long && !plain.is_empty() { MAX_SENTENCES / 2 } else { MAX_SENTENCES },
+        );
+    }
+    let room = if is_long {
+        MAX_ROWS.saturating_sub(sentences.len()).max(MAX_ROWS / 2)
+    } else {
+        usize::MAX
     };
-    let room = if is_long { MAX_ROWS - 2 * sentences.len() } else { usize::MAX };
     let rows = rows(by_user.values(), room);
     let all: IndexSet<_> = obstacles.iter().map(|obstacle| release(obstacle)).collect();
     let rest = all.len() - rows.iter().filter(|row| !row.release.is_empty()).count();
@@ -157,10 +173,15 @@ fn one_by_one<'t>(
     told: Option<&'t Trail>,
     at: &Surroundings<'_>,
 ) -> Vec<String> {
+    const DIRECT: &str = " (a dependency)";
     let mut by_need = IndexMap::<_, (&Trail, Vec<String>)>::new();
     for Obstacle { package, path, trail, .. } in obstacles {
         let Some(demand) = trail.demands.first() else { continue };
-        let owner = package.clone() + &aside(trails::via(path));
+        let owner = match trails::via(path) {
+            _ if at.takes(demand) => format!("{}, which the fix takes,", trails::release(demand)),
+            None if path.len() > 1 => format!("{package}{DIRECT}"),
+            via => package.clone() + &aside(via),
+        };
         by_need.entry(trails::needs(demand)).or_insert((trail, Vec::new())).1.push(owner);
     }
     // A short trail comes first, as it can be the end of a longer one.
@@ -175,6 +196,7 @@ fn one_by_one<'t>(
             1 => format!("{} also {needs}{reason}.", owners[0]),
             _ => {
                 let need = needs.replacen("needs", "need", 1).replacen("has a", "have a", 1);
+                let owners = owners.iter().map(|owner| owner.trim_end_matches(DIRECT));
                 format!("{} also {need}{reason}.", phrases::some_of(owners, "others"))
             }
         }
@@ -182,23 +204,11 @@ fn one_by_one<'t>(
     by_need.into_iter().map(sentence).collect()
 }
 
-/// One sentence for the bounds that a long table has no room for.
-fn held_back(obstacles: &[&Obstacle], at: &Surroundings<'_>) -> Option<String> {
-    const MAX_NAMED: usize = 3;
-    let mut firsts = IndexMap::new();
-    for obstacle in obstacles.iter().filter(|it| it.trail.is_too_old()) {
-        firsts.entry(obstacle.need.name()).or_insert(obstacle.trail.demands.first()?);
+fn cut(sentences: &mut Vec<String>, most: usize) {
+    if sentences.len() > most {
+        let rest = sentences.drain(most..).count();
+        sentences[most - 1] += &format!(" `--verbose` lists {rest} more like that.");
     }
-    let named = firsts.values().take(MAX_NAMED);
-    let named: Vec<_> =
-        named.map(|it| format!("{} needs {}", it.package, trails::bound(it))).collect();
-    let rest = match firsts.len() - named.len() {
-        0 => String::new(),
-        count => format!(" `--verbose` lists {count} more like that."),
-    };
-    let (named, compiler) = (named.join(", "), at.compiler());
-    (!firsts.is_empty())
-        .then(|| format!("Also, {named}, and no such release supports {compiler}.{rest}"))
 }
 
 /// The installed version that a bound keeps out.
@@ -225,23 +235,26 @@ struct Row {
 
 /// The rows of as many packages as there is `room` for.
 fn rows<'o>(by_user: impl Iterator<Item = &'o Vec<&'o Obstacle>>, room: usize) -> Vec<Row> {
-    const WIDEST_BOUNDS: usize = 52;
     let mut all = Vec::new();
     for own in by_user {
-        let mut rows = Vec::<Row>::new();
-        for need in own.iter().map(|obstacle| need(obstacle)).collect::<IndexSet<_>>() {
-            match rows.last_mut() {
-                Some(last) if last.bounds.len() + need.len() < WIDEST_BOUNDS => {
-                    last.bounds += &format!(", {need}")
+        // The line of the user's own file must fit too.
+        let widest = if own[0].location.is_some() { 28 } else { 52 };
+        let mut groups = Vec::<(String, Vec<&Obstacle>)>::new();
+        for (need, obstacle) in own.iter().map(|&it| (need(it), it)).collect::<IndexMap<_, _>>() {
+            match groups.last_mut().filter(|(bounds, _)| bounds.len() + need.len() < widest) {
+                Some((bounds, members)) => {
+                    *bounds += &format!(", {need}");
+                    members.push(obstacle);
                 }
-                Some(_) => {
-                    rows.push(Row { release: String::new(), bounds: need, notes: Vec::new() })
-                }
-                None => {
-                    rows.push(Row { release: release(own[0]), bounds: need, notes: places(own) })
-                }
+                None => groups.push((need, vec![obstacle])),
             }
         }
+        let row = |(at, (bounds, members)): (usize, (String, Vec<&Obstacle>))| Row {
+            release: if at == 0 { release(own[0]) } else { String::new() },
+            notes: if at == 0 || own[0].location.is_some() { places(&members) } else { Vec::new() },
+            bounds,
+        };
+        let rows: Vec<_> = groups.into_iter().enumerate().map(row).collect();
         if !all.is_empty() && all.len() + rows.len() > room {
             break;
         }
@@ -276,7 +289,8 @@ fn places(own: &[&Obstacle]) -> Vec<String> {
     }
     let cited = phrases::place(&locations);
     let short = cited.rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
-    vec![cited, short]
+    let lines = format!("line {}", short.rsplit(':').next().unwrap_or_default());
+    vec![cited, short, lines]
 }
 
 fn need(obstacle: &Obstacle) -> String {

@@ -1,14 +1,17 @@
 //! The advice in words.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 
 use super::Surroundings;
 use super::fixes;
-use super::phrases::{self, list, on_or_off};
+use super::phrases::{self, list, on_or_off, some_of};
 use crate::explain::data::{
     Advice, BrokenBound, Change, Explanation, Fix, Hint, SituationKind, Suggestion,
 };
 use crate::toolchain::Toolchain;
+use crate::version::Intervals;
 
 /// More releases than this are not worth naming.
 const MAX_TAKEN: usize = 4;
@@ -22,6 +25,11 @@ pub(super) fn all(
     let mut suggestion = |advice: &Advice| {
         let (option, fix) = match *advice {
             Advice::Fix(fix) => (Ok(lead(explanation, &explanation.fixes[fix], at)), Some(fix)),
+            Advice::Doubtful(fix) => (
+                Ok(lead(explanation, &explanation.fixes[fix], at)
+                    + ", though it may well not compile"),
+                Some(fix),
+            ),
             Advice::Hint(hint) => (about_hint(&explanation.hints[hint], at), None),
             other => (Err(verdict(explanation, other, at)), None),
         };
@@ -33,7 +41,13 @@ pub(super) fn all(
         Suggestion { text, fix }
     };
     let mut all: Vec<_> = advice.iter().map(&mut suggestion).collect();
-    all.splice(..0, about_hpack(explanation, at).map(|text| Suggestion { text, fix: None }));
+    let first =
+        all.iter().enumerate().find_map(|(at, it)| Some((at, explanation.fixes.get(it.fix?)?)));
+    if let Some((position, fix)) = first {
+        let remark = |text| Suggestion { text, fix: None };
+        all.splice(position + 1..position + 1, about_flags(explanation, fix).map(remark));
+        all.splice(position..position, about_hpack(fix, at).map(remark));
+    }
     all
 }
 
@@ -74,48 +88,81 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
     }
 }
 
-/// No fix edits a file that hpack has made, so the user is told where to.
-fn about_hpack(explanation: &Explanation, at: &Surroundings<'_>) -> Option<String> {
-    let owners = explanation.obstacles.iter().map(|obstacle| &*obstacle.package);
-    let generated: IndexSet<_> = owners.filter(|name| at.generated.contains(name)).collect();
-    (!generated.is_empty()).then(|| {
-        "Widen your own bounds in package.yaml, from which hpack makes the .cabal file.".to_owned()
+/// No fix edits a file that hpack has made, so the user is told what to write where.
+fn about_hpack(fix: &Fix, at: &Surroundings<'_>) -> Option<String> {
+    let bounds = fix.broken_bounds.iter().filter(|it| at.generated.contains(&&*it.package));
+    widened(bounds)
+        .map(|bounds| format!("Widen your own bounds to {bounds} in package.yaml, and run hpack."))
+}
+
+/// Why a fix that relaxes bounds also sets flags.
+fn about_flags(Explanation { situation, .. }: &Explanation, fix: &Fix) -> Option<String> {
+    let sets_flags = fix.changes.iter().any(|change| change.flag().is_some());
+    (sets_flags && situation.flag.is_none() && !fix.broken_bounds.is_empty()).then(|| {
+        "The flags have to be set, as the bounds that would choose them are lifted.".to_owned()
     })
+}
+
+/// The new upper ends of some bounds, once they admit the plan's versions.
+fn widened<'b>(bounds: impl Iterator<Item = &'b BrokenBound>) -> Option<String> {
+    let upper = |BrokenBound { dependency, range, chosen, .. }: &BrokenBound| {
+        let end = Intervals::of(&range.admitting(chosen)).hull().without_lower_bound();
+        format!("{dependency} {}", end.to_range())
+    };
+    let all: BTreeSet<_> = bounds.filter(|bound| !bound.is_lower()).map(upper).collect();
+    (!all.is_empty()).then(|| some_of(all, "more"))
 }
 
 /// What a fix does, as a clause that its options or edits follow.
 fn lead(explanation: &Explanation, fix: &Fix, at: &Surroundings<'_>) -> String {
-    let situation = &explanation.situation;
-    let settings: Vec<_> = fix.changes.iter().filter_map(|it| setting(explanation, it)).collect();
-    let has = |is_meant: fn(&Change) -> bool| fix.changes.iter().any(is_meant);
-    let is_widening = has(|change| matches!(change, Change::WidenRange { .. }));
-    let is_relaxing = has(|change| change.relaxation().is_some());
-    let bounds = if fix.broken_bounds.len() == 1 { "bound" } else { "bounds" };
-    let action = match situation.kind {
-        _ if fix.broken_bounds.is_empty() => None,
-        _ if is_widening && is_relaxing => Some("widen your own bounds".to_owned()),
-        _ if is_widening => Some(format!("widen your {bounds}")),
-        SituationKind::NewCompiler
-        | SituationKind::Revised
-        | SituationKind::OldCompiler
-        | SituationKind::Abandoned => Some("try it anyway".to_owned()),
-        _ => Some(format!("lift the {bounds}")),
-    };
-    let actions = match action {
-        // The flags that a relaxation has to set are plain to see among its options.
-        Some(action) if situation.flag.is_none() => vec![action],
-        action => settings.into_iter().chain(action).collect(),
-    };
-    let is_plain = matches!(situation.kind, SituationKind::NewCompiler | SituationKind::Abandoned)
-        || fix.broken_bounds.len() > MAX_TAKEN;
-    let joint =
-        if actions.last().is_some_and(|it| it.starts_with("try")) { " with" } else { ", to get" };
-    let taken = taken(fix, at, is_plain).filter(|_| !(is_widening && is_relaxing));
-    let taken = taken.map(|taken| format!("{joint} {taken}")).unwrap_or_default();
+    let is_about_flag = fix.broken_bounds.is_empty() || explanation.situation.flag.is_some();
+    let settings = fix.changes.iter().filter(|change| is_about_flag || change.flag().is_none());
+    let actions = settings.filter_map(|change| setting(explanation, change)).chain(lifting(
+        explanation,
+        fix,
+        at,
+    ));
     let remarks = remarks(fix).map(|remarks| format!(" (that {remarks})")).unwrap_or_default();
-    let is_doubtful = situation.kind == SituationKind::Abandoned && !fix.broken_bounds.is_empty();
-    let doubt = if is_doubtful { ", though it may well not compile" } else { "" };
-    format!("{}{taken}{remarks}{doubt}", list(&actions, "and"))
+    list(&Vec::from_iter(actions), "and") + &remarks
+}
+
+/// What a fix does about bounds, if anything.
+fn lifting(
+    Explanation { situation, .. }: &Explanation,
+    fix: &Fix,
+    at: &Surroundings<'_>,
+) -> Option<String> {
+    use SituationKind::{Abandoned, NewCompiler, OldCompiler, Revised};
+    let pairs: IndexSet<_> =
+        fix.broken_bounds.iter().map(|it| (&it.package, &it.dependency)).collect();
+    let bounds = match pairs.len() {
+        0 => return None,
+        1 => "bound",
+        _ => "bounds",
+    };
+    let is_own = |bound: &&BrokenBound| fix.changes.contains(&bound.widened());
+    let own = fix.broken_bounds.iter().filter(is_own).count();
+    let generated =
+        fix.broken_bounds.iter().filter(|it| at.generated.contains(&&*it.package)).count();
+    let is_plain = matches!(situation.kind, NewCompiler | Abandoned) || pairs.len() > MAX_TAKEN;
+    let taken = |joint: &str| {
+        taken(fix, at, is_plain).map(|it| format!("{joint} {it}")).unwrap_or_default()
+    };
+    Some(match situation.kind {
+        // So many edits are not all shown.
+        _ if own > MAX_TAKEN => format!(
+            "widen your own bounds to {}",
+            widened(fix.broken_bounds.iter().filter(is_own))?
+        ),
+        _ if own == fix.broken_bounds.len() => format!("widen your {bounds}{}", taken(", to get")),
+        _ if own > 0 => "widen your own bounds".to_owned(),
+        _ if generated == fix.broken_bounds.len() => format!("until then, lift the {bounds}"),
+        _ if generated > 0 => "relax the others".to_owned(),
+        NewCompiler | Revised | OldCompiler | Abandoned => {
+            format!("try it anyway{}", taken(" with"))
+        }
+        _ => format!("lift the {bounds}{}", taken(", to get")),
+    })
 }
 
 fn setting(explanation: &Explanation, change: &Change) -> Option<String> {

@@ -1,9 +1,11 @@
 //! What the sentences of a verdict must know besides the explanation.
 
 use super::phrases::{self, list};
+use crate::explain::data::Demand;
 use crate::repository::EarlyEnd;
 use crate::request::Root;
 use crate::toolchain::Toolchain;
+use crate::version::Version;
 
 pub(crate) struct Surroundings<'s> {
     pub(crate) toolchain: &'s Toolchain,
@@ -11,6 +13,8 @@ pub(crate) struct Surroundings<'s> {
     pub(crate) roots: Vec<&'s Root>,
     /// The local packages whose `.cabal` file hpack has made.
     pub(crate) generated: Vec<&'s str>,
+    /// The releases that the recommended relaxation lets in.
+    pub(crate) taken: Vec<(String, Version)>,
     pub(crate) early_end: Option<EarlyEnd>,
 }
 
@@ -45,6 +49,14 @@ impl Surroundings<'_> {
             (false, 1) => format!("only {} is installed", releases[0]),
             (false, _) => format!("only {} are installed", list(&releases, "and")),
         }
+    }
+
+    /// Whether the release with a demand is only in question because a fix lets it in.
+    pub(super) fn takes(&self, demand: &Demand) -> bool {
+        let is_it = |(name, version): &(String, Version)| {
+            (name, version) == (&demand.package, &demand.version)
+        };
+        !demand.is_installed && self.taken.iter().any(is_it)
     }
 
     /// What is said of a package that has no version at all.

@@ -6,7 +6,7 @@ use crate::description::Stanza;
 use crate::explain::data::{DeadEnd, Demand, Need, Trail};
 use crate::lower::catalog::ComponentId;
 use crate::request::Origin;
-use crate::version::{Operator, Range};
+use crate::version::{Operator, Range, VersionRange};
 
 pub(super) fn release(demand: &Demand) -> String {
     format!("{}-{}", demand.package, demand.version)
@@ -74,33 +74,53 @@ pub(super) fn aside(note: Option<String>) -> String {
     note.map(|note| format!(" ({note})")).unwrap_or_default()
 }
 
+fn is_pin(range: &VersionRange) -> bool {
+    matches!(range, Range::Compare(Operator::Equal, _))
+}
+
 impl Surroundings<'_> {
     /// Sentences for the rest of a trail, whose `first` bound has just been told.
     pub(super) fn hops(&self, first: &Demand, trail: &Trail) -> Vec<String> {
-        let is_pin = matches!(first.bound, Range::Compare(Operator::Equal, _));
-        self.hops_within(is_pin, &trail.demands[1..], &trail.end)
+        self.hops_within(&first.bound, &trail.demands[1..], &trail.end)
     }
 
-    /// The same for the `hops` within some range, which may admit just one release.
-    pub(super) fn hops_within(&self, is_pin: bool, hops: &[Demand], end: &DeadEnd) -> Vec<String> {
-        let newest = |hop: &Demand, those: &str| match hop.is_newest {
-            _ if is_pin && those.is_empty() => release(hop),
+    /// The same for the `hops` that start within `range`.
+    pub(super) fn hops_within(
+        &self,
+        range: &VersionRange,
+        hops: &[Demand],
+        end: &DeadEnd,
+    ) -> Vec<String> {
+        let newest = |hop: &Demand, range: &VersionRange, those: &str| match hop.is_newest {
+            _ if is_pin(range) => release(hop),
             true => format!("{}, its newest release,", release(hop)),
             false => format!("The newest{those}, {},", release(hop)),
         };
         let ending = self.ending(end);
         let mut sentences = match hops {
             [] => Vec::new(),
-            [only] => vec![format!("{} {}{ending}.", newest(only, ""), needs(only))],
+            [only] => vec![format!("{} {}{ending}.", newest(only, range, ""), needs(only))],
             [first, last] => vec![
-                format!("{} {}.", newest(first, ""), needs(first)),
-                format!("{} {}{ending}.", newest(last, " of those"), needs(last)),
+                format!("{} {}.", newest(first, range, ""), needs(first)),
+                format!(
+                    "{} {}{ending}.",
+                    newest(last, &hops[hops.len() - 2].bound, " of those"),
+                    needs(last)
+                ),
             ],
             [first, between @ .., last] => {
                 let bounds = list(&Vec::from_iter(between.iter().map(bound)), "and then");
                 vec![
-                    format!("{} {}, which leads to {bounds}.", newest(first, ""), needs(first)),
-                    format!("{} {}{ending}.", newest(last, " of those"), needs(last)),
+                    format!(
+                        "{} {}, which leads to {bounds}.",
+                        newest(first, range, ""),
+                        needs(first)
+                    ),
+                    format!(
+                        "{} {}{ending}.",
+                        newest(last, &hops[hops.len() - 2].bound, " of those"),
+                        needs(last)
+                    ),
                 ]
             }
         };
@@ -129,6 +149,10 @@ impl Surroundings<'_> {
         match hops {
             _ if *end == DeadEnd::Unknown => String::new(),
             [] => ending,
+            [only] if is_pin(&demands[0].bound) => format!(", which {}{ending}", needs(only)),
+            [.., last] if is_pin(&demands[0].bound) => {
+                format!(", which leads to {}{ending}", bound(last))
+            }
             [only] => format!(", where the newest, {}, {}{ending}", only.version, needs(only)),
             [first, .., last] => {
                 format!(", where the newest, {}, leads to {}{ending}", first.version, bound(last))
@@ -161,6 +185,9 @@ impl Surroundings<'_> {
             }
             DeadEnd::Constraint(constraint) => {
                 format!(", but {} asks for {constraint}", phrases::origin(&constraint.origin))
+            }
+            DeadEnd::Rival { demand, .. } if self.takes(demand) => {
+                format!(", but {}, which the fix takes, {}", release(demand), needs(demand))
             }
             DeadEnd::Rival { demand, path, .. } => {
                 format!(", but {}{} {}", release(demand), aside(via(path)), needs(demand))

@@ -1,13 +1,15 @@
 //! Situations, trails and suggestions as JSON.
 
 use super::Shown;
-use crate::explain::{DeadEnd, Demand, FlagRole, LastRelease, Situation, Suggestion, Trail};
+use crate::explain::{
+    Alternative, DeadEnd, Demand, FlagRole, LastRelease, Situation, Suggestion, Trail,
+};
 use crate::repository::Timestamp;
 
 serialize_as!(Situation, |situation, out| object!(out, {
     "kind": situation.kind, "trail": situation.trail, "path": situation.path,
     "holder": situation.holder, "flag": situation.flag, "constraint": situation.constraint,
-    "last-release": situation.last_release,
+    "last-release": situation.last_release, "alternative": situation.alternative,
     "index-end": situation.index_end.map(Timestamp).map(Shown),
 }));
 
@@ -20,6 +22,10 @@ serialize_as!(FlagRole, |flag, out| object!(out, {
 serialize_as!(LastRelease, |last, out| object!(out, {
     "package": last.package, "time": Shown(Timestamp(last.time)), "years": last.years,
     "may-be-earlier": last.may_be_earlier,
+}));
+
+serialize_as!(Alternative, |it, out| object!(out, {
+    "package": it.package, "version": Shown(&it.version), "trail": it.trail,
 }));
 
 serialize_as!(Suggestion, |it, out| object!(out, {"text": it.text, "fix": it.fix}));

@@ -16,7 +16,7 @@ fn each_column_of_flags_is_right_for_its_compiler() {
 }
 
 #[test]
-fn a_hint_names_the_newest_other_compiler_that_has_a_plan() {
+fn a_hint_names_the_nearest_other_compiler_that_has_a_plan() {
     check(40, failing_by_compiler, hint);
 }
 
@@ -41,7 +41,7 @@ fn failing_by_compiler(dice: &mut Dice) -> Sketch {
     cases::rich_where(dice, |project| {
         asks_for_compiler(project)
             && !project.has_plan(&Configuration::current())
-            && (may_be_hopeless || newest_with_plan(project).is_some())
+            && (may_be_hopeless || nearest_with_plan(project).is_some())
     })
 }
 
@@ -84,15 +84,21 @@ fn is_right(project: &Project, package: &Package, column: &Value) -> Checked {
     Ok(())
 }
 
-/// Among the last releases of each series.
-fn newest_with_plan(project: &Project) -> Option<Version> {
-    let mut all = Toolchain::builtin_compilers();
-    all.reverse();
-    all.dedup_by_key(|compiler| compiler.version().parts()[..2].to_vec());
-    let mut all = all.iter().map(|compiler| version(&compiler.version().to_string()));
-    all.find(|ghc| {
+/// Among the last releases of each series: the current series, and then the older of two as near.
+fn nearest_with_plan(project: &Project) -> Option<Version> {
+    let series =
+        |ghc: &Version| Vec::from_iter(ghc.to_string().split('.').take(2).map(String::from));
+    let mut all = Vec::from_iter(
+        Toolchain::builtin_compilers().iter().rev().map(|it| version(&it.version().to_string())),
+    );
+    all.dedup_by_key(|ghc| series(ghc));
+    let own = all.iter().position(|ghc| series(ghc) == series(&Configuration::current().ghc))?;
+    let mut all = Vec::from_iter(all.into_iter().enumerate());
+    all.sort_by_key(|(at, _)| (at.abs_diff(own), *at < own));
+    let has_plan = |ghc: &Version| {
         project.has_plan(&Configuration { ghc: ghc.clone(), ..Configuration::current() })
-    })
+    };
+    all.into_iter().map(|(_, ghc)| ghc).find(has_plan)
 }
 
 fn hint(case: &Case) -> Checked<Weight> {
@@ -113,11 +119,11 @@ fn hint(case: &Case) -> Checked<Weight> {
     }
     // A freeze file for another compiler gets a hint of its own instead.
     let is_replaced = named.is_none() && hints.iter().any(|it| it["type"] == "freeze-anew");
-    let newest = newest_with_plan(&case.project);
+    let nearest = nearest_with_plan(&case.project);
     require!(
-        named == newest || is_replaced,
-        "the hint has the newest compiler",
-        "{named:?}, not {newest:?}"
+        named == nearest || is_replaced,
+        "the hint has the nearest compiler",
+        "{named:?}, not {nearest:?}"
     );
     Ok(Weight::telling_if(named.is_some()))
 }

@@ -6,6 +6,7 @@ use crate::explain::data::{DeadEnd, Demand, FlagRole, Trail};
 use crate::explain::words::phrases::{self, cite};
 use crate::explain::words::trails::{self, bound, needs, release};
 use crate::request::{Constraint, FlagSettings};
+use crate::version::Range;
 
 impl<'w> Wording<'w> {
     pub(super) fn held(&self, first: &Demand, trail: &Trail) -> Story<'w> {
@@ -61,7 +62,7 @@ impl<'w> Wording<'w> {
             [] => self.at.ending(&trail.end),
             _ => ", which no plan has".to_owned(),
         };
-        let sentences = self.at.hops_within(false, &trail.demands, &trail.end);
+        let sentences = self.at.hops_within(&Range::Any, &trail.demands, &trail.end);
         Story {
             headline: asking(constraint) + &reason,
             sentences,

@@ -8,9 +8,11 @@ mod compiler; // bounds on what comes with the compiler
 mod unavailable; // what is missing or cannot be built, and what has no situation
 
 use super::obstacles::{self, Length};
-use super::phrases::shortened;
+use super::phrases::{self, shortened};
 use super::{Surroundings, explanation, suggestions, trails};
-use crate::explain::data::{Advice, DeadEnd, Demand, Explanation, FlagRole, Hint, Obstacle};
+use crate::explain::data::{
+    Advice, Alternative, DeadEnd, Demand, Explanation, FlagRole, Hint, Obstacle,
+};
 use crate::explain::data::{Situation, SituationKind, Trail};
 use crate::repository::Timestamp;
 use crate::request::FlagSettings;
@@ -31,7 +33,11 @@ pub(crate) fn give_verdict(
     let [gist, summary] =
         [Length::Short, Length::Full].map(|length| wording.reason(&story, length));
     let (headline, suggestions) = (story.headline, suggestions::all(explanation, advice, at));
-    (explanation.headline, explanation.gist, explanation.summary) = (headline, gist, summary);
+    (explanation.headline, explanation.gist) = (headline, gist);
+    // Where the headline says it all, the proof is what there is to add.
+    if !summary.is_empty() {
+        explanation.summary = summary;
+    }
     explanation.suggestions = suggestions;
 }
 
@@ -101,7 +107,9 @@ impl<'w> Wording<'w> {
                 obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
             }
         });
-        lines.extend(self.held_release(&lines).into_iter().chain(self.revision()));
+        lines.extend(
+            [self.held_release(&lines), self.alternative(), self.revision()].into_iter().flatten(),
+        );
         let date = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned);
         lines
             .extend(date.map(|last| format!("{} was {}.", last.package, age::last_released(last))));
@@ -110,14 +118,40 @@ impl<'w> Wording<'w> {
 
     /// Why an old release is in the way, where the `told` sentences do not say what holds it.
     fn held_release(&self, told: &[String]) -> Option<String> {
-        self.explanation.obstacles.iter().find_map(
-            |Obstacle { package, version, held_by, .. }| {
-                let needs = trails::needs(held_by.as_ref()?);
-                let user = &held_by.as_ref()?.package;
-                let is_news = told.iter().all(|sentence| !sentence.contains(&needs));
-                is_news.then(|| format!("{package} stays at {version}, as {user} {needs}."))
-            },
-        )
+        // With a compiler that is younger than the index, no release is any better.
+        let mut obstacles =
+            self.explanation.obstacles.iter().filter(|_| self.situation.index_end.is_none());
+        obstacles.find_map(|obstacle| {
+            let Obstacle { package, version, held_by: Some(holder), is_in_newest, .. } = obstacle
+            else {
+                return None;
+            };
+            let needs = trails::needs(holder);
+            let rest = if *is_in_newest { "; its newest release has such a bound too" } else { "" };
+            let is_news = told.iter().all(|sentence| !sentence.contains(&needs));
+            is_news.then(|| {
+                format!("{package} stays at {version}, as {} {needs}{rest}.", holder.package)
+            })
+        })
+    }
+
+    /// Why what a reader would try next fails too.
+    fn alternative(&self) -> Option<String> {
+        let Alternative { package, version, trail } = self.situation.alternative.as_ref()?;
+        let why =
+            trail.demands.first().map(|it| trails::needs(it) + &self.at.in_passing(trail, &[]));
+        if self.situation.kind == SituationKind::Platform {
+            return Some(format!("On Linux it has no plan either: it {}.", why?));
+        }
+        let working =
+            phrases::compiler(self.explanation.hints.iter().find_map(Hint::other_compiler)?);
+        let why = why
+            .filter(|_| trail.has_end())
+            .map(|why| format!(" That is no way out here: it {why}."));
+        Some(format!(
+            "With {working}, a plan goes back to {package}-{version}.{}",
+            why.unwrap_or_default()
+        ))
     }
 
     /// That a revision has brought a bound, where that decides the advice.
