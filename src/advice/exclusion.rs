@@ -49,12 +49,11 @@ pub(super) fn unbuildable(problem: &Problem, package: &Package) -> Set {
     unbuildable.fold(Set::empty(package.size()), |all, it| all.or(it.candidates.view()))
 }
 
-/// What [`of`] gives for the newest release of a package, if the platform is the reason. Its older releases
-/// are no better off for not saying so.
+/// What [`of`] gives for the newest release of a package, if the platform is the reason. Its older
+/// releases are no better off for not saying so.
 pub(super) fn by_platform(problem: &Problem, package: &Package) -> Result<Option<DeadEnd>, Error> {
     let Some(newest) = package.newest_release() else { return Ok(None) };
-    let end = of(problem, package, newest)?;
-    Ok(end.filter(|end| matches!(end, DeadEnd::Excluded { is_platform: true, .. })))
+    Ok(of(problem, package, newest)?.filter(DeadEnd::is_platform))
 }
 
 /// The conditions that lead to the first block in force which rules the release out.

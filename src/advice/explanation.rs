@@ -24,7 +24,7 @@ impl Conflict<'_> {
             Err(Error::Stopped) => Explanation { hints: vec![Hint::Stopped], ..proof },
             other => other?,
         };
-        let mut advice = verdict::advice(&explanation);
+        let mut advice = verdict::advice(&explanation, problem.toolchain().compiler());
         recommended_first(&mut explanation, &mut advice);
         let surroundings = surroundings(problem, &explanation.obstacles);
         words::give_verdict(&mut explanation, &advice, &surroundings);
@@ -77,7 +77,9 @@ fn recommended_first(explanation: &mut Explanation, advice: &mut [Advice]) {
 
 fn surroundings<'p>(problem: &'p Problem, obstacles: &[Obstacle]) -> Surroundings<'p> {
     let taken = obstacles.iter().filter_map(|obstacle| match &obstacle.need {
-        Need::Bound { dependency, chosen, .. } => Some((dependency.clone(), chosen.clone())),
+        Need::Bound { dependency, chosen, .. } if *dependency != obstacle.package => {
+            Some((dependency.clone(), chosen.clone()))
+        }
         _ => None,
     });
     let generated = problem
@@ -91,6 +93,9 @@ fn surroundings<'p>(problem: &'p Problem, obstacles: &[Obstacle]) -> Surrounding
         roots: problem.settled.roots.values().collect(),
         generated: generated.map(|(name, _)| &**name).collect(),
         taken: taken.collect(),
+        relaxed: Vec::from_iter(
+            problem.settled.relaxations.newer.iter().filter_map(|it| it.package.as_deref()),
+        ),
         early_end: problem.early_end(),
     }
 }

@@ -11,7 +11,9 @@ use indexmap::IndexMap;
 use super::prose::{ADVICE, BOLD, ERROR, excerpt, harmless, wrapped};
 
 const MAX_EXCERPTS: usize = 4;
-const MAX_EDITS: usize = 2;
+/// Of more edits than this, only a sample is shown.
+const MAX_EDITS: usize = 5;
+const SAMPLE_EDITS: usize = 2;
 
 /// Past this width, a list of relaxations is spread over several options.
 const OPTION_WIDTH: usize = 88;
@@ -138,10 +140,11 @@ impl<'l> Layout<'l> {
             }
             place => vec![place, format!("    {action}")],
         };
-        let is_cut = !self.is_verbose && alike.len() > MAX_EDITS + 1;
-        let shown = alike.iter().take(if is_cut { MAX_EDITS } else { usize::MAX }).flat_map(told);
+        let is_cut = !self.is_verbose && alike.len() > MAX_EDITS;
+        let shown =
+            alike.iter().take(if is_cut { SAMPLE_EDITS } else { usize::MAX }).flat_map(told);
         let rest = is_cut.then(|| {
-            let count = alike.values().skip(MAX_EDITS).map(Vec::len).sum::<usize>();
+            let count = alike.values().skip(SAMPLE_EDITS).map(Vec::len).sum::<usize>();
             format!("and {count} more edits, which `--verbose` lists and `explain --write` makes")
         });
         shown.chain(rest).collect()

@@ -94,16 +94,15 @@ pub(super) fn impossible(columns: &[Column]) -> Vec<String> {
 
 fn count(columns: &[Column]) -> String {
     let (all, impossible) = (2 * flags(columns).count(), impossible(columns));
+    let always = if columns.len() > 1 { " with all these compilers" } else { "" };
     let text = match impossible.len() {
-        0 if all == 2 => "Neither value is impossible.".to_owned(),
-        0 => format!("None of the {all} values is impossible."),
+        0 if all == 2 => format!("Neither value is impossible{always}."),
+        0 => format!("None of the {all} values is impossible{always}."),
+        count if count == all => format!("All {all} values are impossible{always}."),
         count => {
-            let verb = if count == 1 { "is" } else { "are" };
-            let always = if columns.len() > 1 { " with all these compilers" } else { "" };
-            format!(
-                "{count} of the {all} values {verb} impossible{always}: {}.",
-                some_of(impossible, "more")
-            )
+            let (verb, values) =
+                (if count == 1 { "is" } else { "are" }, some_of(impossible, "more"));
+            format!("{count} of the {all} values {verb} impossible{always}: {values}.")
         }
     };
     prose::wrapped(&text, "", "  ")
@@ -189,7 +188,9 @@ fn reasons(layout: Layout<'_>, columns: &[Column]) -> Vec<String> {
     }
     let paragraph = |(explanation, compilers): (&Explanation, Vec<_>)| {
         let mut explanation = explanation.clone();
-        if columns.len() > 1 {
+        let is_named =
+            |it: &&Compiler| explanation.headline.contains(&format!("GHC {}", it.version()));
+        if columns.len() > 1 && !compilers.iter().all(is_named) {
             explanation
                 .headline
                 .insert_str(0, &format!("{}: ", with(&compilers).replacen(" with", "With", 1)));

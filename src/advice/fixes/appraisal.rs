@@ -11,7 +11,7 @@ use petgraph::graph::NodeIndex;
 
 use super::proposals;
 use crate::advice::exclusion;
-use crate::advice::trails::Release;
+use crate::advice::trails::{Release, is_tied};
 use crate::explain::{BrokenBound, Change};
 use crate::lower::catalog::Provenance;
 use crate::lower::search::Search;
@@ -193,7 +193,7 @@ impl Breach {
         Self {
             end: if is_upper { Bound::Upper } else { Bound::Lower },
             is_gentle: is_upper && !dependency.is_tool() && !used.package.installed.is_empty(),
-            is_on_wired_in: used.package.sources().is_empty(),
+            is_on_wired_in: is_tied(problem, used.package),
             is_on_tool: dependency.is_tool(),
             is_of_root: root.is_some_and(|root| root.version.is_some()),
             newest_admitted: newest_admitted.map(|value| used.package.version(value).clone()),

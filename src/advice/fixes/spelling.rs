@@ -10,7 +10,7 @@ use crate::problem::{Error, Problem};
 use crate::request::Relaxation;
 
 /// Up to this many pairs are easy to read, and say more than the short form.
-const MAX_PAIRS: usize = 5;
+const MAX_PAIRS: usize = 4;
 
 /// The changes that each give the remedy's plan, the best first and its own last.
 pub(super) fn spellings(problem: &Problem, remedy: &Remedy) -> Result<Vec<Vec<Change>>, Error> {

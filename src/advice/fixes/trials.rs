@@ -2,7 +2,7 @@
 
 use super::appraisal::{Appraisal, Repair};
 use super::changes::changed;
-use crate::advice::trails::{Release, Tracer};
+use crate::advice::trails::{Release, Tracer, is_tied};
 use crate::explain::{Change, DeadEnd, Trail};
 use crate::problem::{Error, Problem};
 use crate::query;
@@ -150,7 +150,7 @@ impl<'p> Trials<'p> {
         for name in catalog.toolchain.installed().iter().map(|instance| &instance.name) {
             // Asking the toolchain first saves loading the releases of all the others.
             let may_be = !catalog.uses_repository() || Toolchain::is_wired_in(name);
-            if may_be && catalog.named(name)?.sources().is_empty() {
+            if may_be && is_tied(self.problem, catalog.named(name)?) {
                 all.push(Relaxation::on(name));
             }
         }

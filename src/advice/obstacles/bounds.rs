@@ -1,6 +1,7 @@
 //! A broken bound as an obstacle: who has it, where, and why the plan cannot keep to it.
 
 use crate::advice::trails::{Release, Tracer};
+use crate::description::Stanza;
 use crate::explain::{BrokenBound, DeadEnd, Need, Obstacle, Shortfall, Trail};
 use crate::lower::catalog::Requirement;
 use crate::plan::{Entry, Plan};
@@ -40,6 +41,7 @@ pub(super) fn obstacle<'p>(
         package,
         version,
         path: paths.names(position),
+        needed_for: Stanza::Build,
         stanza: requirement.stanza,
         components: first.map(|demand| demand.components.clone()).unwrap_or_default(),
         location: first.and_then(|demand| demand.location.clone()),

@@ -1,6 +1,7 @@
 //! Packages, system libraries and extensions that are not there in any version.
 
 use crate::advice::trails::missing_need;
+use crate::description::Stanza;
 use crate::explain::report::Mentions;
 use crate::explain::{Obstacle, Trail};
 use crate::lower::search::{Search, Verdict};
@@ -68,6 +69,7 @@ pub(super) fn in_plan(
                 package: entry.name.clone(),
                 version: entry.version.clone(),
                 path: paths.names(position),
+                needed_for: Stanza::Build,
                 stanza: requirement.stanza,
                 components: mentions.telling_components(requirement.stanza),
                 need,

@@ -9,6 +9,7 @@ mod missing;
 
 use super::fixes;
 use super::trails::Tracer;
+use crate::description::Stanza;
 use crate::explain::{Fix, Obstacle};
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
@@ -48,5 +49,17 @@ fn of_plan(problem: &Problem, fix: &Fix) -> Result<Cleared, Error> {
     for obstacle in obstacles.iter_mut().filter(|obstacle| obstacle.is_outdated()) {
         obstacle.held_by = holder(problem, &plan, obstacle)?;
     }
+    mark_optional(&fixed, &plan, &mut obstacles)?;
     Ok(Cleared { obstacles, plan: Some(plan) })
+}
+
+/// Says of each obstacle whether only the tests or the benchmarks of the targets lead to it.
+fn mark_optional(problem: &Problem, plan: &Plan, obstacles: &mut [Obstacle]) -> Result<(), Error> {
+    let built = Paths::without(problem, plan, &[Stanza::Tests, Stanza::Benchmarks])?;
+    let tested = Paths::without(problem, plan, &[Stanza::Benchmarks])?;
+    for obstacle in obstacles.iter_mut().filter(|it| built.to_package(&it.package).is_none()) {
+        let is_tested = tested.to_package(&obstacle.package).is_some();
+        obstacle.needed_for = if is_tested { Stanza::Tests } else { Stanza::Benchmarks };
+    }
+    Ok(())
 }

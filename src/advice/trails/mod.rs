@@ -7,5 +7,5 @@
 mod release; // what one release needs, under the flags in force
 mod tracer; // from one need to the next
 
-pub(super) use release::{Release, missing_need};
+pub(super) use release::{Release, is_tied, missing_need};
 pub(super) use tracer::Tracer;

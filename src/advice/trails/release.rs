@@ -63,6 +63,10 @@ impl<'p> Release<'p> {
         self.package.version(self.value)
     }
 
+    pub(super) fn has_later(&self, candidates: &Set) -> bool {
+        candidates.view().last().is_some_and(|last| self.package.version(last) > self.version())
+    }
+
     fn stanzas(&self) -> OptionalStanzas {
         self.problem.settled.of(&self.package.name).stanzas(self.scope)
     }
@@ -176,12 +180,13 @@ impl<'p> Release<'p> {
         };
         let fixed =
             requirement.condition.implied().filter(|&(flag, _)| self.fixed_value(flag).is_some());
+        let is_newest =
+            package.newest_release().is_none_or(|it| package.version(it) <= self.version());
         Demand {
             package: package.name.to_string(),
             version: self.version().clone(),
-            is_newest: package
-                .newest_release()
-                .is_none_or(|it| package.version(it) <= self.version()),
+            is_newest,
+            skips_deprecated: is_newest && self.has_later(&package.sources()),
             is_installed,
             stanza: requirement.stanza,
             components: Vec::new(),
@@ -196,6 +201,11 @@ impl<'p> Release<'p> {
                 .filter(|_| provenance == Provenance::Local),
         }
     }
+}
+
+/// Whether no older series of a package can be built, so that a bound on it is one on the compiler.
+pub(in crate::advice) fn is_tied(problem: &Problem, package: &Package) -> bool {
+    package.sources().is_empty() || problem.toolchain().oldest_buildable(&package.name).is_some()
 }
 
 /// The installed version of a package, or else its newest release.

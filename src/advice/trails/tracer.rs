@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::release::{Admitted, Release, missing_need};
+use super::release::{Admitted, Release, is_tied, missing_need};
 use crate::advice::exclusion;
 use crate::explain::report::Mentions;
 use crate::explain::{DeadEnd, Demand, Trail};
@@ -130,7 +130,11 @@ impl<'p> Tracer<'p> {
         let (problem, package) = (self.problem, admitted.package);
         let is_hopeless = !self.has_plan(&admitted)?;
         if is_hopeless && let Some(end) = exclusion::by_platform(problem, package)? {
-            return Ok(end);
+            // The release that the bound admits as it is written speaks for itself, if it says so too.
+            let written =
+                demands.last().map_or(admitted.candidates, |it| package.within(&it.range));
+            let own = written.view().last().map(|it| exclusion::of(problem, package, it));
+            return Ok(own.transpose()?.flatten().filter(DeadEnd::is_platform).unwrap_or(end));
         }
         if let Some(end) = self.narrow(&mut admitted, demands.last()) {
             return Ok(end);
@@ -138,17 +142,29 @@ impl<'p> Tracer<'p> {
         if !is_hopeless && let Some(end) = self.rival(&admitted, demands, rivals)? {
             return Ok(end);
         }
-        let Some(value) = package.newest_of(&admitted.candidates) else {
-            return Ok(DeadEnd::Unknown);
-        };
-        match exclusion::of(problem, package, value)? {
-            Some(end) => Ok(end),
-            None if demands.len() >= MAX_DEMANDS => Ok(DeadEnd::Unknown),
-            None => {
-                let release = Release { problem, package, value, scope: admitted.scope };
-                self.go_on(release, is_hopeless, demands, rivals)
-            }
+        let Some(release) = self.newest(&admitted)? else { return Ok(DeadEnd::Unknown) };
+        if let Some(end) = exclusion::of(problem, package, release.value)? {
+            return Ok(end);
         }
+        let position = demands.len();
+        if position >= MAX_DEMANDS {
+            return Ok(DeadEnd::Unknown);
+        }
+        let end = self.go_on(release, is_hopeless, demands, rivals)?;
+        if let Some(demand) = demands.get_mut(position) {
+            demand.skips_deprecated |= release.has_later(&admitted.candidates);
+        }
+        Ok(end)
+    }
+
+    /// The newest candidate. One that is deprecated and marked as broken would hide the cause.
+    fn newest(&self, admitted: &Admitted<'p>) -> Result<Option<Release<'p>>, Error> {
+        let (problem, &Admitted { package, scope, ref candidates }) = (self.problem, admitted);
+        let value = match candidates.view().last() {
+            Some(last) if exclusion::of(problem, package, last)?.is_none() => Some(last),
+            _ => package.newest_of(candidates),
+        };
+        Ok(value.map(|value| Release { problem, package, value, scope }))
     }
 
     /// Takes out the candidates that the request and the compiler forbid. If none is left, says why.
@@ -161,12 +177,16 @@ impl<'p> Tracer<'p> {
             candidates.intersect(package.within(&Range::exactly(&version)).view());
             return candidates.is_empty().then_some(DeadEnd::Target { package: name, version });
         }
+        if let Some(oldest) = self.problem.toolchain().oldest_buildable(&name) {
+            candidates.intersect(package.at_least(&oldest).view());
+        }
         if candidates.is_empty() {
-            return Some(match newest.map(|candidate| candidate.version.clone()) {
-                Some(version) if package.sources().is_empty() => {
+            let installed = package.installed.view().last().map(|it| package.version(it).clone());
+            return Some(match installed.filter(|_| is_tied(self.problem, package)) {
+                Some(version) => {
                     DeadEnd::Installed { package: name, version, last_ghc: last_ghc() }
                 }
-                newest => DeadEnd::NoRelease(newest),
+                None => DeadEnd::NoRelease(newest.map(|candidate| candidate.version.clone())),
             });
         }
         if matches!(scope, Scope::Setup(_)) && name == "Cabal" {

@@ -122,7 +122,8 @@ fn obstructed(
     }
     let Some(mut main) = main_obstacle(obstacles) else { return Ok(Situation::default()) };
     let (mut kind, last_release) = (kind_of(main, explanation), quiet(main)?);
-    if let Some(last) = last_release.as_ref().filter(|_| kind != SituationKind::OldCompiler)
+    let is_about_age = kind != SituationKind::OldCompiler && !main.trail.is_platform();
+    if let Some(last) = last_release.as_ref().filter(|_| is_about_age)
         && is_abandoned(last, obstacles, working, problem.toolchain().compiler())
     {
         kind = SituationKind::Abandoned;
@@ -152,6 +153,7 @@ fn kind_of(main: &Obstacle, Explanation { obstacles, hints, .. }: &Explanation) 
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
     match &main.trail.end {
         _ if main.trail.is_on_compiler() && is_lower(main) => SituationKind::OldCompiler,
+        _ if main.trail.is_platform() => SituationKind::HeldBack,
         _ if is_revised && obstacles.len() <= FEW_BOUNDS => SituationKind::Revised,
         DeadEnd::Rival { .. } => SituationKind::Disagreement,
         _ if obstacles.iter().all(|it| it.location.is_some()) => SituationKind::OwnBound,
@@ -190,7 +192,7 @@ fn main_obstacle(obstacles: &[Obstacle]) -> Option<&Obstacle> {
             let is_typical = trail.is_on_compiler() == blames_compiler;
             let plainness =
                 (!trail.is_too_old(), path.len(), trail.demands.len(), need.name() != "base");
-            (!trail.is_conclusive(), !is_own_limit, !is_typical, plainness)
+            (!trail.is_conclusive(), !trail.is_platform(), !is_own_limit, !is_typical, plainness)
         },
     )
 }

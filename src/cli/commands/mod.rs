@@ -167,11 +167,9 @@ impl Reply<'_> {
                 other => Err(other),
             })?,
         };
-        for PassedOver { package, chosen, newest, explanation, .. } in all {
-            self.answer.remarks += &prose::long_note(&format!(
-                "this is {package}-{chosen}, as the newest release has no plan: {}. `explain {package}-{newest}` says what would help",
-                explanation.headline
-            ));
+        for passed @ PassedOver { package, newest, .. } in &all {
+            let note = format!("{passed}. `explain {package}-{newest}` says more");
+            self.answer.remarks += &prose::long_note(&note);
         }
         Ok(())
     }

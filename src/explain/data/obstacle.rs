@@ -16,6 +16,8 @@ pub struct Obstacle {
     pub version: Version,
     /// The shortest chain of packages from a target to it, both included.
     pub path: Vec<String>,
+    /// The part of the targets that leads to it: their tests or benchmarks only if nothing else does.
+    pub needed_for: Stanza,
     /// The part of it that has the need.
     pub stanza: Stanza,
     /// Its components that have the need, if its main library and some others do not.
@@ -95,6 +97,11 @@ pub enum Shortfall {
 }
 
 impl Obstacle {
+    /// Whether it is only in the way of tests or benchmarks.
+    pub(crate) fn is_optional(&self) -> bool {
+        self.stanza.is_optional() || self.needed_for.is_optional()
+    }
+
     /// Whether it is a bound of a package that has a later release.
     pub(crate) fn is_outdated(&self) -> bool {
         self.trail.demands.first().is_some_and(|demand| !demand.is_newest)

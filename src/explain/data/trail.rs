@@ -28,6 +28,8 @@ pub struct Demand {
     pub version: Version,
     /// Whether it has no later release, deprecated ones aside.
     pub is_newest: bool,
+    /// Whether a deprecated release above it is passed over, where it is called the newest.
+    pub skips_deprecated: bool,
     /// Whether it is installed. `range` is then the version that it was built against.
     pub is_installed: bool,
     /// The part of it that has the need.
@@ -123,6 +125,12 @@ pub enum DeadEnd {
     Unknown,
 }
 
+impl DeadEnd {
+    pub(crate) fn is_platform(&self) -> bool {
+        matches!(self, Self::Excluded { is_platform: true, .. })
+    }
+}
+
 impl Trail {
     pub(crate) fn has_end(&self) -> bool {
         self.end != DeadEnd::Unknown
@@ -151,7 +159,7 @@ impl Trail {
     }
 
     pub(crate) fn is_platform(&self) -> bool {
-        matches!(self.end, DeadEnd::Excluded { is_platform: true, .. })
+        self.end.is_platform()
     }
 
     /// Whether it is one bound on a package that cannot be built again.

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use super::explanation::{NO_PLAN, UNMET};
 use super::phrases::{list, origin, some_of};
 use crate::description::Stanza;
-use crate::explain::data::{Explanation, SituationKind};
+use crate::explain::data::{Explanation, PassedOver, SituationKind};
 use crate::query::Difference;
 use crate::request::{Constraint, FlagSettings, Origin};
 
@@ -32,9 +33,26 @@ fn answering(answer: String, wish: &Constraint, explanation: Explanation) -> Exp
             }
         }
         None if situation.kind == SituationKind::Other => answer,
-        None => format!("{answer}: {}", explanation.headline),
+        None => format!("{answer}: {}", as_reason(&explanation)),
     };
     Explanation { headline, ..explanation }
+}
+
+/// A headline without the words that there is no plan, to follow a clause that says so.
+fn as_reason(Explanation { headline, .. }: &Explanation) -> &str {
+    let cause = headline.split_once(NO_PLAN).map_or(&**headline, |(_, cause)| cause);
+    cause.trim_end_matches(UNMET)
+}
+
+impl fmt::Display for PassedOver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { package, chosen, newest, explanation } = self;
+        write!(
+            f,
+            "this is {package}-{chosen}, as {package}-{newest} has no plan: {}",
+            as_reason(explanation)
+        )
+    }
 }
 
 /// An explanation as the answer for values of flags that have no plan.
@@ -49,7 +67,7 @@ pub(crate) fn impossible(
     let headline = match explanation.situation.kind {
         SituationKind::Other => format!("{package} cannot have {flags}"),
         _ if is_told => return explanation,
-        _ => format!("{package} cannot have {flags}: {}", explanation.headline),
+        _ => format!("{package} cannot have {flags}: {}", as_reason(&explanation)),
     };
     Explanation { headline, ..explanation }
 }

@@ -9,6 +9,11 @@ use crate::explain::data::{Cause, CauseKind, Detail, Explanation, Obstacle};
 use crate::repository::{EarlyEnd, Timestamp};
 use crate::request::{FlagSettings, Root};
 
+/// The end of a headline about a constraint, where the reason takes more than a clause.
+pub(super) const UNMET: &str = ", which no plan has";
+/// What a headline has between the targets and a cause that it has no better words for.
+pub(super) const NO_PLAN: &str = " no plan: ";
+
 /// That the `targets` fail with these values from `--flags`, by the cause that ends the proof.
 pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]) -> String {
     const DECISIVE: [CauseKind; 10] = {
@@ -32,10 +37,18 @@ pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]
     let (needs, has) = if targets.len() > 1 { ("need", "have") } else { ("needs", "has") };
     let decisive =
         DECISIVE.iter().find_map(|kind| causes.iter().rfind(|cause| cause.kind == *kind));
-    let Some(Cause { package, detail, text, .. }) = decisive.or(causes.last()) else {
+    let Some(Cause { kind, package, detail, text, .. }) =
+        decisive.or_else(|| causes.iter().rfind(|it| it.kind != CauseKind::Target))
+    else {
         return format!("{subject} {has} no plan");
     };
+    let is_target = matches!(targets, [only] if only.name == *package);
+    let is_one_of_several =
+        causes.iter().filter(|it| it.kind == *kind && it.package == *package).count() > 1;
     match detail {
+        Detail::ComponentCycle { .. } if is_target => {
+            format!("{subject} {has} a cycle among its components")
+        }
         Detail::Cycle(_) | Detail::ComponentCycle { .. } => {
             format!("{subject} {has} a cycle of dependencies through {package}")
         }
@@ -49,8 +62,20 @@ pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]
         Detail::NoVersion { .. } => {
             format!("{subject} {needs} a version of {package} that does not exist")
         }
+        Detail::WiredIn { compiler, .. } if is_target => {
+            format!(
+                "{package} comes with {}, and cannot be built again",
+                phrases::compiler(compiler)
+            )
+        }
         Detail::WiredIn { compiler, .. } => {
-            format!("{subject} {needs} another {package} than {} has", phrases::compiler(compiler))
+            format!(
+                "{subject} {needs} a {package} that {} does not have",
+                phrases::compiler(compiler)
+            )
+        }
+        _ if *kind == CauseKind::Component && is_one_of_several => {
+            format!("{subject} {needs} a part of {package} that cannot be had")
         }
         Detail::OnlyInstalled(_) => format!("{subject} {needs} a {package} that is not installed"),
         _ => {
@@ -62,7 +87,7 @@ pub(crate) fn headline(targets: &[&Root], flags: &FlagSettings, causes: &[Cause]
                 .filter(|_| !is_name)
                 .into_iter()
                 .for_each(str::make_ascii_lowercase);
-            format!("{subject} {has} no plan: {clause}")
+            format!("{subject} {has}{NO_PLAN}{clause}")
         }
     }
 }

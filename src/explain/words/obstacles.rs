@@ -147,17 +147,22 @@ fn bounds(
     let mut lines = match (&rows[..], told) {
         ([], _) => Vec::new(),
         ([only], Some(_)) => {
+            let is_taken = plain[0].trail.demands.first().is_some_and(|it| at.takes(it));
             vec![format!(
-                "{} also needs {}{}.",
+                "{}{} also needs {}{}.",
                 only.release,
+                if is_taken { ", which the fix takes," } else { "" },
                 only.bounds,
                 aside(only.notes.first().cloned())
             )]
         }
         (_, Some(_)) => [vec!["Also in the way:".to_owned()], laid_out(&rows)].concat(),
         (_, None) => {
+            let is_partial =
+                by_user.values().take(rows.len()).any(|own| at.relaxed.contains(&&*own[0].package));
             let having = phrases::capitalised(&at.having(&installed(plain.into_iter())));
-            [vec![format!("{having}, but:")], laid_out(&rows)].concat()
+            let but = if is_partial { "but besides what is relaxed already" } else { "but" };
+            [vec![format!("{having}, {but}:")], laid_out(&rows)].concat()
         }
     };
     let is_cut = is_long && (rows.len() < by_user.len() || !held.is_empty()) && rest > 0;
@@ -175,17 +180,24 @@ fn one_by_one<'t>(
 ) -> Vec<String> {
     const DIRECT: &str = " (a dependency)";
     let mut by_need = IndexMap::<_, (&Trail, Vec<String>)>::new();
-    for Obstacle { package, path, trail, .. } in obstacles {
+    for obstacle @ Obstacle { package, path, trail, .. } in obstacles {
         let Some(demand) = trail.demands.first() else { continue };
-        let owner = match trails::via(path) {
+        let owner = match routes(obstacle).into_iter().next() {
             _ if at.takes(demand) => format!("{}, which the fix takes,", trails::release(demand)),
+            _ if told
+                .is_some_and(|it| it.demands.first().is_some_and(|it| it.package == *package)) =>
+            {
+                package.clone()
+            }
             None if path.len() > 1 => format!("{package}{DIRECT}"),
             via => package.clone() + &aside(via),
         };
         by_need.entry(trails::needs(demand)).or_insert((trail, Vec::new())).1.push(owner);
     }
-    // A short trail comes first, as it can be the end of a longer one.
-    by_need.sort_by(|_, one, _, other| one.0.demands.len().cmp(&other.0.demands.len()));
+    // The user's own come first, and then a short trail, as it can be the end of a longer one.
+    by_need.sort_by_cached_key(|_, (trail, _)| {
+        (trail.demands[0].location.is_none(), trail.demands.len())
+    });
     let (mut before, mut last_owners) = (Vec::from_iter(told), Vec::new());
     let sentence = |(needs, (trail, owners)): (String, (&'t Trail, Vec<String>))| {
         let reason = at.in_passing(trail, &before);
@@ -231,6 +243,8 @@ struct Row {
     bounds: String,
     /// The first of these that fits goes last in the row.
     notes: Vec<String>,
+    /// Whether it is in the user's own file, whose name goes below the row if it must.
+    is_own: bool,
 }
 
 /// The rows of as many packages as there is `room` for.
@@ -252,6 +266,7 @@ fn rows<'o>(by_user: impl Iterator<Item = &'o Vec<&'o Obstacle>>, room: usize) -
         let row = |(at, (bounds, members)): (usize, (String, Vec<&Obstacle>))| Row {
             release: if at == 0 { release(own[0]) } else { String::new() },
             notes: if at == 0 || own[0].location.is_some() { places(&members) } else { Vec::new() },
+            is_own: own[0].location.is_some(),
             bounds,
         };
         let rows: Vec<_> = groups.into_iter().enumerate().map(row).collect();
@@ -272,25 +287,36 @@ fn laid_out(rows: &[Row]) -> Vec<String> {
     let noted = |(line, row): (String, &Row)| {
         let line = line.trim_end_matches('|');
         let fits = |note: &&String| line.chars().count() + note.chars().count() <= WIDTH;
-        format!("{line}{}", row.notes.iter().find(fits).map_or("", |note| note))
-            .trim_end()
-            .to_owned()
+        match (row.notes.iter().find(fits), row.notes.first().filter(|_| row.is_own)) {
+            (Some(note), _) => vec![format!("{line}{note}")],
+            (None, place) => {
+                let below = place.map(|place| format!("    in {place}"));
+                [line.trim_end().to_owned()].into_iter().chain(below).collect()
+            }
+        }
     };
-    aligned(rows.iter().map(cells).collect()).into_iter().zip(rows).map(noted).collect()
+    aligned(rows.iter().map(cells).collect()).into_iter().zip(rows).flat_map(noted).collect()
 }
 
 /// Where the user's own file has some bounds, or else the way from a target, in ever shorter forms.
 fn places(own: &[&Obstacle]) -> Vec<String> {
     let locations: Vec<_> = own.iter().filter_map(|obstacle| obstacle.location.clone()).collect();
     if locations.is_empty() {
-        let path = &own[0].path;
-        let nearest = (path.len() > 2).then(|| format!("via {}", path[path.len() - 2]));
-        return trails::via(path).into_iter().chain(nearest).collect();
+        return routes(own[0]);
     }
     let cited = phrases::place(&locations);
     let short = cited.rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
-    let lines = format!("line {}", short.rsplit(':').next().unwrap_or_default());
-    vec![cited, short, lines]
+    vec![cited, short]
+}
+
+/// The way from a target to an obstacle, in ever shorter forms. A direct dependency has none.
+fn routes(Obstacle { path, needed_for, .. }: &Obstacle) -> Vec<String> {
+    let nearest = (path.len() > 2).then(|| format!("via {}", path[path.len() - 2]));
+    let ways = trails::via(path).into_iter().chain(nearest);
+    match trails::part("", *needed_for, &[]).map(|part| format!("for {part}")) {
+        Some(part) => ways.map(|way| format!("{part}, {way}")).chain([part.clone()]).collect(),
+        None => ways.collect(),
+    }
 }
 
 fn need(obstacle: &Obstacle) -> String {

@@ -8,7 +8,7 @@ use super::Surroundings;
 use super::fixes;
 use super::phrases::{self, list, on_or_off, some_of};
 use crate::explain::data::{
-    Advice, BrokenBound, Change, Explanation, Fix, Hint, SituationKind, Suggestion,
+    Advice, BrokenBound, Change, Explanation, Fix, Hint, Need, SituationKind, Suggestion,
 };
 use crate::toolchain::Toolchain;
 use crate::version::Intervals;
@@ -55,8 +55,14 @@ pub(super) fn all(
 fn about_hint(hint: &Hint, at: &Surroundings<'_>) -> Result<String, String> {
     match hint {
         Hint::OtherCompiler(compiler) => {
-            let which = if compiler < at.toolchain.compiler() { "last" } else { "nearest" };
-            Ok(format!("use {}, the {which} compiler with a plan.", phrases::compiler(compiler)))
+            let own = at.toolchain.compiler();
+            // The last release of a later series is named, where an earlier one may do as well.
+            let which = match compiler.version().series() > own.version().series() {
+                true => "of the nearest series",
+                false if compiler < own => "the last compiler",
+                false => "the last of this series",
+            };
+            Ok(format!("use {}, {which} with a plan.", phrases::compiler(compiler)))
         }
         Hint::LaterCompiler(compiler) => {
             Ok(format!("use {} or later.", phrases::compiler(compiler)))
@@ -83,6 +89,9 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
         Advice::NoCompiler => {
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
             format!("No GHC from {oldest} on has a plan.")
+        }
+        _ if explanation.obstacles.iter().any(|it| matches!(it.need, Need::SystemLibrary { .. })) => {
+            "No relaxation of bounds helps: install what pkg-config lacks, with its development files.".to_owned()
         }
         _ => "No relaxation of bounds will make it build.".to_owned(),
     }

@@ -10,6 +10,8 @@ use crate::version::Version;
 pub(crate) struct Surroundings<'s> {
     pub(crate) toolchain: &'s Toolchain,
     pub(crate) has_index: bool,
+    /// The packages of which the request relaxes an upper bound by name.
+    pub(crate) relaxed: Vec<&'s str>,
     pub(crate) roots: Vec<&'s Root>,
     /// The local packages whose `.cabal` file hpack has made.
     pub(crate) generated: Vec<&'s str>,

@@ -12,6 +12,11 @@ pub(super) fn release(demand: &Demand) -> String {
     format!("{}-{}", demand.package, demand.version)
 }
 
+/// What is said of a release that no other is followed in place of.
+pub(super) fn newest(demand: &Demand, noun: &str) -> String {
+    format!("newest{noun}{}", if demand.skips_deprecated { " that is not deprecated" } else { "" })
+}
+
 /// `base <4.19`.
 pub(super) fn bound(Demand { dependency, bound, .. }: &Demand) -> String {
     if bound.is_any() { dependency.clone() } else { format!("{dependency} {}", quoted(bound)) }
@@ -78,6 +83,20 @@ fn is_pin(range: &VersionRange) -> bool {
     matches!(range, Range::Compare(Operator::Equal, _))
 }
 
+/// The clause from the first of some `demands` to the last, unless they lead to no known `end`.
+fn onwards(demands: &[Demand], end: &DeadEnd) -> Option<String> {
+    let ([first, hops @ ..], true) = (demands, *end != DeadEnd::Unknown) else { return None };
+    let Some(next) = hops.first() else { return Some(String::new()) };
+    let subject = match is_pin(&first.bound) {
+        true => "which".to_owned(),
+        false => format!("where the {}, {},", newest(next, ""), next.version),
+    };
+    Some(match hops {
+        [_, .., last] => format!(", {subject} leads to {}, which {}", release(last), needs(last)),
+        _ => format!(", {subject} {}", needs(next)),
+    })
+}
+
 impl Surroundings<'_> {
     /// Sentences for the rest of a trail, whose `first` bound has just been told.
     pub(super) fn hops(&self, first: &Demand, trail: &Trail) -> Vec<String> {
@@ -91,39 +110,31 @@ impl Surroundings<'_> {
         hops: &[Demand],
         end: &DeadEnd,
     ) -> Vec<String> {
-        let newest = |hop: &Demand, range: &VersionRange, those: &str| match hop.is_newest {
+        let subject = |hop: &Demand, range: &VersionRange, those: &str| match hop.is_newest {
             _ if is_pin(range) => release(hop),
-            true => format!("{}, its newest release,", release(hop)),
-            false => format!("The newest{those}, {},", release(hop)),
+            true => format!("{}, its {},", release(hop), newest(hop, " release")),
+            false => format!("The {}, {},", newest(hop, those), release(hop)),
         };
-        let ending = self.ending(end);
-        let mut sentences = match hops {
-            [] => Vec::new(),
-            [only] => vec![format!("{} {}{ending}.", newest(only, range, ""), needs(only))],
-            [first, last] => vec![
-                format!("{} {}.", newest(first, range, ""), needs(first)),
-                format!(
-                    "{} {}{ending}.",
-                    newest(last, &hops[hops.len() - 2].bound, " of those"),
-                    needs(last)
+        let mut sentences = Vec::new();
+        if let [first, between @ .., _] = hops {
+            let further = match between {
+                [] => String::new(),
+                _ => format!(
+                    ", which leads to {}",
+                    list(&Vec::from_iter(between.iter().map(bound)), "and then")
                 ),
-            ],
-            [first, between @ .., last] => {
-                let bounds = list(&Vec::from_iter(between.iter().map(bound)), "and then");
-                vec![
-                    format!(
-                        "{} {}, which leads to {bounds}.",
-                        newest(first, range, ""),
-                        needs(first)
-                    ),
-                    format!(
-                        "{} {}{ending}.",
-                        newest(last, &hops[hops.len() - 2].bound, " of those"),
-                        needs(last)
-                    ),
-                ]
-            }
-        };
+            };
+            sentences.push(format!("{} {}{further}.", subject(first, range, ""), needs(first)));
+        }
+        if let [before @ .., last] = hops {
+            let (range, those) = before.last().map_or((range, ""), |it| (&it.bound, " of those"));
+            sentences.push(format!(
+                "{} {}{}.",
+                subject(last, range, those),
+                needs(last),
+                self.ending(end)
+            ));
+        }
         sentences.extend(self.about_rival(end));
         sentences
     }
@@ -146,18 +157,12 @@ impl Surroundings<'_> {
             DeadEnd::Rival { .. } | DeadEnd::Excluded { .. } | DeadEnd::SetupCabal { .. }
         ) && before.iter().any(|told| self.ending(&told.end) == self.ending(end));
         let ending = if is_plain || is_told { String::new() } else { self.ending(end) };
-        match hops {
-            _ if *end == DeadEnd::Unknown => String::new(),
-            [] => ending,
-            [only] if is_pin(&demands[0].bound) => format!(", which {}{ending}", needs(only)),
-            [.., last] if is_pin(&demands[0].bound) => {
-                format!(", which leads to {}{ending}", bound(last))
-            }
-            [only] => format!(", where the newest, {}, {}{ending}", only.version, needs(only)),
-            [first, .., last] => {
-                format!(", where the newest, {}, leads to {}{ending}", first.version, bound(last))
-            }
-        }
+        onwards(demands, end).map(|onwards| onwards + &ending).unwrap_or_default()
+    }
+
+    /// The same where nothing else has been said.
+    pub(super) fn in_full(&self, Trail { demands, end }: &Trail) -> String {
+        onwards(demands, end).map(|onwards| onwards + &self.ending(end)).unwrap_or_default()
     }
 
     /// The clause that follows the last demand of a trail.
@@ -173,7 +178,7 @@ impl Surroundings<'_> {
                 format!(", and {} needs Cabal >={oldest}", self.compiler())
             }
             DeadEnd::NoRelease(Some(newest)) => {
-                format!(", and there is no such release: the newest is {newest}")
+                format!(", and there is no such release (the newest is {newest})")
             }
             DeadEnd::NoRelease(None) => format!(", which is {}", self.nowhere()),
             DeadEnd::Excluded { .. } => format!(", and {}", exclusion(end)),
@@ -211,14 +216,14 @@ impl Surroundings<'_> {
             ([newest], end @ DeadEnd::Installed { .. }) => {
                 format!(
                     "{lead} fail too: {} {}{}.",
-                    newest.version,
+                    release(newest),
                     needs(newest),
                     self.ending(end)
                 )
             }
             ([newest, .., last], end @ DeadEnd::Installed { .. }) => format!(
                 "{lead} fail too: {} leads to {}, which {}{}.",
-                newest.version,
+                release(newest),
                 release(last),
                 needs(last),
                 self.ending(end)

@@ -29,7 +29,7 @@ serialize_as!(Obstacle, |obstacle, out| object!(out, {
     "package": obstacle.package, "version": Shown(&obstacle.version), "path": obstacle.path,
     "stanza": obstacle.stanza, "components": obstacle.components, "need": obstacle.need,
     "location": obstacle.location, "trail": obstacle.trail, "held-by": obstacle.held_by,
-    "in-newest": obstacle.is_in_newest,
+    "in-newest": obstacle.is_in_newest, "needed-for": obstacle.needed_for,
 }));
 
 serialize_as!(Need, |need, out| match need {

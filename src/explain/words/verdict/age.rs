@@ -2,7 +2,7 @@
 
 use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, Hint, LastRelease, Trail};
-use crate::explain::words::trails::{bound, needs, release};
+use crate::explain::words::trails::{bound, needs, newest, release};
 use crate::repository::Timestamp;
 
 pub(super) fn last_released(LastRelease { time, may_be_earlier, .. }: &LastRelease) -> String {
@@ -20,8 +20,10 @@ impl<'w> Wording<'w> {
         };
         let (mut sentences, mut rest) = (Vec::new(), self.others(trail));
         let is_own = first.package == *package;
-        let subject =
-            release(first) + if first.is_newest && !is_own { ", its newest release," } else { "" };
+        let subject = match first.is_newest && !is_own {
+            true => format!("{}, its {},", release(first), newest(first, " release")),
+            false => release(first),
+        };
         match &trail.demands[1..] {
             [] if trail.is_on_compiler() => {
                 sentences.push(format!("{subject} {}.", self.limits(first, trail, &mut rest)))

@@ -3,6 +3,7 @@
 
 use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, FlagRole, Trail};
+use crate::explain::words::explanation::UNMET;
 use crate::explain::words::phrases::{self, cite};
 use crate::explain::words::trails::{self, bound, needs, release};
 use crate::request::{Constraint, FlagSettings};
@@ -29,14 +30,21 @@ impl<'w> Wording<'w> {
         (rival, path): (&Demand, &[String]),
     ) -> Story<'w> {
         let side = |demand: &Demand, path: &[String]| {
-            format!("{}{} {}.", release(demand), trails::aside(trails::via(path)), needs(demand))
+            let direct = (path.len() == 2).then(|| format!("a dependency of {}", path[0]));
+            format!(
+                "{}{} {}.",
+                release(demand),
+                trails::aside(trails::via(path).or(direct)),
+                needs(demand)
+            )
         };
         let mut sentences = vec![side(first, &self.situation.path)];
         sentences.extend(self.at.hops(first, &Trail { end: DeadEnd::Unknown, ..trail.clone() }));
         sentences.extend([side(rival, path)].into_iter().chain(self.at.about_rival(&trail.end)));
         let headline = format!(
-            "{} and {} disagree about {}",
+            "{} and {}{} disagree about {}",
             release(first),
+            if rival.is_installed { "the installed " } else { "" },
             release(rival),
             rival.dependency
         );
@@ -60,7 +68,7 @@ impl<'w> Wording<'w> {
     pub(super) fn constrained(&self, constraint: &Constraint, trail: &Trail) -> Story<'w> {
         let reason = match trail.demands[..] {
             [] => self.at.ending(&trail.end),
-            _ => ", which no plan has".to_owned(),
+            _ => UNMET.to_owned(),
         };
         let sentences = self.at.hops_within(&Range::Any, &trail.demands, &trail.end);
         Story {
@@ -76,6 +84,10 @@ impl<'w> Wording<'w> {
             (None, end) => self.at.ending(end),
             (_, DeadEnd::Rival { demand, .. }) => {
                 format!(", which does not go with {}", release(demand))
+            }
+            _ if trail.is_platform() => {
+                let system = phrases::system(self.at.toolchain.platform());
+                format!(", and no such release can be built on {system}")
             }
             _ if trail.is_too_old() => {
                 format!(", and no such release supports {}", self.at.compiler())

@@ -58,7 +58,7 @@ impl<'w> Wording<'w> {
             [only] if at.roots.len() == 1 => {
                 format!("{} and {count} that it needs", at.root(&only.name))
             }
-            [only] => format!("{} and {count} that the project needs", at.root(&only.name)),
+            [only] => format!("your {} and {count} that the project needs", only.name),
             _ if others == 0 => format!("{} of your packages", own.len()),
             _ => format!("{} of your packages and {count} that they need", own.len()),
         }

@@ -98,7 +98,9 @@ impl<'w> Wording<'w> {
             )
         }));
         lines.extend_from_slice(&story.sentences);
-        lines.extend(flag.as_ref().and_then(|flag| about_flag(flag, trail.as_ref())));
+        lines.extend(
+            flag.as_ref().and_then(|flag| about_flag(flag, &story.sentences, trail.as_ref())),
+        );
         let untold = Trail::default();
         lines.extend(match &story.rest {
             Rest::Cause(all) => obstacles::told(all, None, length, self.at),
@@ -138,8 +140,7 @@ impl<'w> Wording<'w> {
     /// Why what a reader would try next fails too.
     fn alternative(&self) -> Option<String> {
         let Alternative { package, version, trail } = self.situation.alternative.as_ref()?;
-        let why =
-            trail.demands.first().map(|it| trails::needs(it) + &self.at.in_passing(trail, &[]));
+        let why = trail.demands.first().map(|it| trails::needs(it) + &self.at.in_full(trail));
         if self.situation.kind == SituationKind::Platform {
             return Some(format!("On Linux it has no plan either: it {}.", why?));
         }
@@ -200,7 +201,10 @@ impl<'w> Wording<'w> {
             let others =
                 if holder.is_hopeless { ", and no other admitted one has a plan" } else { "" };
             match first.is_newest {
-                true => format!("{package}-{version} is its newest release{others}."),
+                true => format!(
+                    "{package}-{version} is its {}{others}.",
+                    trails::newest(first, " release")
+                ),
                 false => format!(
                     "{} {}, which keeps out its later releases{others}.",
                     trails::release(holder),
@@ -214,21 +218,31 @@ impl<'w> Wording<'w> {
     /// The way from a target to the cause, unless there is nothing between them.
     fn route(&self) -> Option<String> {
         let path = &self.situation.path;
-        (path.len() > 2).then(|| format!("It comes in through {}.", path.join(" → ")))
+        let main = self.explanation.obstacles.iter().find(|obstacle| obstacle.path == *path);
+        let part = main.and_then(|obstacle| trails::part("", obstacle.needed_for, &[]));
+        match (part, path.len() > 2) {
+            (Some(part), true) => {
+                Some(format!("Only the {part} need it, through {}.", path.join(" → ")))
+            }
+            (Some(part), false) => Some(format!("Only the {part} need it.")),
+            (None, is_indirect) => {
+                is_indirect.then(|| format!("It comes in through {}.", path.join(" → ")))
+            }
+        }
     }
 }
 
 /// What its author says about a flag, and what a feature needs.
-fn about_flag(flag: &FlagRole, told: Option<&Trail>) -> Option<String> {
+fn about_flag(flag: &FlagRole, told: &[String], trail: Option<&Trail>) -> Option<String> {
     let FlagRole { package, version, name, value, description, dependency, .. } = flag;
     let description = description.as_deref().map(|text| shortened(text, MAX_DESCRIPTION));
-    let mut demands = told.iter().flat_map(|trail| &trail.demands);
-    let is_told =
-        demands.any(|demand| demand.package == *package && demand.flags.get(name).is_some());
+    let (setting, mut demands) =
+        (FlagSettings::word(name, *value), trail.iter().flat_map(|it| &it.demands));
+    let is_told = demands.any(|it| it.package == *package && it.flags.get(name).is_some())
+        || told.iter().any(|sentence| sentence.contains(&setting) && sentence.contains(package));
     match dependency.as_ref().filter(|_| !is_told) {
         Some(dependency) => {
             let description = description.map(|text| format!(" (\"{text}\")")).unwrap_or_default();
-            let setting = FlagSettings::word(name, *value);
             Some(format!("{package}-{version} needs {dependency} under {setting}{description}."))
         }
         None => description

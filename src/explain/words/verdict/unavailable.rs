@@ -24,7 +24,7 @@ impl<'w> Wording<'w> {
         let (bounds, missing): (Vec<_>, Vec<_>) =
             obstacles.iter().partition(|it| matches!(it.need, Need::Bound { .. }));
         let headline = match &self.situation.constraint {
-            Some(constraint) => bounds::asking(constraint) + ", which no plan has",
+            Some(constraint) => bounds::asking(constraint) + explanation::UNMET,
             None if missing.is_empty() => headline.clone(),
             None => return self.missing(&missing, bounds),
         };
@@ -75,7 +75,7 @@ impl<'w> Wording<'w> {
         sentences.extend(trail.demands.last().filter(|last| !last.range.contains(version)).map(
             |last| {
                 format!(
-                    "{} only admits {}, which is from before {package} said so.",
+                    "{} only admits {}, and no older release is likely to do better.",
                     release(last),
                     bound(last)
                 )
