@@ -52,3 +52,18 @@ pub fn table(rows: &[Vec<String>], widest: usize) -> Vec<String> {
     };
     rows.iter().map(line).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prose_is_cut_at_a_sentence_or_else_at_a_word() {
+        assert_eq!(shortened("Use the new base.", 30), "Use the new base");
+        assert_eq!(
+            shortened("Use the new base. It is smaller than before.", 30),
+            "Use the new base"
+        );
+        assert_eq!(shortened("Größere Fenster, schönere Knöpfe", 20), "Größere Fenster…");
+    }
+}

@@ -2,6 +2,7 @@
 //!
 //! After a line on what it shows come sections: `### file PATH`, `### release NAME-VERSION` (a
 //! description without its first three lines) and `### run ARGUMENTS`, followed by the result.
+//! `### upload YEAR NAME-VERSION` is a release or a revision in an index that has dates.
 //! To add one, write it without results and run `INSTA_UPDATE=always cargo test --test scenarios`.
 #![cfg(feature = "cli")]
 
@@ -55,18 +56,35 @@ impl Scenario {
         played
     }
 
-    fn store(&self, kind: &str, name: &str, body: &str) -> String {
-        match (kind, name.rsplit_once('-')) {
-            ("release", Some((name, version))) => {
-                let path = self.folder.path().join(format!("repo/{name}/{version}/{name}.cabal"));
-                write(
-                    &path,
-                    &format!("cabal-version: 3.0\nname: {name}\nversion: {version}\n{body}"),
-                );
+    fn store(&self, kind: &str, argument: &str, body: &str) -> String {
+        let release = |id: &str| {
+            let (name, version) = id.rsplit_once('-').unwrap();
+            let text = format!("cabal-version: 3.0\nname: {name}\nversion: {version}\n{body}");
+            (format!("{name}/{version}/{name}.cabal"), text)
+        };
+        match (kind, argument.split_once(' ')) {
+            ("upload", Some((year, id))) => self.upload(year.parse().unwrap(), release(id)),
+            ("release", _) => {
+                let (path, text) = release(argument);
+                write(&self.folder.path().join("repo").join(path), &text);
             }
-            _ => write(&self.folder.path().join(name), body),
+            _ => write(&self.folder.path().join(argument), body),
         }
         body.to_owned()
+    }
+
+    /// Appends an entry to the index, in the summer of `year`.
+    fn upload(&self, year: u64, (path, text): (String, String)) {
+        const YEAR: u64 = 31_556_952;
+        const END_MARK: usize = 1024;
+        let index = self.folder.path().join("index.tar");
+        let mut entries = std::fs::read(&index).unwrap_or_default();
+        entries.truncate(entries.len().saturating_sub(END_MARK));
+        let (mut archive, mut header) = (tar::Builder::new(entries), tar::Header::new_ustar());
+        header.set_size(text.len() as u64);
+        header.set_mtime((year - 1970) * YEAR + YEAR / 2);
+        archive.append_data(&mut header, path, text.as_bytes()).unwrap();
+        std::fs::write(index, archive.into_inner().unwrap()).unwrap();
     }
 
     fn command(&self, words: &[String]) -> (i32, String, String) {
@@ -75,9 +93,9 @@ impl Scenario {
         if !words.iter().any(|word| word.starts_with("--snapshot")) {
             command.args(TOOLCHAIN);
         }
-        if self.folder.path().join("repo").is_dir() {
-            command.arg("--index=repo");
-        }
+        let indexes =
+            ["repo", "index.tar"].into_iter().filter(|it| self.folder.path().join(it).exists());
+        command.args(indexes.map(|index| format!("--index={index}")));
         outcome(command.args(&words[1..]))
     }
 

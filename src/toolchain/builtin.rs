@@ -163,6 +163,33 @@ mod tests {
     use super::*;
     use crate::toolchain::Toolchain;
 
+    #[test]
+    fn an_old_bound_tells_the_last_series_that_it_admits() {
+        let last = |package, range: &str| {
+            last_series_with(package, &range.parse().unwrap()).map(|it| it.to_string())
+        };
+        for (package, range, series) in [
+            ("base", "<4", "6.12"),
+            ("base", "<4.9", "7.10"),
+            ("base", "<=4.17.0.0", "9.4"),
+            ("ghc-prim", "<0.6", "8.8"),
+            ("ghc", "<9.5", "9.4"),
+        ] {
+            assert_eq!(last(package, range).as_deref(), Some(series), "{package} {range}");
+        }
+        assert_eq!(last("base", "<1"), None);
+    }
+
+    #[test]
+    fn series_are_counted_across_a_change_of_the_first_number() {
+        let apart =
+            |one: &str, other: &str| series_apart(&one.parse().unwrap(), &other.parse().unwrap());
+        assert_eq!(
+            [apart("9.6.4", "9.6.7"), apart("8.10.7", "9.2.8"), apart("9.0.2", "7.10")],
+            [0, 2, 7]
+        );
+    }
+
     fn platforms() -> [Platform; 5] {
         ["linux", "osx", "windows", "ghcjs", "wasi"].map(platform)
     }
