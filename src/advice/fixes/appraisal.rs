@@ -36,6 +36,7 @@ pub(super) struct Breach {
     /// `--allow-newer` does not reach the bound on a build tool.
     pub(super) is_on_tool: bool,
     pub(super) is_of_root: bool,
+    pub(super) admits_installed: bool,
     /// The newest version that it admits. Bounds that have the same can be kept or not alike.
     pub(super) newest_admitted: Option<Version>,
 }
@@ -46,6 +47,9 @@ pub(super) struct Repair {
     pub(super) change: Change,
     /// Whether the solver would flip the flag by itself if the bound were kept.
     pub(super) is_automatic: bool,
+    /// Whether it is right whichever bounds are kept: the user has to make it, or the dependency
+    /// has only one version.
+    pub(super) is_lasting: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -76,7 +80,7 @@ impl Appraisal {
         let is_hopeless = evades_question(original, solution);
         let mut appraisal = Self { is_hopeless, ..Self::default() };
         for broken in solution.broken_bounds().filter(|it| !is_allowed(original, it)) {
-            appraisal.add_repair(&search, &broken);
+            appraisal.add_repair(original, &search, &broken);
             appraisal.add_breach(Breach::of(original, &broken));
         }
         appraisal.breaches.sort_by(|a, b| a.names().cmp(&b.names()));
@@ -95,7 +99,12 @@ impl Appraisal {
     }
 
     /// A bound that selects a branch is what its flag means, so the flag has to give instead.
-    fn add_repair<'c>(&mut self, search: &Search<'c>, broken: &OutOfRange<'_, 'c>) {
+    fn add_repair<'c>(
+        &mut self,
+        original: &Problem,
+        search: &Search<'c>,
+        broken: &OutOfRange<'_, 'c>,
+    ) {
         let (encoding, user) = (&search.encoding, broken.user);
         let Some(switch) = broken.switch(encoding) else { return };
         let (node, flag) = (user.nodes[0], user.package.atoms.flag_name(switch.flag));
@@ -107,9 +116,10 @@ impl Appraisal {
             return;
         }
         let is_automatic = !is_set && !is_manual;
+        let is_lasting = !is_automatic || is_tied(original, broken.used.package);
         match proposals::setting_flag(encoding, node, switch.flag, !switch.value) {
             Some(change) if self.repairs.iter().any(|known| known.change.overlaps(&change)) => {}
-            Some(change) => self.repairs.push(Repair { change, is_automatic }),
+            Some(change) => self.repairs.push(Repair { change, is_automatic, is_lasting }),
             None => self.is_hopeless = true,
         }
     }
@@ -188,7 +198,8 @@ impl Breach {
             chosen: used.candidate().version.clone(),
         };
         let is_upper = !bound.is_lower();
-        let newest_admitted = dependency.admitted(used.package).view().last();
+        let admitted = dependency.admitted(used.package);
+        let newest_admitted = admitted.view().last();
         let root = problem.settled.roots.get(&bound.package);
         Self {
             end: if is_upper { Bound::Upper } else { Bound::Lower },
@@ -196,6 +207,7 @@ impl Breach {
             is_on_wired_in: is_tied(problem, used.package),
             is_on_tool: dependency.is_tool(),
             is_of_root: root.is_some_and(|root| root.version.is_some()),
+            admits_installed: !admitted.view().is_disjoint(used.package.installed.view()),
             newest_admitted: newest_admitted.map(|value| used.package.version(value).clone()),
             bound,
         }

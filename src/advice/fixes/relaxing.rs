@@ -37,7 +37,7 @@ pub(super) fn remedies(trials: &mut Trials<'_>) -> Result<Vec<Remedy>, Error> {
         remedies.extend(remedy(trials, plan)?);
     }
     remedies.sort_by_key(|Remedy { appraisal, .. }| {
-        (appraisal.revived, appraisal.forced, !appraisal.is_gentle())
+        (appraisal.revived, appraisal.forced, appraisal.ancient, !appraisal.is_gentle())
     });
     Ok(remedies)
 }
@@ -92,10 +92,14 @@ fn keeping(
     // would have fitted. Without it, it goes back as far as it must, which can be too far.
     for blanket in [Blanket::WiredIn, Blanket::None] {
         let Some(thinner) = trials.plan(blanket, &changes, &owners)? else { break };
+        let is_new = |breach: &Breach| plan.breaches.iter().all(|it| it.names() != breach.names());
+        // Going far back is only worth it to use what is installed, and never to break other bounds.
+        let may_go_back = (blanket == Blanket::WiredIn || kept[0].admits_installed)
+            && !thinner.breaches.iter().any(is_new);
         let is_better = thinner.cost() < plan.cost()
             && thinner.forced <= plan.forced
             && thinner.revived <= plan.revived
-            && (blanket == Blanket::WiredIn || thinner.ancient <= plan.ancient);
+            && (may_go_back || thinner.ancient <= plan.ancient);
         if is_better {
             return Ok(Some(thinner));
         }

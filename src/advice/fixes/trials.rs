@@ -31,7 +31,7 @@ pub(super) enum Blanket {
     },
 }
 
-/// What one trial has shown to be wrong stays put right in the later ones.
+/// What one trial has shown to be wrong for good stays put right in the later ones.
 pub(super) struct Trials<'p> {
     pub(super) problem: &'p Problem,
     repairs: Vec<Repair>,
@@ -100,6 +100,7 @@ impl<'p> Trials<'p> {
         changes: &[Change],
         wishes: &[Constraint],
     ) -> Result<Option<Appraisal>, Error> {
+        self.repairs.retain(|repair| repair.is_lasting);
         let (repaired, mut unrepaired) = (self.repairs.len(), None);
         for _ in 0..MAX_ROUNDS {
             let trial = query::wishing(&self.lifted(blanket, changes)?, wishes.iter().cloned());

@@ -95,7 +95,7 @@ impl<'p> Release<'p> {
         self.package.switch(catalog, (self.value, self.stanzas()), requirement, wanted)
     }
 
-    /// What it needs under the flags in force, those needs first that no flag can avoid.
+    /// What it needs under the flags in force.
     ///
     /// An automatic flag has its default, unless that is the old side of a switch.
     pub(in crate::advice) fn needs(&self) -> Result<Vec<&'p Requirement>, Error> {
@@ -111,11 +111,12 @@ impl<'p> Release<'p> {
         }
         let value = atoms.evaluate(|flag| flags.get(flag));
         let holds = |it: &&Requirement| it.condition.holding(&value).next().is_some();
-        let mut needs: Vec<_> = self.requirements()?.filter(holds).collect();
-        needs.sort_by_key(|it| {
-            it.condition.implied().any(|(flag, _)| self.fixed_value(flag).is_none())
-        });
-        Ok(needs)
+        Ok(self.requirements()?.filter(holds).collect())
+    }
+
+    /// Whether the solver can get rid of a need by flipping a flag.
+    pub(super) fn can_avoid(&self, need: &Requirement) -> bool {
+        need.condition.implied().any(|(flag, _)| self.fixed_value(flag).is_none())
     }
 
     /// Whether there is a later release, and that has much the same bound on the compiler. Nothing

@@ -39,6 +39,8 @@ struct Lead<'p> {
     requirement: &'p Requirement,
     dependency: &'p Dependency,
     admitted: Admitted<'p>,
+    /// Whether an automatic flag can get rid of it, so that it is seldom the cause.
+    is_avoidable: bool,
 }
 
 impl<'p> Tracer<'p> {
@@ -235,7 +237,7 @@ impl<'p> Tracer<'p> {
         };
         let mut ranked: Vec<_> = leads.into_iter().map(|lead| (rank(&lead), lead)).collect();
         ranked.retain(|(rank, _)| *rank < MET || must_fail);
-        ranked.sort_by_key(|(rank, _)| *rank);
+        ranked.sort_by_key(|(rank, lead)| (lead.is_avoidable, *rank));
         for at in 0..ranked.len() {
             if !self.has_plan(&ranked[at].1.admitted)? {
                 return Ok(Some(ranked.swap_remove(at).1));
@@ -265,7 +267,7 @@ impl<'p> Tracer<'p> {
         let Some(plan) = self.plan.filter(|_| rivals > 0) else { return Ok(None) };
         let uses_it = |entry: &&Entry| {
             entry.depends.iter().any(|&at| *plan.entries[at].name == *admitted.package.name)
-                && demands.iter().all(|demand| demand.package != entry.name)
+                && demands.last().is_none_or(|demand| demand.package != entry.name)
         };
         // Users come after what they use, and the nearer to a target the better.
         for (position, entry) in plan.entries.iter().enumerate().rev().filter(|it| uses_it(&it.1)) {
@@ -361,7 +363,13 @@ impl<'p> Tracer<'p> {
 impl<'p> Lead<'p> {
     fn of(release: Release<'p>, requirement: &'p Requirement) -> Option<Self> {
         let dependency = requirement.as_dependency()?;
-        Some(Self { requirement, dependency, admitted: release.admitted(requirement, dependency) })
+        let admitted = release.admitted(requirement, dependency);
+        Some(Self {
+            requirement,
+            dependency,
+            admitted,
+            is_avoidable: release.can_avoid(requirement),
+        })
     }
 }
 

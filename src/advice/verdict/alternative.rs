@@ -3,41 +3,79 @@
 use crate::advice::hints::on_linux;
 use crate::advice::trails::{Release, Tracer};
 use crate::description::Compiler;
-use crate::explain::{Alternative, Obstacle};
-use crate::plan::Plan;
+use crate::explain::{Alternative, Obstacle, Trail};
+use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem, Variation};
 use crate::query;
+use crate::request::FlagSettings;
+use crate::version::Version;
 
-/// The older release by which the `working` compiler gets past an obstacle that it has too.
-///
-/// Without it, `base <4.15` beside the advice to use GHC 9.6 reads as a contradiction.
-pub(super) fn older_release(
+/// How the compiler that has a plan gets there, where a reader would not expect it.
+#[derive(Default)]
+pub(super) struct Detour {
+    pub(super) older_release: Option<Alternative>,
+    pub(super) flags: Vec<(String, FlagSettings)>,
+}
+
+/// Compares the plan of the `working` compiler with `plan`, which has the `obstacles` set aside.
+pub(super) fn detour(
     problem: &Problem,
     plan: &Plan,
     obstacles: &[Obstacle],
     working: &Compiler,
+) -> Result<Detour, Error> {
+    let Ok(resolver) = problem.resolver.with_builtin(working) else { return Ok(Detour::default()) };
+    let there = query::under(problem, &Variation::on(&resolver))?;
+    let Some(other) = there.map(|there| there.plan()).transpose()?.flatten() else {
+        return Ok(Detour::default());
+    };
+    let older_release = older_release(problem, [plan, &other], obstacles, working)?;
+    Ok(Detour { older_release, flags: flipped(plan, &other) })
+}
+
+/// The release by which the `working` compiler gets past an obstacle that it has too.
+///
+/// Without it, `base <4.15` beside the advice to use GHC 9.6 reads as a contradiction.
+fn older_release(
+    problem: &Problem,
+    [plan, other]: [&Plan; 2],
+    obstacles: &[Obstacle],
+    working: &Compiler,
 ) -> Result<Option<Alternative>, Error> {
     let series = working.version().series();
-    let fails_there = |it: &&Obstacle| it.trail.last_ghc().is_some_and(|last| *last < series);
-    let mut unexplained = obstacles.iter().filter(fails_there).peekable();
-    let Some(resolver) =
-        unexplained.peek().and_then(|_| problem.resolver.with_builtin(working).ok())
-    else {
-        return Ok(None);
+    let below = |name: &str, version: &Version| {
+        query::main_entry(other, name).filter(|it| it.unit.is_none() && it.version < *version)
     };
-    let Some(there) = query::under(problem, &Variation::on(&resolver))? else { return Ok(None) };
-    let Some(other) = there.plan()? else { return Ok(None) };
-    let mut older = unexplained.flat_map(|obstacle| &obstacle.path).filter_map(|name| {
-        let [ours, theirs] = [plan, &other].map(|plan| query::main_entry(plan, name));
-        theirs.filter(|theirs| {
-            theirs.unit.is_none() && ours.is_some_and(|it| theirs.version < it.version)
-        })
-    });
-    match older.next().map(|entry| Release::of_entry(problem, &other, entry)).transpose()?.flatten()
-    {
-        Some(release) => traced(release).map(Some),
-        None => Ok(None),
+    for Obstacle { path, trail, .. } in obstacles {
+        if trail.last_ghc().is_none_or(|last| *last >= series) {
+            continue;
+        }
+        if let Some(entry) =
+            path.iter().find_map(|it| below(it, &query::main_entry(plan, it)?.version))
+        {
+            return Release::of_entry(problem, other, entry)?.map(traced).transpose();
+        }
+        // That the older releases within the bound fail here is said already.
+        if let Some(Entry { name, version, .. }) =
+            trail.demands.iter().find_map(|it| below(&it.package, &it.version))
+        {
+            let (package, version) = (name.clone(), version.clone());
+            return Ok(Some(Alternative { package, version, trail: Trail::default() }));
+        }
     }
+    Ok(None)
+}
+
+/// The flags of the targets that `other` takes off their default, and `plan` does not.
+fn flipped(plan: &Plan, other: &Plan) -> Vec<(String, FlagSettings)> {
+    let of_target = |entry: &Entry| {
+        let ours = &plan.top_level(&entry.name)?.flags;
+        let flags =
+            entry.changed_flags.iter().filter(|&(flag, value)| ours.get(flag) != Some(value));
+        let flags: FlagSettings = flags.collect();
+        (!flags.is_empty()).then(|| (entry.name.clone(), flags))
+    };
+    other.entries.iter().filter(|entry| entry.is_target).filter_map(of_target).collect()
 }
 
 /// Why a target that this platform rules out has no plan on Linux either, if it has none.

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use crate::description::Compiler;
 use crate::explain::{
-    Advice, BrokenBound, Cap, Explanation, Fix, Hint, LastRelease, Need, Obstacle,
+    Advice, BrokenBound, Cap, Change, Explanation, Fix, Hint, LastRelease, Need, Obstacle,
 };
 use crate::explain::{Shortfall, SituationKind};
 use crate::toolchain::is_near;
@@ -12,6 +12,8 @@ use crate::version::{Operator, Range};
 
 /// More relaxations than this will not revive an ancient package, nor twice as many a later one.
 const MAX_REVIVING: usize = 3;
+/// A doubtful fix with more relaxations than this is not worth the room.
+const MAX_DOUBTFUL: usize = 10;
 
 pub(in crate::advice) fn advice(explanation: &Explanation, own: &Compiler) -> Vec<Advice> {
     let Explanation { situation, fixes, hints, obstacles, .. } = explanation;
@@ -58,6 +60,7 @@ fn place_of(hint: &Hint, Explanation { situation, .. }: &Explanation) -> Option<
             Place::First
         }
         Hint::Misspelt { .. } | Hint::LaterRelease { .. } | Hint::FreezeAnew { .. } => Place::First,
+        Hint::OtherSystem(_) if situation.kind == SituationKind::Abandoned => Place::Last,
         Hint::OtherCompiler(_) | Hint::LaterCompiler(_) | Hint::OtherSystem(_) => Place::Elsewhere,
         Hint::UnusedComponent { .. }
         | Hint::UseIndex
@@ -83,10 +86,14 @@ fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>, own: &Compile
     }
     let Some(&best) = relaxing.first() else { return [settings, elsewhere].concat() };
     let relaxations = relaxations(explanation, best, own);
-    if matches!(situation.kind, Abandoned | Revised) && elsewhere.is_empty() {
+    let is_doubtful = situation.kind == Revised || !matches!(relaxations[..], [Advice::Fix(_), ..]);
+    if is_doubtful
+        && matches!(situation.kind, Abandoned | Revised | NewCompiler)
+        && elsewhere.is_empty()
+        && !explanation.hints.contains(&Hint::UseIndex)
+    {
         elsewhere.push(Advice::NoCompiler);
     }
-    let is_doubtful = situation.kind == Revised || !matches!(relaxations[..], [Advice::Fix(_), ..]);
     let is_under_flag =
         situation.trail.iter().flat_map(|it| &it.demands).any(|it| !it.flags.is_empty());
     match situation.kind {
@@ -115,12 +122,17 @@ fn relaxations(explanation: &Explanation, best: usize, own: &Compiler) -> Vec<Ad
             Advice::Doubtful(best)
         }];
     }
+    // Even the compiler that has a plan does without the release that the fix would force.
+    let is_shunned = situation
+        .alternative
+        .as_ref()
+        .is_some_and(|older| obstacles.iter().any(|it| it.path.contains(&older.package)));
     if situation.constraint.is_none()
-        && (situation.alternative.is_some()
-            || is_risky(&fixes[best], obstacles)
-            || is_leap(explanation, own))
+        && (is_shunned || is_risky(&fixes[best], obstacles) || is_leap(explanation, own))
     {
-        return vec![Advice::Doubtful(best)];
+        let is_long =
+            fixes[best].changes.iter().filter_map(Change::relaxation).count() > MAX_DOUBTFUL;
+        return vec![if is_long { Advice::Hopeless(best) } else { Advice::Doubtful(best) }];
     }
     // A few bounds that are widened for good can be relaxed for one run instead.
     let is_edit = fixes[best].args.is_empty() && obstacles.len() <= MAX_REVIVING;
@@ -140,8 +152,7 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
     let is_long_broken = is_revised && hints.iter().all(|hint| hint.other_compiler().is_none());
     obstacles.len() > MAX_REVIVING
-        || (is_long_broken && obstacles.len() > 1)
-        || upgrades(obstacles) > 1
+        || (obstacles.len() == MAX_REVIVING && (is_long_broken || upgrades(obstacles) > 1))
 }
 
 /// How many libraries that do not come with the compiler have to leave their bounds.
@@ -153,16 +164,19 @@ fn upgrades(obstacles: &[Obstacle]) -> usize {
     obstacles.iter().filter(is_upgrade).map(|it| it.need.name()).collect::<IndexSet<_>>().len()
 }
 
-/// Whether a published release is to go far past its last compiler and to new major versions of
-/// its libraries at once, or to a platform that one of those ruled out.
+/// Whether something is to go far past its last compiler and to new major versions of its libraries
+/// at once, or to a platform that one of those ruled out. Its own author can be bolder.
 fn is_leap(Explanation { situation, obstacles, hints, .. }: &Explanation, own: &Compiler) -> bool {
     let working = hints.iter().find_map(Hint::other_compiler);
     let is_far = working.is_none_or(|it| !is_near(it.version(), own.version()));
-    let is_behind = match &situation.trail {
-        Some(trail) if trail.is_platform() => obstacles.len() > 1,
-        _ => situation.kind == SituationKind::NewCompiler && is_far && upgrades(obstacles) > 0,
-    };
-    is_behind && obstacles.iter().all(|it| it.location.is_none())
+    let is_authors = obstacles.iter().any(|it| it.location.is_some());
+    let bearable = if is_authors { MAX_REVIVING } else { 0 };
+    match &situation.trail {
+        Some(trail) if trail.is_platform() => obstacles.len() > bearable + 1,
+        _ => {
+            situation.kind == SituationKind::NewCompiler && is_far && upgrades(obstacles) > bearable
+        }
+    }
 }
 
 /// Whether a fix breaks bounds that are nearly always meant: a lower one, the pins of packages that
@@ -171,5 +185,5 @@ fn is_risky(fix: &Fix, obstacles: &[Obstacle]) -> bool {
     let is_pin = |it: &&BrokenBound| matches!(it.range, Range::Compare(Operator::Equal, _));
     fix.broken_bounds.iter().any(BrokenBound::is_lower)
         || fix.broken_bounds.iter().filter(is_pin).count() > 1
-        || obstacles.iter().any(|it| it.need.name() == "ghc" && !it.is_optional())
+        || obstacles.iter().any(Obstacle::is_on_ghc_api)
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use super::alternative;
+use super::alternative::{self, Detour};
 use super::premises::{self, Flagged};
 use crate::advice::hints::predates_compiler;
 use crate::advice::obstacles;
@@ -129,9 +129,9 @@ fn obstructed(
         kind = SituationKind::Abandoned;
         main = tightest(obstacles, &last.package, working).unwrap_or(main);
     }
-    let alternative = match evidence.plan.zip(working) {
-        Some((plan, working)) => alternative::older_release(problem, plan, obstacles, working)?,
-        None => None,
+    let detour = match evidence.plan.zip(working) {
+        Some((plan, working)) => alternative::detour(problem, plan, obstacles, working)?,
+        None => Detour::default(),
     };
     let is_index_old = hints.contains(&Hint::UpdateIndex) && predates_compiler(problem)?;
     Ok(Situation {
@@ -143,7 +143,8 @@ fn obstructed(
             None => None,
         },
         last_release,
-        alternative,
+        alternative: detour.older_release,
+        flipped_elsewhere: detour.flags,
         index_end: problem.catalog.repository.end().filter(|_| is_index_old),
         ..Situation::default()
     })
@@ -187,12 +188,22 @@ fn main_obstacle(obstacles: &[Obstacle]) -> Option<&Obstacle> {
     };
     let blames_compiler = packages(true) >= packages(false);
     obstacles.iter().filter(|it| it.trail.has_end()).min_by_key(
-        |Obstacle { trail, path, need, .. }| {
+        |Obstacle { package, trail, path, need, .. }| {
+            // A release that only the fix lets in is not why there is no plan.
+            let is_let_in = path.len() > 1
+                && obstacles.iter().any(|it| it.need.name() == package && it.package != *package);
             let is_own_limit = trail.is_on_compiler() && path.len() == 1;
             let is_typical = trail.is_on_compiler() == blames_compiler;
             let plainness =
                 (!trail.is_too_old(), path.len(), trail.demands.len(), need.name() != "base");
-            (!trail.is_conclusive(), !trail.is_platform(), !is_own_limit, !is_typical, plainness)
+            (
+                !trail.is_conclusive(),
+                is_let_in,
+                !trail.is_platform(),
+                !is_own_limit,
+                !is_typical,
+                plainness,
+            )
         },
     )
 }

@@ -97,9 +97,9 @@ pub enum Shortfall {
 }
 
 impl Obstacle {
-    /// Whether it is only in the way of tests or benchmarks.
-    pub(crate) fn is_optional(&self) -> bool {
-        self.stanza.is_optional() || self.needed_for.is_optional()
+    /// Whether it is a bound on the library `ghc`, and not only in the way of tests or benchmarks.
+    pub(crate) fn is_on_ghc_api(&self) -> bool {
+        self.need.name() == "ghc" && !self.stanza.is_optional() && !self.needed_for.is_optional()
     }
 
     /// Whether it is a bound of a package that has a later release.

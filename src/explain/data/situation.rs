@@ -3,7 +3,7 @@
 use std::time::SystemTime;
 
 use super::{Demand, Trail};
-use crate::request::Constraint;
+use crate::request::{Constraint, FlagSettings};
 use crate::version::Version;
 
 /// The verdict on a failure, as data. It chooses the headline and the advice.
@@ -27,6 +27,8 @@ pub struct Situation {
     pub last_release: Option<LastRelease>,
     /// What a reader would try next, and why that fails too.
     pub alternative: Option<Alternative>,
+    /// The flags of the targets that only the other compiler's plan takes off their default.
+    pub flipped_elsewhere: Vec<(String, FlagSettings)>,
     /// The time of the index's last entry, if the compiler is younger than that.
     pub index_end: Option<SystemTime>,
 }

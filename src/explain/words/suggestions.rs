@@ -8,7 +8,8 @@ use super::Surroundings;
 use super::fixes;
 use super::phrases::{self, list, on_or_off, some_of};
 use crate::explain::data::{
-    Advice, BrokenBound, Change, Explanation, Fix, Hint, Need, SituationKind, Suggestion,
+    Advice, BrokenBound, Change, Explanation, Fix, Hint, Need, Obstacle, SituationKind, Suggestion,
+    Trail,
 };
 use crate::toolchain::Toolchain;
 use crate::version::Intervals;
@@ -25,12 +26,10 @@ pub(super) fn all(
     let mut suggestion = |advice: &Advice| {
         let (option, fix) = match *advice {
             Advice::Fix(fix) => (Ok(lead(explanation, &explanation.fixes[fix], at)), Some(fix)),
-            Advice::Doubtful(fix) => (
-                Ok(lead(explanation, &explanation.fixes[fix], at)
-                    + ", though it may well not compile"),
-                Some(fix),
-            ),
-            Advice::Hint(hint) => (about_hint(&explanation.hints[hint], at), None),
+            Advice::Doubtful(fix) => {
+                (Ok(lead(explanation, &explanation.fixes[fix], at) + doubt(explanation)), Some(fix))
+            }
+            Advice::Hint(hint) => (about_hint(&explanation.hints[hint], explanation, at), None),
             other => (Err(verdict(explanation, other, at)), None),
         };
         let text = match option {
@@ -51,8 +50,19 @@ pub(super) fn all(
     all
 }
 
+fn doubt(explanation: &Explanation) -> &'static str {
+    match explanation.obstacles.iter().any(Obstacle::is_on_ghc_api) {
+        true => ", though GHC's API changes with each series",
+        false => ", though it may well not compile",
+    }
+}
+
 /// A clause for something to do, or else a whole sentence.
-fn about_hint(hint: &Hint, at: &Surroundings<'_>) -> Result<String, String> {
+fn about_hint(
+    hint: &Hint,
+    explanation: &Explanation,
+    at: &Surroundings<'_>,
+) -> Result<String, String> {
     match hint {
         Hint::OtherCompiler(compiler) => {
             let own = at.toolchain.compiler();
@@ -62,7 +72,15 @@ fn about_hint(hint: &Hint, at: &Surroundings<'_>) -> Result<String, String> {
                 false if compiler < own => "the last compiler",
                 false => "the last of this series",
             };
-            Ok(format!("use {}, {which} with a plan.", phrases::compiler(compiler)))
+            let flipped = explanation.situation.flipped_elsewhere.iter();
+            let flipped =
+                Vec::from_iter(flipped.map(|(package, flags)| format!("{package} {flags}")));
+            let price = if flipped.is_empty() {
+                String::new()
+            } else {
+                format!(", which has {}", some_of(flipped, "more"))
+            };
+            Ok(format!("use {}, {which} with a plan{price}.", phrases::compiler(compiler)))
         }
         Hint::LaterCompiler(compiler) => {
             Ok(format!("use {} or later.", phrases::compiler(compiler)))
@@ -70,7 +88,12 @@ fn about_hint(hint: &Hint, at: &Surroundings<'_>) -> Result<String, String> {
         Hint::LaterRelease { package, version } => {
             Ok(format!("use the later release {package}-{version}, which has a plan."))
         }
-        Hint::OtherSystem(_) => Err("It has a plan on Linux.".to_owned()),
+        Hint::OtherSystem(_)
+            if explanation.situation.trail.as_ref().is_none_or(Trail::is_platform) =>
+        {
+            Err("It has a plan on Linux.".to_owned())
+        }
+        Hint::OtherSystem(_) => Err("On Linux, there is a plan that avoids this.".to_owned()),
         other => Err(other.to_string()),
     }
 }
@@ -88,7 +111,11 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
         }
         Advice::NoCompiler => {
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
-            format!("No GHC from {oldest} on has a plan.")
+            let last = explanation.situation.trail.as_ref().and_then(Trail::last_ghc);
+            match last.filter(|last| **last >= oldest) {
+                Some(last) => format!("No GHC from {oldest} on has a plan: up to {last}, something else is in the way."),
+                None => format!("No GHC from {oldest} on has a plan."),
+            }
         }
         _ if explanation.obstacles.iter().any(|it| matches!(it.need, Need::SystemLibrary { .. })) => {
             "No relaxation of bounds helps: install what pkg-config lacks, with its development files.".to_owned()
@@ -100,8 +127,11 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
 /// No fix edits a file that hpack has made, so the user is told what to write where.
 fn about_hpack(fix: &Fix, at: &Surroundings<'_>) -> Option<String> {
     let bounds = fix.broken_bounds.iter().filter(|it| at.generated.contains(&&*it.package));
-    widened(bounds)
-        .map(|bounds| format!("Widen your own bounds to {bounds} in package.yaml, and run hpack."))
+    let ends = Some(widened(bounds)).filter(|ends| !ends.is_empty())?;
+    Some(format!(
+        "Widen your own bounds to {} in package.yaml, and run hpack.",
+        some_of(ends, "more")
+    ))
 }
 
 /// Why a fix that relaxes bounds also sets flags.
@@ -113,13 +143,13 @@ fn about_flags(Explanation { situation, .. }: &Explanation, fix: &Fix) -> Option
 }
 
 /// The new upper ends of some bounds, once they admit the plan's versions.
-fn widened<'b>(bounds: impl Iterator<Item = &'b BrokenBound>) -> Option<String> {
+fn widened<'b>(bounds: impl Iterator<Item = &'b BrokenBound>) -> Vec<String> {
     let upper = |BrokenBound { dependency, range, chosen, .. }: &BrokenBound| {
         let end = Intervals::of(&range.admitting(chosen)).hull().without_lower_bound();
         format!("{dependency} {}", end.to_range())
     };
     let all: BTreeSet<_> = bounds.filter(|bound| !bound.is_lower()).map(upper).collect();
-    (!all.is_empty()).then(|| some_of(all, "more"))
+    Vec::from_iter(all)
 }
 
 /// What a fix does, as a clause that its options or edits follow.
@@ -151,6 +181,7 @@ fn lifting(
     };
     let is_own = |bound: &&BrokenBound| fix.changes.contains(&bound.widened());
     let own = fix.broken_bounds.iter().filter(is_own).count();
+    let ends = widened(fix.broken_bounds.iter().filter(is_own));
     let generated =
         fix.broken_bounds.iter().filter(|it| at.generated.contains(&&*it.package)).count();
     let is_plain = matches!(situation.kind, NewCompiler | Abandoned) || pairs.len() > MAX_TAKEN;
@@ -159,10 +190,9 @@ fn lifting(
     };
     Some(match situation.kind {
         // So many edits are not all shown.
-        _ if own > MAX_TAKEN => format!(
-            "widen your own bounds to {}",
-            widened(fix.broken_bounds.iter().filter(is_own))?
-        ),
+        _ if own > MAX_TAKEN && (1..MAX_TAKEN).contains(&ends.len()) => {
+            format!("widen your own bounds to {}", list(&ends, "and"))
+        }
         _ if own == fix.broken_bounds.len() => format!("widen your {bounds}{}", taken(", to get")),
         _ if own > 0 => "widen your own bounds".to_owned(),
         _ if generated == fix.broken_bounds.len() => format!("until then, lift the {bounds}"),

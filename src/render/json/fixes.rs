@@ -17,7 +17,7 @@ serialize_as!(Fix, |fix, out| object!(out, {
     "deprecated": Each(fix.consequences.deprecated.iter().map(Release)),
 }));
 
-struct Flipped<'f>(&'f (String, FlagSettings));
+pub(super) struct Flipped<'f>(pub(super) &'f (String, FlagSettings));
 
 serialize_as!(Flipped<'_>, |each, out| object!(out, {"package": each.0.0, "flags": each.0.1}));
 

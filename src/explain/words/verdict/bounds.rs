@@ -17,7 +17,9 @@ impl<'w> Wording<'w> {
         let headline = format!("{} {}{}", release(first), needs(first), self.fate(first, trail));
         let mut sentences = [self.at.hops(first, trail), self.origin(first)].concat();
         // The headline does not name the target.
-        if let [root, package] = &self.situation.path[..] {
+        if let ([root, package], true) =
+            (&self.situation.path[..], first.is_newest || self.situation.holder.is_none())
+        {
             sentences.push(format!("{root} depends on {package}."));
         }
         Story { headline, sentences, rest: Rest::Further(self.others(trail)) }

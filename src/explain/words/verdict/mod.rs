@@ -131,7 +131,7 @@ impl<'w> Wording<'w> {
             let needs = trails::needs(holder);
             let rest = if *is_in_newest { "; its newest release has such a bound too" } else { "" };
             let is_news = told.iter().all(|sentence| !sentence.contains(&needs));
-            is_news.then(|| {
+            (is_news && holder.range.contains(version)).then(|| {
                 format!("{package} stays at {version}, as {} {needs}{rest}.", holder.package)
             })
         })
@@ -142,7 +142,7 @@ impl<'w> Wording<'w> {
         let Alternative { package, version, trail } = self.situation.alternative.as_ref()?;
         let why = trail.demands.first().map(|it| trails::needs(it) + &self.at.in_full(trail));
         if self.situation.kind == SituationKind::Platform {
-            return Some(format!("On Linux it has no plan either: it {}.", why?));
+            return Some(format!("There is no plan on Linux either: {package} {}.", why?));
         }
         let working =
             phrases::compiler(self.explanation.hints.iter().find_map(Hint::other_compiler)?);
@@ -206,7 +206,7 @@ impl<'w> Wording<'w> {
                     trails::newest(first, " release")
                 ),
                 false => format!(
-                    "{} {}, which keeps out its later releases{others}.",
+                    "{} {}, which keeps out the later releases of {package}{others}.",
                     trails::release(holder),
                     trails::needs(holder)
                 ),
