@@ -5,6 +5,9 @@
 
 // Each module imports only those above it.
 mod release; // what one release needs, under the flags in force
+mod lead; // one dependency of it
+mod admitted; // the candidates that a dependency admits
+mod alone; // whether those have a plan
 mod tracer; // from one need to the next
 
 pub(super) use release::{Release, is_tied, missing_need};

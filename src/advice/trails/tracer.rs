@@ -1,53 +1,34 @@
 //! Follows the needs of the newest admitted releases to a dead end.
 
-use std::cell::RefCell;
-
-use rustc_hash::FxHashMap;
-
-use super::release::{Admitted, Release, is_tied, missing_need};
+use super::admitted::{agreeing, fails_at_once, narrow};
+use super::alone::Alone;
+use super::lead::{Lead, objection};
+use super::release::{Admitted, Release, missing_need};
 use crate::advice::exclusion;
 use crate::explain::report::Mentions;
 use crate::explain::{DeadEnd, Demand, Trail};
-use crate::lower::catalog::{Dependency, PackageId, Requirement, RequirementKind};
-use crate::lower::encode::oldest_setup_cabal;
+use crate::lower::catalog::{Requirement, RequirementKind};
 use crate::plan::{Entry, Plan};
-use crate::problem::{Error, Problem, Supposition};
+use crate::problem::{Error, Problem};
 use crate::query::{self, Paths};
-use crate::request::{Constraint, Property, Scope};
-use crate::solver::Set;
-use crate::toolchain::last_series_with;
-use crate::version::{Range, Version, VersionRange};
+use crate::request::Scope;
+use crate::version::VersionRange;
 
 /// A longer trail would say less than the proof. The limit also ends one that runs in a cycle.
 const MAX_DEMANDS: usize = 8;
 /// A rival's other releases can have a rival of their own, and no more.
 const MAX_RIVALS: usize = 2;
 
-type Question<'p> = (PackageId, Scope<&'p str>, Vec<usize>);
-
 pub(in crate::advice) struct Tracer<'p> {
     problem: &'p Problem,
     /// The plan of a fix. What it has instead shows where to look, and who objects.
     plan: Option<&'p Plan>,
-    /// The problem without its targets, to ask about one package alone.
-    bare: Problem,
-    answers: RefCell<FxHashMap<Question<'p>, bool>>,
-}
-
-/// One dependency of a release, with what it admits.
-struct Lead<'p> {
-    requirement: &'p Requirement,
-    dependency: &'p Dependency,
-    admitted: Admitted<'p>,
-    /// Whether an automatic flag can get rid of it, so that it is seldom the cause.
-    is_avoidable: bool,
+    alone: Alone<'p>,
 }
 
 impl<'p> Tracer<'p> {
     pub(in crate::advice) fn new(problem: &'p Problem, plan: Option<&'p Plan>) -> Self {
-        let mut bare = query::supposing(problem, [Supposition::Alone(Vec::new())]);
-        bare.settled.assumed.clear();
-        Self { problem, plan, bare, answers: RefCell::default() }
+        Self { problem, plan, alone: Alone::new(problem) }
     }
 
     /// The trail that starts with one requirement of a release.
@@ -103,7 +84,9 @@ impl<'p> Tracer<'p> {
         demand.components = mentions.telling_components(demand.stanza);
         // Of `>=2.0.2 && <2.1`, the upper bound alone may admit a release that does have a plan.
         let candidates = lead.admitted.package.within(&demand.bound);
-        if demand.is_hopeless && self.has_plan(&Admitted { candidates, ..lead.admitted.clone() })? {
+        if demand.is_hopeless
+            && self.alone.has_plan(&Admitted { candidates, ..lead.admitted.clone() })?
+        {
             demand.bound = demand.range.clone();
         }
         Ok(demand)
@@ -113,7 +96,7 @@ impl<'p> Tracer<'p> {
         let missed = self.planned(&lead.admitted).map(|entry| &entry.version);
         let missed = missed.filter(|version| !lead.dependency.range.contains(version));
         let demand = release.demand(lead.requirement, lead.dependency, missed);
-        Ok(Demand { is_hopeless: !self.has_plan(&lead.admitted)?, ..demand })
+        Ok(Demand { is_hopeless: !self.alone.has_plan(&lead.admitted)?, ..demand })
     }
 
     fn within(&self, admitted: Admitted<'p>, rivals: usize) -> Result<Trail, Error> {
@@ -130,7 +113,7 @@ impl<'p> Tracer<'p> {
         rivals: usize,
     ) -> Result<DeadEnd, Error> {
         let (problem, package) = (self.problem, admitted.package);
-        let is_hopeless = !self.has_plan(&admitted)?;
+        let is_hopeless = !self.alone.has_plan(&admitted)?;
         if is_hopeless && let Some(end) = exclusion::by_platform(problem, package)? {
             // The release that the bound admits as it is written speaks for itself, if it says so too.
             let written =
@@ -138,7 +121,7 @@ impl<'p> Tracer<'p> {
             let own = written.view().last().map(|it| exclusion::of(problem, package, it));
             return Ok(own.transpose()?.flatten().filter(DeadEnd::is_platform).unwrap_or(end));
         }
-        if let Some(end) = self.narrow(&mut admitted, demands.last()) {
+        if let Some(end) = narrow(problem, &mut admitted, demands.last()) {
             return Ok(end);
         }
         if !is_hopeless && let Some(end) = self.rival(&admitted, demands, rivals)? {
@@ -169,42 +152,6 @@ impl<'p> Tracer<'p> {
         Ok(value.map(|value| Release { problem, package, value, scope }))
     }
 
-    /// Takes out the candidates that the request and the compiler forbid. If none is left, says why.
-    fn narrow(&self, admitted: &mut Admitted<'p>, last: Option<&Demand>) -> Option<DeadEnd> {
-        let (Admitted { package, scope, candidates }, settled) = (admitted, &self.problem.settled);
-        let (name, newest) = (package.name.to_string(), package.candidates.last());
-        let last_ghc = || last.and_then(|it| last_series_with(&it.dependency, &it.range));
-        let root = settled.roots.get(&name).filter(|_| *scope == Scope::TopLevel);
-        if let Some(version) = root.and_then(|root| root.version.clone()) {
-            candidates.intersect(package.within(&Range::exactly(&version)).view());
-            return candidates.is_empty().then_some(DeadEnd::Target { package: name, version });
-        }
-        if let Some(oldest) = self.problem.toolchain().oldest_buildable(&name) {
-            candidates.intersect(package.at_least(&oldest).view());
-        }
-        if candidates.is_empty() {
-            let installed = package.installed.view().last().map(|it| package.version(it).clone());
-            return Some(match installed.filter(|_| is_tied(self.problem, package)) {
-                Some(version) => {
-                    DeadEnd::Installed { package: name, version, last_ghc: last_ghc() }
-                }
-                None => DeadEnd::NoRelease(newest.map(|candidate| candidate.version.clone())),
-            });
-        }
-        if matches!(scope, Scope::Setup(_)) && name == "Cabal" {
-            let oldest = oldest_setup_cabal(self.problem.toolchain().compiler());
-            candidates.intersect(package.at_least(&oldest).view());
-            if candidates.is_empty() {
-                return Some(DeadEnd::SetupCabal { oldest, last_ghc: last_ghc() });
-            }
-        }
-        settled.of(&name).limits(*scope).find_map(|limit| {
-            let Property::Version(range) = &limit.property else { return None };
-            candidates.intersect(package.within(range).view());
-            candidates.is_empty().then(|| DeadEnd::Constraint(limit.clone()))
-        })
-    }
-
     /// Picks the need of `release` that is most plainly in the way, and follows it.
     fn go_on(
         &self,
@@ -232,29 +179,18 @@ impl<'p> Tracer<'p> {
             // Every reader knows what a version of `base` stands for.
             it if it.candidates.is_empty() => u8::from(&*it.package.name != "base"),
             _ if !self.is_broken(lead) => MET,
-            it if self.fails_at_once(it) => 2,
+            it if fails_at_once(self.problem, it) => 2,
             _ => 3,
         };
         let mut ranked: Vec<_> = leads.into_iter().map(|lead| (rank(&lead), lead)).collect();
         ranked.retain(|(rank, _)| *rank < MET || must_fail);
         ranked.sort_by_key(|(rank, lead)| (lead.is_avoidable, *rank));
         for at in 0..ranked.len() {
-            if !self.has_plan(&ranked[at].1.admitted)? {
+            if !self.alone.has_plan(&ranked[at].1.admitted)? {
                 return Ok(Some(ranked.swap_remove(at).1));
             }
         }
         Ok(ranked.into_iter().find(|(rank, _)| *rank < MET).map(|(_, lead)| lead))
-    }
-
-    /// Whether the newest candidate has a need that nothing meets, which makes for a short trail.
-    fn fails_at_once(&self, Admitted { package, scope, candidates }: &Admitted<'p>) -> bool {
-        let release = |value| Release { problem: self.problem, package, value, scope: *scope };
-        let needs = package.newest_of(candidates).and_then(|value| release(value).needs().ok());
-        needs
-            .into_iter()
-            .flatten()
-            .filter_map(Requirement::as_dependency)
-            .any(|it| it.is_unsatisfiable)
     }
 
     /// A package of the plan that admits none of the candidates, and cannot give way.
@@ -276,12 +212,12 @@ impl<'p> Tracer<'p> {
             // A bound that the plan breaks too is an obstacle of its own.
             let lead = objection(user, needs, admitted).filter(|lead| !self.is_broken(lead));
             let Some(lead) = lead else { continue };
-            let agreeing = self.agreeing(user, plan, admitted)?;
+            let agreeing = agreeing(user, plan, admitted)?;
             let others = match agreeing.candidates.is_empty() {
                 true => None,
                 false => match self.within(agreeing.clone(), rivals - 1)? {
                     trail if matches!(trail.end, DeadEnd::Rival { .. }) => Some(trail),
-                    trail if !self.has_plan(&agreeing)? => Some(trail),
+                    trail if !self.alone.has_plan(&agreeing)? => Some(trail),
                     _ => continue,
                 },
             };
@@ -291,39 +227,6 @@ impl<'p> Tracer<'p> {
             return Ok(Some(DeadEnd::Rival { demand, path, others: others.map(Box::new) }));
         }
         Ok(None)
-    }
-
-    /// The other releases of `user` that its own users admit, and that have no such objection.
-    fn agreeing(
-        &self,
-        user: Release<'p>,
-        plan: &'p Plan,
-        admitted: &Admitted<'p>,
-    ) -> Result<Admitted<'p>, Error> {
-        let (package, mut candidates) = (user.package, user.package.present.clone());
-        if let Some(root) = self.problem.settled.roots.get(&*package.name) {
-            candidates = package.candidates_for(root);
-        }
-        candidates.intersect(
-            package.within(&self.problem.settled.of(&package.name).top_level_range()).view(),
-        );
-        for entry in plan.entries.iter().filter(|entry| entry.is_target) {
-            let needs = query::requirements_of(self.problem, entry)?.into_iter();
-            for bound in needs.filter_map(Requirement::as_dependency) {
-                if bound.package == package.id && !bound.excluded.contains(user.value) {
-                    candidates = candidates.without(bound.excluded.view());
-                }
-            }
-        }
-        for value in candidates.clone().iter() {
-            let other = Release { value, ..user };
-            if value == user.value
-                || objection(other, other.needs()?.into_iter(), admitted).is_some()
-            {
-                candidates.remove(value);
-            }
-        }
-        Ok(Admitted { package, scope: user.scope, candidates })
     }
 
     /// Whether the plan has a version that the dependency does not admit.
@@ -337,54 +240,6 @@ impl<'p> Tracer<'p> {
         let mut uses = self.plan?.uses(&package.name);
         uses.find(|(_, other)| other == scope).map(|(entry, _)| entry)
     }
-
-    /// Whether one of the candidates has a plan when nothing else is asked for.
-    fn has_plan(&self, admitted: &Admitted<'p>) -> Result<bool, Error> {
-        let Admitted { package, scope, candidates } = admitted;
-        let usable = match scope {
-            Scope::Tool { tool, .. } if *tool == &*package.name => candidates.clone(),
-            _ => candidates.without(exclusion::unbuildable(self.problem, package).view()),
-        };
-        if usable.is_empty() {
-            return Ok(false);
-        }
-        let question = (package.id, *scope, Vec::from_iter(usable.iter()));
-        if let Some(&known) = self.answers.borrow().get(&question) {
-            return Ok(known);
-        }
-        let wish = Constraint::version(&*package.name, exactly(&usable, |it| package.version(it)));
-        let alone = query::wishing(&self.bare, [wish.in_scope((*scope).into())]);
-        let answer = query::keeping(alone, &package.name, &[*scope]).has_plan()?;
-        self.answers.borrow_mut().insert(question, answer);
-        Ok(answer)
-    }
-}
-
-impl<'p> Lead<'p> {
-    fn of(release: Release<'p>, requirement: &'p Requirement) -> Option<Self> {
-        let dependency = requirement.as_dependency()?;
-        let admitted = release.admitted(requirement, dependency);
-        Some(Self {
-            requirement,
-            dependency,
-            admitted,
-            is_avoidable: release.can_avoid(requirement),
-        })
-    }
-}
-
-/// The first of the `needs` of `user` that admits none of the same package's `admitted` candidates.
-fn objection<'p>(
-    user: Release<'p>,
-    needs: impl Iterator<Item = &'p Requirement>,
-    admitted: &Admitted<'p>,
-) -> Option<Lead<'p>> {
-    let is_on_it =
-        |it: &&Requirement| it.as_dependency().is_some_and(|it| it.package == admitted.package.id);
-    needs.filter(is_on_it).filter_map(|need| Lead::of(user, need)).find(|lead| {
-        let own = &lead.admitted;
-        own.scope == admitted.scope && own.candidates.view().is_disjoint(admitted.candidates.view())
-    })
 }
 
 fn lacking(release: Release<'_>, requirement: &Requirement) -> Option<DeadEnd> {
@@ -394,8 +249,4 @@ fn lacking(release: Release<'_>, requirement: &Requirement) -> Option<DeadEnd> {
     };
     let (package, version) = (release.package.name.to_string(), release.version().clone());
     Some(DeadEnd::Lacking { package, version, need })
-}
-
-fn exactly<'v>(candidates: &Set, version: impl Fn(usize) -> &'v Version) -> VersionRange {
-    Range::Or(candidates.iter().map(|value| Range::exactly(version(value))).collect())
 }

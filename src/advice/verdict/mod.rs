@@ -4,6 +4,7 @@
 mod premises; // a flag or a constraint without which there would be a plan
 mod alternative; // what a reader would try next
 mod situation; // the classification
+mod odds; // whether a relaxation is worth a try
 mod order; // the advice
 
 pub(super) use order::advice;

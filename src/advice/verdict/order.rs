@@ -1,19 +1,8 @@
 //! What to advise, and in which order. A user pastes the first fix.
 
-use indexmap::IndexSet;
-
+use super::odds::relaxations;
 use crate::description::Compiler;
-use crate::explain::{
-    Advice, BrokenBound, Cap, Change, Explanation, Fix, Hint, LastRelease, Need, Obstacle,
-};
-use crate::explain::{Shortfall, SituationKind};
-use crate::toolchain::is_near;
-use crate::version::{Operator, Range};
-
-/// More relaxations than this will not revive an ancient package, nor twice as many a later one.
-const MAX_REVIVING: usize = 3;
-/// A doubtful fix with more relaxations than this is not worth the room.
-const MAX_DOUBTFUL: usize = 10;
+use crate::explain::{Advice, Cap, Explanation, Hint, Need, SituationKind};
 
 pub(in crate::advice) fn advice(explanation: &Explanation, own: &Compiler) -> Vec<Advice> {
     let Explanation { situation, fixes, hints, obstacles, .. } = explanation;
@@ -110,80 +99,4 @@ fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>, own: &Compile
         _ => [relaxations, settings, elsewhere],
     }
     .concat()
-}
-
-/// What to say of the `best` fix that breaks bounds.
-fn relaxations(explanation: &Explanation, best: usize, own: &Compiler) -> Vec<Advice> {
-    let Explanation { situation, fixes, obstacles, .. } = explanation;
-    if situation.kind == SituationKind::Abandoned {
-        return vec![if is_hopeless(explanation) {
-            Advice::Hopeless(best)
-        } else {
-            Advice::Doubtful(best)
-        }];
-    }
-    // Even the compiler that has a plan does without the release that the fix would force.
-    let is_shunned = situation
-        .alternative
-        .as_ref()
-        .is_some_and(|older| obstacles.iter().any(|it| it.path.contains(&older.package)));
-    if situation.constraint.is_none()
-        && (is_shunned || is_risky(&fixes[best], obstacles) || is_leap(explanation, own))
-    {
-        let is_long =
-            fixes[best].changes.iter().filter_map(Change::relaxation).count() > MAX_DOUBTFUL;
-        return vec![if is_long { Advice::Hopeless(best) } else { Advice::Doubtful(best) }];
-    }
-    // A few bounds that are widened for good can be relaxed for one run instead.
-    let is_edit = fixes[best].args.is_empty() && obstacles.len() <= MAX_REVIVING;
-    let is_same = |&next: &usize| {
-        fixes.get(next).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
-    };
-    let plain = Some(best + 1).filter(|next| is_edit && is_same(next));
-    [best].into_iter().chain(plain).map(Advice::Fix).collect()
-}
-
-/// Whether no relaxation is going to revive an abandoned package.
-fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) -> bool {
-    if !situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
-        return obstacles.len() > 2 * MAX_REVIVING;
-    }
-    // Someone saw it fail with a compiler older than any of ours, and more is in the way since.
-    let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
-    let is_long_broken = is_revised && hints.iter().all(|hint| hint.other_compiler().is_none());
-    obstacles.len() > MAX_REVIVING
-        || (obstacles.len() == MAX_REVIVING && (is_long_broken || upgrades(obstacles) > 1))
-}
-
-/// How many libraries that do not come with the compiler have to leave their bounds.
-fn upgrades(obstacles: &[Obstacle]) -> usize {
-    let is_upgrade = |it: &&Obstacle| {
-        !it.stanza.is_setup()
-            && matches!(&it.need, Need::Bound { reason, .. } if *reason != Shortfall::Installed)
-    };
-    obstacles.iter().filter(is_upgrade).map(|it| it.need.name()).collect::<IndexSet<_>>().len()
-}
-
-/// Whether something is to go far past its last compiler and to new major versions of its libraries
-/// at once, or to a platform that one of those ruled out. Its own author can be bolder.
-fn is_leap(Explanation { situation, obstacles, hints, .. }: &Explanation, own: &Compiler) -> bool {
-    let working = hints.iter().find_map(Hint::other_compiler);
-    let is_far = working.is_none_or(|it| !is_near(it.version(), own.version()));
-    let is_authors = obstacles.iter().any(|it| it.location.is_some());
-    let bearable = if is_authors { MAX_REVIVING } else { 0 };
-    match &situation.trail {
-        Some(trail) if trail.is_platform() => obstacles.len() > bearable + 1,
-        _ => {
-            situation.kind == SituationKind::NewCompiler && is_far && upgrades(obstacles) > bearable
-        }
-    }
-}
-
-/// Whether a fix breaks bounds that are nearly always meant: a lower one, the pins of packages that
-/// are released in lockstep, or one on GHC's own API, which changes with each series.
-fn is_risky(fix: &Fix, obstacles: &[Obstacle]) -> bool {
-    let is_pin = |it: &&BrokenBound| matches!(it.range, Range::Compare(Operator::Equal, _));
-    fix.broken_bounds.iter().any(BrokenBound::is_lower)
-        || fix.broken_bounds.iter().filter(is_pin).count() > 1
-        || obstacles.iter().any(Obstacle::is_on_ghc_api)
 }

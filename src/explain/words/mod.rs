@@ -5,6 +5,7 @@ mod causes;
 mod explanation;
 mod fixes;
 mod hints;
+mod leads;
 mod obstacles;
 mod phrases;
 mod suggestions;
