@@ -13,6 +13,7 @@ use crate::explain::{BrokenBound, Change};
 use crate::problem::{Cap, Error, Problem};
 use crate::query::{self, Retry};
 use crate::request::{Bound, Constraint, ConstraintScope, Property, Relaxation};
+use crate::toolchain::last_series_with;
 use crate::version::{Version, VersionRange};
 
 /// Changes that give a plan, each of which that plan needs.
@@ -69,7 +70,29 @@ fn thinned(trials: &mut Trials<'_>, mut plan: Appraisal) -> Result<Appraisal, Er
         plan = thinner;
         Ok(Retry::Instead(limits(&plan)))
     })?;
-    Ok(plan)
+    Ok(without_straggler(trials, &plan)?.unwrap_or(plan))
+}
+
+/// A plan with an older release of the one dependency that lags behind all the others in the way.
+/// The last compiler that has a plan needs that older release too, so it is the one in use.
+fn without_straggler(
+    trials: &mut Trials<'_>,
+    plan: &Appraisal,
+) -> Result<Option<Appraisal>, Error> {
+    let last = |breach: &Breach| last_series_with(&breach.bound.dependency, &breach.bound.range);
+    let dated = plan.breaches.iter().filter(|it| it.is_on_wired_in && !it.is_of_root);
+    let Some((series, straggler)) =
+        dated.filter_map(|it| Some((last(it)?, it))).min_by(|a, b| a.0.cmp(&b.0))
+    else {
+        return Ok(None);
+    };
+    let others = || plan.breaches.iter().filter(|it| it.bound.package != straggler.bound.package);
+    if others().filter_map(last).min().is_none_or(|next| next <= series) {
+        return Ok(None);
+    }
+    let changes = Vec::from_iter(others().map(|it| relaxing(it, it.end == Bound::Upper)));
+    let thinner = trials.plan(Blanket::None, &changes, &[])?;
+    Ok(thinner.filter(|it| it.forced <= plan.forced && it.ancient <= plan.ancient))
 }
 
 /// A plan that keeps the bounds of one limit, if that is a better bet than `plan`.

@@ -3,39 +3,49 @@
 use crate::advice::hints::on_linux;
 use crate::advice::trails::{Release, Tracer};
 use crate::description::Compiler;
-use crate::explain::{Alternative, Obstacle, Trail};
+use crate::explain::{Alternative, Explanation, Hint, Obstacle, Trail};
 use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem, Variation};
 use crate::query;
 use crate::request::FlagSettings;
 use crate::version::Version;
 
-/// How the compiler that has a plan gets there, where a reader would not expect it.
+/// How a plan comes about elsewhere, where a reader would not expect it.
 #[derive(Default)]
 pub(super) struct Detour {
     pub(super) older_release: Option<Alternative>,
     pub(super) flags: Vec<(String, FlagSettings)>,
 }
 
-/// Compares the plan of the `working` compiler with `plan`, which has the `obstacles` set aside.
+/// Compares the plans that the hints speak of with `plan`, which has the obstacles set aside.
 pub(super) fn detour(
     problem: &Problem,
     plan: &Plan,
-    obstacles: &[Obstacle],
-    working: &Compiler,
+    Explanation { obstacles, hints, .. }: &Explanation,
 ) -> Result<Detour, Error> {
-    let Ok(resolver) = problem.resolver.with_builtin(working) else { return Ok(Detour::default()) };
-    let there = query::under(problem, &Variation::on(&resolver))?;
-    let Some(other) = there.map(|there| there.plan()).transpose()?.flatten() else {
-        return Ok(Detour::default());
-    };
-    let older_release = older_release(problem, [plan, &other], obstacles, working)?;
-    Ok(Detour { older_release, flags: flipped(plan, &other) })
+    let (mut detour, working) = (Detour::default(), hints.iter().find_map(Hint::other_compiler));
+    if let Some(working) = working
+        && let Ok(resolver) = problem.resolver.with_builtin(working)
+        && let Some(other) = plan_of(query::under(problem, &Variation::on(&resolver))?)?
+    {
+        detour.older_release = older_release(problem, [plan, &other], obstacles, working)?;
+        detour.flags = flipped(plan, &other);
+    }
+    if hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_)))
+        && let Some(other) = plan_of(on_linux(problem)?)?
+    {
+        let own = problem.toolchain().compiler();
+        detour.older_release = older_release(problem, [plan, &other], obstacles, own)?;
+    }
+    Ok(detour)
 }
 
-/// The release by which the `working` compiler gets past an obstacle that it has too.
-///
-/// Without it, `base <4.15` beside the advice to use GHC 9.6 reads as a contradiction.
+fn plan_of(problem: Option<Problem>) -> Result<Option<Plan>, Error> {
+    problem.map_or(Ok(None), |problem| problem.plan())
+}
+
+/// The release by which the `other` plan, for the `working` compiler, gets past an obstacle that it
+/// has too. Without it, `base <4.15` beside the advice to use GHC 9.6 reads as a contradiction.
 fn older_release(
     problem: &Problem,
     [plan, other]: [&Plan; 2],

@@ -8,10 +8,12 @@ use crate::explain::{Obstacle, Shortfall, SituationKind};
 use crate::toolchain::is_near;
 use crate::version::{Operator, Range};
 
-/// More relaxations than this will not revive an ancient package, nor twice as many a later one.
+/// More relaxations than this will not revive an ancient package. A later one can take one more.
 const MAX_REVIVING: usize = 3;
 /// A doubtful fix with more relaxations than this is not worth the room.
 const MAX_DOUBTFUL: usize = 10;
+/// The libraries of the compiler that break their users with nearly every series.
+const VOLATILE: [&str; 3] = ["Cabal", "ghc", "template-haskell"];
 
 /// What to say of the `best` fix that breaks bounds.
 pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler) -> Vec<Advice> {
@@ -29,7 +31,10 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
         .as_ref()
         .is_some_and(|older| obstacles.iter().any(|it| it.path.contains(&older.package)));
     if situation.constraint.is_none()
-        && (is_shunned || is_risky(&fixes[best], obstacles) || is_leap(explanation, own))
+        && (situation.kind == SituationKind::Revised
+            || is_shunned
+            || is_risky(&fixes[best], obstacles)
+            || is_leap(explanation, own))
     {
         let is_long =
             fixes[best].changes.iter().filter_map(Change::relaxation).count() > MAX_DOUBTFUL;
@@ -47,13 +52,17 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
 /// Whether no relaxation is going to revive an abandoned package.
 fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) -> bool {
     if !situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
-        return obstacles.len() > 2 * MAX_REVIVING;
+        return obstacles.len() > MAX_REVIVING + 1;
     }
-    // Someone saw it fail with a compiler older than any of ours, and more is in the way since.
+    if hints.iter().any(|hint| hint.other_compiler().is_some()) {
+        return obstacles.len() + upgrades(obstacles).saturating_sub(1) > MAX_REVIVING;
+    }
+    // It is older than all our compilers. Only its bounds on the stabler libraries are worth a try.
+    let is_volatile = |it: &Obstacle| VOLATILE.contains(&it.need.name()) && !it.stanza.is_setup();
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
-    let is_long_broken = is_revised && hints.iter().all(|hint| hint.other_compiler().is_none());
     obstacles.len() > MAX_REVIVING
-        || (obstacles.len() == MAX_REVIVING && (is_long_broken || upgrades(obstacles) > 1))
+        || obstacles.iter().any(is_volatile)
+        || (obstacles.len() > 1 && (is_revised || upgrades(obstacles) > 0))
 }
 
 /// How many libraries that do not come with the compiler have to leave their bounds.

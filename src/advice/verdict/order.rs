@@ -49,6 +49,7 @@ fn place_of(hint: &Hint, Explanation { situation, .. }: &Explanation) -> Option<
             Place::First
         }
         Hint::Misspelt { .. } | Hint::LaterRelease { .. } | Hint::FreezeAnew { .. } => Place::First,
+        Hint::OtherSystem(_) if situation.alternative.is_some() => return None,
         Hint::OtherSystem(_) if situation.kind == SituationKind::Abandoned => Place::Last,
         Hint::OtherCompiler(_) | Hint::LaterCompiler(_) | Hint::OtherSystem(_) => Place::Elsewhere,
         Hint::UnusedComponent { .. }
@@ -75,7 +76,7 @@ fn ways_out(explanation: &Explanation, mut elsewhere: Vec<Advice>, own: &Compile
     }
     let Some(&best) = relaxing.first() else { return [settings, elsewhere].concat() };
     let relaxations = relaxations(explanation, best, own);
-    let is_doubtful = situation.kind == Revised || !matches!(relaxations[..], [Advice::Fix(_), ..]);
+    let is_doubtful = !matches!(relaxations[..], [Advice::Fix(_), ..]);
     if is_doubtful
         && matches!(situation.kind, Abandoned | Revised | NewCompiler)
         && elsewhere.is_empty()

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use super::alternative::{self, Detour};
+use super::alternative;
 use super::premises::{self, Flagged};
 use crate::advice::hints::predates_compiler;
 use crate::advice::obstacles;
@@ -21,7 +21,7 @@ const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
 /// After this long without a release, the date is worth telling.
 const QUIET_YEARS: u32 = 3;
 /// With more bounds than this in the way, such a package has fallen far behind.
-const QUIET_BOUNDS: usize = 2;
+const QUIET_BOUNDS: usize = 1;
 /// More bounds in the way than this are a sign of the times, and not of one decision.
 const FEW_BOUNDS: usize = 5;
 
@@ -129,10 +129,8 @@ fn obstructed(
         kind = SituationKind::Abandoned;
         main = tightest(obstacles, &last.package, working).unwrap_or(main);
     }
-    let detour = match evidence.plan.zip(working) {
-        Some((plan, working)) => alternative::detour(problem, plan, obstacles, working)?,
-        None => Detour::default(),
-    };
+    let detour = evidence.plan.map(|plan| alternative::detour(problem, plan, explanation));
+    let detour = detour.transpose()?.unwrap_or_default();
     let is_index_old = hints.contains(&Hint::UpdateIndex) && predates_compiler(problem)?;
     Ok(Situation {
         kind,

@@ -85,8 +85,8 @@ pub struct FlagRole {
     pub dependency: Option<String>,
 }
 
-/// Where the platform is the cause, the target on Linux. Else the older release that the compiler
-/// with a plan goes back to.
+/// Where the platform is the cause, the target on Linux. Else the older release that a plan goes
+/// back to on Linux, or with another compiler.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Alternative {

@@ -91,15 +91,7 @@ fn about_hint(
 
 fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> String {
     match advice {
-        Advice::Hopeless(fix) => {
-            let bounds = explanation.fixes[fix].broken_bounds.iter();
-            let pairs: IndexSet<_> = bounds.map(|it| (&it.package, &it.dependency)).collect();
-            format!(
-                "A plan for {} would take {} relaxations, and is unlikely to compile. `--verbose` lists them.",
-                at.compiler(),
-                pairs.len()
-            )
-        }
+        Advice::Hopeless(fix) => hopeless(&explanation.fixes[fix], at),
         Advice::NoCompiler => {
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
             let last = explanation.situation.trail.as_ref().and_then(Trail::last_ghc);
@@ -112,6 +104,25 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
             "No relaxation of bounds helps: install what pkg-config lacks, with its development files.".to_owned()
         }
         _ => "No relaxation of bounds will make it build.".to_owned(),
+    }
+}
+
+/// A long fix is hopeless for its length, and a short one for how far it goes.
+fn hopeless(fix: &Fix, at: &Surroundings<'_>) -> String {
+    const SHORT: usize = 3;
+    let bounds = || fix.broken_bounds.iter();
+    let pairs: IndexSet<_> = bounds().map(|it| (&it.package, &it.dependency)).collect();
+    let chosen: IndexSet<_> =
+        bounds().map(|it| format!("{}-{}", it.dependency, it.chosen)).collect();
+    match pairs.len() {
+        ..=SHORT => format!(
+            "Forcing it onto {} gives a plan, but hardly a build. `--verbose` shows how.",
+            some_of(chosen, "more")
+        ),
+        count => format!(
+            "A plan for {} would take {count} relaxations, and is unlikely to compile. `--verbose` lists them.",
+            at.compiler()
+        ),
     }
 }
 

@@ -45,6 +45,11 @@ pub(super) fn told(
     lines
 }
 
+/// Whether they are too many to be told one by one.
+pub(super) fn is_long(obstacles: &[&Obstacle]) -> bool {
+    obstacles.len() > MAX_ROWS + 1
+}
+
 /// What obstacles are grouped by, in the order in which they are told.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Group {
@@ -113,7 +118,7 @@ fn bounds(
     length: Length,
     at: &Surroundings<'_>,
 ) -> Vec<String> {
-    let is_long = length == Length::Short && obstacles.len() > MAX_ROWS + 1;
+    let is_long = length == Length::Short && is_long(obstacles);
     // In a long table, it is reason enough that the compiler comes with another version.
     let is_plain =
         |it: &&Obstacle| it.trail.is_on_compiler() || (is_long && installed_release(it).is_some());

@@ -61,12 +61,15 @@ impl<'w> Wording<'w> {
             _ if is_setup && is_own => format!("has a setup script too old for {compiler}"),
             _ if is_setup => format!("needs {needed}, whose setup script is too old"),
             Some(series) if is_own && is_direct => format!("needs GHC {series} or older"),
-            Some(series) => format!("needs {needed}, which stops at GHC {series}"),
-            None if is_own && trail.is_on_compiler() => format!("does not admit {compiler}"),
-            None if trail.is_too_old() => {
+            // Older releases within the bound can reach further, unless a search has said otherwise.
+            Some(series) if working.is_some() => {
+                format!("needs {needed}, which stops at GHC {series}")
+            }
+            _ if is_own && trail.is_on_compiler() => format!("does not admit {compiler}"),
+            _ if trail.is_too_old() => {
                 format!("needs {needed}, which is too old for {compiler}")
             }
-            None => format!("is tied to {needed}"),
+            _ => format!("is tied to {needed}"),
         }
     }
 }

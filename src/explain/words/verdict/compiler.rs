@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 
 use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, Obstacle, Situation, SituationKind, Trail};
+use crate::explain::words::obstacles::is_long;
 use crate::explain::words::phrases::list;
 use crate::explain::words::trails::{bound, needs_all, release};
 use crate::toolchain::is_near;
@@ -17,7 +18,9 @@ impl<'w> Wording<'w> {
             && trail.last_ghc().is_none_or(is_near);
         let compiler = self.at.compiler() + if is_recent && first.is_newest { " yet" } else { "" };
         let obstacles = Vec::from_iter(&self.explanation.obstacles);
-        let packages: IndexSet<_> = obstacles.iter().map(|obstacle| &*obstacle.package).collect();
+        let counted =
+            obstacles.iter().filter(|it| it.trail.is_on_compiler() || is_long(&obstacles));
+        let packages: IndexSet<_> = counted.map(|obstacle| &*obstacle.package).collect();
         if packages.len() > 1 && *kind != SituationKind::OldCompiler {
             let headline = format!("{} do not admit {compiler}", self.counted(&packages));
             return Story { headline, sentences: Vec::new(), rest: Rest::Cause(obstacles) };

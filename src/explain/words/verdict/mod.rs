@@ -144,28 +144,41 @@ impl<'w> Wording<'w> {
         if self.situation.kind == SituationKind::Platform {
             return Some(format!("There is no plan on Linux either: {package} {}.", why?));
         }
-        let working =
-            phrases::compiler(self.explanation.hints.iter().find_map(Hint::other_compiler)?);
+        let hints = &self.explanation.hints;
+        let elsewhere = match hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_))) {
+            true => "On Linux".to_owned(),
+            false => {
+                format!("With {}", phrases::compiler(hints.iter().find_map(Hint::other_compiler)?))
+            }
+        };
         let why = why
             .filter(|_| trail.has_end())
             .map(|why| format!(" That is no way out here: it {why}."));
         Some(format!(
-            "With {working}, a plan goes back to {package}-{version}.{}",
+            "{elsewhere}, a plan goes back to {package}-{version}.{}",
             why.unwrap_or_default()
         ))
     }
 
     /// That a revision has brought a bound, where that decides the advice.
     fn revision(&self) -> Option<String> {
-        let is_told = match self.situation.kind {
-            SituationKind::Abandoned => !self.is_hopeless,
-            kind => kind == SituationKind::Revised,
-        };
-        self.explanation.hints.iter().filter(|_| is_told).find_map(|hint| {
+        let Situation { kind, trail, .. } = self.situation;
+        let first = trail.as_ref().and_then(|trail| trail.demands.first());
+        self.explanation.hints.iter().find_map(|hint| {
             let Hint::Revision { package, dependency, time, .. } = hint else { return None };
+            let is_main =
+                first.is_some_and(|it| (&it.package, &it.dependency) == (package, dependency));
+            let is_told = match kind {
+                SituationKind::Abandoned => is_main && !self.is_hopeless,
+                kind => *kind == SituationKind::Revised,
+            };
             let (day, bound) =
                 (Timestamp(*time).day(), format!("{package}'s bound on {dependency}"));
-            Some(format!("A revision of {day} tightened {bound}, so someone probably saw it fail."))
+            is_told.then(|| {
+                format!(
+                    "A revision of {day} tightened {bound}, which often follows a failed build."
+                )
+            })
         })
     }
 
@@ -205,6 +218,11 @@ impl<'w> Wording<'w> {
                     "{package}-{version} is its {}{others}.",
                     trails::newest(first, " release")
                 ),
+                false if self.main().is_some_and(|main| main.is_in_newest) => format!(
+                    "The newest {package} has such a bound too, and {} {}.",
+                    trails::release(holder),
+                    trails::needs(holder)
+                ),
                 false => format!(
                     "{} {}, which keeps out the later releases of {package}{others}.",
                     trails::release(holder),
@@ -215,21 +233,27 @@ impl<'w> Wording<'w> {
         which.into_iter().chain(self.route()).collect()
     }
 
+    /// The obstacle that the situation is about.
+    fn main(&self) -> Option<&'w Obstacle> {
+        let trail = self.situation.trail.as_ref()?;
+        self.explanation.obstacles.iter().find(|obstacle| obstacle.trail == *trail)
+    }
+
     /// The way from a target to the cause, unless there is nothing between them.
     fn route(&self) -> Option<String> {
-        let path = &self.situation.path;
-        let main = self.explanation.obstacles.iter().find(|obstacle| obstacle.path == *path);
-        let part = main.and_then(|obstacle| trails::part("", obstacle.needed_for, &[]));
-        match (part, path.len() > 2) {
-            (Some(part), true) => {
-                Some(format!("Only the {part} need it, through {}.", path.join(" → ")))
-            }
-            (Some(part), false) => Some(format!("Only the {part} need it.")),
-            (None, is_indirect) => {
-                is_indirect.then(|| format!("It comes in through {}.", path.join(" → ")))
-            }
+        let Obstacle { package, path, needed_for, .. } = self.main()?;
+        match (trails::part("", *needed_for, &[]), through(path)) {
+            (Some(part), Some(way)) => Some(format!("Only the {part} need {package}, {way}.")),
+            (Some(part), None) => Some(format!("Only the {part} need {package}.")),
+            (None, way) => way.map(|way| format!("{} needs {package} {way}.", path[0])),
         }
     }
+}
+
+/// `through a → b`, for the packages between the ends of a `path`.
+fn through(path: &[String]) -> Option<String> {
+    let [_, between @ .., _] = path else { return None };
+    (!between.is_empty()).then(|| format!("through {}", between.join(" → ")))
 }
 
 /// What its author says about a flag, and what a feature needs.

@@ -70,17 +70,17 @@ impl<'w> Wording<'w> {
         let mut sentences = vec![format!("{}.", trails::exclusion(&trail.end))];
         if trail.demands.len() > 1 {
             let path = trail.demands.iter().map(|demand| &*demand.package).chain([&**package]);
-            sentences.push(format!("It comes in through {}.", Vec::from_iter(path).join(" → ")));
+            sentences
+                .push(format!("{package} comes in through {}.", Vec::from_iter(path).join(" → ")));
         }
-        sentences.extend(trail.demands.last().filter(|last| !last.range.contains(version)).map(
-            |last| {
-                format!(
-                    "{} only admits {}, and no older release is likely to do better.",
-                    release(last),
-                    bound(last)
-                )
-            },
-        ));
+        sentences
+            .extend(trail.demands.last().filter(|last| !last.range.contains(version)).map(|last| {
+            format!(
+                "{} only admits {}, which does not say so, but is unlikely to be more portable.",
+                release(last),
+                bound(last)
+            )
+        }));
         let headline = match trail.demands[..] {
             [] => format!("{} {verdict}", self.target()),
             _ => format!("{} needs {package}, which {verdict}", self.target()),
