@@ -31,7 +31,14 @@ pub(super) fn lead(explanation: &Explanation, fix: &Fix, at: &Surroundings<'_>) 
         fix,
         at,
     ));
-    let remarks = remarks(fix).map(|remarks| format!(" (that {remarks})")).unwrap_or_default();
+    // What a flag's default needs is what the package has always needed.
+    let mut roles = explanation.situation.flag.iter();
+    let is_default = fix.broken_bounds.is_empty()
+        && roles.any(|it| it.default != it.value && fix.sets_flag(&it.package, &it.name));
+    let remarks = remarks(fix)
+        .filter(|_| !is_default)
+        .map(|remarks| format!(" (that {remarks})"))
+        .unwrap_or_default();
     list(&Vec::from_iter(actions), "and") + &remarks
 }
 

@@ -156,7 +156,11 @@ impl Surroundings<'_> {
             end,
             DeadEnd::Rival { .. } | DeadEnd::Excluded { .. } | DeadEnd::SetupCabal { .. }
         ) && before.iter().any(|told| self.ending(&told.end) == self.ending(end));
-        let ending = if is_plain || is_told { String::new() } else { self.ending(end) };
+        let ending = match end {
+            DeadEnd::Rival { .. } if is_told => ", with the same clash".to_owned(),
+            _ if is_plain || is_told => String::new(),
+            _ => self.ending(end),
+        };
         onwards(demands, end).map(|onwards| onwards + &ending).unwrap_or_default()
     }
 

@@ -44,7 +44,9 @@ pub(super) fn one_by_one<'t>(
             _ => {
                 let need = needs.replacen("needs", "need", 1).replacen("has a", "have a", 1);
                 let owners = owners.iter().map(|owner| owner.trim_end_matches(DIRECT));
-                format!("{} also {need}{reason}.", phrases::some_of(owners, "others"))
+                let subject =
+                    if is_same { "They".to_owned() } else { phrases::some_of(owners, "others") };
+                format!("{subject} also {need}{reason}.")
             }
         }
     };

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Rest, Story, Wording, bounds};
+use super::{Rest, Story, Wording, bounds, through};
 use crate::explain::data::{Cause, CauseKind, DeadEnd, Explanation, Hint, Need, Obstacle, Trail};
 use crate::explain::words::trails::{self, bound, release};
 use crate::explain::words::{explanation, obstacles, phrases};
@@ -68,11 +68,9 @@ impl<'w> Wording<'w> {
             (false, None) => format!("cannot be built with {}", self.at.compiler()),
         };
         let mut sentences = vec![format!("{}.", trails::exclusion(&trail.end))];
-        if trail.demands.len() > 1 {
-            let path = trail.demands.iter().map(|demand| &*demand.package).chain([&**package]);
-            sentences
-                .push(format!("{package} comes in through {}.", Vec::from_iter(path).join(" → ")));
-        }
+        let path =
+            Vec::from_iter(trail.demands.iter().map(|it| &it.package).chain([package]).cloned());
+        sentences.extend(through(&path).map(|way| format!("{} needs {package} {way}.", path[0])));
         sentences
             .extend(trail.demands.last().filter(|last| !last.range.contains(version)).map(|last| {
             format!(
