@@ -6,7 +6,7 @@ use super::ToolchainError;
 use super::facts::GhcFacts;
 use super::unit_info::{Evidence, UnitInfo};
 use crate::description::{Compiler, Platform};
-use crate::version::{Version, VersionRange};
+use crate::version::{Intervals, Operator, Range, Version, VersionRange};
 
 const RELEASES: &str = include_str!("data/releases.txt");
 const EARLIER: &str = include_str!("data/earlier.txt");
@@ -59,10 +59,19 @@ fn history() -> impl Iterator<Item = (Version, &'static str)> {
 
 /// The last series of GHC, such as 7.10, that comes with a version of `package` within `range`.
 pub(crate) fn last_series_with(package: &str, range: &VersionRange) -> Option<Version> {
+    let oldest_builtin = releases().next().map(|(ghc, _)| ghc);
     let ships = |(ghc, words): &(Version, &str)| {
         let all = words.split_ascii_whitespace().filter_map(|word| word.rsplit_once('-'));
-        let mut versions = all.filter(|(name, _)| *name == package).map(|(_, it)| it.parse());
-        versions.any(|version| range.contains(version.as_ref().unwrap_or(ghc)))
+        let mut versions = all
+            .filter(|(name, _)| *name == package)
+            .map(|(_, it)| it.parse().unwrap_or(ghc.clone()));
+        // Of an earlier series only the first release is listed, and stands for the later ones.
+        let operator =
+            if Some(ghc) < oldest_builtin.as_ref() { Operator::Major } else { Operator::Equal };
+        versions.any(|it| {
+            !Intervals::of(&Range::And(vec![range.clone(), Range::Compare(operator, it)]))
+                .is_empty()
+        })
     };
     history().filter(ships).last().map(|(ghc, _)| ghc.series())
 }
@@ -171,6 +180,7 @@ mod tests {
         for (package, range, series) in [
             ("base", "<4", "6.12"),
             ("base", "<4.9", "7.10"),
+            ("base", ">=4.9.1 && <4.10", "8.0"),
             ("base", "<=4.17.0.0", "9.4"),
             ("ghc-prim", "<0.6", "8.8"),
             ("ghc", "<9.5", "9.4"),

@@ -44,10 +44,14 @@ pub(super) fn consequences(
         }
         let is_relaxed =
             broken.iter().any(|it| it.package == name && it.version == candidate.version);
+        let is_watched = is_relaxed
+            || (!broken.is_empty()
+                && candidate.provenance == Provenance::Published
+                && search.encoding.settled.roots.contains_key(name));
         let is_free = |flag: &str| search.encoding.settled.of(name).flag_settings(flag).is_empty();
         let flipped = search.flags(unit).filter(|it| it.value != it.default && is_free(it.name));
         let flipped: FlagSettings = flipped.map(|flag| (flag.name, flag.value)).collect();
-        all.flipped.extend((is_relaxed && !flipped.is_empty()).then(|| (name.to_owned(), flipped)));
+        all.flipped.extend((is_watched && !flipped.is_empty()).then(|| (name.to_owned(), flipped)));
         pulled_in.extend(newly_needed(search, solution, index, broken, flags));
     }
     all.pulled_in = pulled_in.into_iter().map(str::to_owned).collect();

@@ -25,7 +25,8 @@ impl<'p> Lead<'p> {
     }
 }
 
-/// The first of the `needs` of `user` that admits none of the same package's `admitted` candidates.
+/// The first of the `needs` of `user` that admits none of the same package's `admitted` candidates,
+/// whatever its automatic flags are.
 pub(super) fn objection<'p>(
     user: Release<'p>,
     needs: impl Iterator<Item = &'p Requirement>,
@@ -35,6 +36,8 @@ pub(super) fn objection<'p>(
         |it: &&Requirement| it.as_dependency().is_some_and(|it| it.package == admitted.package.id);
     needs.filter(is_on_it).filter_map(|need| Lead::of(user, need)).find(|lead| {
         let own = &lead.admitted;
-        own.scope == admitted.scope && own.candidates.view().is_disjoint(admitted.candidates.view())
+        !lead.is_avoidable
+            && own.scope == admitted.scope
+            && own.candidates.view().is_disjoint(admitted.candidates.view())
     })
 }

@@ -46,7 +46,15 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
         fixes.get(next).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
     };
     let plain = Some(best + 1).filter(|next| is_edit && is_same(next));
-    [best].into_iter().chain(plain).map(Advice::Fix).collect()
+    // A new first number stands for a rewrite, so the fix that keeps the old release is offered too.
+    let is_keeping = |&next: &usize| match (&obstacles[..], &fixes[next].broken_bounds[..]) {
+        ([only], bounds @ [_, ..]) => {
+            only.crosses_first_number() && bounds.iter().all(|it| it.package == only.need.name())
+        }
+        _ => false,
+    };
+    let keeping = (best + 1..fixes.len()).find(is_keeping);
+    [best].into_iter().chain(plain.or(keeping)).map(Advice::Fix).collect()
 }
 
 /// Whether no relaxation is going to revive an abandoned package.
@@ -62,7 +70,8 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
     obstacles.len() > MAX_REVIVING
         || obstacles.iter().any(is_volatile)
-        || (obstacles.len() > 1 && (is_revised || upgrades(obstacles) > 0))
+        || is_revised
+        || (obstacles.len() > 1 && upgrades(obstacles) > 0)
 }
 
 /// How many libraries that do not come with the compiler have to leave their bounds.

@@ -2,10 +2,10 @@
 
 use super::odds::relaxations;
 use crate::description::Compiler;
-use crate::explain::{Advice, Cap, Explanation, Hint, Need, SituationKind};
+use crate::explain::{Advice, Cap, CauseKind, Explanation, Hint, Need, SituationKind};
 
 pub(in crate::advice) fn advice(explanation: &Explanation, own: &Compiler) -> Vec<Advice> {
-    let Explanation { situation, fixes, hints, obstacles, .. } = explanation;
+    let Explanation { situation, fixes, hints, obstacles, causes, .. } = explanation;
     let hints_at = |place: Place| {
         let meant = (0..hints.len()).filter(|&at| place_of(&hints[at], explanation) == Some(place));
         Vec::from_iter(meant.map(Advice::Hint))
@@ -13,9 +13,13 @@ pub(in crate::advice) fn advice(explanation: &Explanation, own: &Compiler) -> Ve
     let [first, mut elsewhere, mut last] =
         [Place::First, Place::Elsewhere, Place::Last].map(hints_at);
     let is_published = || obstacles.iter().all(|obstacle| obstacle.location.is_none());
+    let is_foreign_component = causes.iter().any(|it| it.kind == CauseKind::Component)
+        && causes.iter().all(|it| it.locations.is_empty());
     let is_final = match situation.kind {
         SituationKind::Platform | SituationKind::Broken => true,
         SituationKind::Missing => is_published() && first.is_empty() && last.is_empty(),
+        // The proof names what is wrong, and the search for a fix has tried every relaxation.
+        SituationKind::Other => is_foreign_component && hints.is_empty(),
         _ => false,
     };
     let verdict = Vec::from_iter((is_final && fixes.is_empty()).then_some(Advice::NoFix));

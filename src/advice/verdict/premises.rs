@@ -33,7 +33,8 @@ pub(super) fn flagged(problem: &Problem, fixed: FixedFlag<'_>) -> Result<Option<
         switches.push(tracer.of_requirement(release, need)?);
     }
     switches.retain(Trail::is_conclusive);
-    let switch = switches.into_iter().min_by_key(|trail| trail.demands.len());
+    let switch =
+        switches.into_iter().min_by_key(|trail| (!trail.is_too_old(), trail.demands.len()));
     if switch.is_none() && plan.is_none() {
         return Ok(None);
     }

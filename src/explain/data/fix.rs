@@ -42,7 +42,8 @@ pub struct ProjectChange {
 pub struct Consequences {
     /// The packages that a flag it sets, or a newer version it admits, brings in.
     pub pulled_in: Vec<String>,
-    /// The flags of relaxed packages that the solver takes off their default, with their packages.
+    /// The flags that the solver takes off their default, in relaxed packages and in targets from the
+    /// index, with their packages.
     pub flipped: Vec<(String, FlagSettings)>,
     /// The releases that are built in place of a newer installed version.
     pub downgraded: Vec<(String, Version)>,

@@ -97,6 +97,16 @@ pub enum Shortfall {
 }
 
 impl Obstacle {
+    /// Whether the plan goes from the newest release within the bound to one whose first number is
+    /// higher, as from 5.39 to 6.2.
+    pub(crate) fn crosses_first_number(&self) -> bool {
+        let (Need::Bound { chosen, .. }, Some(within)) = (&self.need, self.trail.demands.get(1))
+        else {
+            return false;
+        };
+        chosen.parts().first() > within.version.parts().first()
+    }
+
     /// Whether it is a bound on the library `ghc`, and not only in the way of tests or benchmarks.
     pub(crate) fn is_on_ghc_api(&self) -> bool {
         self.need.name() == "ghc" && !self.stanza.is_optional() && !self.needed_for.is_optional()

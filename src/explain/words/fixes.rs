@@ -81,13 +81,17 @@ fn permissions(broken: &[BrokenBound]) -> Vec<String> {
 /// What the reader would not expect of the plan.
 pub(super) fn remarks(consequences: &Consequences) -> Vec<String> {
     let Consequences { pulled_in, flipped, downgraded, deprecated } = consequences;
-    let flags = flipped.iter().map(|(package, flags)| format!("{flags} for {package}"));
+    const MAX_FLAGS: usize = 3;
+    let flags = flipped.iter().map(|(package, flags)| match flags.iter().count() {
+        ..=MAX_FLAGS => format!("{package} to {flags}"),
+        count => format!("{count} flags of {package}"),
+    });
     let releases = |all: &[(String, Version)]| {
         some_of(all.iter().map(|(name, it)| format!("{name}-{it}")), "more")
     };
     let remarks = [
         (!pulled_in.is_empty()).then(|| format!("pulls in {}", some_of(pulled_in, "more"))),
-        (!flipped.is_empty()).then(|| format!("sets {}", some_of(flags, "more"))),
+        (!flipped.is_empty()).then(|| format!("makes the solver flip {}", some_of(flags, "more"))),
         (!downgraded.is_empty()).then(|| format!("goes back to {}", releases(downgraded))),
         (!deprecated.is_empty()).then(|| format!("takes the deprecated {}", releases(deprecated))),
     ];

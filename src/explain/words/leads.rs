@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::phrases::{list, on_or_off};
 use super::{Surroundings, fixes};
-use crate::explain::data::{BrokenBound, Change, Explanation, Fix, SituationKind};
+use crate::explain::data::{BrokenBound, Change, Explanation, Fix, Obstacle, SituationKind};
 use crate::toolchain::Toolchain;
 use crate::version::Intervals;
 
@@ -44,7 +44,7 @@ pub(super) fn lead(explanation: &Explanation, fix: &Fix, at: &Surroundings<'_>) 
 
 /// What a fix does about bounds, if anything.
 fn lifting(
-    Explanation { situation, .. }: &Explanation,
+    Explanation { situation, obstacles, .. }: &Explanation,
     fix: &Fix,
     at: &Surroundings<'_>,
 ) -> Option<String> {
@@ -77,8 +77,20 @@ fn lifting(
         NewCompiler | Revised | OldCompiler | Abandoned => {
             format!("try it anyway{}", taken(" with"))
         }
-        _ => format!("lift the {bounds}{}", taken(", to get")),
+        _ => match &obstacles[..] {
+            [only] if only.crosses_first_number() => match is_lifted(only, fix) {
+                true => format!("lift the bound{}, whose API may differ", taken(", to get")),
+                false => format!("keep the old {}, and relax what holds it back", only.need.name()),
+            },
+            _ => format!("lift the {bounds}{}", taken(", to get")),
+        },
     })
+}
+
+fn is_lifted(obstacle: &Obstacle, fix: &Fix) -> bool {
+    fix.broken_bounds
+        .iter()
+        .any(|it| it.package == obstacle.package && it.dependency == obstacle.need.name())
 }
 
 fn setting(explanation: &Explanation, change: &Change) -> Option<String> {

@@ -5,8 +5,13 @@ use indexmap::IndexSet;
 use super::Surroundings;
 use super::leads::{lead, widened};
 use super::phrases::{self, some_of};
-use crate::explain::data::{Advice, Explanation, Fix, Hint, Need, Obstacle, Suggestion, Trail};
+use crate::explain::data::{
+    Advice, Explanation, Fix, Hint, Need, Obstacle, Situation, Suggestion, Trail,
+};
 use crate::toolchain::Toolchain;
+
+/// Up to this many relaxations are given up for what they do, and not for their number.
+pub(super) const SHORT_FIX: usize = 3;
 
 pub(super) fn all(
     explanation: &Explanation,
@@ -63,13 +68,17 @@ fn about_hint(
                 false if compiler < own => "the last compiler",
                 false => "the last of this series",
             };
-            let flipped = explanation.situation.flipped_elsewhere.iter();
+            let Situation { flipped_elsewhere, alternative, .. } = &explanation.situation;
+            let is_meant = !explanation.hints.iter().any(|it| matches!(it, Hint::OtherSystem(_)));
+            let older = alternative
+                .iter()
+                .filter(|_| is_meant)
+                .map(|it| format!("the older {}-{}", it.package, it.version));
             let flipped =
-                Vec::from_iter(flipped.map(|(package, flags)| format!("{package} {flags}")));
-            let price = if flipped.is_empty() {
-                String::new()
-            } else {
-                format!(", which has {}", some_of(flipped, "more"))
+                flipped_elsewhere.iter().map(|(package, flags)| format!("{flags} for {package}"));
+            let price = match Vec::from_iter(older.chain(flipped)) {
+                all if all.is_empty() => String::new(),
+                all => format!(". That plan has {}", some_of(all, "more")),
             };
             Ok(format!("use {}, {which} with a plan{price}.", phrases::compiler(compiler)))
         }
@@ -91,7 +100,7 @@ fn about_hint(
 
 fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> String {
     match advice {
-        Advice::Hopeless(fix) => hopeless(&explanation.fixes[fix], at),
+        Advice::Hopeless(fix) => hopeless(&explanation.fixes[fix], &explanation.hints, at),
         Advice::NoCompiler => {
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
             let last = explanation.situation.trail.as_ref().and_then(Trail::last_ghc);
@@ -108,15 +117,21 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
 }
 
 /// A long fix is hopeless for its length, and a short one for how far it goes.
-fn hopeless(fix: &Fix, at: &Surroundings<'_>) -> String {
-    const SHORT: usize = 3;
+fn hopeless(fix: &Fix, hints: &[Hint], at: &Surroundings<'_>) -> String {
     let bounds = || fix.broken_bounds.iter();
     let pairs: IndexSet<_> = bounds().map(|it| (&it.package, &it.dependency)).collect();
     let chosen: IndexSet<_> =
         bounds().map(|it| format!("{}-{}", it.dependency, it.chosen)).collect();
     match pairs.len() {
-        ..=SHORT => format!(
-            "Forcing it onto {} gives a plan, but hardly a build. `--verbose` shows how.",
+        ..=SHORT_FIX
+            if bounds().count() <= SHORT_FIX
+                && hints.iter().any(|hint| matches!(hint, Hint::Revision { .. })) =>
+        {
+            "A fix would undo that revision, and is unlikely to compile. `--verbose` shows it."
+                .to_owned()
+        }
+        ..=SHORT_FIX => format!(
+            "Forcing it onto {} skips years of breaking changes, and is unlikely to compile. `--verbose` shows how.",
             some_of(chosen, "more")
         ),
         count => format!(
@@ -131,7 +146,7 @@ fn about_hpack(fix: &Fix, at: &Surroundings<'_>) -> Option<String> {
     let bounds = fix.broken_bounds.iter().filter(|it| at.generated.contains(&&*it.package));
     let ends = Some(widened(bounds)).filter(|ends| !ends.is_empty())?;
     Some(format!(
-        "Widen your own bounds to {} in package.yaml, and run hpack.",
+        "Your .cabal files come from hpack: widen the bounds to {} in the package.yaml beside each, and run hpack.",
         some_of(ends, "more")
     ))
 }

@@ -151,7 +151,9 @@ impl Surroundings<'_> {
             return String::new();
         }
         // The main cause has shown how a bound on the compiler's packages fails.
-        let is_plain = matches!(end, DeadEnd::Installed { .. }) && !hops.is_empty();
+        let is_plain = matches!(end, DeadEnd::Installed { .. })
+            && (!hops.is_empty()
+                || before.iter().any(|told| self.ending(&told.end) == self.ending(end)));
         let is_told = matches!(
             end,
             DeadEnd::Rival { .. } | DeadEnd::Excluded { .. } | DeadEnd::SetupCabal { .. }

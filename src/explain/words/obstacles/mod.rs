@@ -10,7 +10,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::trails::{self, aside};
 use super::{Surroundings, phrases};
 use crate::explain::data::{Need, Obstacle, Shortfall, Trail};
-use sentences::{cut, one_by_one};
+use sentences::{DIRECT, cut, one_by_one};
 use table::{Row, aligned, laid_out, line, need, release, rows};
 
 /// Past this many rows of bounds, the rest are counted. What is missing is always listed in full.
@@ -122,7 +122,10 @@ fn bounds(
     // In a long table, it is reason enough that the compiler comes with another version.
     let is_plain =
         |it: &&Obstacle| it.trail.is_on_compiler() || (is_long && installed_release(it).is_some());
-    let (plain, held): (Vec<&Obstacle>, Vec<_>) = obstacles.iter().copied().partition(is_plain);
+    // One further bound is no table.
+    let is_table = told.is_none() || obstacles.iter().copied().filter(is_plain).count() > 1;
+    let (plain, held): (Vec<&Obstacle>, Vec<_>) =
+        obstacles.iter().copied().partition(|it| is_table && is_plain(it));
     let (by_user, mut sentences) = (by_user(&plain), one_by_one(&held, told, at));
     if length == Length::Short {
         let shares_room = is_long && !plain.is_empty();
@@ -135,6 +138,14 @@ fn bounds(
     let rest = all.len() - rows.iter().filter(|row| !row.release.is_empty()).count();
     if is_long && !rows.is_empty() && rest > 0 {
         lines.push(format!("  and {rest} more, which `--verbose` lists"));
+    }
+    let shown = by_user.iter().take(rows.len()).map(|own| &*own[0].package);
+    let relaxed = Vec::from_iter(shown.filter(|package| at.relaxed.contains(package)));
+    if !relaxed.is_empty() {
+        let packages = phrases::some_of(relaxed, "more");
+        lines.push(format!(
+            "Other bounds of {packages} are not listed, as your allow-newer lifts them."
+        ));
     }
     [lines, sentences].concat()
 }
@@ -161,19 +172,21 @@ fn introduced(
         [] => return Vec::new(),
         [Row { release, bounds, notes, .. }] if is_further => {
             let is_taken = by_user[0][0].trail.demands.first().is_some_and(|it| at.takes(it));
-            let taken = if is_taken { ", which the fix takes," } else { "" };
+            let is_direct = notes.is_empty() && by_user[0][0].path.len() > 1;
+            let remark = match (is_taken, is_direct) {
+                (true, _) => ", which the fix takes,",
+                (_, true) => DIRECT,
+                _ => "",
+            };
             return vec![format!(
-                "{release}{taken} also needs {bounds}{}.",
+                "{release}{remark} also needs {bounds}{}.",
                 aside(notes.first().cloned())
             )];
         }
         _ if is_further => "Also in the way:".to_owned(),
         _ => {
-            let mut shown = by_user.iter().take(rows.len());
-            let is_partial = shown.any(|own| at.relaxed.contains(&&*own[0].package));
             let having = at.having(&installed(by_user.iter().flatten().copied()));
-            let but = if is_partial { "but besides what is relaxed already" } else { "but" };
-            format!("{}, {but}:", phrases::capitalised(&having))
+            format!("{}, but:", phrases::capitalised(&having))
         }
     };
     [vec![heading], laid_out(rows)].concat()

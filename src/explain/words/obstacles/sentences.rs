@@ -7,13 +7,15 @@ use crate::explain::data::{Obstacle, Trail};
 use crate::explain::words::trails::{self, aside};
 use crate::explain::words::{Surroundings, phrases};
 
+/// What is said of a package that a target needs itself.
+pub(super) const DIRECT: &str = " (a dependency)";
+
 /// A sentence for each bound, with all who have it. A reason is given once.
 pub(super) fn one_by_one<'t>(
     obstacles: &[&'t Obstacle],
     told: Option<&'t Trail>,
     at: &Surroundings<'_>,
 ) -> Vec<String> {
-    const DIRECT: &str = " (a dependency)";
     let mut by_need = IndexMap::<_, (&Trail, Vec<String>)>::new();
     for obstacle @ Obstacle { package, path, trail, .. } in obstacles {
         let Some(demand) = trail.demands.first() else { continue };

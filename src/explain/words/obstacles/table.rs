@@ -29,7 +29,8 @@ pub(super) fn rows<'o>(
     let mut all = Vec::new();
     for own in by_user {
         // The line of the user's own file must fit too.
-        let widest = if own[0].location.is_some() { 28 } else { 52 };
+        let widest =
+            if own[0].location.is_some() { 28 } else { WIDEST_COLUMN - "needs , ".len() + 1 };
         let mut groups = Vec::<(String, Vec<&Obstacle>)>::new();
         for (need, obstacle) in own.iter().map(|&it| (need(it), it)).collect::<IndexMap<_, _>>() {
             match groups.last_mut().filter(|(bounds, _)| bounds.len() + need.len() < widest) {

@@ -2,7 +2,7 @@
 
 use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, Hint, LastRelease, Trail};
-use crate::explain::words::trails::{bound, needs, newest, release};
+use crate::explain::words::trails::{bound, needs, release};
 use crate::repository::Timestamp;
 
 pub(super) fn last_released(LastRelease { time, may_be_earlier, .. }: &LastRelease) -> String {
@@ -20,10 +20,7 @@ impl<'w> Wording<'w> {
         };
         let (mut sentences, mut rest) = (Vec::new(), self.others(trail));
         let is_own = first.package == *package;
-        let subject = match first.is_newest && !is_own {
-            true => format!("{}, its {},", release(first), newest(first, " release")),
-            false => release(first),
-        };
+        let subject = if is_own { release(first) } else { self.subject(first) };
         match &trail.demands[1..] {
             [] if trail.is_on_compiler() => {
                 sentences.push(format!("{subject} {}.", self.limits(first, trail, &mut rest)))
@@ -36,11 +33,7 @@ impl<'w> Wording<'w> {
             _ => sentences.push(format!("{subject} {}.", needs(first))),
         }
         sentences.extend(self.at.hops(first, trail));
-        sentences.extend(if first.is_newest {
-            Vec::from_iter(self.route())
-        } else {
-            self.origin(first)
-        });
+        sentences.extend(self.origin(first));
         let rest = if self.is_hopeless { Rest::Detail(rest) } else { Rest::Further(rest) };
         Story { headline, sentences, rest }
     }

@@ -14,14 +14,22 @@ impl<'w> Wording<'w> {
         if let DeadEnd::Rival { demand, path, .. } = &trail.end {
             return self.disagreement(first, trail, (demand, path));
         }
-        let headline = format!("{} {}{}", release(first), needs(first), self.fate(first, trail));
-        let mut sentences = [self.at.hops(first, trail), self.origin(first)].concat();
-        // The headline does not name the target.
-        if let ([root, package], true) =
-            (&self.situation.path[..], first.is_newest || self.situation.holder.is_none())
-        {
-            sentences.push(format!("{root} depends on {package}."));
+        let (demand, path) = (needs(first) + &self.fate(first, trail), &self.situation.path);
+        let is_indirect = path.len() > 1 && first.location.is_none();
+        let headline = match is_indirect {
+            true => format!("{} needs {}, which {demand}", self.target(), release(first)),
+            false => format!("{} {demand}", release(first)),
+        };
+        let mut sentences = self.at.hops(first, trail);
+        if is_indirect && first.is_newest {
+            sentences.push(format!(
+                "{} is the {} of {}.",
+                first.version,
+                trails::newest(first, " release"),
+                first.package
+            ));
         }
+        sentences.extend(self.origin(first));
         Story { headline, sentences, rest: Rest::Further(self.others(trail)) }
     }
 

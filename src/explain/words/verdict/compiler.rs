@@ -38,9 +38,10 @@ impl<'w> Wording<'w> {
             _ => format!("{} needs {}, which {verdict}", self.target(), release(first)),
         };
         let mut rest = self.others(trail);
-        let sentences = [format!("{} {}.", release(first), self.limits(first, trail, &mut rest))]
-            .into_iter()
-            .chain(self.origin(first));
+        let sentences =
+            [format!("{} {}.", self.subject(first), self.limits(first, trail, &mut rest))]
+                .into_iter()
+                .chain(self.origin(first));
         // With too old a compiler, all else that is in the way only follows from that.
         let rest = if *kind == SituationKind::OldCompiler {
             Rest::Detail(rest)

@@ -8,7 +8,7 @@ mod compiler; // bounds on what comes with the compiler
 mod unavailable; // what is missing or cannot be built, and what has no situation
 
 use super::obstacles::{self, Length};
-use super::phrases::{self, shortened};
+use super::phrases::shortened;
 use super::{Surroundings, explanation, suggestions, trails};
 use crate::explain::data::{
     Advice, Alternative, DeadEnd, Demand, Explanation, FlagRole, Hint, Obstacle,
@@ -89,7 +89,7 @@ impl<'w> Wording<'w> {
 
     /// The sentences under the headline.
     fn reason(&self, story: &Story<'_>, length: Length) -> Vec<String> {
-        let Situation { kind, trail, flag, index_end, last_release, .. } = self.situation;
+        let Situation { trail, flag, index_end, .. } = self.situation;
         let mut lines = Vec::from_iter(self.at.early_end.map(explanation::early_end));
         lines.extend(index_end.map(|end| {
             let day = Timestamp(end).day();
@@ -104,7 +104,7 @@ impl<'w> Wording<'w> {
         let untold = Trail::default();
         lines.extend(match &story.rest {
             Rest::Cause(all) => obstacles::told(all, None, length, self.at),
-            Rest::Detail(_) if length == Length::Short => Vec::new(),
+            Rest::Detail(all) if length == Length::Short => self.own_limit(all),
             Rest::Further(all) | Rest::Detail(all) => {
                 obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
             }
@@ -112,10 +112,48 @@ impl<'w> Wording<'w> {
         lines.extend(
             [self.held_release(&lines), self.alternative(), self.revision()].into_iter().flatten(),
         );
-        let date = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned);
+        lines.extend(self.date().into_iter().chain(self.without_optional()));
         lines
-            .extend(date.map(|last| format!("{} was {}.", last.package, age::last_released(last))));
-        lines
+    }
+
+    /// The last release of a quiet package, unless the headline has it.
+    fn date(&self) -> Option<String> {
+        let Situation { kind, last_release, .. } = self.situation;
+        let last = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned)?;
+        // No bound keeps it from libraries that are years younger.
+        let is_unbounded =
+            last.is_ancient() && self.main().is_some_and(|main| main.package != last.package);
+        let doubt = if is_unbounded {
+            ", so it might not compile with today's libraries anyway"
+        } else {
+            ""
+        };
+        Some(format!("{} was {}{doubt}.", last.package, age::last_released(last)))
+    }
+
+    /// That the user's own bounds are all that is left without tests and benchmarks, if so.
+    fn without_optional(&self) -> Option<String> {
+        let (own, others): (Vec<_>, Vec<_>) =
+            self.explanation.obstacles.iter().partition(|it| it.location.is_some());
+        (!own.is_empty()
+            && !others.is_empty()
+            && others.iter().all(|it| it.needed_for.is_optional()))
+        .then(|| {
+            "With `--disable-tests --disable-benchmarks`, only your own bounds are in the way."
+                .to_owned()
+        })
+    }
+
+    /// Of the `untold` obstacles, a target's own on the compiler, which no reader would want hidden.
+    fn own_limit(&self, untold: &[&Obstacle]) -> Vec<String> {
+        let is_own_limit = |it: &Obstacle| {
+            it.path.len() == 1 && it.trail.demands.len() == 1 && it.trail.is_too_old()
+        };
+        let is_wanted =
+            matches!(self.situation.kind, SituationKind::Abandoned | SituationKind::Missing)
+                && !self.main().is_some_and(is_own_limit);
+        let own = untold.iter().copied().find(|it| is_wanted && is_own_limit(it));
+        obstacles::told(own.as_slice(), Some(&Trail::default()), Length::Short, self.at)
     }
 
     /// Why an old release is in the way, where the `told` sentences do not say what holds it.
@@ -144,20 +182,17 @@ impl<'w> Wording<'w> {
         if self.situation.kind == SituationKind::Platform {
             return Some(format!("There is no plan on Linux either: {package} {}.", why?));
         }
-        let hints = &self.explanation.hints;
-        let elsewhere = match hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_))) {
-            true => "On Linux".to_owned(),
-            false => {
-                format!("With {}", phrases::compiler(hints.iter().find_map(Hint::other_compiler)?))
+        let why = why.filter(|_| trail.has_end());
+        match self.explanation.hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_))) {
+            true => {
+                let why = why.map(|why| format!(", which {why}")).unwrap_or_default();
+                Some(format!("On Linux, a plan goes back to {package}-{version}{why}."))
             }
-        };
-        let why = why
-            .filter(|_| trail.has_end())
-            .map(|why| format!(" That is no way out here: it {why}."));
-        Some(format!(
-            "{elsewhere}, a plan goes back to {package}-{version}.{}",
-            why.unwrap_or_default()
-        ))
+            // The advice to use the other compiler says that it goes back to this release.
+            false => {
+                why.map(|why| format!("The older {package}-{version} is no way out: it {why}."))
+            }
+        }
     }
 
     /// That a revision has brought a bound, where that decides the advice.
@@ -169,7 +204,11 @@ impl<'w> Wording<'w> {
             let is_main =
                 first.is_some_and(|it| (&it.package, &it.dependency) == (package, dependency));
             let is_told = match kind {
-                SituationKind::Abandoned => is_main && !self.is_hopeless,
+                // It is why a short fix is given up.
+                SituationKind::Abandoned => {
+                    (is_main || self.is_hopeless)
+                        && self.explanation.obstacles.len() <= suggestions::SHORT_FIX
+                }
                 kind => *kind == SituationKind::Revised,
             };
             let (day, bound) =
@@ -207,30 +246,26 @@ impl<'w> Wording<'w> {
         }
     }
 
-    /// Why the release with the `first` demand is the one to speak of, and how it is needed.
+    /// Why the release with the `first` demand is not the newest, and how it is needed.
     fn origin(&self, first: &Demand) -> Vec<String> {
-        let Demand { package, version, .. } = first;
-        let which = self.situation.holder.as_ref().map(|holder| {
-            let others =
-                if holder.is_hopeless { ", and no other admitted one has a plan" } else { "" };
-            match first.is_newest {
-                true => format!(
-                    "{package}-{version} is its {}{others}.",
-                    trails::newest(first, " release")
-                ),
-                false if self.main().is_some_and(|main| main.is_in_newest) => format!(
-                    "The newest {package} has such a bound too, and {} {}.",
-                    trails::release(holder),
-                    trails::needs(holder)
-                ),
-                false => format!(
-                    "{} {}, which keeps out the later releases of {package}{others}.",
-                    trails::release(holder),
-                    trails::needs(holder)
-                ),
+        let package = &first.package;
+        let held = self.situation.holder.as_ref().filter(|_| !first.is_newest).map(|holder| {
+            let holding = format!("{} {}", trails::release(holder), trails::needs(holder));
+            match self.main().is_some_and(|main| main.is_in_newest) {
+                true => format!("The newest {package} has such a bound too, and {holding}."),
+                false => format!("{holding}, which keeps out the later releases of {package}."),
             }
         });
-        which.into_iter().chain(self.route()).collect()
+        held.into_iter().chain(self.route()).collect()
+    }
+
+    /// The release with the `first` demand, and that it is the newest where that is no matter of course.
+    fn subject(&self, first: &Demand) -> String {
+        let release = trails::release(first);
+        match first.is_newest && first.location.is_none() && self.situation.path.len() > 1 {
+            true => format!("{release}, its {},", trails::newest(first, " release")),
+            false => release,
+        }
     }
 
     /// The obstacle that the situation is about.
