@@ -68,10 +68,10 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
     // It is older than all our compilers. Only its bounds on the stabler libraries are worth a try.
     let is_volatile = |it: &Obstacle| VOLATILE.contains(&it.need.name()) && !it.stanza.is_setup();
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
-    obstacles.len() > MAX_REVIVING
+    obstacles.len() >= MAX_REVIVING
         || obstacles.iter().any(is_volatile)
         || is_revised
-        || (obstacles.len() > 1 && upgrades(obstacles) > 0)
+        || upgrades(obstacles) > 0
 }
 
 /// How many libraries that do not come with the compiler have to leave their bounds.

@@ -186,12 +186,12 @@ fn main_obstacle(obstacles: &[Obstacle]) -> Option<&Obstacle> {
     };
     let blames_compiler = packages(true) >= packages(false);
     obstacles.iter().filter(|it| it.trail.has_end()).min_by_key(
-        |Obstacle { package, trail, path, need, .. }| {
+        |obstacle @ Obstacle { package, trail, path, need, .. }| {
             // A release that only the fix lets in is not why there is no plan.
             let is_let_in = path.len() > 1
                 && obstacles.iter().any(|it| it.need.name() == package && it.package != *package);
             let is_own_limit = trail.is_on_compiler() && path.len() == 1;
-            let is_typical = trail.is_on_compiler() == blames_compiler;
+            let is_typical = trail.is_on_compiler() == blames_compiler || obstacle.is_on_ghc_api();
             let plainness =
                 (!trail.is_too_old(), path.len(), trail.demands.len(), need.name() != "base");
             (

@@ -5,13 +5,12 @@ use indexmap::IndexSet;
 use super::Surroundings;
 use super::leads::{lead, widened};
 use super::phrases::{self, some_of};
-use crate::explain::data::{
-    Advice, Explanation, Fix, Hint, Need, Obstacle, Situation, Suggestion, Trail,
-};
+use crate::description::Compiler;
+use crate::explain::data::{Advice, Explanation, Fix, Hint, Need, Obstacle, Suggestion, Trail};
 use crate::toolchain::Toolchain;
 
 /// Up to this many relaxations are given up for what they do, and not for their number.
-pub(super) const SHORT_FIX: usize = 3;
+const SHORT_FIX: usize = 3;
 
 pub(super) fn all(
     explanation: &Explanation,
@@ -60,28 +59,7 @@ fn about_hint(
     at: &Surroundings<'_>,
 ) -> Result<String, String> {
     match hint {
-        Hint::OtherCompiler(compiler) => {
-            let own = at.toolchain.compiler();
-            // The last release of a later series is named, where an earlier one may do as well.
-            let which = match compiler.version().series() > own.version().series() {
-                true => "of the nearest series",
-                false if compiler < own => "the last compiler",
-                false => "the last of this series",
-            };
-            let Situation { flipped_elsewhere, alternative, .. } = &explanation.situation;
-            let is_meant = !explanation.hints.iter().any(|it| matches!(it, Hint::OtherSystem(_)));
-            let older = alternative
-                .iter()
-                .filter(|_| is_meant)
-                .map(|it| format!("the older {}-{}", it.package, it.version));
-            let flipped =
-                flipped_elsewhere.iter().map(|(package, flags)| format!("{flags} for {package}"));
-            let price = match Vec::from_iter(older.chain(flipped)) {
-                all if all.is_empty() => String::new(),
-                all => format!(". That plan has {}", some_of(all, "more")),
-            };
-            Ok(format!("use {}, {which} with a plan{price}.", phrases::compiler(compiler)))
-        }
+        Hint::OtherCompiler(compiler) => Ok(other_compiler(compiler, explanation, at)),
         Hint::LaterCompiler(compiler) => {
             Ok(format!("use {} or later.", phrases::compiler(compiler)))
         }
@@ -98,9 +76,41 @@ fn about_hint(
     }
 }
 
+fn other_compiler(compiler: &Compiler, explanation: &Explanation, at: &Surroundings<'_>) -> String {
+    let Explanation { situation, obstacles, hints, .. } = explanation;
+    let (own, series) = (at.toolchain.compiler(), compiler.version().series());
+    // The last release of a later series is named, where an earlier one may do as well.
+    let which = match series > own.version().series() {
+        true => "of the nearest series",
+        false if compiler < own => "the last compiler",
+        false => "the last of this series",
+    };
+    let mut text = format!("use {}, {which} with a plan.", phrases::compiler(compiler));
+    // Where there is a plan on Linux, the older release is that plan's.
+    let is_meant = !hints.iter().any(|it| matches!(it, Hint::OtherSystem(_)));
+    let older = situation
+        .alternative
+        .iter()
+        .filter(|_| is_meant)
+        .map(|it| format!("the older {}-{}", it.package, it.version));
+    let flipped =
+        situation.flipped_elsewhere.iter().map(|(package, flags)| format!("{flags} for {package}"));
+    let surprises = Vec::from_iter(older.chain(flipped));
+    if !surprises.is_empty() {
+        text += &format!(" That plan has {}.", some_of(surprises, "more"));
+    }
+    let limits: Option<Vec<_>> = obstacles.iter().map(|it| it.trail.last_ghc()).collect();
+    if let Some(limit) =
+        limits.into_iter().flatten().min().filter(|limit| compiler < own && **limit > series)
+    {
+        text += &format!(" Later ones, up to {limit}, fail for other reasons.");
+    }
+    text
+}
+
 fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> String {
     match advice {
-        Advice::Hopeless(fix) => hopeless(&explanation.fixes[fix], &explanation.hints, at),
+        Advice::Hopeless(fix) => hopeless(explanation, &explanation.fixes[fix], at),
         Advice::NoCompiler => {
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
             let last = explanation.situation.trail.as_ref().and_then(Trail::last_ghc);
@@ -116,17 +126,25 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
     }
 }
 
+/// The revision that brought the bound of the main cause, if little else is in the way.
+pub(super) fn deciding_revision(explanation: &Explanation) -> Option<&Hint> {
+    let Explanation { situation, obstacles, hints, .. } = explanation;
+    let first =
+        situation.trail.as_ref()?.demands.first().filter(|_| obstacles.len() <= SHORT_FIX)?;
+    hints.iter().find(|hint| {
+        matches!(hint, Hint::Revision { package, dependency, .. }
+            if *package == first.package && *dependency == first.dependency)
+    })
+}
+
 /// A long fix is hopeless for its length, and a short one for how far it goes.
-fn hopeless(fix: &Fix, hints: &[Hint], at: &Surroundings<'_>) -> String {
+fn hopeless(explanation: &Explanation, fix: &Fix, at: &Surroundings<'_>) -> String {
     let bounds = || fix.broken_bounds.iter();
     let pairs: IndexSet<_> = bounds().map(|it| (&it.package, &it.dependency)).collect();
     let chosen: IndexSet<_> =
         bounds().map(|it| format!("{}-{}", it.dependency, it.chosen)).collect();
     match pairs.len() {
-        ..=SHORT_FIX
-            if bounds().count() <= SHORT_FIX
-                && hints.iter().any(|hint| matches!(hint, Hint::Revision { .. })) =>
-        {
+        _ if deciding_revision(explanation).is_some() => {
             "A fix would undo that revision, and is unlikely to compile. `--verbose` shows it."
                 .to_owned()
         }

@@ -197,28 +197,16 @@ impl<'w> Wording<'w> {
 
     /// That a revision has brought a bound, where that decides the advice.
     fn revision(&self) -> Option<String> {
-        let Situation { kind, trail, .. } = self.situation;
-        let first = trail.as_ref().and_then(|trail| trail.demands.first());
-        self.explanation.hints.iter().find_map(|hint| {
-            let Hint::Revision { package, dependency, time, .. } = hint else { return None };
-            let is_main =
-                first.is_some_and(|it| (&it.package, &it.dependency) == (package, dependency));
-            let is_told = match kind {
-                // It is why a short fix is given up.
-                SituationKind::Abandoned => {
-                    (is_main || self.is_hopeless)
-                        && self.explanation.obstacles.len() <= suggestions::SHORT_FIX
-                }
-                kind => *kind == SituationKind::Revised,
-            };
-            let (day, bound) =
-                (Timestamp(*time).day(), format!("{package}'s bound on {dependency}"));
-            is_told.then(|| {
-                format!(
-                    "A revision of {day} tightened {bound}, which often follows a failed build."
-                )
-            })
-        })
+        let hint = match self.situation.kind {
+            SituationKind::Revised => {
+                self.explanation.hints.iter().find(|it| matches!(it, Hint::Revision { .. }))
+            }
+            SituationKind::Abandoned => suggestions::deciding_revision(self.explanation),
+            _ => None,
+        };
+        let Some(Hint::Revision { package, dependency, time, .. }) = hint else { return None };
+        let (day, bound) = (Timestamp(*time).day(), format!("{package}'s bound on {dependency}"));
+        Some(format!("A revision of {day} tightened {bound}, which often follows a failed build."))
     }
 
     /// The obstacles that are none of the bounds of a trail that is told.
