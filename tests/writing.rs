@@ -69,7 +69,7 @@ fn a_bound_is_widened_where_it_stands_unless_hpack_wrote_it() {
     let generated =
         text.replace("name:", "-- This file has been generated from package.yaml by hpack.\nname:");
     let project = Project::new(&[("demo.cabal", &generated)]);
-    assert!(project.run("explain --write").1.contains("base <4.19 in package.yaml"));
+    assert!(project.run("explain --write").1.contains("base <4.19 in the package.yaml"));
     assert_eq!(project.file("demo.cabal"), generated);
 }
 

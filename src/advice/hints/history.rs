@@ -8,7 +8,10 @@ use crate::explain::{Cause, Explanation, Hint, Need, Obstacle};
 use crate::plan::Entry;
 use crate::problem::{Error, Problem, Resolver, Variation};
 use crate::query;
+use crate::request::Bound;
 use crate::syntax::Strictness;
+use crate::toolchain::Toolchain;
+use crate::version::VersionRange;
 
 /// More would bury the fixes.
 const MAX_REVISIONS: usize = 1;
@@ -36,16 +39,40 @@ fn revision(problem: &Problem, obstacle: &Obstacle) -> Result<Option<Hint>, Erro
     };
     let earlier = &revisions[..revisions.len().saturating_sub(1)];
     let last_admitting = earlier.iter().rposition(|revision| admits(&revision.source));
-    Ok(last_admitting.filter(|_| obstacle.stanza != Stanza::ImplicitSetup).map(|before| {
-        Hint::Revision {
-            package: package.clone(),
-            version: version.clone(),
-            dependency: dependency.clone(),
-            range: range.clone(),
-            number: before + 1,
-            time: revisions[before + 1].time,
-        }
+    let mut before = last_admitting.filter(|_| obstacle.stanza != Stanza::ImplicitSetup);
+    if let Some(at) = before
+        && is_precaution(problem, dependency, range, revisions[at + 1].time)?
+    {
+        before = None;
+    }
+    Ok(before.map(|before| Hint::Revision {
+        package: package.clone(),
+        version: version.clone(),
+        dependency: dependency.clone(),
+        range: range.clone(),
+        number: before + 1,
+        time: revisions[before + 1].time,
     }))
+}
+
+/// Whether an upper bound was set before any release beyond it came out, so that nobody saw it fail.
+fn is_precaution(
+    problem: &Problem,
+    dependency: &str,
+    range: &VersionRange,
+    time: SystemTime,
+) -> Result<bool, Error> {
+    let repository = &problem.catalog.repository;
+    // A compiler is tried long before its libraries are in the index.
+    if Toolchain::is_wired_in(dependency) {
+        return Ok(false);
+    }
+    let Some(next) =
+        repository.versions(dependency)?.into_iter().find(|it| Bound::Upper.excludes(range, it))
+    else {
+        return Ok(false);
+    };
+    Ok(repository.revisions(dependency, &next)?.first().is_some_and(|first| first.time > time))
 }
 
 /// If the whole index has a plan, something in it that `state` hides, from among the `causes` if

@@ -20,7 +20,7 @@ impl<'p> Lead<'p> {
             requirement,
             dependency,
             admitted,
-            is_avoidable: release.can_avoid(requirement),
+            is_avoidable: release.free_flags(requirement).next().is_some(),
         })
     }
 }
@@ -32,12 +32,19 @@ pub(super) fn objection<'p>(
     needs: impl Iterator<Item = &'p Requirement>,
     admitted: &Admitted<'p>,
 ) -> Option<Lead<'p>> {
-    let is_on_it =
-        |it: &&Requirement| it.as_dependency().is_some_and(|it| it.package == admitted.package.id);
-    needs.filter(is_on_it).filter_map(|need| Lead::of(user, need)).find(|lead| {
-        let own = &lead.admitted;
-        !lead.is_avoidable
-            && own.scope == admitted.scope
-            && own.candidates.view().is_disjoint(admitted.candidates.view())
+    let objects = |need: &'p Requirement| {
+        need.as_dependency().filter(|it| it.package == admitted.package.id)?;
+        let lead = Lead::of(user, need)?;
+        let Admitted { scope, candidates, .. } = &lead.admitted;
+        (*scope == admitted.scope && candidates.view().is_disjoint(admitted.candidates.view()))
+            .then_some(lead)
+    };
+    // The other value of a flag is no way round it if that has an objection too.
+    let objects_under = |literal| {
+        let mut all = user.requirements().into_iter().flatten();
+        all.any(|need| need.condition.implied().any(|it| it == literal) && objects(need).is_some())
+    };
+    needs.filter_map(objects).find(|lead| {
+        user.free_flags(lead.requirement).all(|(flag, value)| objects_under((flag, !value)))
     })
 }

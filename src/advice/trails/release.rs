@@ -114,9 +114,9 @@ impl<'p> Release<'p> {
         Ok(self.requirements()?.filter(holds).collect())
     }
 
-    /// Whether the solver can get rid of a need by flipping a flag.
-    pub(super) fn can_avoid(&self, need: &Requirement) -> bool {
-        need.condition.implied().any(|(flag, _)| self.fixed_value(flag).is_none())
+    /// The flag values that a need depends on, and that the solver may change.
+    pub(super) fn free_flags(&self, need: &Requirement) -> impl Iterator<Item = (FlagId, bool)> {
+        need.condition.implied().filter(|&(flag, _)| self.fixed_value(flag).is_none())
     }
 
     /// Whether there is a later release, and that has much the same bound on the compiler. Nothing

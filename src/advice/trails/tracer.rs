@@ -167,7 +167,7 @@ impl<'p> Tracer<'p> {
         let Some(lead) = self.likeliest(leads.collect(), is_hopeless && lacking.is_none())? else {
             return Ok(lacking.unwrap_or_default());
         };
-        demands.push(self.plain_demand(release, &lead)?);
+        demands.push(self.named_demand(release, &lead)?);
         self.follow(lead.admitted, demands, rivals)
     }
 
@@ -223,10 +223,21 @@ impl<'p> Tracer<'p> {
             };
             let missed = admitted.candidates.view().last().map(|it| admitted.package.version(it));
             let demand = Box::new(user.demand(lead.requirement, lead.dependency, missed));
-            let path = Paths::of(self.problem, plan).names(position);
+            let path = self.path_to_rival(plan, position);
             return Ok(Some(DeadEnd::Rival { demand, path, others: others.map(Box::new) }));
         }
         Ok(None)
+    }
+
+    /// The shortest, unless the library `ghc` is what keeps the rival at its installed version.
+    fn path_to_rival(&self, plan: &Plan, position: usize) -> Vec<String> {
+        let is_pinning =
+            |it: &Entry| it.name == "ghc" && it.unit.is_some() && it.depends.contains(&position);
+        let paths = Paths::of(self.problem, plan);
+        match plan.entries.iter().position(is_pinning) {
+            Some(ghc) => [paths.names(ghc), vec![plan.entries[position].name.clone()]].concat(),
+            None => paths.names(position),
+        }
     }
 
     /// Whether the plan has a version that the dependency does not admit.

@@ -98,6 +98,15 @@ pub(super) fn other_platform(
     Ok(Some(traced(release)?).filter(|it| it.trail.is_too_old()))
 }
 
+/// Why the newest release of a package fails, if it does for a reason that can be told.
+pub(super) fn later_release(
+    problem: &Problem,
+    package: &str,
+) -> Result<Option<Alternative>, Error> {
+    let newest = Release::meant(problem, package)?.map(traced).transpose()?;
+    Ok(newest.filter(|it| it.trail.is_conclusive()))
+}
+
 fn traced(release: Release<'_>) -> Result<Alternative, Error> {
     let trail = Tracer::new(release.problem, None).of_target(release)?;
     Ok(Alternative {

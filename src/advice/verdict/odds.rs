@@ -3,13 +3,13 @@
 use indexmap::IndexSet;
 
 use crate::description::Compiler;
-use crate::explain::{Advice, BrokenBound, Change, Explanation, Fix, Hint, LastRelease, Need};
-use crate::explain::{Obstacle, Shortfall, SituationKind};
+use crate::explain::{Advice, BrokenBound, Change, Explanation, Fix, Hint, LastRelease};
+use crate::explain::{Obstacle, SituationKind};
 use crate::toolchain::is_near;
 use crate::version::{Operator, Range};
 
 /// More relaxations than this will not revive an ancient package. A later one can take one more.
-const MAX_REVIVING: usize = 3;
+pub(super) const MAX_REVIVING: usize = 3;
 /// A doubtful fix with more relaxations than this is not worth the room.
 const MAX_DOUBTFUL: usize = 10;
 /// The libraries of the compiler that break their users with nearly every series.
@@ -54,7 +54,12 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
         _ => false,
     };
     let keeping = (best + 1..fixes.len()).find(is_keeping);
-    [best].into_iter().chain(plain.or(keeping)).map(Advice::Fix).collect()
+    let mut all = Vec::from_iter([best].into_iter().chain(plain.or(keeping)).map(Advice::Fix));
+    // Nobody is going to port an ancient package to it.
+    if plain.is_none() && situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
+        all.reverse();
+    }
+    all
 }
 
 /// Whether no relaxation is going to revive an abandoned package.
@@ -66,7 +71,6 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
         return obstacles.len() + upgrades(obstacles).saturating_sub(1) > MAX_REVIVING;
     }
     // It is older than all our compilers. Only its bounds on the stabler libraries are worth a try.
-    let is_volatile = |it: &Obstacle| VOLATILE.contains(&it.need.name()) && !it.stanza.is_setup();
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
     obstacles.len() >= MAX_REVIVING
         || obstacles.iter().any(is_volatile)
@@ -74,12 +78,15 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
         || upgrades(obstacles) > 0
 }
 
+/// Whether a bound is on something that has changed too much for old code since.
+pub(super) fn is_volatile(obstacle: &Obstacle) -> bool {
+    let is_rewritten = VOLATILE.contains(&obstacle.need.name()) || obstacle.crosses_first_number();
+    is_rewritten && !obstacle.stanza.is_setup()
+}
+
 /// How many libraries that do not come with the compiler have to leave their bounds.
 fn upgrades(obstacles: &[Obstacle]) -> usize {
-    let is_upgrade = |it: &&Obstacle| {
-        !it.stanza.is_setup()
-            && matches!(&it.need, Need::Bound { reason, .. } if *reason != Shortfall::Installed)
-    };
+    let is_upgrade = |it: &&Obstacle| !it.stanza.is_setup() && !it.keeps_out_installed();
     obstacles.iter().filter(is_upgrade).map(|it| it.need.name()).collect::<IndexSet<_>>().len()
 }
 
@@ -90,8 +97,12 @@ fn is_leap(Explanation { situation, obstacles, hints, .. }: &Explanation, own: &
     let is_far = working.is_none_or(|it| !is_near(it.version(), own.version()));
     let is_authors = obstacles.iter().any(|it| it.location.is_some());
     let bearable = if is_authors { MAX_REVIVING } else { 0 };
+    let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
     match &situation.trail {
         Some(trail) if trail.is_platform() => obstacles.len() > bearable + 1,
+        _ if !is_authors && (is_far || is_ancient) && obstacles.len() > MAX_REVIVING => {
+            upgrades(obstacles) > 0
+        }
         _ => {
             situation.kind == SituationKind::NewCompiler && is_far && upgrades(obstacles) > bearable
         }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use super::alternative;
 use super::premises::{self, Flagged};
+use super::{alternative, odds};
 use crate::advice::hints::predates_compiler;
 use crate::advice::obstacles;
 use crate::description::Compiler;
@@ -132,14 +132,18 @@ fn obstructed(
     let detour = evidence.plan.map(|plan| alternative::detour(problem, plan, explanation));
     let detour = detour.transpose()?.unwrap_or_default();
     let is_index_old = hints.contains(&Hint::UpdateIndex) && predates_compiler(problem)?;
+    let holder =
+        evidence.plan.map(|plan| obstacles::holder(problem, plan, main)).transpose()?.flatten();
+    let later_release = match holder.is_none() && main.is_outdated() && main.path.len() > 1 {
+        true => alternative::later_release(problem, &main.package)?,
+        false => None,
+    };
     Ok(Situation {
         kind,
         trail: Some(main.trail.clone()),
         path: main.path.clone(),
-        holder: match evidence.plan {
-            Some(plan) => obstacles::holder(problem, plan, main)?,
-            None => None,
-        },
+        holder,
+        later_release,
         last_release,
         alternative: detour.older_release,
         flipped_elsewhere: detour.flags,
@@ -171,7 +175,14 @@ fn is_abandoned(
 ) -> bool {
     let is_tied =
         obstacles.len() > QUIET_BOUNDS || obstacles.iter().any(|it| it.trail.is_on_compiler());
-    working.is_none_or(|it| !is_near(it.version(), own.version()) && (last.is_ancient() || is_tied))
+    // The containers and the bytestring of a later compiler nearly always do.
+    let is_stable = |it: &Obstacle| {
+        it.keeps_out_installed() && !it.trail.is_on_compiler() && !odds::is_volatile(it)
+    };
+    let is_mild = obstacles.len() <= odds::MAX_REVIVING && obstacles.iter().all(is_stable);
+    working.is_none_or(|it| {
+        !is_near(it.version(), own.version()) && !is_mild && (last.is_ancient() || is_tied)
+    })
 }
 
 fn is_lower(obstacle: &Obstacle) -> bool {

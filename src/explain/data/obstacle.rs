@@ -97,6 +97,11 @@ pub enum Shortfall {
 }
 
 impl Obstacle {
+    /// Whether it is a bound, and the plan has the installed version in spite of it.
+    pub(crate) fn keeps_out_installed(&self) -> bool {
+        matches!(self.need, Need::Bound { reason: Shortfall::Installed, .. })
+    }
+
     /// Whether the plan goes from the newest release within the bound to one whose first number is
     /// higher, as from 5.39 to 6.2.
     pub(crate) fn crosses_first_number(&self) -> bool {

@@ -25,8 +25,11 @@ pub struct Situation {
     pub constraint: Option<Constraint>,
     /// The last release of a package on the path, if that is years ago.
     pub last_release: Option<LastRelease>,
-    /// What a reader would try next, and why that fails too.
+    /// Where the platform is the cause, the target on Linux. Else the older release that a plan goes
+    /// back to on Linux, or with another compiler.
     pub alternative: Option<Alternative>,
+    /// The newest release of the last of that path, if no bound keeps it out and it fails too.
+    pub later_release: Option<Alternative>,
     /// The flags of the targets that only the other compiler's plan takes off their default.
     pub flipped_elsewhere: Vec<(String, FlagSettings)>,
     /// The time of the index's last entry, if the compiler is younger than that.
@@ -85,8 +88,7 @@ pub struct FlagRole {
     pub dependency: Option<String>,
 }
 
-/// Where the platform is the cause, the target on Linux. Else the older release that a plan goes
-/// back to on Linux, or with another compiler.
+/// A release that a reader would think of, and why it is no way out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Alternative {

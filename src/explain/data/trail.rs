@@ -115,7 +115,7 @@ pub enum DeadEnd {
     Rival {
         /// What that package needs instead.
         demand: Box<Demand>,
-        /// The shortest chain of packages from a target to it, both included.
+        /// A chain of packages from a target to it, both included.
         path: Vec<String>,
         /// Why its releases that would agree fail, if it has such releases and that is known.
         others: Option<Box<Trail>>,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::phrases::{list, on_or_off};
+use super::phrases::{list, on_or_off, some_of};
 use super::{Surroundings, fixes};
 use crate::explain::data::{BrokenBound, Change, Explanation, Fix, Obstacle, SituationKind};
 use crate::toolchain::Toolchain;
@@ -61,17 +61,17 @@ fn lifting(
     let ends = widened(fix.broken_bounds.iter().filter(is_own));
     let generated =
         fix.broken_bounds.iter().filter(|it| at.generated.contains(&&*it.package)).count();
-    let is_plain = matches!(situation.kind, NewCompiler | Abandoned) || pairs.len() > MAX_TAKEN;
+    let is_plain = pairs.len() > MAX_TAKEN;
     let taken = |joint: &str| {
         taken(fix, at, is_plain).map(|it| format!("{joint} {it}")).unwrap_or_default()
     };
     Some(match situation.kind {
         // So many edits are not all shown.
         _ if own > MAX_TAKEN && (1..MAX_TAKEN).contains(&ends.len()) => {
-            format!("widen your own bounds to {}", list(&ends, "and"))
+            format!("widen your own bounds to {}{}", list(&ends, "and"), upgrades(obstacles))
         }
         _ if own == fix.broken_bounds.len() => format!("widen your {bounds}{}", taken(", to get")),
-        _ if own > 0 => "widen your own bounds".to_owned(),
+        _ if own > 0 => format!("widen your own bounds{}", upgrades(obstacles)),
         _ if generated == fix.broken_bounds.len() => format!("until then, lift the {bounds}"),
         _ if generated > 0 => "relax the others".to_owned(),
         NewCompiler | Revised | OldCompiler | Abandoned => {
@@ -80,11 +80,21 @@ fn lifting(
         _ => match &obstacles[..] {
             [only] if only.crosses_first_number() => match is_lifted(only, fix) {
                 true => format!("lift the bound{}, whose API may differ", taken(", to get")),
-                false => format!("keep the old {}, and relax what holds it back", only.need.name()),
+                false => format!("keep the old {}, and relax its own bounds", only.need.name()),
             },
             _ => format!("lift the {bounds}{}", taken(", to get")),
         },
     })
+}
+
+/// A warning about the new major versions that the user's own code would have to work with.
+fn upgrades(obstacles: &[Obstacle]) -> String {
+    let own = obstacles.iter().filter(|it| it.location.is_some() && !it.keeps_out_installed());
+    let names: IndexSet<_> = own.map(|it| it.need.name()).collect();
+    match names.is_empty() {
+        true => String::new(),
+        false => format!(" (the API of {} may differ)", some_of(names, "more")),
+    }
 }
 
 fn is_lifted(obstacle: &Obstacle, fix: &Fix) -> bool {

@@ -77,7 +77,7 @@ fn about_hint(
 }
 
 fn other_compiler(compiler: &Compiler, explanation: &Explanation, at: &Surroundings<'_>) -> String {
-    let Explanation { situation, obstacles, hints, .. } = explanation;
+    let Explanation { situation, hints, .. } = explanation;
     let (own, series) = (at.toolchain.compiler(), compiler.version().series());
     // The last release of a later series is named, where an earlier one may do as well.
     let which = match series > own.version().series() {
@@ -86,8 +86,9 @@ fn other_compiler(compiler: &Compiler, explanation: &Explanation, at: &Surroundi
         false => "the last of this series",
     };
     let mut text = format!("use {}, {which} with a plan.", phrases::compiler(compiler));
-    // Where there is a plan on Linux, the older release is that plan's.
-    let is_meant = !hints.iter().any(|it| matches!(it, Hint::OtherSystem(_)));
+    // With a plan on Linux, the older release is that plan's. With an old index, it is one of many.
+    let is_meant =
+        situation.index_end.is_none() && !hints.iter().any(|it| matches!(it, Hint::OtherSystem(_)));
     let older = situation
         .alternative
         .iter()
@@ -99,12 +100,6 @@ fn other_compiler(compiler: &Compiler, explanation: &Explanation, at: &Surroundi
     if !surprises.is_empty() {
         text += &format!(" That plan has {}.", some_of(surprises, "more"));
     }
-    let limits: Option<Vec<_>> = obstacles.iter().map(|it| it.trail.last_ghc()).collect();
-    if let Some(limit) =
-        limits.into_iter().flatten().min().filter(|limit| compiler < own && **limit > series)
-    {
-        text += &format!(" Later ones, up to {limit}, fail for other reasons.");
-    }
     text
 }
 
@@ -113,11 +108,7 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
         Advice::Hopeless(fix) => hopeless(explanation, &explanation.fixes[fix], at),
         Advice::NoCompiler => {
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
-            let last = explanation.situation.trail.as_ref().and_then(Trail::last_ghc);
-            match last.filter(|last| **last >= oldest) {
-                Some(last) => format!("No GHC from {oldest} on has a plan: up to {last}, something else is in the way."),
-                None => format!("No GHC from {oldest} on has a plan."),
-            }
+            format!("No GHC from {oldest} on has a plan.")
         }
         _ if explanation.obstacles.iter().any(|it| matches!(it.need, Need::SystemLibrary { .. })) => {
             "No relaxation of bounds helps: install what pkg-config lacks, with its development files.".to_owned()

@@ -17,6 +17,15 @@ pub(super) fn newest(demand: &Demand, noun: &str) -> String {
     format!("newest{noun}{}", if demand.skips_deprecated { " that is not deprecated" } else { "" })
 }
 
+/// `newest release`, or else `release 1.2`, so that nobody takes the version for a pin.
+pub(super) fn which(demand: &Demand) -> String {
+    if demand.is_newest {
+        newest(demand, " release")
+    } else {
+        format!("release {}", demand.version)
+    }
+}
+
 /// `base <4.19`.
 pub(super) fn bound(Demand { dependency, bound, .. }: &Demand) -> String {
     if bound.is_any() { dependency.clone() } else { format!("{dependency} {}", quoted(bound)) }
@@ -25,8 +34,6 @@ pub(super) fn bound(Demand { dependency, bound, .. }: &Demand) -> String {
 /// The part of a release that has a demand, unless that is all of it.
 pub(super) fn part(package: &str, stanza: Stanza, components: &[ComponentId]) -> Option<String> {
     Some(match (components, stanza) {
-        // That a program's own executable has a need says nothing.
-        ([only], Stanza::Build) if only.name == package => return None,
         ([only], _) => phrases::component(package, only),
         (_, Stanza::Tests) => "tests".to_owned(),
         (_, Stanza::Benchmarks) => "benchmarks".to_owned(),
@@ -143,12 +150,12 @@ impl Surroundings<'_> {
     /// the trails `before` it have said.
     pub(super) fn in_passing(&self, Trail { demands, end }: &Trail, before: &[&Trail]) -> String {
         let hops = demands.get(1..).unwrap_or_default();
-        if !hops.is_empty()
-            && before
-                .iter()
-                .any(|told| told.demands.ends_with(hops) && told.demands.len() > hops.len())
-        {
-            return String::new();
+        let is_alike = |told: &&&Trail| {
+            !hops.is_empty() && told.demands.get(1..).is_some_and(|it| it.ends_with(hops))
+        };
+        if let Some(told) = before.iter().find(is_alike) {
+            let is_same = bound(&told.demands[0]) == bound(&demands[0]);
+            return if is_same { "" } else { ", which fails in the same way" }.to_owned();
         }
         // The main cause has shown how a bound on the compiler's packages fails.
         let is_plain = matches!(end, DeadEnd::Installed { .. })

@@ -11,6 +11,7 @@ serialize_as!(Situation, |situation, out| object!(out, {
     "kind": situation.kind, "trail": situation.trail, "path": situation.path,
     "holder": situation.holder, "flag": situation.flag, "constraint": situation.constraint,
     "last-release": situation.last_release, "alternative": situation.alternative,
+    "later-release": situation.later_release,
     "flipped-elsewhere": Each(situation.flipped_elsewhere.iter().map(Flipped)),
     "index-end": situation.index_end.map(Timestamp).map(Shown),
 }));

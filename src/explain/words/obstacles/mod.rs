@@ -15,6 +15,8 @@ use table::{Row, aligned, laid_out, line, need, release, rows};
 
 /// Past this many rows of bounds, the rest are counted. What is missing is always listed in full.
 const MAX_ROWS: usize = 7;
+/// The same for the user's own packages among them.
+const MAX_OWN: usize = 3;
 /// The same for the bounds that each take a sentence.
 const MAX_SENTENCES: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
@@ -126,20 +128,27 @@ fn bounds(
     let is_table = told.is_none() || obstacles.iter().copied().filter(is_plain).count() > 1;
     let (plain, held): (Vec<&Obstacle>, Vec<_>) =
         obstacles.iter().copied().partition(|it| is_table && is_plain(it));
-    let (by_user, mut sentences) = (by_user(&plain), one_by_one(&held, told, at));
+    let (mut by_user, mut sentences) =
+        (by_user(&plain), one_by_one(&held, told, length == Length::Short, at));
     if length == Length::Short {
         let shares_room = is_long && !plain.is_empty();
         cut(&mut sentences, if shares_room { MAX_SENTENCES / 2 } else { MAX_SENTENCES });
     }
     let room = MAX_ROWS.saturating_sub(sentences.len()).max(MAX_ROWS / 2);
+    // The advice names the user's own bounds again, so those of others get some of the room.
+    let own = by_user.partition_point(|bounds| bounds[0].location.is_some());
+    if is_long && own < by_user.len() && own > MAX_OWN {
+        by_user[MAX_OWN..].rotate_left(own - MAX_OWN);
+    }
     let rows = rows(by_user.iter(), if is_long { room } else { usize::MAX });
     let mut lines = introduced(&rows, &by_user, told.is_some(), at);
     let all: IndexSet<_> = obstacles.iter().map(|obstacle| release(obstacle)).collect();
-    let rest = all.len() - rows.iter().filter(|row| !row.release.is_empty()).count();
+    let shown = rows.iter().filter(|row| !row.release.is_empty()).count();
+    let rest = all.len() - shown;
     if is_long && !rows.is_empty() && rest > 0 {
         lines.push(format!("  and {rest} more, which `--verbose` lists"));
     }
-    let shown = by_user.iter().take(rows.len()).map(|own| &*own[0].package);
+    let shown = by_user.iter().take(shown).map(|own| &*own[0].package);
     let relaxed = Vec::from_iter(shown.filter(|package| at.relaxed.contains(package)));
     if !relaxed.is_empty() {
         let packages = phrases::some_of(relaxed, "more");

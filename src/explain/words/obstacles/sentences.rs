@@ -14,6 +14,7 @@ pub(super) const DIRECT: &str = " (a dependency)";
 pub(super) fn one_by_one<'t>(
     obstacles: &[&'t Obstacle],
     told: Option<&'t Trail>,
+    is_short: bool,
     at: &Surroundings<'_>,
 ) -> Vec<String> {
     let mut by_need = IndexMap::<_, (&Trail, Vec<String>)>::new();
@@ -35,10 +36,18 @@ pub(super) fn one_by_one<'t>(
     by_need.sort_by_cached_key(|_, (trail, _)| {
         (trail.demands[0].location.is_none(), trail.demands.len())
     });
+    let mut claims = Vec::from_iter(by_need.into_iter().map(|(needs, (trail, owners))| Claim {
+        owners,
+        needs,
+        trail: Some(trail),
+    }));
+    if is_short {
+        claims = merged(claims, at);
+    }
     let (mut before, mut last_owners) = (Vec::from_iter(told), Vec::new());
-    let sentence = |(needs, (trail, owners)): (String, (&'t Trail, Vec<String>))| {
-        let reason = at.in_passing(trail, &before);
-        before.push(trail);
+    let sentence = |Claim { owners, needs, trail }| {
+        let reason = trail.map(|trail| at.in_passing(trail, &before)).unwrap_or_default();
+        before.extend(trail);
         let is_same = std::mem::replace(&mut last_owners, owners.clone()) == owners;
         match owners.len() {
             1 if is_same => format!("It also {needs}{reason}."),
@@ -52,7 +61,43 @@ pub(super) fn one_by_one<'t>(
             }
         }
     };
-    by_need.into_iter().map(sentence).collect()
+    claims.into_iter().map(sentence).collect()
+}
+
+/// That some packages need something.
+struct Claim<'t> {
+    owners: Vec<String>,
+    needs: String,
+    /// The reason, unless `needs` has it.
+    trail: Option<&'t Trail>,
+}
+
+/// With one claim for all the bounds of the same owners whose releases are simply too old.
+fn merged<'t>(claims: Vec<Claim<'t>>, at: &Surroundings<'_>) -> Vec<Claim<'t>> {
+    let plain_bound = |claim: &Claim<'t>| {
+        let trail = claim.trail.filter(|it| it.demands.len() > 1 && it.is_too_old())?;
+        let bound = trails::bound(&trail.demands[0]);
+        (claim.needs.strip_prefix("needs ") == Some(&bound)).then_some(bound)
+    };
+    let mut groups = IndexMap::<_, Vec<Claim<'t>>>::new();
+    for (position, claim) in claims.into_iter().enumerate() {
+        let key = plain_bound(&claim).map(|_| claim.owners.clone()).ok_or(position);
+        groups.entry(key).or_default().push(claim);
+    }
+    let merge = |mut group: Vec<Claim<'t>>| {
+        let bounds = Vec::from_iter(group.iter().filter_map(plain_bound));
+        let first = group.swap_remove(0);
+        if bounds.len() < 2 {
+            return first;
+        }
+        let needs = format!(
+            "needs {}, and no such releases support {}",
+            phrases::list(&bounds, "and"),
+            at.compiler()
+        );
+        Claim { needs, trail: None, ..first }
+    };
+    groups.into_values().map(merge).collect()
 }
 
 pub(super) fn cut(sentences: &mut Vec<String>, most: usize) {

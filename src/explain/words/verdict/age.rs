@@ -44,8 +44,7 @@ impl<'w> Wording<'w> {
         let needed = match &self.situation.holder {
             _ if is_own => bound(first),
             Some(holder) if !first.is_newest => bound(holder),
-            _ if first.is_newest => first.package.clone(),
-            _ => release(first),
+            _ => first.package.clone(),
         };
         let working = self.explanation.hints.iter().find_map(Hint::other_compiler);
         let is_setup = is_direct && matches!(trail.end, DeadEnd::SetupCabal { .. });

@@ -5,7 +5,7 @@ use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, FlagRole, Trail};
 use crate::explain::words::explanation::UNMET;
 use crate::explain::words::phrases::{self, cite};
-use crate::explain::words::trails::{self, bound, needs, release};
+use crate::explain::words::trails::{self, bound, needs, release, which};
 use crate::request::{Constraint, FlagSettings};
 use crate::version::Range;
 
@@ -15,21 +15,16 @@ impl<'w> Wording<'w> {
             return self.disagreement(first, trail, (demand, path));
         }
         let (demand, path) = (needs(first) + &self.fate(first, trail), &self.situation.path);
-        let is_indirect = path.len() > 1 && first.location.is_none();
-        let headline = match is_indirect {
-            true => format!("{} needs {}, which {demand}", self.target(), release(first)),
+        let headline = match path.len() > 1 && first.location.is_none() {
+            true => format!(
+                "{} needs {}, whose {} {demand}",
+                self.target(),
+                first.package,
+                which(first)
+            ),
             false => format!("{} {demand}", release(first)),
         };
-        let mut sentences = self.at.hops(first, trail);
-        if is_indirect && first.is_newest {
-            sentences.push(format!(
-                "{} is the {} of {}.",
-                first.version,
-                trails::newest(first, " release"),
-                first.package
-            ));
-        }
-        sentences.extend(self.origin(first));
+        let sentences = [self.at.hops(first, trail), self.origin(first)].concat();
         Story { headline, sentences, rest: Rest::Further(self.others(trail)) }
     }
 

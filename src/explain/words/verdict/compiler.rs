@@ -6,7 +6,7 @@ use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, Obstacle, Situation, SituationKind, Trail};
 use crate::explain::words::obstacles::is_long;
 use crate::explain::words::phrases::list;
-use crate::explain::words::trails::{bound, needs_all, release};
+use crate::explain::words::trails::{bound, needs_all, release, which};
 use crate::toolchain::is_near;
 
 impl<'w> Wording<'w> {
@@ -35,7 +35,12 @@ impl<'w> Wording<'w> {
             _ if first.is_newest => {
                 format!("{} needs {}, which {verdict}", self.target(), first.package)
             }
-            _ => format!("{} needs {}, which {verdict}", self.target(), release(first)),
+            _ => format!(
+                "{} needs {}, whose {} {verdict}",
+                self.target(),
+                first.package,
+                which(first)
+            ),
         };
         let mut rest = self.others(trail);
         let sentences =

@@ -19,6 +19,8 @@ use crate::request::FlagSettings;
 
 /// A longer description of a flag is cut at the end of a sentence or a word.
 const MAX_DESCRIPTION: usize = 150;
+/// After this long without a release, a plan says little about whether a package compiles.
+const DOUBTFUL_YEARS: u32 = 4;
 
 /// Words the headline, the gist, the summary and the suggestions. Where the situation has no more
 /// to say than the proof, the proof's words stay.
@@ -121,8 +123,8 @@ impl<'w> Wording<'w> {
         let Situation { kind, last_release, .. } = self.situation;
         let last = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned)?;
         // No bound keeps it from libraries that are years younger.
-        let is_unbounded =
-            last.is_ancient() && self.main().is_some_and(|main| main.package != last.package);
+        let is_unbounded = last.years >= DOUBTFUL_YEARS
+            && self.main().is_some_and(|main| main.package != last.package);
         let doubt = if is_unbounded {
             ", so it might not compile with today's libraries anyway"
         } else {
@@ -167,9 +169,13 @@ impl<'w> Wording<'w> {
                 return None;
             };
             let needs = trails::needs(holder);
-            let rest = if *is_in_newest { "; its newest release has such a bound too" } else { "" };
-            let is_news = told.iter().all(|sentence| !sentence.contains(&needs));
-            (is_news && holder.range.contains(version)).then(|| {
+            let rest = if *is_in_newest {
+                format!(", but the newest {package} is no better")
+            } else {
+                String::new()
+            };
+            let mentions = |text: &str| told.iter().any(|sentence| sentence.contains(text));
+            (mentions(package) && !mentions(&needs) && holder.range.contains(version)).then(|| {
                 format!("{package} stays at {version}, as {} {needs}{rest}.", holder.package)
             })
         })
@@ -177,22 +183,34 @@ impl<'w> Wording<'w> {
 
     /// Why what a reader would try next fails too.
     fn alternative(&self) -> Option<String> {
-        let Alternative { package, version, trail } = self.situation.alternative.as_ref()?;
-        let why = trail.demands.first().map(|it| trails::needs(it) + &self.at.in_full(trail));
+        let alternative @ Alternative { package, version, trail } =
+            self.situation.alternative.as_ref()?;
         if self.situation.kind == SituationKind::Platform {
-            return Some(format!("There is no plan on Linux either: {package} {}.", why?));
+            return Some(format!(
+                "There is no plan on Linux either: {package} {}.",
+                self.failing(trail)?
+            ));
         }
-        let why = why.filter(|_| trail.has_end());
-        match self.explanation.hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_))) {
-            true => {
-                let why = why.map(|why| format!(", which {why}")).unwrap_or_default();
-                Some(format!("On Linux, a plan goes back to {package}-{version}{why}."))
-            }
-            // The advice to use the other compiler says that it goes back to this release.
-            false => {
-                why.map(|why| format!("The older {package}-{version} is no way out: it {why}."))
-            }
+        if self.explanation.hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_))) {
+            let why = self.failing(trail).map(|why| format!(", which {why}")).unwrap_or_default();
+            return Some(format!("On Linux, a plan goes back to {package}-{version}{why}."));
         }
+        // The advice to use the other compiler says that it goes back to this release.
+        self.no_way_out("older", alternative)
+    }
+
+    fn no_way_out(
+        &self,
+        which: &str,
+        Alternative { package, version, trail }: &Alternative,
+    ) -> Option<String> {
+        Some(format!("The {which} {package}-{version} is no way out: it {}.", self.failing(trail)?))
+    }
+
+    /// A whole trail as what follows the name of its first release.
+    fn failing(&self, trail: &Trail) -> Option<String> {
+        let first = trail.demands.first().filter(|_| trail.has_end())?;
+        Some(trails::needs(first) + &self.at.in_full(trail))
     }
 
     /// That a revision has brought a bound, where that decides the advice.
@@ -244,7 +262,9 @@ impl<'w> Wording<'w> {
                 false => format!("{holding}, which keeps out the later releases of {package}."),
             }
         });
-        held.into_iter().chain(self.route()).collect()
+        let later =
+            self.situation.later_release.as_ref().and_then(|it| self.no_way_out("later", it));
+        held.into_iter().chain(later).chain(self.route()).collect()
     }
 
     /// The release with the `first` demand, and that it is the newest where that is no matter of course.
