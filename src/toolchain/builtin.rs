@@ -59,6 +59,11 @@ fn history() -> impl Iterator<Item = (Version, &'static str)> {
 
 /// The last series of GHC, such as 7.10, that comes with a version of `package` within `range`.
 pub(crate) fn last_series_with(package: &str, range: &VersionRange) -> Option<Version> {
+    series_with(package, range).pop()
+}
+
+/// All such series, the oldest first.
+pub(crate) fn series_with(package: &str, range: &VersionRange) -> Vec<Version> {
     let oldest_builtin = releases().next().map(|(ghc, _)| ghc);
     let ships = |(ghc, words): &(Version, &str)| {
         let all = words.split_ascii_whitespace().filter_map(|word| word.rsplit_once('-'));
@@ -73,7 +78,9 @@ pub(crate) fn last_series_with(package: &str, range: &VersionRange) -> Option<Ve
                 .is_empty()
         })
     };
-    history().filter(ships).last().map(|(ghc, _)| ghc.series())
+    let mut all = Vec::from_iter(history().filter(ships).map(|(ghc, _)| ghc.series()));
+    all.dedup();
+    all
 }
 
 pub(super) fn facts(compiler: &Compiler, platform: &Platform) -> Result<GhcFacts, ToolchainError> {

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use builtin::{is_near, last_series_with, series_apart};
+pub(crate) use builtin::{is_near, last_series_with, series_apart, series_with};
 pub use error::ToolchainError;
 pub use installed::{Installed, InstalledDependency, InstalledLibrary, InstalledPackage};
 pub use pkg_config::PkgConfig;

@@ -109,8 +109,8 @@ fn keeping(
         return trials.plan(Blanket::WiredIn, &changes, &[]);
     }
     // An old release of the bound's owner may only fit because nobody has given it that bound,
-    // and another value of its flags because it then builds less.
-    let owners: Vec<_> = kept.iter().flat_map(|breach| as_in(plan, &breach.bound)).collect();
+    // and another value of a target's flags because it then builds less.
+    let owners: Vec<_> = kept.iter().flat_map(|breach| as_in(plan, breach)).collect();
     // Under the blanket, the solver forces a release onto the compiler where one a little older
     // would have fitted. Without it, it goes back as far as it must, which can be too far.
     for blanket in [Blanket::WiredIn, Blanket::None] {
@@ -130,11 +130,16 @@ fn keeping(
     Ok(None)
 }
 
-/// The constraints that keep the owner of a bound as `plan` has it.
-fn as_in(plan: &Appraisal, BrokenBound { package, version, .. }: &BrokenBound) -> [Constraint; 2] {
-    let flags = plan.releases.get(&(package.clone(), version.clone())).cloned().unwrap_or_default();
-    [Property::Version(VersionRange::exactly(version)), Property::Flags(flags)]
-        .map(|property| Constraint::new(ConstraintScope::TopLevel, package, property))
+/// The constraints that keep the owner of a bound as `plan` has it. The flags of a dependency are the
+/// solver's to flip.
+fn as_in(plan: &Appraisal, Breach { bound, is_of_root, .. }: &Breach) -> [Constraint; 2] {
+    let BrokenBound { package, version, .. } = bound;
+    let flags = plan.releases.get(&(package.clone(), version.clone())).filter(|_| *is_of_root);
+    [
+        Property::Version(VersionRange::exactly(version)),
+        Property::Flags(flags.cloned().unwrap_or_default()),
+    ]
+    .map(|property| Constraint::new(ConstraintScope::TopLevel, package, property))
 }
 
 /// The changes that lead the real request to this plan, or to one as current.

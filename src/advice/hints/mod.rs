@@ -5,7 +5,7 @@ mod freeze;
 mod history;
 mod names;
 
-use crate::description::Stanza;
+use crate::description::{ComponentKind, Stanza};
 use crate::explain::{Cause, CauseKind, Detail, Explanation, Hint, Need, Obstacle, Shortfall};
 use crate::lower::catalog::ComponentId;
 use crate::problem::{Error, Problem};
@@ -77,7 +77,7 @@ pub(super) fn predates_compiler(problem: &Problem) -> Result<bool, Error> {
     Ok(published.zip(installed).is_some_and(|(newest, own)| newest.major_end() <= own.version))
 }
 
-/// Why an executable or a sub-library of a dependency counts at all, if one is in the way.
+/// Why an executable of a dependency counts at all, if one is in the way.
 fn unused_component(problem: &Problem, explanation: &Explanation) -> Option<Hint> {
     let of_causes = explanation.causes.iter().filter_map(|cause| match &cause.detail {
         Detail::Dependencies { requirer: it, .. } => {
@@ -98,7 +98,9 @@ fn unused_component(problem: &Problem, explanation: &Explanation) -> Option<Hint
     told.into_iter().find_map(|(package, stanza, components)| {
         let is_dependency = stanza == Stanza::Build && !problem.settled.roots.contains_key(package);
         let is_unused = is_dependency && components.iter().all(|it| !is_needed(package, it));
-        let component = components.first().filter(|_| is_unused)?.clone();
+        // A sub-library is nearly always used by the package's main one.
+        let component =
+            components.first().filter(|it| is_unused && it.kind != ComponentKind::Library)?.clone();
         Some(Hint::UnusedComponent { package: package.clone(), component })
     })
 }

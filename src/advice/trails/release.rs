@@ -163,6 +163,22 @@ impl<'p> Release<'p> {
         Admitted { package, scope, candidates }
     }
 
+    /// The flag values under which it has a need. An automatic flag is beside the point if its other
+    /// value needs the same package.
+    fn telling_flags(&self, need: &Requirement, dependency: &Dependency) -> FlagSettings {
+        let is_needed_under = |literal| {
+            self.requirements().into_iter().flatten().any(|other| {
+                other.as_dependency().is_some_and(|it| it.package == dependency.package)
+                    && other.condition.implied().any(|it| it == literal)
+            })
+        };
+        let is_telling = |&(flag, value): &(FlagId, bool)| {
+            self.fixed_value(flag).is_some() || !is_needed_under((flag, !value))
+        };
+        let flags = need.condition.implied().filter(is_telling);
+        flags.map(|(flag, value)| (self.package.atoms.flag_name(flag), value)).collect()
+    }
+
     /// A dependency as data. Its bound is the one that keeps out `missed`, or else the version that
     /// one would want today.
     pub(super) fn demand(
@@ -179,8 +195,6 @@ impl<'p> Release<'p> {
             Some(linked) if is_installed => VersionRange::exactly(needed.version(linked)),
             _ => (*dependency.range).clone(),
         };
-        let fixed =
-            requirement.condition.implied().filter(|&(flag, _)| self.fixed_value(flag).is_some());
         let is_newest =
             package.newest_release().is_none_or(|it| package.version(it) <= self.version());
         Demand {
@@ -191,7 +205,7 @@ impl<'p> Release<'p> {
             is_installed,
             stanza: requirement.stanza,
             components: Vec::new(),
-            flags: fixed.map(|(flag, value)| (package.atoms.flag_name(flag), value)).collect(),
+            flags: self.telling_flags(requirement, dependency),
             dependency: needed.name.to_string(),
             is_tool: dependency.is_tool(),
             bound: missed.or(wanted(needed)).map_or(&range, |it| range.part_against(it)).clone(),

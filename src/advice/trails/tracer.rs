@@ -78,6 +78,9 @@ impl<'p> Tracer<'p> {
     /// With the components that have the need, for which the description has to be read.
     fn named_demand(&self, release: Release<'p>, lead: &Lead<'p>) -> Result<Demand, Error> {
         let mut demand = self.plain_demand(release, lead)?;
+        if demand.is_installed {
+            return Ok(demand);
+        }
         let file = self.problem.package_file(&demand.package, &demand.version)?;
         let mentions =
             Mentions::of(file.description(), &demand.dependency, |it| *it == demand.range);

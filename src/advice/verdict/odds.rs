@@ -5,13 +5,13 @@ use indexmap::IndexSet;
 use crate::description::Compiler;
 use crate::explain::{Advice, BrokenBound, Change, Explanation, Fix, Hint, LastRelease};
 use crate::explain::{Obstacle, SituationKind};
-use crate::toolchain::is_near;
+use crate::toolchain::{is_near, series_apart};
 use crate::version::{Operator, Range};
 
 /// More relaxations than this will not revive an ancient package. A later one can take one more.
 pub(super) const MAX_REVIVING: usize = 3;
 /// A doubtful fix with more relaxations than this is not worth the room.
-const MAX_DOUBTFUL: usize = 10;
+const MAX_DOUBTFUL: usize = 5;
 /// The libraries of the compiler that break their users with nearly every series.
 const VOLATILE: [&str; 3] = ["Cabal", "ghc", "template-haskell"];
 
@@ -55,8 +55,14 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
     };
     let keeping = (best + 1..fixes.len()).find(is_keeping);
     let mut all = Vec::from_iter([best].into_iter().chain(plain.or(keeping)).map(Advice::Fix));
-    // Nobody is going to port an ancient package to it.
-    if plain.is_none() && situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
+    // Nobody is going to port an ancient package to it, where the old release only just misses.
+    let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
+    let is_close = explanation
+        .hints
+        .iter()
+        .find_map(Hint::other_compiler)
+        .is_some_and(|it| series_apart(it.version(), own.version()) <= 1);
+    if plain.is_none() && is_ancient && is_close {
         all.reverse();
     }
     all
@@ -73,7 +79,7 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
     // It is older than all our compilers. Only its bounds on the stabler libraries are worth a try.
     let is_revised = hints.iter().any(|hint| matches!(hint, Hint::Revision { .. }));
     obstacles.len() >= MAX_REVIVING
-        || obstacles.iter().any(is_volatile)
+        || obstacles.iter().any(|it| is_volatile(it) || it.stanza.is_setup())
         || is_revised
         || upgrades(obstacles) > 0
 }
@@ -100,7 +106,10 @@ fn is_leap(Explanation { situation, obstacles, hints, .. }: &Explanation, own: &
     let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
     match &situation.trail {
         Some(trail) if trail.is_platform() => obstacles.len() > bearable + 1,
-        _ if !is_authors && (is_far || is_ancient) && obstacles.len() > MAX_REVIVING => {
+        _ if !is_authors
+            && (is_far || is_ancient || upgrades(obstacles) >= MAX_REVIVING)
+            && obstacles.len() > MAX_REVIVING =>
+        {
             upgrades(obstacles) > 0
         }
         _ => {

@@ -32,7 +32,9 @@ pub(super) fn flagged(problem: &Problem, fixed: FixedFlag<'_>) -> Result<Option<
     for need in needs.iter().filter(|need| release.switch(need).is_some_and(|it| it.flag == id)) {
         switches.push(tracer.of_requirement(release, need)?);
     }
-    switches.retain(Trail::is_conclusive);
+    // If that is all that the value needs and the other has a plan, it is the cause, whatever its trail.
+    let is_all = needs.len() == 1 && plan.is_some();
+    switches.retain(|trail| trail.is_conclusive() || is_all);
     let switch =
         switches.into_iter().min_by_key(|trail| (!trail.is_too_old(), trail.demands.len()));
     if switch.is_none() && plan.is_none() {

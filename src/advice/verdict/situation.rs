@@ -23,7 +23,7 @@ const QUIET_YEARS: u32 = 3;
 /// With more bounds than this in the way, such a package has fallen far behind.
 const QUIET_BOUNDS: usize = 1;
 /// More bounds in the way than this are a sign of the times, and not of one decision.
-const FEW_BOUNDS: usize = 5;
+const FEW_BOUNDS: usize = 6;
 
 /// What the searches have shown besides the explanation.
 pub(in crate::advice) struct Evidence<'e> {
@@ -245,7 +245,10 @@ fn quiet_package(
     path: &[String],
     obstacles: &[Obstacle],
 ) -> Result<Option<LastRelease>, Error> {
-    for package in path.iter().filter(|&name| problem.own_file(name).is_none()) {
+    // What comes with the compiler lives on there, whatever its last release in the index is.
+    let is_shipped = |name: &str| !problem.toolchain().installed().named(name).is_empty();
+    for package in path.iter().filter(|&name| problem.own_file(name).is_none() && !is_shipped(name))
+    {
         let leads_to_all = obstacles.iter().all(|obstacle| obstacle.path.contains(package));
         let Some(upload) = problem.catalog.repository.last_upload(package)? else { continue };
         let age = upload.now.duration_since(upload.time).unwrap_or_default();

@@ -36,7 +36,7 @@ pub struct Demand {
     pub stanza: Stanza,
     /// Its components that have the need, where that is known and tells more than the stanza.
     pub components: Vec<ComponentId>,
-    /// The manual flags, and those that the user sets, under which it has the need.
+    /// The flag values under which it has the need, apart from those that only choose its range.
     pub flags: FlagSettings,
     /// The package that it needs.
     pub dependency: String,

@@ -6,7 +6,9 @@ use super::Surroundings;
 use super::leads::{lead, widened};
 use super::phrases::{self, some_of};
 use crate::description::Compiler;
-use crate::explain::data::{Advice, Explanation, Fix, Hint, Need, Obstacle, Suggestion, Trail};
+use crate::explain::data::{
+    Advice, Explanation, Fix, Hint, Need, Obstacle, SituationKind, Suggestion, Trail,
+};
 use crate::toolchain::Toolchain;
 
 /// Up to this many relaxations are given up for what they do, and not for their number.
@@ -113,6 +115,9 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
         _ if explanation.obstacles.iter().any(|it| matches!(it.need, Need::SystemLibrary { .. })) => {
             "No relaxation of bounds helps: install what pkg-config lacks, with its development files.".to_owned()
         }
+        _ if explanation.situation.kind == SituationKind::Platform => {
+            format!("No relaxation of bounds will make it build on {}.", phrases::system(at.toolchain.platform()))
+        }
         _ => "No relaxation of bounds will make it build.".to_owned(),
     }
 }
@@ -130,19 +135,14 @@ pub(super) fn deciding_revision(explanation: &Explanation) -> Option<&Hint> {
 
 /// A long fix is hopeless for its length, and a short one for how far it goes.
 fn hopeless(explanation: &Explanation, fix: &Fix, at: &Surroundings<'_>) -> String {
-    let bounds = || fix.broken_bounds.iter();
-    let pairs: IndexSet<_> = bounds().map(|it| (&it.package, &it.dependency)).collect();
-    let chosen: IndexSet<_> =
-        bounds().map(|it| format!("{}-{}", it.dependency, it.chosen)).collect();
+    let pairs: IndexSet<_> =
+        fix.broken_bounds.iter().map(|it| (&it.package, &it.dependency)).collect();
     match pairs.len() {
         _ if deciding_revision(explanation).is_some() => {
             "A fix would undo that revision, and is unlikely to compile. `--verbose` shows it."
                 .to_owned()
         }
-        ..=SHORT_FIX => format!(
-            "Forcing it onto {} skips years of breaking changes, and is unlikely to compile. `--verbose` shows how.",
-            some_of(chosen, "more")
-        ),
+        ..=SHORT_FIX => "A fix would skip years of breaking changes, and is unlikely to compile. `--verbose` shows it.".to_owned(),
         count => format!(
             "A plan for {} would take {count} relaxations, and is unlikely to compile. `--verbose` lists them.",
             at.compiler()

@@ -99,7 +99,16 @@ fn onwards(demands: &[Demand], end: &DeadEnd) -> Option<String> {
         false => format!("where the {}, {},", newest(next, ""), next.version),
     };
     Some(match hops {
-        [_, .., last] => format!(", {subject} leads to {}, which {}", release(last), needs(last)),
+        [_, last] => format!(", {subject} {}, and {} {}", needs(next), release(last), needs(last)),
+        [_, .., before, last] => {
+            format!(
+                ", {subject} leads to {}, which {}, and {} {}",
+                before.package,
+                needs(before),
+                release(last),
+                needs(last)
+            )
+        }
         _ => format!(", {subject} {}", needs(next)),
     })
 }

@@ -143,7 +143,7 @@ fn bounds(
     let rows = rows(by_user.iter(), if is_long { room } else { usize::MAX });
     let mut lines = introduced(&rows, &by_user, told.is_some(), at);
     let all: IndexSet<_> = obstacles.iter().map(|obstacle| release(obstacle)).collect();
-    let shown = rows.iter().filter(|row| !row.release.is_empty()).count();
+    let shown = releases(&rows);
     let rest = all.len() - shown;
     if is_long && !rows.is_empty() && rest > 0 {
         lines.push(format!("  and {rest} more, which `--verbose` lists"));
@@ -157,6 +157,10 @@ fn bounds(
         ));
     }
     [lines, sentences].concat()
+}
+
+fn releases(rows: &[Row]) -> usize {
+    rows.iter().filter(|row| !row.release.is_empty()).count()
 }
 
 /// The bounds of each release. The user's own come first, and then those that need no more words.
@@ -194,7 +198,8 @@ fn introduced(
         }
         _ if is_further => "Also in the way:".to_owned(),
         _ => {
-            let having = at.having(&installed(by_user.iter().flatten().copied()));
+            let having =
+                at.having(&installed(by_user.iter().take(releases(rows)).flatten().copied()));
             format!("{}, but:", phrases::capitalised(&having))
         }
     };

@@ -4,6 +4,7 @@ use super::{Rest, Story, Wording};
 use crate::explain::data::{DeadEnd, Demand, Hint, LastRelease, Trail};
 use crate::explain::words::trails::{bound, needs, release};
 use crate::repository::Timestamp;
+use crate::toolchain::series_with;
 
 pub(super) fn last_released(LastRelease { time, may_be_earlier, .. }: &LastRelease) -> String {
     let when = if *may_be_earlier { " or earlier" } else { "" };
@@ -34,8 +35,7 @@ impl<'w> Wording<'w> {
         }
         sentences.extend(self.at.hops(first, trail));
         sentences.extend(self.origin(first));
-        let rest = if self.is_hopeless { Rest::Detail(rest) } else { Rest::Further(rest) };
-        Story { headline, sentences, rest }
+        Story { headline, sentences, rest: Rest::Further(rest) }
     }
 
     /// What keeps the package in the past.
@@ -52,6 +52,13 @@ impl<'w> Wording<'w> {
         match trail.last_ghc().filter(|_| trail.accounts_for(working)) {
             _ if is_setup && is_own => format!("has a setup script too old for {compiler}"),
             _ if is_setup => format!("needs {needed}, whose setup script is too old"),
+            Some(series)
+                if is_own
+                    && is_direct
+                    && series_with(&first.dependency, &first.range).len() == 1 =>
+            {
+                format!("needs GHC {series}")
+            }
             Some(series) if is_own && is_direct => format!("needs GHC {series} or older"),
             // Older releases within the bound can reach further, unless a search has said otherwise.
             Some(series) if working.is_some() => {

@@ -61,8 +61,8 @@ impl<'w> Wording<'w> {
         let owner = if is_plain { String::new() } else { format!(" of {}", release(first)) };
         let (setting, place) =
             (FlagSettings::word(&flag.name, flag.value), cite(first.location.as_slice()));
-        let headline =
-            format!("{setting}{owner} is for {}{place}{}", bound(first), self.fate(first, trail));
+        let fate = if trail.is_conclusive() { self.fate(first, trail) } else { UNMET.to_owned() };
+        let headline = format!("{setting}{owner} is for {}{place}{fate}", bound(first));
         // Other obstacles count if they are still there once the flag is flipped.
         let shown = self.explanation.fixes.first().filter(|fix| !fix.broken_bounds.is_empty());
         let is_flipping = shown.is_some_and(|fix| fix.sets_flag(&flag.package, &flag.name));

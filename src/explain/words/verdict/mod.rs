@@ -107,6 +107,9 @@ impl<'w> Wording<'w> {
         lines.extend(match &story.rest {
             Rest::Cause(all) => obstacles::told(all, None, length, self.at),
             Rest::Detail(all) if length == Length::Short => self.own_limit(all),
+            Rest::Further(all) if length == Length::Short && self.is_hopeless => {
+                self.own_limit(all)
+            }
             Rest::Further(all) | Rest::Detail(all) => {
                 obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
             }
@@ -114,7 +117,7 @@ impl<'w> Wording<'w> {
         lines.extend(
             [self.held_release(&lines), self.alternative(), self.revision()].into_iter().flatten(),
         );
-        lines.extend(self.date().into_iter().chain(self.without_optional()));
+        lines.extend([self.date(), self.shipped(), self.without_optional()].into_iter().flatten());
         lines
     }
 
@@ -131,6 +134,14 @@ impl<'w> Wording<'w> {
             ""
         };
         Some(format!("{} was {}{doubt}.", last.package, age::last_released(last)))
+    }
+
+    /// That the compiler has a copy of its own of a published target that does not suit it.
+    fn shipped(&self) -> Option<String> {
+        let Obstacle { package, .. } =
+            self.main().filter(|it| it.path.len() == 1 && it.location.is_none())?;
+        let own = &self.at.toolchain.installed().named(package).last()?.version;
+        Some(format!("{} comes with {package}-{own}, which is the one to use.", self.at.compiler()))
     }
 
     /// That the user's own bounds are all that is left without tests and benchmarks, if so.

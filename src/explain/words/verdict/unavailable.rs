@@ -3,7 +3,9 @@
 use indexmap::IndexSet;
 
 use super::{Rest, Story, Wording, bounds, through};
-use crate::explain::data::{Cause, CauseKind, DeadEnd, Explanation, Hint, Need, Obstacle, Trail};
+use crate::explain::data::{
+    Cause, CauseKind, DeadEnd, Demand, Explanation, Hint, Need, Obstacle, Trail,
+};
 use crate::explain::words::trails::{self, bound, release};
 use crate::explain::words::{explanation, obstacles, phrases};
 
@@ -68,6 +70,9 @@ impl<'w> Wording<'w> {
             (false, None) => format!("cannot be built with {}", self.at.compiler()),
         };
         let mut sentences = vec![format!("{}.", trails::exclusion(&trail.end))];
+        let is_partial = |it: &&Demand| !it.components.is_empty() || !it.flags.is_empty();
+        let partial = trail.demands.iter().filter(is_partial);
+        sentences.extend(partial.map(|it| format!("{} {}.", release(it), trails::needs(it))));
         let path =
             Vec::from_iter(trail.demands.iter().map(|it| &it.package).chain([package]).cloned());
         sentences.extend(through(&path).map(|way| format!("{} needs {package} {way}.", path[0])));
