@@ -67,8 +67,10 @@ fn is_precaution(
     if Toolchain::is_wired_in(dependency) {
         return Ok(false);
     }
-    let Some(next) =
-        repository.versions(dependency)?.into_iter().find(|it| Bound::Upper.excludes(range, it))
+    let Some(next) = repository
+        .versions(dependency)?
+        .into_iter()
+        .find(|it| !range.contains(it) && Bound::Upper.excludes(range, it))
     else {
         return Ok(false);
     };

@@ -201,7 +201,7 @@ impl<'p> Release<'p> {
             package: package.name.to_string(),
             version: self.version().clone(),
             is_newest,
-            skips_deprecated: is_newest && self.has_later(&package.sources()),
+            skips_withdrawn: is_newest && self.has_later(&package.sources()),
             is_installed,
             stanza: requirement.stanza,
             components: Vec::new(),

@@ -140,19 +140,24 @@ impl<'p> Tracer<'p> {
         }
         let end = self.go_on(release, is_hopeless, demands, rivals)?;
         if let Some(demand) = demands.get_mut(position) {
-            demand.skips_deprecated |= release.has_later(&admitted.candidates);
+            demand.skips_withdrawn |= release.has_later(&admitted.candidates);
         }
         Ok(end)
     }
 
-    /// The newest candidate. One that is deprecated and marked as broken would hide the cause.
+    /// The newest candidate. One that is marked as broken would hide the cause, unless all are.
     fn newest(&self, admitted: &Admitted<'p>) -> Result<Option<Release<'p>>, Error> {
         let (problem, &Admitted { package, scope, ref candidates }) = (self.problem, admitted);
-        let value = match candidates.view().last() {
-            Some(last) if exclusion::of(problem, package, last)?.is_none() => Some(last),
-            _ => package.newest_of(candidates),
-        };
-        Ok(value.map(|value| Release { problem, package, value, scope }))
+        let release = |value| Release { problem, package, value, scope };
+        for value in Vec::from_iter(candidates.iter()).into_iter().rev() {
+            if !matches!(
+                exclusion::of(problem, package, value)?,
+                Some(DeadEnd::Excluded { mark: Some(_), condition: None, .. })
+            ) {
+                return Ok(Some(release(value)));
+            }
+        }
+        Ok(candidates.view().last().map(release))
     }
 
     /// Picks the need of `release` that is most plainly in the way, and follows it.

@@ -46,23 +46,19 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
         fixes.get(next).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
     };
     let plain = Some(best + 1).filter(|next| is_edit && is_same(next));
-    // A new first number stands for a rewrite, so the fix that keeps the old release is offered too.
+    // A new first number stands for a rewrite, so an old release that only just misses may be kept.
     let is_keeping = |&next: &usize| match (&obstacles[..], &fixes[next].broken_bounds[..]) {
         ([only], bounds @ [_, ..]) => {
             only.crosses_first_number() && bounds.iter().all(|it| it.package == only.need.name())
         }
         _ => false,
     };
-    let keeping = (best + 1..fixes.len()).find(is_keeping);
+    let working = explanation.hints.iter().find_map(Hint::other_compiler);
+    let is_close = working.is_some_and(|it| series_apart(it.version(), own.version()) <= 1);
+    let keeping = (best + 1..fixes.len()).find(is_keeping).filter(|_| is_close);
     let mut all = Vec::from_iter([best].into_iter().chain(plain.or(keeping)).map(Advice::Fix));
-    // Nobody is going to port an ancient package to it, where the old release only just misses.
-    let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
-    let is_close = explanation
-        .hints
-        .iter()
-        .find_map(Hint::other_compiler)
-        .is_some_and(|it| series_apart(it.version(), own.version()) <= 1);
-    if plain.is_none() && is_ancient && is_close {
+    // Nobody is going to port an ancient package to the rewrite.
+    if plain.is_none() && situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
         all.reverse();
     }
     all

@@ -1,5 +1,6 @@
 //! Recognises the situation from the causes, the obstacles and the hints.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
 use indexmap::IndexSet;
@@ -196,25 +197,18 @@ fn main_obstacle(obstacles: &[Obstacle]) -> Option<&Obstacle> {
         alike.map(|it| &it.package).collect::<IndexSet<_>>().len()
     };
     let blames_compiler = packages(true) >= packages(false);
-    obstacles.iter().filter(|it| it.trail.has_end()).min_by_key(
-        |obstacle @ Obstacle { package, trail, path, need, .. }| {
-            // A release that only the fix lets in is not why there is no plan.
-            let is_let_in = path.len() > 1
-                && obstacles.iter().any(|it| it.need.name() == package && it.package != *package);
-            let is_own_limit = trail.is_on_compiler() && path.len() == 1;
-            let is_typical = trail.is_on_compiler() == blames_compiler || obstacle.is_on_ghc_api();
-            let plainness =
-                (!trail.is_too_old(), path.len(), trail.demands.len(), need.name() != "base");
-            (
-                !trail.is_conclusive(),
-                is_let_in,
-                !trail.is_platform(),
-                !is_own_limit,
-                !is_typical,
-                plainness,
-            )
-        },
-    )
+    // A release that only the fix lets in, and all that it needs, is not why there is no plan.
+    let is_let_in =
+        |name: &String| obstacles.iter().any(|it| it.need.name() == name && it.package != *name);
+    let remoteness = |obstacle: &&Obstacle| {
+        let Obstacle { trail, path, need, .. } = obstacle;
+        let is_sound = trail.is_conclusive() && !path.iter().skip(1).any(is_let_in);
+        let is_own_limit = trail.is_on_compiler() && path.len() == 1;
+        let is_typical = trail.is_on_compiler() == blames_compiler || obstacle.is_on_ghc_api();
+        let weight = [is_sound, trail.is_platform(), is_own_limit, trail.is_too_old(), is_typical];
+        (Reverse(weight), path.len(), trail.demands.len(), need.name() != "base")
+    };
+    obstacles.iter().filter(|it| it.trail.has_end()).min_by_key(remoteness)
 }
 
 /// What ties `package` to the last compiler that has a plan, if one obstacle does.

@@ -28,8 +28,8 @@ pub struct Demand {
     pub version: Version,
     /// Whether it has no later release, deprecated ones aside.
     pub is_newest: bool,
-    /// Whether a deprecated release above it is passed over, where it is called the newest.
-    pub skips_deprecated: bool,
+    /// Whether it is only called the newest because a later one is deprecated or marked as broken.
+    pub skips_withdrawn: bool,
     /// Whether it is installed. `range` is then the version that it was built against.
     pub is_installed: bool,
     /// The part of it that has the need.

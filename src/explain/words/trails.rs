@@ -14,7 +14,7 @@ pub(super) fn release(demand: &Demand) -> String {
 
 /// What is said of a release that no other is followed in place of.
 pub(super) fn newest(demand: &Demand, noun: &str) -> String {
-    format!("newest{noun}{}", if demand.skips_deprecated { " that is not deprecated" } else { "" })
+    format!("newest{noun}{}", if demand.skips_withdrawn { " that is not withdrawn" } else { "" })
 }
 
 /// `newest release`, or else `release 1.2`, so that nobody takes the version for a pin.

@@ -37,7 +37,7 @@ serialize_as!(Trail, |trail, out| object!(out, {"demands": trail.demands, "end":
 
 serialize_as!(Demand, |demand, out| object!(out, {
     "package": demand.package, "version": Shown(&demand.version), "newest": demand.is_newest,
-    "skips-deprecated": demand.skips_deprecated,
+    "skips-withdrawn": demand.skips_withdrawn,
     "installed": demand.is_installed, "stanza": demand.stanza, "components": demand.components,
     "flags": demand.flags, "dependency": demand.dependency, "tool": demand.is_tool,
     "range": Shown(&demand.range), "bound": Shown(&demand.bound), "hopeless": demand.is_hopeless,

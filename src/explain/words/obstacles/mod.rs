@@ -198,8 +198,12 @@ fn introduced(
         }
         _ if is_further => "Also in the way:".to_owned(),
         _ => {
-            let having =
-                at.having(&installed(by_user.iter().take(releases(rows)).flatten().copied()));
+            // The advice names the user's own bounds, even those that have no row.
+            let named = by_user
+                .iter()
+                .enumerate()
+                .filter(|(row, own)| *row < releases(rows) || own[0].location.is_some());
+            let having = at.having(&installed(named.flat_map(|(_, own)| own).copied()));
             format!("{}, but:", phrases::capitalised(&having))
         }
     };

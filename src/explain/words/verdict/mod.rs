@@ -1,26 +1,18 @@
 //! The headline and the reason of each situation.
 //!
-//! Each situation tells its main cause as a [`Story`]. What is said of every failure goes around it.
+//! Each situation tells its main cause as a [`Story`].
 
 mod age; // a package without releases
 mod bounds; // a bound that holds a package back, or that a flag or a constraint brings
 mod compiler; // bounds on what comes with the compiler
+mod reason; // what is said of every failure
 mod unavailable; // what is missing or cannot be built, and what has no situation
 
-use super::obstacles::{self, Length};
-use super::phrases::shortened;
-use super::{Surroundings, explanation, suggestions, trails};
-use crate::explain::data::{
-    Advice, Alternative, DeadEnd, Demand, Explanation, FlagRole, Hint, Obstacle,
-};
+use super::obstacles::Length;
+use super::{Surroundings, suggestions, trails};
+use crate::explain::data::{Advice, DeadEnd, Demand, Explanation, Obstacle};
 use crate::explain::data::{Situation, SituationKind, Trail};
-use crate::repository::Timestamp;
 use crate::request::FlagSettings;
-
-/// A longer description of a flag is cut at the end of a sentence or a word.
-const MAX_DESCRIPTION: usize = 150;
-/// After this long without a release, a plan says little about whether a package compiles.
-const DOUBTFUL_YEARS: u32 = 4;
 
 /// Words the headline, the gist, the summary and the suggestions. Where the situation has no more
 /// to say than the proof, the proof's words stay.
@@ -87,155 +79,6 @@ impl<'w> Wording<'w> {
             }
             (_, Some(first), ..) => self.held(first, trail),
         }
-    }
-
-    /// The sentences under the headline.
-    fn reason(&self, story: &Story<'_>, length: Length) -> Vec<String> {
-        let Situation { trail, flag, index_end, .. } = self.situation;
-        let mut lines = Vec::from_iter(self.at.early_end.map(explanation::early_end));
-        lines.extend(index_end.map(|end| {
-            let day = Timestamp(end).day();
-            format!(
-                "Your index ends on {day}, before that compiler came out: run `cabal update` first."
-            )
-        }));
-        lines.extend_from_slice(&story.sentences);
-        lines.extend(
-            flag.as_ref().and_then(|flag| about_flag(flag, &story.sentences, trail.as_ref())),
-        );
-        let untold = Trail::default();
-        lines.extend(match &story.rest {
-            Rest::Cause(all) => obstacles::told(all, None, length, self.at),
-            Rest::Detail(all) if length == Length::Short => self.own_limit(all),
-            Rest::Further(all) if length == Length::Short && self.is_hopeless => {
-                self.own_limit(all)
-            }
-            Rest::Further(all) | Rest::Detail(all) => {
-                obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
-            }
-        });
-        lines.extend(
-            [self.held_release(&lines), self.alternative(), self.revision()].into_iter().flatten(),
-        );
-        lines.extend([self.date(), self.shipped(), self.without_optional()].into_iter().flatten());
-        lines
-    }
-
-    /// The last release of a quiet package, unless the headline has it.
-    fn date(&self) -> Option<String> {
-        let Situation { kind, last_release, .. } = self.situation;
-        let last = last_release.as_ref().filter(|_| *kind != SituationKind::Abandoned)?;
-        // No bound keeps it from libraries that are years younger.
-        let is_unbounded = last.years >= DOUBTFUL_YEARS
-            && self.main().is_some_and(|main| main.package != last.package);
-        let doubt = if is_unbounded {
-            ", so it might not compile with today's libraries anyway"
-        } else {
-            ""
-        };
-        Some(format!("{} was {}{doubt}.", last.package, age::last_released(last)))
-    }
-
-    /// That the compiler has a copy of its own of a published target that does not suit it.
-    fn shipped(&self) -> Option<String> {
-        let Obstacle { package, .. } =
-            self.main().filter(|it| it.path.len() == 1 && it.location.is_none())?;
-        let own = &self.at.toolchain.installed().named(package).last()?.version;
-        Some(format!("{} comes with {package}-{own}, which is the one to use.", self.at.compiler()))
-    }
-
-    /// That the user's own bounds are all that is left without tests and benchmarks, if so.
-    fn without_optional(&self) -> Option<String> {
-        let (own, others): (Vec<_>, Vec<_>) =
-            self.explanation.obstacles.iter().partition(|it| it.location.is_some());
-        (!own.is_empty()
-            && !others.is_empty()
-            && others.iter().all(|it| it.needed_for.is_optional()))
-        .then(|| {
-            "With `--disable-tests --disable-benchmarks`, only your own bounds are in the way."
-                .to_owned()
-        })
-    }
-
-    /// Of the `untold` obstacles, a target's own on the compiler, which no reader would want hidden.
-    fn own_limit(&self, untold: &[&Obstacle]) -> Vec<String> {
-        let is_own_limit = |it: &Obstacle| {
-            it.path.len() == 1 && it.trail.demands.len() == 1 && it.trail.is_too_old()
-        };
-        let is_wanted =
-            matches!(self.situation.kind, SituationKind::Abandoned | SituationKind::Missing)
-                && !self.main().is_some_and(is_own_limit);
-        let own = untold.iter().copied().find(|it| is_wanted && is_own_limit(it));
-        obstacles::told(own.as_slice(), Some(&Trail::default()), Length::Short, self.at)
-    }
-
-    /// Why an old release is in the way, where the `told` sentences do not say what holds it.
-    fn held_release(&self, told: &[String]) -> Option<String> {
-        // With a compiler that is younger than the index, no release is any better.
-        let mut obstacles =
-            self.explanation.obstacles.iter().filter(|_| self.situation.index_end.is_none());
-        obstacles.find_map(|obstacle| {
-            let Obstacle { package, version, held_by: Some(holder), is_in_newest, .. } = obstacle
-            else {
-                return None;
-            };
-            let needs = trails::needs(holder);
-            let rest = if *is_in_newest {
-                format!(", but the newest {package} is no better")
-            } else {
-                String::new()
-            };
-            let mentions = |text: &str| told.iter().any(|sentence| sentence.contains(text));
-            (mentions(package) && !mentions(&needs) && holder.range.contains(version)).then(|| {
-                format!("{package} stays at {version}, as {} {needs}{rest}.", holder.package)
-            })
-        })
-    }
-
-    /// Why what a reader would try next fails too.
-    fn alternative(&self) -> Option<String> {
-        let alternative @ Alternative { package, version, trail } =
-            self.situation.alternative.as_ref()?;
-        if self.situation.kind == SituationKind::Platform {
-            return Some(format!(
-                "There is no plan on Linux either: {package} {}.",
-                self.failing(trail)?
-            ));
-        }
-        if self.explanation.hints.iter().any(|hint| matches!(hint, Hint::OtherSystem(_))) {
-            let why = self.failing(trail).map(|why| format!(", which {why}")).unwrap_or_default();
-            return Some(format!("On Linux, a plan goes back to {package}-{version}{why}."));
-        }
-        // The advice to use the other compiler says that it goes back to this release.
-        self.no_way_out("older", alternative)
-    }
-
-    fn no_way_out(
-        &self,
-        which: &str,
-        Alternative { package, version, trail }: &Alternative,
-    ) -> Option<String> {
-        Some(format!("The {which} {package}-{version} is no way out: it {}.", self.failing(trail)?))
-    }
-
-    /// A whole trail as what follows the name of its first release.
-    fn failing(&self, trail: &Trail) -> Option<String> {
-        let first = trail.demands.first().filter(|_| trail.has_end())?;
-        Some(trails::needs(first) + &self.at.in_full(trail))
-    }
-
-    /// That a revision has brought a bound, where that decides the advice.
-    fn revision(&self) -> Option<String> {
-        let hint = match self.situation.kind {
-            SituationKind::Revised => {
-                self.explanation.hints.iter().find(|it| matches!(it, Hint::Revision { .. }))
-            }
-            SituationKind::Abandoned => suggestions::deciding_revision(self.explanation),
-            _ => None,
-        };
-        let Some(Hint::Revision { package, dependency, time, .. }) = hint else { return None };
-        let (day, bound) = (Timestamp(*time).day(), format!("{package}'s bound on {dependency}"));
-        Some(format!("A revision of {day} tightened {bound}, which often follows a failed build."))
     }
 
     /// The obstacles that are none of the bounds of a trail that is told.
@@ -308,22 +151,4 @@ impl<'w> Wording<'w> {
 fn through(path: &[String]) -> Option<String> {
     let [_, between @ .., _] = path else { return None };
     (!between.is_empty()).then(|| format!("through {}", between.join(" → ")))
-}
-
-/// What its author says about a flag, and what a feature needs.
-fn about_flag(flag: &FlagRole, told: &[String], trail: Option<&Trail>) -> Option<String> {
-    let FlagRole { package, version, name, value, description, dependency, .. } = flag;
-    let description = description.as_deref().map(|text| shortened(text, MAX_DESCRIPTION));
-    let (setting, mut demands) =
-        (FlagSettings::word(name, *value), trail.iter().flat_map(|it| &it.demands));
-    let is_told = demands.any(|it| it.package == *package && it.flags.get(name).is_some())
-        || told.iter().any(|sentence| sentence.contains(&setting) && sentence.contains(package));
-    match dependency.as_ref().filter(|_| !is_told) {
-        Some(dependency) => {
-            let description = description.map(|text| format!(" (\"{text}\")")).unwrap_or_default();
-            Some(format!("{package}-{version} needs {dependency} under {setting}{description}."))
-        }
-        None => description
-            .map(|text| format!("The flag {name} of {package}-{version} says: \"{text}\".")),
-    }
 }

@@ -71,7 +71,7 @@ impl<'w> Wording<'w> {
         };
         let mut sentences = vec![format!("{}.", trails::exclusion(&trail.end))];
         let is_partial = |it: &&Demand| !it.components.is_empty() || !it.flags.is_empty();
-        let partial = trail.demands.iter().filter(is_partial);
+        let partial = trail.demands.last().filter(is_partial);
         sentences.extend(partial.map(|it| format!("{} {}.", release(it), trails::needs(it))));
         let path =
             Vec::from_iter(trail.demands.iter().map(|it| &it.package).chain([package]).cloned());
@@ -79,7 +79,7 @@ impl<'w> Wording<'w> {
         sentences
             .extend(trail.demands.last().filter(|last| !last.range.contains(version)).map(|last| {
             format!(
-                "{} only admits {}, which does not say so, but is unlikely to be more portable.",
+                "{} only admits {}, which lacks that guard, but is unlikely to be more portable.",
                 release(last),
                 bound(last)
             )
