@@ -85,6 +85,15 @@ impl Problem {
         self.workspace.as_ref()?.foreign(Path::new(file.source().name()))
     }
 
+    /// An index that lacks the compiler's series of `base` also lacks the releases that admit it.
+    pub(crate) fn index_predates_compiler(&self) -> Result<bool, Error> {
+        let published = self.catalog.repository.versions("base")?.pop();
+        let installed = self.toolchain().installed().named("base").last();
+        Ok(published
+            .zip(installed)
+            .is_some_and(|(newest, own)| newest.series() < own.version.series()))
+    }
+
     /// A copy that keeps its own record of the caps that are reached.
     pub(crate) fn with_own_caps(&self) -> Self {
         Self { caps: Caps::default(), ..self.clone() }

@@ -10,7 +10,6 @@ use crate::explain::{Cause, CauseKind, Detail, Explanation, Hint, Need, Obstacle
 use crate::lower::catalog::ComponentId;
 use crate::problem::{Error, Problem};
 use crate::repository::EarlyEnd;
-use crate::version::Point;
 pub(super) use freeze::foreign_freeze_file;
 pub(super) use other_plans::on_linux;
 
@@ -66,15 +65,8 @@ fn about_index(
         || causes.iter().any(|it| it.kind == CauseKind::Constraint);
     let is_lacking =
         causes.iter().any(is_unheard_of) || explanation.obstacles.iter().any(is_unreleased);
-    let may_be_old = (has_own_demand && is_lacking) || predates_compiler(problem)?;
+    let may_be_old = (has_own_demand && is_lacking) || problem.index_predates_compiler()?;
     Ok((may_be_old && !is_misspelt).then_some(Hint::UpdateIndex))
-}
-
-/// An index that lacks the compiler's series of `base` also lacks the releases that admit it.
-pub(super) fn predates_compiler(problem: &Problem) -> Result<bool, Error> {
-    let published = problem.catalog.repository.versions("base")?.pop();
-    let installed = problem.toolchain().installed().named("base").last();
-    Ok(published.zip(installed).is_some_and(|(newest, own)| newest.major_end() <= own.version))
 }
 
 /// Why an executable of a dependency counts at all, if one is in the way.

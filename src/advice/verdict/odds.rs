@@ -8,7 +8,7 @@ use crate::explain::{Obstacle, SituationKind};
 use crate::toolchain::{is_near, series_apart};
 use crate::version::{Operator, Range};
 
-/// More relaxations than this will not revive an ancient package. A later one can take one more.
+/// More relaxations than this will hardly revive an abandoned package.
 pub(super) const MAX_REVIVING: usize = 3;
 /// A doubtful fix with more relaxations than this is not worth the room.
 const MAX_DOUBTFUL: usize = 5;
@@ -67,7 +67,8 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
 /// Whether no relaxation is going to revive an abandoned package.
 fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) -> bool {
     if !situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
-        return obstacles.len() > MAX_REVIVING + 1;
+        let are_plain = obstacles.iter().all(|it| it.trail.is_on_compiler());
+        return obstacles.len() > MAX_REVIVING + usize::from(are_plain);
     }
     if hints.iter().any(|hint| hint.other_compiler().is_some()) {
         return obstacles.len() + upgrades(obstacles).saturating_sub(1) > MAX_REVIVING;
@@ -100,18 +101,13 @@ fn is_leap(Explanation { situation, obstacles, hints, .. }: &Explanation, own: &
     let is_authors = obstacles.iter().any(|it| it.location.is_some());
     let bearable = if is_authors { MAX_REVIVING } else { 0 };
     let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
-    match &situation.trail {
-        Some(trail) if trail.is_platform() => obstacles.len() > bearable + 1,
-        _ if !is_authors
-            && (is_far || is_ancient || upgrades(obstacles) >= MAX_REVIVING)
-            && obstacles.len() > MAX_REVIVING =>
-        {
-            upgrades(obstacles) > 0
-        }
-        _ => {
-            situation.kind == SituationKind::NewCompiler && is_far && upgrades(obstacles) > bearable
-        }
+    if obstacles.iter().any(|it| it.trail.is_platform()) {
+        return obstacles.len() > bearable + 1;
     }
+    let upgrades = upgrades(obstacles);
+    let is_behind = is_far || is_ancient || upgrades >= MAX_REVIVING;
+    let is_much = !is_authors && is_behind && obstacles.len() > MAX_REVIVING;
+    upgrades > bearable && (is_much || (is_far && situation.kind == SituationKind::NewCompiler))
 }
 
 /// Whether a fix breaks bounds that are nearly always meant: a lower one, the pins of packages that

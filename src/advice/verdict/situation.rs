@@ -7,7 +7,6 @@ use indexmap::IndexSet;
 
 use super::premises::{self, Flagged};
 use super::{alternative, odds};
-use crate::advice::hints::predates_compiler;
 use crate::advice::obstacles;
 use crate::description::Compiler;
 use crate::explain::{DeadEnd, Demand, Explanation, FlagRole, Hint, LastRelease, Need, Obstacle};
@@ -132,7 +131,7 @@ fn obstructed(
     }
     let detour = evidence.plan.map(|plan| alternative::detour(problem, plan, explanation));
     let detour = detour.transpose()?.unwrap_or_default();
-    let is_index_old = hints.contains(&Hint::UpdateIndex) && predates_compiler(problem)?;
+    let is_index_old = hints.contains(&Hint::UpdateIndex) && problem.index_predates_compiler()?;
     let holder =
         evidence.plan.map(|plan| obstacles::holder(problem, plan, main)).transpose()?.flatten();
     let later_release = match holder.is_none() && main.is_outdated() && main.path.len() > 1 {
@@ -202,7 +201,9 @@ fn main_obstacle(obstacles: &[Obstacle]) -> Option<&Obstacle> {
         |name: &String| obstacles.iter().any(|it| it.need.name() == name && it.package != *name);
     let remoteness = |obstacle: &&Obstacle| {
         let Obstacle { trail, path, need, .. } = obstacle;
-        let is_sound = trail.is_conclusive() && !path.iter().skip(1).any(is_let_in);
+        let to_rival = if let DeadEnd::Rival { path, .. } = &trail.end { path } else { path };
+        let is_sound = trail.is_conclusive()
+            && ![path, to_rival].iter().any(|it| it.iter().skip(1).any(is_let_in));
         let is_own_limit = trail.is_on_compiler() && path.len() == 1;
         let is_typical = trail.is_on_compiler() == blames_compiler || obstacle.is_on_ghc_api();
         let weight = [is_sound, trail.is_platform(), is_own_limit, trail.is_too_old(), is_typical];
@@ -221,13 +222,7 @@ fn tightest<'o>(
         obstacles.iter().filter(|it| it.path.contains(package) && it.trail.accounts_for(working));
     ties.min_by_key(|Obstacle { trail, path, need, .. }| {
         let is_about_setup = matches!(trail.end, DeadEnd::SetupCabal { .. });
-        (
-            is_about_setup,
-            path.len(),
-            !trail.is_on_compiler(),
-            trail.last_ghc(),
-            need.name() != "base",
-        )
+        (is_about_setup, path.len(), trail.demands.len(), trail.last_ghc(), need.name() != "base")
     })
 }
 

@@ -61,6 +61,13 @@ impl Surroundings<'_> {
         !demand.is_installed && self.taken.iter().any(is_it)
     }
 
+    /// The first release between the ends of a `path` that a fix lets in.
+    pub(super) fn taken_among(&self, path: &[String]) -> Option<String> {
+        let [_, between @ .., _] = path else { return None };
+        let taken = between.iter().find_map(|name| self.taken.iter().find(|it| it.0 == *name));
+        taken.map(|(name, version)| format!("{name}-{version}"))
+    }
+
     /// What is said of a package that has no version at all.
     pub(super) fn nowhere(&self) -> &'static str {
         if self.has_index { "in no index" } else { "not installed" }

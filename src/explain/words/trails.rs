@@ -216,6 +216,13 @@ impl Surroundings<'_> {
             DeadEnd::Rival { demand, .. } if self.takes(demand) => {
                 format!(", but {}, which the fix takes, {}", release(demand), needs(demand))
             }
+            DeadEnd::Rival { demand, path, .. } if let Some(taken) = self.taken_among(path) => {
+                format!(
+                    ", but with the {taken} that the fix takes, {} {}",
+                    release(demand),
+                    needs(demand)
+                )
+            }
             DeadEnd::Rival { demand, path, .. } => {
                 format!(", but {}{} {}", release(demand), aside(via(path)), needs(demand))
             }

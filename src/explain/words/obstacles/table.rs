@@ -26,11 +26,12 @@ pub(super) fn rows<'o>(
     by_user: impl Iterator<Item = &'o Vec<&'o Obstacle>>,
     room: usize,
 ) -> Vec<Row> {
-    let mut all = Vec::new();
+    let (mut all, mut widest) = (Vec::new(), WIDEST_COLUMN - "needs , ".len() + 1);
     for own in by_user {
-        // The line of the user's own file must fit too.
-        let widest =
-            if own[0].location.is_some() { 28 } else { WIDEST_COLUMN - "needs , ".len() + 1 };
+        // The user's own come first, and the lines of their files must fit too.
+        if own[0].location.is_some() {
+            widest = 28;
+        }
         let mut groups = Vec::<(String, Vec<&Obstacle>)>::new();
         for (need, obstacle) in own.iter().map(|&it| (need(it), it)).collect::<IndexMap<_, _>>() {
             match groups.last_mut().filter(|(bounds, _)| bounds.len() + need.len() < widest) {
