@@ -77,7 +77,9 @@ fn recommended_first(explanation: &mut Explanation, advice: &mut [Advice]) {
 
 fn surroundings<'p>(problem: &'p Problem, obstacles: &[Obstacle]) -> Surroundings<'p> {
     let taken = obstacles.iter().filter_map(|obstacle| match &obstacle.need {
-        Need::Bound { dependency, chosen, .. } if *dependency != obstacle.package => {
+        Need::Bound { dependency, chosen, .. }
+            if *dependency != obstacle.package && !obstacle.keeps_out_installed() =>
+        {
             Some((dependency.clone(), chosen.clone()))
         }
         _ => None,

@@ -63,9 +63,10 @@ impl<'l> Layout<'l> {
                 let place = file.map(|file| format!(", in {}", file.display())).unwrap_or_default();
                 match (edits.is_empty(), pasted.is_empty()) {
                     (false, false) => {
-                        let to = place.replacen(", in", " to", 1);
+                        let to =
+                            file.map_or("the command".into(), |file| file.display().to_string());
                         format!(
-                            "{}{edits}Then add this{to}:\n{pasted}",
+                            "{}{edits}Then add this to {to}:\n{pasted}",
                             wrapped(&format!("{text}:"), "", "")
                         )
                     }

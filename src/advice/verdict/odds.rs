@@ -36,8 +36,9 @@ pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler
             || is_risky(&fixes[best], obstacles)
             || is_leap(explanation, own))
     {
-        let is_long =
-            fixes[best].changes.iter().filter_map(Change::relaxation).count() > MAX_DOUBTFUL;
+        let is_long = fixes[best].changes.iter().filter_map(Change::relaxation).count()
+            > MAX_DOUBTFUL
+            || (obstacles.iter().any(|it| it.trail.is_platform()) && obstacles.len() > 1);
         return vec![if is_long { Advice::Hopeless(best) } else { Advice::Doubtful(best) }];
     }
     // A few bounds that are widened for good can be relaxed for one run instead.

@@ -19,7 +19,8 @@ pub(super) fn all(
     advice: &[Advice],
     at: &Surroundings<'_>,
 ) -> Vec<Suggestion> {
-    let mut is_alternative = false;
+    let shipped = shipped(explanation, at).map(|text| Suggestion { text, fix: None });
+    let mut is_alternative = shipped.is_some();
     let mut suggestion = |advice: &Advice| {
         let (option, fix) = match *advice {
             Advice::Fix(fix) => (Ok(lead(explanation, &explanation.fixes[fix], at)), Some(fix)),
@@ -36,7 +37,7 @@ pub(super) fn all(
         };
         Suggestion { text, fix }
     };
-    let mut all: Vec<_> = advice.iter().map(&mut suggestion).collect();
+    let mut all: Vec<_> = shipped.into_iter().chain(advice.iter().map(&mut suggestion)).collect();
     let first =
         all.iter().enumerate().find_map(|(at, it)| Some((at, explanation.fixes.get(it.fix?)?)));
     if let Some((position, fix)) = first {
@@ -45,6 +46,19 @@ pub(super) fn all(
         all.splice(position..position, about_hpack(fix, at).map(remark));
     }
     all
+}
+
+/// To use the compiler's own copy of a published target that does not suit it.
+fn shipped(Explanation { situation, .. }: &Explanation, at: &Surroundings<'_>) -> Option<String> {
+    let trail =
+        situation.trail.as_ref().filter(|it| it.is_too_old() && situation.path.len() == 1)?;
+    let package = &trail
+        .demands
+        .first()
+        .filter(|it| it.location.is_none() && situation.flag.is_none())?
+        .package;
+    let own = &at.toolchain.installed().named(package).last()?.version;
+    Some(format!("Use {package}-{own}, which comes with {}.", at.compiler()))
 }
 
 fn doubt(explanation: &Explanation) -> &'static str {
@@ -133,20 +147,25 @@ pub(super) fn deciding_revision(explanation: &Explanation) -> Option<&Hint> {
     })
 }
 
-/// A long fix is hopeless for its length, and a short one for how far it goes.
+/// A long fix is hopeless for its length, and a short one for what it does.
 fn hopeless(explanation: &Explanation, fix: &Fix, at: &Surroundings<'_>) -> String {
     let pairs: IndexSet<_> =
         fix.broken_bounds.iter().map(|it| (&it.package, &it.dependency)).collect();
-    match pairs.len() {
-        _ if deciding_revision(explanation).is_some() => {
-            "A fix would undo that revision, and is unlikely to compile. `--verbose` shows it."
-                .to_owned()
+    let (count, compiler) = (pairs.len(), at.compiler());
+    if count > SHORT_FIX || explanation.situation.kind != SituationKind::Abandoned {
+        return format!(
+            "A plan for {compiler} would take {count} relaxations, and is unlikely to compile. `--verbose` lists them."
+        );
+    }
+    let deed = match deciding_revision(explanation) {
+        Some(_) => "undo that revision",
+        None => "skip years of breaking changes",
+    };
+    match &fix.args[..] {
+        [only] if count == 1 && fix.edits.is_empty() => {
+            format!("`{only}` gives a plan, but that would {deed}, and is unlikely to compile.")
         }
-        ..=SHORT_FIX => "A fix would skip years of breaking changes, and is unlikely to compile. `--verbose` shows it.".to_owned(),
-        count => format!(
-            "A plan for {} would take {count} relaxations, and is unlikely to compile. `--verbose` lists them.",
-            at.compiler()
-        ),
+        _ => format!("A fix would {deed}, and is unlikely to compile. `--verbose` shows it."),
     }
 }
 

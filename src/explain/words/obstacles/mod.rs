@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::trails::{self, aside};
 use super::{Surroundings, phrases};
-use crate::explain::data::{DeadEnd, Need, Obstacle, Shortfall, Trail};
+use crate::explain::data::{Need, Obstacle, Shortfall, Trail};
 use sentences::{DIRECT, cut, one_by_one};
 use table::{Row, aligned, laid_out, line, need, release, rows};
 
@@ -134,7 +134,6 @@ fn bounds(
         let shares_room = is_long && !plain.is_empty();
         cut(&mut sentences, if shares_room { MAX_SENTENCES / 2 } else { MAX_SENTENCES });
     }
-    sentences.extend(plain.iter().filter(|_| held.is_empty()).find_map(|it| no_rebuilding(it)));
     let room = MAX_ROWS.saturating_sub(sentences.len()).max(MAX_ROWS / 2);
     // The advice names the user's own bounds again, so those of others get some of the room.
     let own = by_user.partition_point(|bounds| bounds[0].location.is_some());
@@ -151,17 +150,6 @@ fn bounds(
     }
     lines.extend(relaxed_already(&by_user[..shown], at));
     [lines, sentences].concat()
-}
-
-/// Why the user cannot keep a bound on a library of the compiler by building an older one.
-fn no_rebuilding(Obstacle { location, need, trail, .. }: &Obstacle) -> Option<String> {
-    let culprit = match (&trail.demands[..], &trail.end) {
-        ([_], DeadEnd::Rival { demand, .. }) => demand,
-        ([_, newest], DeadEnd::Installed { .. }) => newest,
-        _ => return None,
-    };
-    let why = format!("{} {}", trails::release(culprit), trails::needs(culprit));
-    location.as_ref().map(|_| format!("An older {} is no way out: {why}.", need.name()))
 }
 
 fn relaxed_already(shown: &[Vec<&Obstacle>], at: &Surroundings<'_>) -> Option<String> {

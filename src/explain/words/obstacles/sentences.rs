@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::table::routes;
-use crate::explain::data::{Obstacle, Trail};
+use crate::explain::data::{DeadEnd, Obstacle, Trail};
 use crate::explain::words::trails::{self, aside};
 use crate::explain::words::{Surroundings, phrases};
 
@@ -32,9 +32,12 @@ pub(super) fn one_by_one<'t>(
         };
         by_need.entry(trails::needs(demand)).or_insert((trail, Vec::new())).1.push(owner);
     }
-    // The user's own come first, and then a short trail, as it can be the end of a longer one.
-    by_need.sort_by_cached_key(|_, (trail, _)| {
-        (trail.demands[0].location.is_none(), trail.demands.len())
+    // The user's own come first, and last those that only the fix runs into. A short trail comes
+    // before a longer one, as it can be the end of that.
+    by_need.sort_by_cached_key(|_, (Trail { demands, end }, _)| {
+        let is_of_fix = at.takes(&demands[0])
+            || matches!(end, DeadEnd::Rival { path, .. } if at.taken_among(path).is_some());
+        (demands[0].location.is_none(), is_of_fix, demands.len())
     });
     let mut claims = Vec::from_iter(by_need.into_iter().map(|(needs, (trail, owners))| Claim {
         owners,

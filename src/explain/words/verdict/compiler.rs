@@ -47,8 +47,9 @@ impl<'w> Wording<'w> {
             [format!("{} {}.", self.subject(first), self.limits(first, trail, &mut rest))]
                 .into_iter()
                 .chain(self.origin(first));
-        // With too old a compiler, all else that is in the way only follows from that.
-        let rest = if *kind == SituationKind::OldCompiler {
+        // With too old a compiler, or a tie to GHC's own API, all else only follows from that.
+        let mut own = obstacles.iter().filter(|it| it.package == first.package);
+        let rest = if *kind == SituationKind::OldCompiler || own.any(|it| it.is_on_ghc_api()) {
             Rest::Detail(rest)
         } else {
             Rest::Further(rest)

@@ -112,7 +112,7 @@ impl<'w> Wording<'w> {
         let held = self.situation.holder.as_ref().filter(|_| !first.is_newest).map(|holder| {
             let holding = format!("{} {}", trails::release(holder), trails::needs(holder));
             match self.main().is_some_and(|main| main.is_in_newest) {
-                true => format!("The newest {package} has such a bound too, and {holding}."),
+                true => format!("{holding}, and the later releases of {package} are no better."),
                 false => format!("{holding}, which keeps out the later releases of {package}."),
             }
         });

@@ -5,7 +5,7 @@ use crate::explain::data::{
     Alternative, FlagRole, Hint, Obstacle, Situation, SituationKind, Trail,
 };
 use crate::explain::words::obstacles::{self, Length};
-use crate::explain::words::phrases::shortened;
+use crate::explain::words::phrases::{self, shortened};
 use crate::explain::words::{explanation, suggestions, trails};
 use crate::repository::Timestamp;
 use crate::request::FlagSettings;
@@ -32,10 +32,8 @@ impl Wording<'_> {
         let untold = Trail::default();
         lines.extend(match &story.rest {
             Rest::Cause(all) => obstacles::told(all, None, length, self.at),
-            Rest::Detail(all) if length == Length::Short => self.own_limit(all),
-            Rest::Further(all) if length == Length::Short && self.is_hopeless => {
-                self.own_limit(all)
-            }
+            Rest::Detail(all) if length == Length::Short => self.decisive(all),
+            Rest::Further(all) if length == Length::Short && self.is_hopeless => self.decisive(all),
             Rest::Further(all) | Rest::Detail(all) => {
                 obstacles::told(all, Some(trail.as_ref().unwrap_or(&untold)), length, self.at)
             }
@@ -43,7 +41,7 @@ impl Wording<'_> {
         lines.extend(
             [self.held_release(&lines), self.alternative(), self.revision()].into_iter().flatten(),
         );
-        lines.extend([self.date(), self.shipped(), self.without_optional()].into_iter().flatten());
+        lines.extend([self.date(), self.without_optional()].into_iter().flatten());
         lines
     }
 
@@ -62,14 +60,6 @@ impl Wording<'_> {
         Some(format!("{} was {}{doubt}.", last.package, age::last_released(last)))
     }
 
-    /// That the compiler has a copy of its own of a published target that does not suit it.
-    fn shipped(&self) -> Option<String> {
-        let Obstacle { package, .. } =
-            self.main().filter(|it| it.path.len() == 1 && it.location.is_none())?;
-        let own = &self.at.toolchain.installed().named(package).last()?.version;
-        Some(format!("{} comes with {package}-{own}, which is the one to use.", self.at.compiler()))
-    }
-
     /// That the user's own bounds are all that is left without tests and benchmarks, if so.
     fn without_optional(&self) -> Option<String> {
         let (own, others): (Vec<_>, Vec<_>) =
@@ -83,8 +73,9 @@ impl Wording<'_> {
         })
     }
 
-    /// Of the `untold` obstacles, a target's own on the compiler, which no reader would want hidden.
-    fn own_limit(&self, untold: &[&Obstacle]) -> Vec<String> {
+    /// Of the `untold` obstacles, those that no reader would want hidden: a target's own on the
+    /// compiler, and the platform.
+    fn decisive(&self, untold: &[&Obstacle]) -> Vec<String> {
         let is_own_limit = |it: &Obstacle| {
             it.path.len() == 1 && it.trail.demands.len() == 1 && it.trail.is_too_old()
         };
@@ -92,7 +83,19 @@ impl Wording<'_> {
             matches!(self.situation.kind, SituationKind::Abandoned | SituationKind::Missing)
                 && !self.main().is_some_and(is_own_limit);
         let own = untold.iter().copied().find(|it| is_wanted && is_own_limit(it));
-        obstacles::told(own.as_slice(), Some(&Trail::default()), Length::Short, self.at)
+        let mut lines =
+            obstacles::told(own.as_slice(), Some(&Trail::default()), Length::Short, self.at);
+        let is_told = self.situation.trail.as_ref().is_some_and(Trail::is_platform);
+        let ruled_out = untold.iter().find(|it| !is_told && it.trail.is_platform());
+        lines.extend(ruled_out.map(|Obstacle { package, trail, .. }| {
+            let system = phrases::system(self.at.toolchain.platform());
+            let needed = trail.demands.last().map_or(package, |last| &last.dependency);
+            format!(
+                "On {system} there is more: {package} depends on {needed}, and {}.",
+                trails::exclusion(&trail.end)
+            )
+        }));
+        lines
     }
 
     /// Why an old release is in the way, where the `told` sentences do not say what holds it.
