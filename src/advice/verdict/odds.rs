@@ -79,7 +79,7 @@ fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) ->
     obstacles.len() >= MAX_REVIVING
         || obstacles.iter().any(|it| is_volatile(it) || it.stanza.is_setup())
         || is_revised
-        || upgrades(obstacles) > 0
+        || (upgrades(obstacles) > 0 && obstacles.iter().any(Obstacle::crosses_series))
 }
 
 /// Whether a bound is on something that has changed too much for old code since.

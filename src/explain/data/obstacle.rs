@@ -102,14 +102,20 @@ impl Obstacle {
         matches!(self.need, Need::Bound { reason: Shortfall::Installed, .. })
     }
 
-    /// Whether the plan goes from the newest release within the bound to one whose first number is
-    /// higher, as from 5.39 to 6.2.
+    /// The newest release within the bound if that is known, and the version in the plan.
+    fn jump(&self) -> Option<(&Version, &Version)> {
+        let Need::Bound { chosen, .. } = &self.need else { return None };
+        Some((&self.trail.demands.get(1)?.version, chosen))
+    }
+
+    /// Whether the plan may leave the bound for another major version.
+    pub(crate) fn crosses_series(&self) -> bool {
+        self.jump().is_none_or(|(within, chosen)| within.series() != chosen.series())
+    }
+
+    /// Whether it goes to a version whose first number is higher, as from 5.39 to 6.2.
     pub(crate) fn crosses_first_number(&self) -> bool {
-        let (Need::Bound { chosen, .. }, Some(within)) = (&self.need, self.trail.demands.get(1))
-        else {
-            return false;
-        };
-        chosen.parts().first() > within.version.parts().first()
+        self.jump().is_some_and(|(within, chosen)| chosen.parts().first() > within.parts().first())
     }
 
     /// Whether it is a bound on the library `ghc`, and not only in the way of tests or benchmarks.

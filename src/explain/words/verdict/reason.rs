@@ -2,7 +2,7 @@
 
 use super::{Rest, Story, Wording, age};
 use crate::explain::data::{
-    Alternative, FlagRole, Hint, Obstacle, Situation, SituationKind, Trail,
+    Alternative, DeadEnd, FlagRole, Hint, Obstacle, Situation, SituationKind, Trail,
 };
 use crate::explain::words::obstacles::{self, Length};
 use crate::explain::words::phrases::{self, shortened};
@@ -73,8 +73,8 @@ impl Wording<'_> {
         })
     }
 
-    /// Of the `untold` obstacles, those that no reader would want hidden: a target's own on the
-    /// compiler, and the platform.
+    /// Of the `untold` obstacles, those that no reader would want hidden: a bound that no release
+    /// meets, a target's own on the compiler, and the platform.
     fn decisive(&self, untold: &[&Obstacle]) -> Vec<String> {
         let is_own_limit = |it: &Obstacle| {
             it.path.len() == 1 && it.trail.demands.len() == 1 && it.trail.is_too_old()
@@ -82,7 +82,14 @@ impl Wording<'_> {
         let is_wanted =
             matches!(self.situation.kind, SituationKind::Abandoned | SituationKind::Missing)
                 && !self.main().is_some_and(is_own_limit);
-        let own = untold.iter().copied().find(|it| is_wanted && is_own_limit(it));
+        let is_unmeetable = |it: &&Obstacle| {
+            it.trail.demands.len() == 1 && matches!(it.trail.end, DeadEnd::NoRelease(_))
+        };
+        let mut all = untold.iter().copied();
+        let own = all
+            .clone()
+            .find(is_unmeetable)
+            .or_else(|| all.find(|it| is_wanted && is_own_limit(it)));
         let mut lines =
             obstacles::told(own.as_slice(), Some(&Trail::default()), Length::Short, self.at);
         let is_told = self.situation.trail.as_ref().is_some_and(Trail::is_platform);
