@@ -17,56 +17,63 @@ const VOLATILE: [&str; 3] = ["Cabal", "ghc", "template-haskell"];
 
 /// What to say of the `best` fix that breaks bounds.
 pub(super) fn relaxations(explanation: &Explanation, best: usize, own: &Compiler) -> Vec<Advice> {
-    let Explanation { situation, fixes, obstacles, .. } = explanation;
-    if situation.kind == SituationKind::Abandoned {
-        return vec![if is_hopeless(explanation) {
-            Advice::Hopeless(best)
-        } else {
-            Advice::Doubtful(best)
-        }];
-    }
+    let (Explanation { situation, obstacles, .. }, fix) = (explanation, &explanation.fixes[best]);
+    let is_hopeless = match situation.kind {
+        SituationKind::Abandoned => is_past_reviving(explanation),
+        _ if is_doubtful(explanation, fix, own) => {
+            let is_port = obstacles.len() > 1 && obstacles.iter().any(|it| it.trail.is_platform());
+            is_port || fix.changes.iter().filter_map(Change::relaxation).count() > MAX_DOUBTFUL
+        }
+        _ => return promising(explanation, best, own).into_iter().map(Advice::Fix).collect(),
+    };
+    vec![if is_hopeless { Advice::Hopeless(best) } else { Advice::Doubtful(best) }]
+}
+
+fn is_doubtful(explanation: &Explanation, fix: &Fix, own: &Compiler) -> bool {
+    let Explanation { situation, obstacles, .. } = explanation;
     // Even the compiler that has a plan does without the release that the fix would force.
-    let is_shunned = situation
-        .alternative
-        .as_ref()
-        .is_some_and(|older| obstacles.iter().any(|it| it.path.contains(&older.package)));
-    if situation.constraint.is_none()
+    let mut older = situation.alternative.iter();
+    let is_shunned = older.any(|older| obstacles.iter().any(|it| it.path.contains(&older.package)));
+    situation.constraint.is_none()
         && (situation.kind == SituationKind::Revised
             || is_shunned
-            || is_risky(&fixes[best], obstacles)
+            || is_risky(fix, obstacles)
             || is_leap(explanation, own))
-    {
-        let is_long = fixes[best].changes.iter().filter_map(Change::relaxation).count()
-            > MAX_DOUBTFUL
-            || (obstacles.iter().any(|it| it.trail.is_platform()) && obstacles.len() > 1);
-        return vec![if is_long { Advice::Hopeless(best) } else { Advice::Doubtful(best) }];
-    }
+}
+
+/// The `best` fix, and a second one where a reader may well prefer that.
+fn promising(explanation: &Explanation, best: usize, own: &Compiler) -> Vec<usize> {
+    let Explanation { situation, fixes, obstacles, .. } = explanation;
     // A few bounds that are widened for good can be relaxed for one run instead.
     let is_edit = fixes[best].args.is_empty() && obstacles.len() <= MAX_REVIVING;
-    let is_same = |&next: &usize| {
-        fixes.get(next).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
-    };
-    let plain = Some(best + 1).filter(|next| is_edit && is_same(next));
-    // A new first number stands for a rewrite, so an old release that only just misses may be kept.
-    let is_keeping = |&next: &usize| match (&obstacles[..], &fixes[next].broken_bounds[..]) {
-        ([only], bounds @ [_, ..]) => {
-            only.crosses_first_number() && bounds.iter().all(|it| it.package == only.need.name())
-        }
-        _ => false,
-    };
-    let working = explanation.hints.iter().find_map(Hint::other_compiler);
-    let is_close = working.is_some_and(|it| series_apart(it.version(), own.version()) <= 1);
-    let keeping = (best + 1..fixes.len()).find(is_keeping).filter(|_| is_close);
-    let mut all = Vec::from_iter([best].into_iter().chain(plain.or(keeping)).map(Advice::Fix));
-    // Nobody is going to port an ancient package to the rewrite.
-    if plain.is_none() && situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
-        all.reverse();
+    if is_edit
+        && fixes.get(best + 1).is_some_and(|it| it.broken_bounds == fixes[best].broken_bounds)
+    {
+        return vec![best, best + 1];
     }
-    all
+    let is_ancient = situation.last_release.as_ref().is_some_and(LastRelease::is_ancient);
+    match before_rewrite(explanation, own) {
+        // Nobody is going to port an ancient package to the rewrite.
+        Some(keeping) if is_ancient => vec![keeping, best],
+        keeping => [best].into_iter().chain(keeping).collect(),
+    }
+}
+
+/// The fix that keeps an old release which only just misses the compiler, where the next has a new
+/// first number and so may be a rewrite.
+fn before_rewrite(explanation: &Explanation, own: &Compiler) -> Option<usize> {
+    let [only] = &explanation.obstacles[..] else { return None };
+    let working = explanation.hints.iter().find_map(Hint::other_compiler)?;
+    let is_keeping = |Fix { broken_bounds, .. }: &Fix| {
+        !broken_bounds.is_empty() && broken_bounds.iter().all(|it| it.package == only.need.name())
+    };
+    let is_close = series_apart(working.version(), own.version()) <= 1;
+    let is_rewrite = only.package != only.need.name() && only.crosses_first_number();
+    explanation.fixes.iter().position(is_keeping).filter(|_| is_close && is_rewrite)
 }
 
 /// Whether no relaxation is going to revive an abandoned package.
-fn is_hopeless(Explanation { situation, obstacles, hints, .. }: &Explanation) -> bool {
+fn is_past_reviving(Explanation { situation, obstacles, hints, .. }: &Explanation) -> bool {
     if !situation.last_release.as_ref().is_some_and(LastRelease::is_ancient) {
         let are_plain = obstacles.iter().all(|it| it.trail.is_on_compiler());
         return obstacles.len() > MAX_REVIVING + usize::from(are_plain);

@@ -126,14 +126,22 @@ fn verdict(explanation: &Explanation, advice: Advice, at: &Surroundings<'_>) -> 
             let oldest = Toolchain::builtin_compilers().swap_remove(0).version().series();
             format!("No GHC from {oldest} on has a plan.")
         }
-        _ if explanation.obstacles.iter().any(|it| matches!(it.need, Need::SystemLibrary { .. })) => {
-            "No relaxation of bounds helps: install what pkg-config lacks, with its development files.".to_owned()
-        }
-        _ if explanation.situation.kind == SituationKind::Platform => {
-            format!("No relaxation of bounds will make it build on {}.", phrases::system(at.toolchain.platform()))
-        }
-        _ => "No relaxation of bounds will make it build.".to_owned(),
+        _ => no_fix(explanation, at),
     }
+}
+
+fn no_fix(Explanation { situation, obstacles, .. }: &Explanation, at: &Surroundings<'_>) -> String {
+    if obstacles.iter().any(|it| matches!(it.need, Need::SystemLibrary { .. })) {
+        let advice = "install what pkg-config lacks, with its development files";
+        return format!("No relaxation of bounds helps: {advice}.");
+    }
+    let system = phrases::system(at.toolchain.platform());
+    let on = if situation.kind == SituationKind::Platform {
+        format!(" on {system}")
+    } else {
+        String::new()
+    };
+    format!("No relaxation of bounds will make it build{on}.")
 }
 
 /// The revision that brought the bound of the main cause, if little else is in the way.
