@@ -29,6 +29,8 @@ pub mod version;
 pub mod syntax;
 #[doc(hidden)]
 pub mod listing;
+#[doc(hidden)]
+pub mod terminal;
 pub mod edit;
 pub mod description;
 pub mod request;

@@ -206,6 +206,45 @@ fn one_check_guards_all_the_snapshots_of_a_project() {
 }
 
 #[test]
+fn a_snapshot_holds_from_any_folder_and_under_any_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = folder.path().join("root");
+    write(&root.join("cabal.project"), "packages: libs/one ../outer\n");
+    for (name, path) in [("one", "root/libs/one/one.cabal"), ("outer", "outer/outer.cabal")] {
+        write(
+            &folder.path().join(path),
+            &format!("cabal-version: 3.0\nname: {name}\nversion: 1\nlibrary\n"),
+        );
+    }
+    let convert = |place: &str, words: &str| {
+        outcome(cabalier(&root.join(place)).arg("convert").args(words.split(' ')))
+    };
+    assert_eq!([convert("", "all -o snaps/").0, convert("", ". -o both.json").0], [0, 0]);
+    for (name, target) in [("one", "libs/one/one.cabal"), ("outer", "../outer/outer.cabal")] {
+        let stored = fs::read_to_string(root.join(format!("snaps/{name}.json"))).unwrap();
+        assert!(stored.contains(&format!("\"target\": \"{target}\"")), "{stored}");
+    }
+    let absolute = format!("{} -o root/snaps/", root.display());
+    for (place, words) in [
+        ("libs/one", "all -o ../../snaps/"),
+        ("libs/one", "./one.cabal -o ../../snaps/one.json"),
+        ("libs/one", "-o ../../snaps/one.json"),
+        ("libs", "one -o ../snaps/"),
+        ("libs", ".. -o ../both.json"),
+        ("", "./libs/../libs/one/one.cabal -o snaps/"),
+        ("..", "all --project-dir root -o root/snaps/"),
+        ("..", &absolute),
+    ] {
+        assert_eq!(
+            convert(place, &format!("{words} --check")),
+            (0, "".into(), "".into()),
+            "{words}"
+        );
+    }
+    assert!(convert("libs/one", "./one.cabal").1.contains("\"target\": \"./one.cabal\""));
+}
+
+#[test]
 fn a_search_that_stops_at_its_limit_says_so() {
     let folder = package();
     // What is missing under a flag comes to light one package of each branch at a time.

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngSeed};
 
-const TESTS: [&str; 13] = [
+const TESTS: [&str; 14] = [
     "os(linux)",
     "os(windows)",
     "os(darwin)",
@@ -19,6 +19,7 @@ const TESTS: [&str; 13] = [
     "impl(ghc >=9.6)",
     "impl(ghc <9)",
     "impl(ghcjs)",
+    "impl(mhs)",
     "flag(a)",
     "flag(b)",
     "true",
@@ -41,6 +42,16 @@ const FIELDS: [&str; 14] = [
     "cpp-options: -DX",
 ];
 
+/// For each kind of component: its first lines, and fields of its own that merge in a way of their own.
+const SECTIONS: [(&str, &[&str]); 3] = [
+    ("library part", &["visibility: public", "visibility: private"]),
+    ("executable run\n  main-is: Main.hs", &["scope: public", "scope: private"]),
+    (
+        "test-suite check\n  type: exitcode-stdio-1.0\n  main-is: Main.hs",
+        &["type: exitcode-stdio-1.0\nmain-is: Other.hs", "type: detailed-0.9\ntest-module: Suite"],
+    ),
+];
+
 fn conditions() -> impl Strategy<Value = String> {
     select(&TESTS[..]).prop_map(String::from).prop_recursive(3, 6, 2, |inner| {
         prop_oneof![
@@ -51,10 +62,11 @@ fn conditions() -> impl Strategy<Value = String> {
     })
 }
 
-fn blocks() -> impl Strategy<Value = String> {
-    let fields = || {
-        subsequence(&FIELDS[..], 0..3)
-            .prop_map(|all| String::from_iter(all.iter().map(|it| format!("{it}\n"))))
+fn blocks(own: &'static [&'static str]) -> impl Strategy<Value = String> {
+    let fields = move || {
+        (subsequence(&FIELDS[..], 0..3), subsequence(own, 0..2)).prop_map(|(any, own)| {
+            String::from_iter(any.iter().chain(&own).map(|it| format!("{it}\n")))
+        })
     };
     fields().prop_recursive(3, 12, 3, move |inner| {
         let indented = inner
@@ -73,16 +85,16 @@ fn blocks() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn what_is_kept_finalises_as_the_original_does(
-        body in blocks(),
+        (heading, body) in select(&SECTIONS[..]).prop_flat_map(|(heading, own)| (Just(heading), blocks(own))),
         kinds in subsequence(&["os", "arch", "impl", "flags"][..], 1..=4),
         flips: u64,
     ) {
         let body = String::from_iter(body.lines().map(|line| format!("  {line}\n")));
-        let text = format!("cabal-version: 3.0\nname: demo\nversion: 1\nflag a\nflag b\n  default: False\nlibrary\n{body}");
+        let text = format!("cabal-version: 3.0\nname: demo\nversion: 1\nflag a\nflag b\n  default: False\n{heading}\n{body}");
         let breach = keeping::breach(&Source::new("demo.cabal", text.clone()), &kinds.join(","), flips);
         prop_assert!(breach.is_none(), "{}\n{}", text, breach.unwrap());
     }

@@ -1,8 +1,8 @@
 //! Releases that say of themselves that they cannot be built here.
 
+use crate::description::simplify::{folded, negated};
 use crate::description::{Block, ComponentKind, Conditional, Description, Stanza, table};
 use crate::explain::DeadEnd;
-use crate::finalise::{folded, negated};
 use crate::lower::catalog::{Package, Unavailability};
 use crate::problem::{Error, Problem};
 use crate::solver::Set;

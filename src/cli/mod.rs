@@ -8,7 +8,6 @@ mod commands;
 mod demand;
 mod diff;
 mod each;
-mod explanation;
 mod interrupt;
 mod observer;
 mod options;

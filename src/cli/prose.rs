@@ -1,21 +1,16 @@
-//! Messages for a terminal: styled, wrapped, and free of foreign escapes.
+//! Notes, warnings and errors, for the terminal that the command runs in.
 
-use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use annotate_snippets::{Level, Renderer, Snippet};
+use annotate_snippets::Level;
 use anstyle::{AnsiColor, Style};
 use cabalier::syntax::Location;
+use cabalier::terminal::{self, ADVICE, ERROR};
+pub(super) use cabalier::terminal::{BOLD, MAX_WIDTH, harmless};
 
 use super::status::Failure;
 
-pub(super) const BOLD: Style = Style::new().bold();
-pub(super) const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
-pub(super) const ADVICE: Style = AnsiColor::Cyan.on_default().bold();
-
-pub(super) const MAX_WIDTH: usize = 100;
-const NO_BREAK: char = '\u{a0}';
 
 static IS_SILENCED: AtomicBool = AtomicBool::new(false);
 
@@ -28,34 +23,18 @@ pub(super) fn is_silenced() -> bool {
     IS_SILENCED.load(Ordering::Relaxed)
 }
 
-/// `text` with every control character but line ends and tabs spelt out, as JSON would spell it.
-pub(super) fn harmless(text: &str) -> Cow<'_, str> {
-    let is_harmful = |c: char| c.is_control() && c != '\n' && c != '\t';
-    if !text.contains(is_harmful) {
-        return text.into();
-    }
-    text.chars()
-        .map(|c| if is_harmful(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
-        .collect()
+/// The columns for prose on this terminal.
+pub(super) fn width() -> usize {
+    let size = terminal_size::terminal_size();
+    size.map_or(MAX_WIDTH, |(width, _)| usize::from(width.0).clamp(40, MAX_WIDTH))
 }
 
-/// A paragraph whose first line starts with `first` and whose others start with `rest`.
 pub(super) fn wrapped(text: &str, first: &str, rest: &str) -> String {
-    let width = terminal_size::terminal_size()
-        .map_or(MAX_WIDTH, |(width, _)| usize::from(width.0).clamp(40, MAX_WIDTH));
-    let options = textwrap::Options::new(width)
-        .initial_indent(first)
-        .subsequent_indent(rest)
-        .break_words(false)
-        .word_separator(textwrap::WordSeparator::AsciiSpace)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation)
-        .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
-    // A bound stays on the line of its package, and a version on that of its compiler.
-    let mut text = harmless(text).replace('\n', " ").replace("GHC ", &format!("GHC{NO_BREAK}"));
-    for operator in ["<", ">", "==", "^>="] {
-        text = text.replace(&format!(" {operator}"), &format!("{NO_BREAK}{operator}"));
-    }
-    textwrap::fill(&text, options).replace(NO_BREAK, " ") + "\n"
+    terminal::wrapped(text, first, rest, width())
+}
+
+pub(super) fn excerpt(places: &[&Location], level: Level) -> String {
+    terminal::excerpt(places, level, true)
 }
 
 fn labelled(style: Style, label: &str, message: &str) -> String {
@@ -89,27 +68,6 @@ pub(super) fn failure(failure: &Failure) -> String {
 pub(super) fn warning_at(message: &str, location: Option<&Location>) -> String {
     let place = location.filter(|_| !is_silenced());
     warning(message) + &excerpt(place.as_slice(), Level::Warning)
-}
-
-/// The line that the places share, with the parts that are meant underlined.
-pub(super) fn excerpt(places: &[&Location], level: Level) -> String {
-    let Some(location) = places.first() else { return String::new() };
-    // Each replacement is as long as what it replaces, so the highlight stays in place.
-    let blanked = |c: char| if c.is_control() { " ".repeat(c.len_utf8()) } else { c.into() };
-    let line = location.excerpt.chars().map(blanked).collect::<String>() + " ";
-    let marks = places.iter().map(|place| level.span(place.highlight.clone()));
-    let message = level
-        .title("")
-        .snippet(Snippet::source(&line).line_start(location.line).annotations(marks));
-    let rendered = Renderer::styled().render(message).to_string();
-    let body: String =
-        rendered.lines().skip(2).take(2).map(|line| format!("{}\n", line.trim_end())).collect();
-    format!(
-        "{:margin$}--> {}\n{body}",
-        "",
-        harmless(&location.to_string()),
-        margin = location.line.to_string().len()
-    )
 }
 
 /// Rows of equal length as columns.

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use cabalier::description::InvalidCompiler;
 use cabalier::project::{ActiveRepositories, IndexStates};
+use cabalier::toolchain::InstalledTool;
 use cabalier::workspace::{Config, Indexes, Options, ProjectChoice, ToolchainOptions};
 use cabalier::{Availability, Compiler, Toolchain, Version};
 use clap::Args;
@@ -43,6 +44,9 @@ pub(super) struct Supply {
     /// Add a GHC package database
     #[arg(long, value_name = "DIR")]
     package_db: Vec<PathBuf>,
+    /// Build tools that are there already, such as alex,happy-2.0.2
+    #[arg(long, value_name = "NAME[-VERSION]", value_delimiter = ',')]
+    installed_tool: Vec<InstalledTool>,
     /// The system's libraries, as `name version` lines
     #[arg(long, value_name = "FILE")]
     pkg_config_db: Option<PathBuf>,
@@ -135,6 +139,7 @@ impl Supply {
         (toolchain.os, toolchain.arch) = (self.os.clone(), self.arch.clone());
         toolchain.installed = self.installed.clone();
         toolchain.package_dbs = self.package_db.clone();
+        toolchain.tools = self.installed_tool.clone();
         toolchain.pkg_config_db = self.pkg_config_db.clone();
         toolchain.ghc_pkg = self.with_hc_pkg.clone();
         toolchain.pkg_config = self.with_pkg_config.clone();

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use cabalier::explain::{FlagReport, FlagRow, Possibility};
 use cabalier::listing::{self, list, shortened, some_of};
+use cabalier::render::{self, Layout};
 use cabalier::{Compiler, Explanation};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::explanation::Layout;
 use super::prose::{self, MAX_WIDTH, harmless};
 
 /// A description that has less room than this in its row goes below it.
@@ -39,7 +39,7 @@ pub(super) fn text(layout: Layout<'_>, packages: &[Surveyed]) -> String {
         let with = if is_comparing { format!(" with {compiler}") } else { String::new() };
         let mut common = common.clone();
         common.headline.insert_str(0, &format!("Whatever the flags are{with}: "));
-        parts.push(layout.show(&common));
+        parts.push(render::explanation(&common, layout));
         told.push(compiler);
     }
     let (flagless, others): (Vec<_>, Vec<_>) =
@@ -195,7 +195,7 @@ fn reasons(layout: Layout<'_>, columns: &[Column]) -> Vec<String> {
                 .headline
                 .insert_str(0, &format!("{}: ", with(&compilers).replacen(" with", "With", 1)));
         }
-        layout.show(&explanation)
+        render::explanation(&explanation, layout)
     };
     let mut parts: Vec<_> = alike.into_values().map(paragraph).collect();
     let clashes = columns.iter().flat_map(|Column { compiler, report }| {

@@ -4,14 +4,12 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
+use super::kinds::{DETAILED, EXIT_CODE};
 use super::platform::{ARCHITECTURES, PLATFORM_ALIASES, SYSTEMS, resolve, system_in_condition};
 use super::table::{self, FieldId, Place};
 use super::values::lower_case;
-use super::{Block, ComponentKind, Description, Field, Fields, Value};
+use super::{ComponentKind, Description, Field, Fields, Value};
 use crate::syntax::{Condition, Context, Fault, Span, SpecVersion, did_you_mean};
-
-const EXIT_CODE: &str = "exitcode-stdio-1.0";
-const DETAILED: &str = "detailed-0.9";
 
 fn text_at<'a>(context: &Context<'a>, span: Span) -> &'a str {
     context.text().get(span.bytes()).unwrap_or_default()
@@ -28,10 +26,16 @@ pub(super) fn suite_interface<'a>(
     }
     let entries = [(EXIT_CODE, table::MAIN_IS), (DETAILED, table::TEST_MODULE)];
     for (kind, entry) in entries {
-        if let (None, Some(field)) = (fields.field(table::TYPE), fields.field(entry))
-            && context.spec() >= SpecVersion(3, 8)
-        {
-            fields.add(Field::new(table::TYPE, Value::Text(kind.into()), field.span));
+        let is_implied = entry == table::TEST_MODULE || context.spec() >= SpecVersion(3, 8);
+        let meant = match fields.field(table::TYPE) {
+            None => fields.field(entry).filter(|_| is_implied),
+            // Cabal reads a type in any letter case.
+            stated => {
+                stated.filter(|it| it.value.words().iter().any(|it| it.eq_ignore_ascii_case(kind)))
+            }
+        };
+        if let Some(span) = meant.map(|field| field.span) {
+            fields.add(Field::new(table::TYPE, Value::Text(kind.into()), span));
         }
     }
     for (kind, entry) in entries.into_iter().filter(|(_, entry)| entry.row().places.includes(place))
@@ -66,7 +70,7 @@ pub(super) fn finish<'a>(
     build_type(context, description)?;
     for component in &description.components {
         let typed = !matches!(component.kind, ComponentKind::Library | ComponentKind::Executable);
-        if typed && !always_has_type(&component.body) {
+        if typed && !component.body.always(&|fields| fields.field(table::TYPE).is_some()) {
             let message = format!(
                 "this {} needs a `type`, whatever the conditions",
                 component.kind.keyword()
@@ -111,14 +115,6 @@ fn build_type<'a>(
         return Err(Fault::new(at, format!("`build-type: {kind}` needs a `custom-setup` section")));
     }
     Ok(())
-}
-
-fn always_has_type(block: &Block<'_>) -> bool {
-    block.fields.field(table::TYPE).is_some()
-        || block
-            .conditionals
-            .iter()
-            .any(|c| always_has_type(&c.then) && always_has_type(&c.otherwise))
 }
 
 fn conditions<'a>(

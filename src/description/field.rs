@@ -120,7 +120,7 @@ impl<'a> Value<'a> {
     fn combine(&mut self, later: Self, rule: Merge) {
         match (self, later, rule) {
             (Self::Boolean(kept), Self::Boolean(later), Merge::All) => *kept &= later,
-            (Self::Text(kept), _, Merge::Public) if kept == "public" => {}
+            (Self::Text(kept), _, Merge::Prefer(word)) if kept == word => {}
             (Self::Text(kept), Self::Text(later), Merge::Append) if !kept.is_empty() => {
                 if !later.is_empty() {
                     kept.to_mut().extend(["\n", &later]);
@@ -183,13 +183,31 @@ impl<'a> Fields<'a> {
 
     /// The fields of several sections together, as Cabal merges imports and conditionals.
     pub(crate) fn merged(sections: impl IntoIterator<Item = Self>) -> Self {
-        let mut all = Self::collapse(sections.into_iter().flat_map(|s| s.0).collect(), |rule| rule);
+        let mut fields = Vec::new();
+        for mut section in sections {
+            section.settle_type(&mut fields);
+            fields.append(&mut section.0);
+        }
+        let mut all = Self::collapse(fields, |rule| rule);
         for field in &mut all.0 {
             if let (Merge::Union, Value::List(items)) = (field.id.row().merge, &mut field.value) {
                 drop_repeats(items);
             }
         }
         all
+    }
+
+    /// A `type` with its `main-is` or `test-module` replaces all three of the `earlier` fields. One
+    /// without them is none that Cabal knows for a suite, and gives way to an earlier one.
+    fn settle_type(&mut self, earlier: &mut Vec<Field<'a>>) {
+        if self.field(table::TYPE).is_none() {
+            return;
+        }
+        if self.field(table::MAIN_IS).or(self.field(table::TEST_MODULE)).is_some() {
+            earlier.retain(|field| !table::SUITE_INTERFACE.contains(&field.id));
+        } else if earlier.iter().any(|field| field.id == table::TYPE) {
+            self.remove(table::TYPE);
+        }
     }
 
     /// The value of the field with this lower-case name.
@@ -222,6 +240,14 @@ impl<'a> Fields<'a> {
 
     pub(crate) fn value(&self, id: FieldId) -> Option<&Value<'a>> {
         self.field(id).map(|field| &field.value)
+    }
+
+    pub(crate) fn text(&self, id: FieldId) -> Option<&str> {
+        self.value(id).and_then(Value::as_text)
+    }
+
+    pub(crate) fn list(&self, id: FieldId) -> &[Cow<'a, str>] {
+        self.value(id).map_or(&[], Value::words)
     }
 
     pub(crate) fn dependencies(&self, id: FieldId) -> &[Dependency<'a>] {

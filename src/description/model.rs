@@ -96,9 +96,10 @@ impl<'a> Description<'a> {
     }
 
     /// The `build-type`, or the one that Cabal assumes without the field.
+    /// [`BuildType::of`](super::BuildType::of) gives the same as a type.
     pub fn build_type(&self) -> &str {
         let custom = self.spec < SpecVersion(2, 2) || self.custom_setup.is_some();
-        let stated = self.fields.value(table::BUILD_TYPE).and_then(super::Value::as_text);
+        let stated = self.fields.text(table::BUILD_TYPE);
         stated.unwrap_or(if custom { "Custom" } else { "Simple" })
     }
 }
@@ -268,6 +269,18 @@ impl<'a> Block<'a> {
             block.fields
         }));
         Self { fields, conditionals }
+    }
+
+    /// Whether some block that applies passes `test`, whatever the conditions are.
+    pub(super) fn always(&self, test: &impl Fn(&Fields<'a>) -> bool) -> bool {
+        test(&self.fields)
+            || self.conditionals.iter().any(|it| it.then.always(test) && it.otherwise.always(test))
+    }
+
+    /// The fields of this block and of all that are nested in it.
+    pub(crate) fn all_fields(&self) -> Vec<&Fields<'a>> {
+        let branches = self.conditionals.iter().flat_map(|it| [&it.then, &it.otherwise]);
+        [&self.fields].into_iter().chain(branches.flat_map(Self::all_fields)).collect()
     }
 
     /// Visits this block and all that are nested in it.

@@ -146,7 +146,7 @@ impl Platform {
             Condition::Os(name) => system_in_condition(name).eq_ignore_ascii_case(&self.os),
             Condition::Arch(name) => name.eq_ignore_ascii_case(&self.arch),
             Condition::Compiler(name, range) => {
-                name.eq_ignore_ascii_case(&compiler.name) && range.contains(&compiler.version)
+                compiler.version_as(name).is_some_and(|version| range.contains(version))
             }
             _ => false,
         }
@@ -160,10 +160,14 @@ impl fmt::Display for Platform {
 }
 
 /// A compiler's name and version, written `ghc-9.6.4`.
+///
+/// GHCJS also passes for GHC in a condition. It takes its version from the GHC that it is built on.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Compiler {
     name: String,
     version: Version,
+    /// The GHC that another compiler passes for in `impl(ghc …)`.
+    built_on: Option<Version>,
 }
 
 /// Text that does not name a compiler.
@@ -174,7 +178,33 @@ pub struct InvalidCompiler(String);
 impl Compiler {
     /// The compiler with this name, in any letter case, and this version.
     pub fn new(name: &str, version: Version) -> Self {
-        Self { name: name.to_lowercase(), version }
+        let name = name.to_lowercase();
+        // Before it took GHC's numbers, GHCJS counted from 0, and was last built on GHC 8.0.
+        let ghc =
+            || if version.parts() < &[1][..] { Version::new([8, 0]) } else { version.clone() };
+        Self { built_on: (name == "ghcjs").then(ghc), name, version }
+    }
+
+    pub(super) fn built_on(&self, ghc: &Version) -> Self {
+        Self { built_on: Some(ghc.clone()), ..self.clone() }
+    }
+
+    /// The version that `impl(name …)` tests, unless that is about another compiler.
+    fn version_as(&self, name: &str) -> Option<&Version> {
+        match name.eq_ignore_ascii_case(&self.name) {
+            true => Some(&self.version),
+            false => self.built_on.as_ref().filter(|_| name.eq_ignore_ascii_case("ghc")),
+        }
+    }
+
+    /// Whether it is GHC itself, so that what is known about GHC's releases applies.
+    pub(crate) fn is_ghc(&self) -> bool {
+        self.name == "ghc"
+    }
+
+    /// Whether it is GHC or is built on it, and so has GHC's boot packages and file names.
+    pub(crate) fn is_like_ghc(&self) -> bool {
+        self.version_as("ghc").is_some()
     }
 
     /// The name in lower case.
@@ -207,6 +237,13 @@ impl fmt::Display for Compiler {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_ghcjs_passes_for_ghc() {
+        let test = Condition::Compiler("GHC", ">=8.4".parse().unwrap());
+        let passes = |compiler: &str| Platform::host().passes(&compiler.parse().unwrap(), &test);
+        assert_eq!(["ghcjs-8.6.0.1", "ghcjs-0.2.1", "mhs-9"].map(passes), [true, false, false]);
+    }
 
     #[test]
     fn conditions_know_fewer_aliases_than_platforms() {

@@ -8,7 +8,7 @@ use super::model::Notes;
 use super::table::{self, Place};
 use super::{
     Component, ComponentKind, Description, Fields, Flag, SourceRepository, Value, checks,
-    old_format, spec, values,
+    old_format, sanity, spec, values,
 };
 use crate::syntax::layout::{self, Element, RawField, Section};
 use crate::syntax::range::version;
@@ -26,11 +26,14 @@ const IDENTITY: [&str; 3] = ["name", "version", "cabal-version"];
 impl<'a> Description<'a> {
     /// Reads a `.cabal` file, accepting and refusing what Cabal does.
     ///
-    /// In a file from a [`Repository`](crate::Repository), an error whose intent is plain only
-    /// warns.
+    /// What cabal-install can plan but Cabal will not configure gets a [warning](Self::warnings).
+    /// A file from a [`Repository`](crate::Repository) is not checked for that, and in it an error
+    /// whose intent is plain only warns.
     pub fn parse(source: &'a Source) -> Result<Self, Diagnostic> {
-        let forgiving = source.is_published();
-        Self::read(source, if forgiving { Strictness::Recover } else { Strictness::Refuse })
+        match source.is_published() {
+            true => Self::read(source, Strictness::Recover),
+            false => sanity::checked(Self::read(source, Strictness::Refuse)?),
+        }
     }
 
     pub(crate) fn read(source: &'a Source, strictness: Strictness) -> Result<Self, Diagnostic> {

@@ -78,8 +78,8 @@ pub(crate) enum Merge {
     Union,
     /// True only if true everywhere.
     All,
-    /// `public` if public anywhere.
-    Public,
+    /// This word wins if any block has it.
+    Prefer(&'static str),
 }
 
 /// One row of the table.
@@ -172,10 +172,10 @@ const ROWS: &[Row] = &[
     one("branch", Place::REPOSITORY, TOKEN),
     one("tag", Place::REPOSITORY, TOKEN),
     one("subdir", Place::REPOSITORY, Syntax::One(Scalar::Path)),
-    row("visibility", Place::SUB_LIBRARY, ACCESS, Merge::Public).since(3, 0),
+    row("visibility", Place::SUB_LIBRARY, ACCESS, Merge::Prefer("public")).since(3, 0),
     row("exposed", Place::LIBRARY, Syntax::Boolean, Merge::All),
     row("buildable", Place::BUILD, Syntax::Boolean, Merge::All),
-    one("scope", Place::EXECUTABLE, ACCESS).since(2, 0),
+    row("scope", Place::EXECUTABLE, ACCESS, Merge::Prefer("private")).since(2, 0),
     one("main-is", Place::PROGRAM, Syntax::One(Scalar::Path)),
     one("test-module", Place::TEST_SUITE, Syntax::One(Scalar::Module)),
     one("benchmark-module", Place::BENCHMARK, Syntax::One(Scalar::Module)),
@@ -246,7 +246,7 @@ const ROWS: &[Row] = &[
 ];
 
 /// A row's position in the table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FieldId(u8);
 
 pub(crate) const BUILDABLE: FieldId = FieldId::of("buildable");
@@ -264,14 +264,19 @@ pub(crate) const HS_SOURCE_DIR: FieldId = FieldId::of("hs-source-dir");
 pub(crate) const HS_SOURCE_DIRS: FieldId = FieldId::of("hs-source-dirs");
 pub(crate) const MAIN_IS: FieldId = FieldId::of("main-is");
 pub(crate) const MANUAL: FieldId = FieldId::of("manual");
+pub(crate) const MIXINS: FieldId = FieldId::of("mixins");
 pub(crate) const OTHER_EXTENSIONS: FieldId = FieldId::of("other-extensions");
 pub(crate) const OTHER_LANGUAGES: FieldId = FieldId::of("other-languages");
 pub(crate) const PKGCONFIG_DEPENDS: FieldId = FieldId::of("pkgconfig-depends");
 pub(crate) const SETUP_DEPENDS: FieldId = FieldId::of("setup-depends");
+pub(crate) const SCOPE: FieldId = FieldId::of("scope");
 pub(crate) const TESTED_WITH: FieldId = FieldId::of("tested-with");
 pub(crate) const TEST_MODULE: FieldId = FieldId::of("test-module");
 pub(crate) const TYPE: FieldId = FieldId::of("type");
 pub(crate) const VISIBILITY: FieldId = FieldId::of("visibility");
+
+/// These say together how a suite is run, and so are merged as one.
+pub(crate) const SUITE_INTERFACE: [FieldId; 3] = [TYPE, MAIN_IS, TEST_MODULE];
 
 /// A hash table of the rows: each is in the first free slot from that of its name on.
 static BY_NAME: [Option<FieldId>; 1024] = {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::table::{self, FieldId, Merge, Place, Scalar, Syntax};
-use super::{Dependency, Field, Fields, PkgConfigDependency, Value};
+use super::{Dependency, Field, Fields, PkgConfigDependency, Value, renaming};
 use crate::syntax::layout::RawField;
 use crate::syntax::range::{optional_range, pkg_config_range, range, starts_range};
 use crate::syntax::tokens::{self, blank, consumed, expect, maybe_quoted, word};
@@ -150,7 +150,6 @@ fn choice<'a>(
 #[inline(always)]
 fn item<'a>(context: &Context<'a>, kind: Scalar, input: &'a str) -> Parsed<'a, Cow<'a, str>> {
     let borrowed = |(rest, text)| (rest, Cow::Borrowed(text));
-    let owned = |(rest, text)| (rest, Cow::Owned(text));
     match kind {
         Scalar::Token => tokens::token(input),
         Scalar::Path | Scalar::RelativePath => path(context, kind, input),
@@ -158,9 +157,13 @@ fn item<'a>(context: &Context<'a>, kind: Scalar, input: &'a str) -> Parsed<'a, C
         Scalar::Identifier => {
             maybe_quoted(input, |i| word(i, "a name", char::is_alphanumeric)).map(borrowed)
         }
-        Scalar::Mixin => names::mixin(context, input).map(owned),
-        Scalar::Reexport => names::reexport(input).map(owned),
+        Scalar::Mixin => renaming::mixin(context, input).map(in_normal_spelling),
+        Scalar::Reexport => renaming::reexport(input).map(in_normal_spelling),
     }
+}
+
+fn in_normal_spelling((rest, item): (&str, impl fmt::Display)) -> (&str, Cow<'_, str>) {
+    (rest, item.to_string().into())
 }
 
 fn path<'a>(context: &Context<'a>, kind: Scalar, input: &'a str) -> Parsed<'a, Cow<'a, str>> {

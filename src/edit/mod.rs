@@ -20,7 +20,7 @@ pub use error::EditError;
 pub(crate) use files::Files;
 pub(crate) use foreign::Foreign;
 pub(crate) use list::{List, Side};
-pub use save::replace_file;
+pub use save::{is_stream, replace_file};
 
 /// One replacement in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -12,10 +12,7 @@ pub(crate) fn description<'a>(
     flags: &FlagSettings,
     toolchain: &Toolchain,
 ) -> Description<'a> {
-    let passes = |test: &Condition<'a>| match test {
-        Condition::Flag(name) => flags.get(&name.to_lowercase()).unwrap_or(false),
-        _ => toolchain.platform().passes(toolchain.compiler(), test),
-    };
+    let passes = |condition: &Condition<'a>| toolchain.satisfies(condition, flags);
     let mut description =
         generic.with_components(generic.components.iter().map(|c| component(c, &passes)).collect());
     for flag in &mut description.flags {
@@ -63,11 +60,8 @@ fn collect<'a>(
 ) {
     into.push(block.fields.clone());
     for conditional in &block.conditionals {
-        let branch = if conditional.condition.holds(passes) {
-            &conditional.then
-        } else {
-            &conditional.otherwise
-        };
+        let branch =
+            if passes(&conditional.condition) { &conditional.then } else { &conditional.otherwise };
         collect(branch, passes, into);
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::flatten::combine_dependencies;
 use super::keep::polish;
-use super::simplify::{Simplifier, joined, negated};
+use crate::description::simplify::{Simplifier, joined, negated};
 use crate::description::table::{self, FieldId};
 use crate::description::{Block, Fields};
 use crate::syntax::Condition;

@@ -3,10 +3,11 @@
 //! The law: finalising the result for any values of the kept kinds gives what finalising the
 //! original does. Lists add up in the order of their blocks, so that order must survive too.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use super::flatten::tidy;
-use super::simplify::{Simplifier, folded, joined, negated};
+use crate::description::simplify::{Simplifier, folded, joined, negated};
 use crate::description::table::{self, FieldId, Merge};
 use crate::description::{Block, Component, Conditional, Description, Field, Fields};
 use crate::request::FlagSettings;
@@ -122,22 +123,29 @@ impl Folder<'_> {
 /// A block's own fields apply before its conditionals. So a field that has to come after what a
 /// conditional says about it goes to the end of both branches of the last such conditional.
 fn append_fields<'a>(fields: Vec<Field<'a>>, into: &mut Block<'a>) {
-    let mut own = Vec::new();
+    let mut by_place = BTreeMap::<_, Vec<_>>::new();
     for field in fields {
-        let is_ordered = field.id != table::BUILD_DEPENDS
-            && !matches!(field.id.row().merge, Merge::All | Merge::Public);
-        let is_about_it = |it: &&mut Conditional<'_>| {
-            mentions(&it.then, field.id) || mentions(&it.otherwise, field.id)
-        };
-        match into.conditionals.iter_mut().rev().take_while(|_| is_ordered).find(is_about_it) {
-            Some(last) => {
-                append_fields(vec![field.clone()], &mut last.then);
-                append_fields(vec![field], &mut last.otherwise);
-            }
-            None => own.push(field),
-        }
+        by_place.entry(last_conditional_about(field.id, into)).or_default().push(field);
+    }
+    let own = by_place.remove(&None).unwrap_or_default();
+    for (at, fields) in by_place.into_iter().filter_map(|(at, fields)| Some((at?, fields))) {
+        append_fields(fields.clone(), &mut into.conditionals[at].then);
+        append_fields(fields, &mut into.conditionals[at].otherwise);
     }
     into.fields = Fields::merged([std::mem::take(&mut into.fields), Fields::written(own)]);
+}
+
+/// `None` also for a field whose merging does not depend on the order.
+fn last_conditional_about(field: FieldId, block: &Block<'_>) -> Option<usize> {
+    let related = match field.row().merge {
+        Merge::All | Merge::Prefer(_) => return None,
+        _ if field == table::BUILD_DEPENDS => return None,
+        _ if table::SUITE_INTERFACE.contains(&field) => &table::SUITE_INTERFACE[..],
+        _ => &[field],
+    };
+    block.conditionals.iter().rposition(|Conditional { then, otherwise, .. }| {
+        related.iter().any(|&field| mentions(then, field) || mentions(otherwise, field))
+    })
 }
 
 fn mentions(block: &Block<'_>, field: FieldId) -> bool {

@@ -4,10 +4,11 @@ mod unportable;
 mod flatten;
 pub(crate) mod guarded;
 mod keep;
-mod simplify;
+mod warnings;
 
 use std::collections::BTreeMap;
 
+use crate::description::simplify::Simplifier;
 use crate::description::table::{self, FieldId};
 use crate::description::{Component, Dependency, Description, Fields};
 use crate::plan::{Entry, Plan};
@@ -15,7 +16,6 @@ use crate::request::{FlagSettings, OptionalStanzas};
 use crate::version::{Operator, Range, Version};
 pub(crate) use flatten::description as flattened;
 pub use keep::Keep;
-pub(crate) use simplify::{folded, negated};
 pub use unportable::UnportableFlag;
 
 /// A package as it will be built.
@@ -40,12 +40,23 @@ pub struct Finalised<'a> {
     /// The unit id of each library of another package that is linked, by `package` or
     /// `package:library`. `None` unless all are installed, under ids that a real `ghc-pkg` gave.
     pub installed_units: Option<BTreeMap<String, String>>,
+    /// The kinds of condition that were left standing.
+    pub(crate) kept: Keep,
+    is_pinned: bool,
 }
 
 impl Plan {
     /// Finalises a package of this plan. One that is not in it keeps its default flags.
     pub fn finalise<'a>(&self, description: &Description<'a>) -> Finalised<'a> {
-        let entry = self.entry_of(description);
+        self.finalise_as(self.entry_of(description), description)
+    }
+
+    /// A plan can have one release twice, such as with other flags for a tool. This takes `entry`.
+    pub(crate) fn finalise_as<'a>(
+        &self,
+        entry: Option<&Entry>,
+        description: &Description<'a>,
+    ) -> Finalised<'a> {
         let value = |name: &str| entry.and_then(|entry| entry.flags.get(name));
         let flags = description
             .flags
@@ -59,6 +70,8 @@ impl Plan {
         };
         let mut package = Finalised {
             installed_units: None,
+            kept: Keep::default(),
+            is_pinned: false,
             description: flatten::description(description, &flags, &self.toolchain),
             flags,
             tests: entry.is_some_and(|entry| entry.tests),
@@ -80,18 +93,15 @@ impl Plan {
         let requested =
             self.entry_of(description).map(|it| it.requested_flags.clone()).unwrap_or_default();
         let flags = if keep.flags { &requested } else { &package.flags };
-        let folder = keep::Folder {
-            keep,
-            flags,
-            toolchain: &self.toolchain,
-            simplifier: simplify::Simplifier::new(),
-        };
-        Finalised { description: folder.description(description), ..package }
+        let folder =
+            keep::Folder { keep, flags, toolchain: &self.toolchain, simplifier: Simplifier::new() };
+        Finalised { description: folder.description(description), kept: keep, ..package }
     }
 
     fn entry_of(&self, description: &Description<'_>) -> Option<&Entry> {
-        let mut entries = self.entries.iter().filter(|entry| entry.unit.is_none());
-        entries.find(|entry| (&*entry.name, &entry.version) == description.release())
+        let built = self.entries.iter().filter(|entry| entry.unit.is_none());
+        let alike = built.filter(|entry| (&*entry.name, &entry.version) == description.release());
+        alike.min_by_key(|entry| !entry.is_top_level)
     }
 
     fn installed_units(
@@ -131,6 +141,7 @@ impl<'a> Finalised<'a> {
     /// The plan does not heed a component that is disabled or unbuildable. There, a range that
     /// excludes the chosen version stays as it is.
     pub fn pin(&mut self) {
+        self.is_pinned = true;
         let mut components = std::mem::take(&mut self.description.components);
         for component in &mut components {
             let is_built = self.is_built(component);

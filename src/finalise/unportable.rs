@@ -107,7 +107,7 @@ impl Problem {
         };
         let compilers = last_of_each_series(Toolchain::builtin_compilers())
             .into_iter()
-            .filter(|_| keep.compiler);
+            .filter(|_| keep.compiler && own.compiler().is_like_ghc());
         platforms
             .into_iter()
             .map(on)

@@ -88,7 +88,8 @@ impl Problem {
     /// An index that lacks the compiler's series of `base` also lacks the releases that admit it.
     pub(crate) fn index_predates_compiler(&self) -> Result<bool, Error> {
         let published = self.catalog.repository.versions("base")?.pop();
-        let installed = self.toolchain().installed().named("base").last();
+        let own = Some(self.toolchain()).filter(|own| own.compiler().is_ghc());
+        let installed = own.and_then(|own| own.installed().named("base").last());
         Ok(published
             .zip(installed)
             .is_some_and(|(newest, own)| newest.series() < own.version.series()))

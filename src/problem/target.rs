@@ -4,8 +4,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::description::PackageFile;
-use crate::syntax::{Source, SyntaxError, names, parse_option};
-use crate::version::{Version, split_release};
+use crate::syntax::{Source, SyntaxError, names};
+use crate::version::Version;
 
 /// A package to build from source. Parse one from `aeson` or `aeson-2.2.3.0`.
 #[derive(Clone, Debug)]
@@ -58,9 +58,6 @@ impl FromStr for Target {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        let (name, version) =
-            split_release(text).map_or((text, None), |(name, version)| (name, Some(version)));
-        parse_option(name, |_, input| names::package(input))
-            .map(|name| Self::published(name, version))
+        names::maybe_versioned(text).map(|(name, version)| Self::published(name, version))
     }
 }

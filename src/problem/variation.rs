@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Error, Problem, Resolver};
-use crate::description::Stanza;
+use crate::description::{ComponentKind, Stanza};
 use crate::edit::{Drafts, Files, Foreign};
 use crate::project::SetAside;
 use crate::request::{Bound, Constraint, Relaxation, Scope};
@@ -68,6 +68,12 @@ pub(crate) trait Reload: Send + Sync {
 
     /// Why a file of the workspace is not the project's to edit, if it is not.
     fn foreign(&self, path: &Path) -> Option<Foreign>;
+
+    /// Whether the user has asked for this component of a package, or for all of that package.
+    fn selects(&self, package: &str, kind: ComponentKind, name: Option<&str>) -> bool;
+
+    /// What the project passes to GHC for a package.
+    fn ghc_options(&self, package: &str, is_local: bool) -> Vec<String>;
 
     /// As in [`Workspace::project_file`](crate::Workspace::project_file).
     fn project_file(&self) -> Option<&Path>;

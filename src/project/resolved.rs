@@ -46,6 +46,7 @@ pub struct Project {
     pub warnings: Vec<Diagnostic>,
     /// What goes into a request, weakest first.
     pub(super) entries: Vec<Entry>,
+    ghc_options: Vec<(AppliesTo, Vec<String>)>,
     /// What it says about repositories and programs, weakest first.
     pub(crate) supplies: Vec<Supply>,
     /// The pins that the freeze file has for this compiler and platform, even if they are set aside.
@@ -126,6 +127,9 @@ impl Project {
                 }
                 self.supplies.push(supply.within(root));
             }
+            Setting::GhcOptions(applies_to, options) => {
+                self.ghc_options.push((applies_to.clone(), options.clone()))
+            }
             Setting::Warning(message) => self.warn(entry, message),
             _ => self.entries.push(entry.clone()),
         }
@@ -161,6 +165,22 @@ impl Project {
         request.tests |= self.enable(Property::Tests, local_names, &mut request.constraints);
         request.benchmarks |=
             self.enable(Property::Benchmarks, local_names, &mut request.constraints);
+    }
+
+    /// Those of `package *`, of `program-options` if the package is local, and of its own section.
+    pub(crate) fn ghc_options(&self, package: &str, is_local: bool) -> Vec<String> {
+        let sections = [
+            Some(AppliesTo::All),
+            is_local.then_some(AppliesTo::Local),
+            Some(AppliesTo::Package(package.to_owned())),
+        ];
+        let stated_in = |section| self.ghc_options.iter().filter(move |(it, _)| *it == section);
+        sections
+            .into_iter()
+            .flatten()
+            .flat_map(stated_in)
+            .flat_map(|(_, words)| words.clone())
+            .collect()
     }
 
     /// The items that are in force, in the files that somebody maintains by hand.

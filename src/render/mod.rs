@@ -5,6 +5,7 @@
 mod cabal;
 mod dimacs;
 mod dot;
+mod explanation;
 mod freeze;
 mod json;
 mod plan_json;
@@ -15,6 +16,7 @@ mod tree;
 pub use cabal::cabal;
 pub use dimacs::dimacs;
 pub use dot::dot;
+pub use explanation::{Layout, explanation};
 pub use freeze::freeze;
 pub(crate) use freeze::freeze_constraints;
 pub use plan_json::plan_json;

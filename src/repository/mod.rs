@@ -56,6 +56,8 @@ pub struct Repository {
     suppliers: Vec<Supplier>,
     /// The positions of the suppliers that hide the earlier ones' releases of their packages.
     overriding: Vec<usize>,
+    /// Whether one of the sources is a folder, and so none of the caller's own.
+    has_folder: bool,
     loaded: Memo<Box<str>, Supplied>,
     /// The versions that each source, by its position, has given for a package.
     listed: Memo<(usize, String), Vec<Version>>,
@@ -78,7 +80,7 @@ impl Repository {
     ) -> Result<Self, RepositoryError> {
         let path = path.as_ref();
         if path.is_dir() {
-            return Ok(self.with_source(Folder::open(path, options)?));
+            return Ok(self.with_folder(Folder::open(path, options)?));
         }
         Ok(self.with(Supplier::Index(Arc::new(Index::open(path, options)?))))
     }
@@ -89,7 +91,7 @@ impl Repository {
         folder: impl AsRef<Path>,
         options: &IndexOptions,
     ) -> Result<Self, RepositoryError> {
-        Ok(self.with_source(Folder::of_tarballs(folder.as_ref(), options)?))
+        Ok(self.with_folder(Folder::of_tarballs(folder.as_ref(), options)?))
     }
 
     /// Lets what was added last hide the earlier releases of each package that it has, as
@@ -102,6 +104,10 @@ impl Repository {
     /// Adds a source of the caller's own.
     pub fn with_source(self, source: impl PackageSource + 'static) -> Self {
         self.with(Supplier::Custom(Arc::new(source)))
+    }
+
+    fn with_folder(self, folder: Folder) -> Self {
+        Self { has_folder: true, ..self.with_source(folder) }
     }
 
     fn with(mut self, supplier: Supplier) -> Self {
@@ -166,6 +172,14 @@ impl Repository {
         })
     }
 
+    pub(crate) fn has_archive(&self) -> bool {
+        self.indexes().next().is_some()
+    }
+
+    pub(crate) fn has_folder(&self) -> bool {
+        self.has_folder
+    }
+
     /// The first index that ends before the state that it was opened at.
     pub(crate) fn early_end(&self) -> Option<EarlyEnd> {
         self.indexes().find_map(Index::early_end)
@@ -193,6 +207,7 @@ impl Repository {
         Self {
             suppliers: self.suppliers.clone(),
             overriding: self.overriding.clone(),
+            has_folder: self.has_folder,
             ..Self::default()
         }
     }

@@ -66,6 +66,26 @@ impl Installed {
         Ok(Self::of(unit_info::of_dump_or_list(source)?))
     }
 
+    /// One version of each package, with the names of those among them that it was built against.
+    /// A plan that uses a package then uses those very versions too.
+    pub fn from_packages<N: AsRef<str>, L: IntoIterator<Item: AsRef<str>>>(
+        packages: impl IntoIterator<Item = (N, Version, L)>,
+    ) -> Self {
+        let unit = |(name, version, linked): (N, _, L)| UnitInfo {
+            depends: linked.into_iter().map(|name| name.as_ref().to_owned()).collect(),
+            ..UnitInfo::assumed(name.as_ref(), version, Evidence::Listed)
+        };
+        let mut units = Vec::from_iter(packages.into_iter().map(unit));
+        let ids: FxHashMap<_, _> =
+            units.iter().map(|it| (it.package.clone(), it.id.clone())).collect();
+        for linked in units.iter_mut().flat_map(|unit| &mut unit.depends) {
+            if let Some(id) = ids.get(linked) {
+                linked.clone_from(id);
+            }
+        }
+        Self::of(units)
+    }
+
     pub(super) fn of(units: Vec<UnitInfo>) -> Self {
         let mut packages = instances::assemble(&units);
         packages
@@ -101,6 +121,20 @@ impl Installed {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn packages_link_to_each_other_by_name() {
+        let one = Version::new([1]);
+        let installed = Installed::from_packages([
+            ("text", one.clone(), vec!["core", "gone"]),
+            ("core", one, vec![]),
+        ]);
+        let text = &installed.named("text")[0];
+        assert_eq!(
+            (&*text.depends[0].unit, &text.missing[..]),
+            ("core-1", &["gone".to_owned()][..])
+        );
+    }
 
     #[test]
     fn a_list_gives_each_release_once_in_order() {

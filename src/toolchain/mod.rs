@@ -13,6 +13,7 @@ mod pkg_config_cache;
 mod pkg_config_program;
 mod process;
 mod tested_with;
+mod tools;
 mod unit_info;
 
 use std::path::Path;
@@ -20,16 +21,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use builtin::{is_near, last_series_with, series_apart, series_with};
+pub(crate) use builtin::{is_near, series_apart, series_with};
 pub use error::ToolchainError;
 pub use installed::{Installed, InstalledDependency, InstalledLibrary, InstalledPackage};
 pub use pkg_config::PkgConfig;
 pub(crate) use tested_with::{TestedWith, last_of_each_series};
+pub use tools::InstalledTool;
 
 use crate::description::{Compiler, Description, Platform};
-use crate::request::Stop;
-use crate::syntax::{Source, nearest};
-use crate::version::{Version, split_release};
+use crate::request::{FlagSettings, Stop};
+use crate::syntax::{Condition, Source, nearest};
+use crate::version::{Version, VersionRange, split_release};
 use facts::GhcFacts;
 use unit_info::{Evidence, UnitInfo};
 
@@ -71,16 +73,43 @@ pub struct Toolchain {
     /// Extensions and languages; `None` stands for all.
     supported: Option<Arc<FxHashSet<String>>>,
     installed: Arc<Installed>,
+    /// `None` stands for the compiler's usual ones.
+    wired_in: Option<Arc<[String]>>,
+    tools: Arc<[InstalledTool]>,
     pkg_config: PkgConfig,
     allows_boot_library_installs: bool,
 }
 
 impl Toolchain {
-    /// Any compiler, with nothing installed. Every extension counts as supported.
+    /// Any compiler, with nothing installed. Every extension counts as supported, and unless the
+    /// compiler is GHC or GHCJS, no package is wired in.
+    ///
+    /// ```
+    /// use cabalier::toolchain::{Installed, InstalledTool};
+    /// use cabalier::{Platform, Toolchain, Version};
+    ///
+    /// let one = Version::new([1, 0]);
+    /// let packages = [("core", one.clone(), vec![]), ("strings", one, vec!["core"])];
+    /// let toolchain = Toolchain::bare("quill-3.1".parse()?, Platform::host())
+    ///     .with_installed(Installed::from_packages(packages))
+    ///     .with_wired_in(["core"])
+    ///     .with_extensions(["Quill2024", "Macros"])
+    ///     .with_tools([InstalledTool::new("lexgen", None)]);
+    /// assert!(toolchain.can_build("base") && !toolchain.can_build("core"));
+    /// assert!(toolchain.supports("Macros") && !toolchain.supports("CPP"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn bare(compiler: Compiler, platform: Platform) -> Self {
-        let pkg_config = PkgConfig::assume_present();
-        let (supported, installed, allows_boot_library_installs) = Default::default();
-        Self { compiler, platform, supported, installed, pkg_config, allows_boot_library_installs }
+        Self {
+            compiler,
+            platform,
+            supported: None,
+            installed: Arc::default(),
+            wired_in: None,
+            tools: Arc::default(),
+            pkg_config: PkgConfig::assume_present(),
+            allows_boot_library_installs: false,
+        }
     }
 
     /// One of the [built-in compilers](Self::builtin_compilers), with the packages that it ships.
@@ -143,11 +172,8 @@ impl Toolchain {
 
     fn of(facts: GhcFacts) -> Self {
         let compiler = Compiler::new("ghc", facts.version);
-        Self {
-            supported: Some(Arc::new(facts.supported.into_iter().collect())),
-            installed: Arc::new(Installed::of(facts.units)),
-            ..Self::bare(compiler, Platform::new(&facts.os, &facts.arch))
-        }
+        let bare = Self::bare(compiler, Platform::new(&facts.os, &facts.arch));
+        bare.with_extensions(facts.supported).with_installed(Installed::of(facts.units))
     }
 
     /// Tests conditions against another platform. The installed packages stay.
@@ -158,6 +184,23 @@ impl Toolchain {
     /// Replaces the installed packages.
     pub fn with_installed(self, installed: Installed) -> Self {
         Self { installed: Arc::new(installed), ..self }
+    }
+
+    /// Replaces the packages that cannot be built again, so that only an installed version will do.
+    pub fn with_wired_in(self, packages: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { wired_in: Some(packages.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Replaces the extensions and languages that the compiler knows. A name such as `NoMacros`
+    /// has to be listed too.
+    pub fn with_extensions(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { supported: Some(Arc::new(names.into_iter().map(Into::into).collect())), ..self }
+    }
+
+    /// Replaces the build tools that are there already. A plan still builds one for a range that
+    /// excludes its version, and where the tool is a local package.
+    pub fn with_tools(self, tools: impl IntoIterator<Item = InstalledTool>) -> Self {
+        Self { tools: tools.into_iter().collect(), ..self }
     }
 
     /// Adds the packages of a GHC package database, a folder of `.conf` files.
@@ -195,11 +238,12 @@ impl Toolchain {
         Self { allows_boot_library_installs: allowed, ..self }
     }
 
-    /// A built-in compiler on the same system, under the same rules.
+    /// A built-in compiler on the same system, with the same tools and under the same rules.
     pub(crate) fn with_builtin(&self, compiler: &Compiler) -> Result<Self, ToolchainError> {
-        let other = Self::builtin(compiler, self.platform.clone())?;
-        let other = other.with_boot_library_installs(self.allows_boot_library_installs);
-        Ok(other.with_pkg_config(self.pkg_config.clone()))
+        let Self { compiler, supported, installed, .. } =
+            Self::builtin(compiler, self.platform.clone())?;
+        let wired_in = self.wired_in.clone().filter(|_| self.compiler.is_ghc());
+        Ok(Self { compiler, supported, installed, wired_in, ..self.clone() })
     }
 
     /// Replaces the system's libraries, which by default all count as present.
@@ -238,8 +282,39 @@ impl Toolchain {
     pub fn can_build(&self, package: &str) -> bool {
         match self.reinstalls_base() {
             true => !ALWAYS_WIRED_IN.contains(&package),
-            false => self.allows_boot_library_installs || !Self::is_wired_in(package),
+            false => self.allows_boot_library_installs || !self.is_part_of_compiler(package),
         }
+    }
+
+    /// Whether a package's version goes with the compiler's, even if it may be built again.
+    pub(crate) fn is_part_of_compiler(&self, package: &str) -> bool {
+        match &self.wired_in {
+            Some(packages) => packages.iter().any(|name| name == package),
+            None => self.compiler.is_like_ghc() && Self::is_wired_in(package),
+        }
+    }
+
+    /// The last series of GHC that comes with a `package` in `range`, if the compiler is a GHC.
+    pub(crate) fn last_series_with(&self, package: &str, range: &VersionRange) -> Option<Version> {
+        self.compiler.is_ghc().then(|| builtin::last_series_with(package, range))?
+    }
+
+    /// Whether some version of a build tool is there already.
+    pub(crate) fn has_some_tool(&self, package: &str) -> bool {
+        self.tools.iter().any(|tool| tool.is_of(package))
+    }
+
+    pub(crate) fn has_tool(&self, package: &str, range: &VersionRange) -> bool {
+        self.tools.iter().any(|tool| tool.is_of(package) && tool.is_within(range))
+    }
+
+    /// Whether a condition, such as one that was [kept](crate::Keep), holds here with these flags.
+    /// A flag that has no value among them is off, so start from [`Finalised::flags`](crate::Finalised).
+    pub fn satisfies(&self, condition: &Condition<'_>, flags: &FlagSettings) -> bool {
+        condition.holds(&|test| match test {
+            Condition::Flag(name) => flags.get(&name.to_lowercase()).unwrap_or(false),
+            _ => self.platform.passes(&self.compiler, test),
+        })
     }
 
     /// The oldest release of a boot library that the compiler can build, if it has such a limit.
@@ -248,14 +323,18 @@ impl Toolchain {
     }
 
     fn reinstalls_base(&self) -> bool {
-        self.compiler.name() == "ghc" && self.compiler.version().parts() >= &REINSTALLING_GHC[..]
+        let is_recent = self.compiler.version().parts() >= &REINSTALLING_GHC[..];
+        self.compiler.is_ghc() && is_recent && self.wired_in.is_none()
     }
 
     /// The extension that an unknown name is a slip for. One that a later GHC has is no slip.
     pub(crate) fn nearest_extension(&self, name: &str) -> Option<String> {
         let newest =
             Self::builtin(&Self::builtin_compilers().pop()?, self.platform.clone()).ok()?;
-        let known = self.supported.as_ref().filter(|_| !newest.supports(name))?;
+        let known = self
+            .supported
+            .as_ref()
+            .filter(|_| !self.compiler.is_ghc() || !newest.supports(name))?;
         nearest(name, known.iter()).cloned()
     }
 

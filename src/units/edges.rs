@@ -4,16 +4,18 @@ use std::collections::BTreeSet;
 
 use petgraph::graph::DiGraph;
 use petgraph::visit::DfsPostOrder;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Built, Part, PartName, Style, Unit, has_own_setup, revision};
 use crate::description::{Component, ComponentKind, Dependency};
+use crate::lower::catalog::Catalog;
 use crate::plan::{Entry, Plan};
 
 pub(super) struct Linker<'l> {
+    pub(super) catalog: &'l Catalog,
     pub(super) plan: &'l Plan,
     /// By position in the plan; `None` for what is installed.
-    pub(super) built: &'l [Option<Built<'l>>],
+    pub(super) built: &'l [Option<Built>],
 }
 
 impl Linker<'_> {
@@ -23,6 +25,7 @@ impl Linker<'_> {
             Some(built) if built.is_whole => vec![self.whole(entry, built)],
             Some(built) => built
                 .package
+                .get()
                 .built_components()
                 .map(|it| self.component(entry, built, it))
                 .collect(),
@@ -54,12 +57,14 @@ impl Linker<'_> {
                 parts: vec![Part { name, depends: depends.clone(), exe_depends: Vec::new() }],
                 source: None,
                 revision: 0,
+                project_ghc_options: Vec::new(),
+                finalised: None,
             }
         };
         ids.map(unit).collect()
     }
 
-    fn configured(&self, entry: &Entry, built: &Built<'_>, id: String, parts: Vec<Part>) -> Unit {
+    fn configured(&self, entry: &Entry, built: &Built, id: String, parts: Vec<Part>) -> Unit {
         Unit {
             id,
             package: entry.name.clone(),
@@ -69,19 +74,21 @@ impl Linker<'_> {
             is_whole_package: built.is_whole,
             parts,
             source: Some(built.source.clone()),
-            revision: revision(&built.package.description),
+            revision: revision(&built.package.get().description),
+            project_ghc_options: built.project_ghc_options.clone(),
+            finalised: Some(built.package.clone()),
         }
     }
 
-    fn component(&self, entry: &Entry, built: &Built<'_>, component: &Component<'_>) -> Unit {
+    fn component(&self, entry: &Entry, built: &Built, component: &Component<'_>) -> Unit {
         let id = built.id.of_component(component.kind, component.name.as_deref());
         self.configured(entry, built, id, vec![self.part(entry, built, component)])
     }
 
-    fn whole(&self, entry: &Entry, built: &Built<'_>) -> Unit {
+    fn whole(&self, entry: &Entry, built: &Built) -> Unit {
         let mut parts: Vec<_> =
-            built.package.built_components().map(|it| self.part(entry, built, it)).collect();
-        if has_own_setup(&built.package.description) {
+            built.package.get().built_components().map(|it| self.part(entry, built, it)).collect();
+        if has_own_setup(&built.package.get().description) {
             let libraries = entry.setup_depends.iter();
             let depends = libraries
                 .filter_map(|&at| self.id(at, ComponentKind::Library, &self.plan.entries[at].name));
@@ -94,25 +101,21 @@ impl Linker<'_> {
         self.configured(entry, built, built.id.whole(), parts)
     }
 
-    fn part(&self, entry: &Entry, built: &Built<'_>, component: &Component<'_>) -> Part {
+    fn part(&self, entry: &Entry, built: &Built, component: &Component<'_>) -> Part {
         let libraries = component.build_depends().iter();
         let depends =
             libraries.flat_map(|it| self.targets(entry, built, ComponentKind::Library, it));
         let tools = component
             .build_tools()
             .flat_map(|it| self.targets(entry, built, ComponentKind::Executable, it));
-        Part {
-            name: PartName::Component(component.kind, component.name.as_deref().map(Into::into)),
-            depends: sorted(depends),
-            exe_depends: sorted(tools),
-        }
+        Part { name: PartName::of(component), depends: sorted(depends), exe_depends: sorted(tools) }
     }
 
     /// The units that meet one dependency. Within a whole package, its own components need none.
     fn targets(
         &self,
         entry: &Entry,
-        built: &Built<'_>,
+        built: &Built,
         kind: ComponentKind,
         dependency: &Dependency<'_>,
     ) -> Vec<String> {
@@ -127,6 +130,12 @@ impl Linker<'_> {
                 .filter(|_| !built.is_whole)
                 .filter_map(|it| built.id_of(kind, it))
                 .collect();
+        }
+        // Another component may need the tool built, for a range that excludes the one that is there.
+        if kind == ComponentKind::Executable
+            && self.catalog.has_tool(dependency.package, &dependency.range)
+        {
+            return Vec::new();
         }
         let edges =
             if kind == ComponentKind::Library { &entry.depends } else { &entry.exe_depends };
@@ -149,13 +158,13 @@ impl Linker<'_> {
     }
 }
 
-impl Built<'_> {
+impl Built {
     /// The unit that has a library or an executable, if that is built.
     fn id_of(&self, kind: ComponentKind, name: &str) -> Option<String> {
-        let package = self.package.description.name;
+        let package = self.package.get().description.name;
         let is_meant =
             |it: &&Component<'_>| it.kind == kind && it.name.as_deref().unwrap_or(package) == name;
-        let component = self.package.built_components().find(is_meant)?;
+        let component = self.package.get().built_components().find(is_meant)?;
         Some(match self.is_whole {
             true => self.id.whole(),
             false => self.id.of_component(kind, component.name.as_deref()),
@@ -163,7 +172,8 @@ impl Built<'_> {
     }
 
     fn executables(&self) -> Vec<String> {
-        let all = self.package.built_components().filter(|it| it.kind == ComponentKind::Executable);
+        let all =
+            self.package.get().built_components().filter(|it| it.kind == ComponentKind::Executable);
         all.filter_map(|it| self.id_of(it.kind, it.name.as_deref()?)).collect()
     }
 }
@@ -172,14 +182,31 @@ fn sorted(ids: impl Iterator<Item = String>) -> Vec<String> {
     Vec::from_iter(BTreeSet::from_iter(ids))
 }
 
+fn needs(unit: &Unit) -> impl Iterator<Item = &String> {
+    unit.parts.iter().flat_map(|part| part.depends.iter().chain(&part.exe_depends))
+}
+
+/// The wanted units and all that they need, in the order that they had.
+pub(super) fn needed_by(mut units: Vec<Unit>, is_wanted: impl Fn(&Unit) -> bool) -> Vec<Unit> {
+    // Each comes after what it needs, so going backwards meets every user first.
+    let mut needed = FxHashSet::default();
+    for unit in units.iter().rev() {
+        if needed.contains(&unit.id) || is_wanted(unit) {
+            needed.extend(needs(unit).chain([&unit.id]).cloned());
+        }
+    }
+    units.retain(|unit| needed.contains(&unit.id));
+    units
+}
+
 /// The plan orders packages, but not the components within one.
 pub(super) fn in_build_order(units: Vec<Unit>) -> Vec<Unit> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: FxHashMap<_, _> = units.iter().map(|unit| (&unit.id, graph.add_node(()))).collect();
     for unit in &units {
-        let needed =
-            unit.parts.iter().flat_map(|part| part.depends.iter().chain(&part.exe_depends));
-        graph.extend_with_edges(needed.filter_map(|id| Some((nodes[&unit.id], *nodes.get(id)?))));
+        graph.extend_with_edges(
+            needs(unit).filter_map(|id| Some((nodes[&unit.id], *nodes.get(id)?))),
+        );
     }
     let (mut search, mut order) = (DfsPostOrder::empty(&graph), Vec::new());
     for start in graph.node_indices() {

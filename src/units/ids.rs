@@ -19,7 +19,7 @@ impl Stem {
         entry: &Entry,
         style: Style,
         description: &Source,
-        needed: &[(&Entry, Option<&Built<'_>>)],
+        needed: &[(&Entry, Option<&Built>)],
     ) -> Self {
         if style != Style::Global {
             return Self(format!("{}-inplace", entry.id));

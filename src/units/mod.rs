@@ -4,11 +4,12 @@
 
 mod edges;
 mod ids;
+mod package;
 
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::description::{ComponentKind, Description, PackageFile, Value};
+use crate::description::{BuildType, Component, ComponentKind, Description, PackageFile, Value};
 use crate::finalise::Finalised;
 use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem};
@@ -17,6 +18,7 @@ use crate::request::FlagSettings;
 use crate::syntax::SpecVersion;
 use crate::version::Version;
 use edges::Linker;
+use package::FinalisedFile;
 
 /// Something that is built in one go, or is installed already.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +43,27 @@ pub struct Unit {
     pub source: Option<UnitSource>,
     /// The `x-revision` of its description; 0 without one.
     pub revision: u32,
+    /// The `ghc-options` that a [workspace](crate::Workspace)'s project has for the package. They
+    /// go after the component's own, and play no part in the `id`.
+    pub project_ghc_options: Vec<String>,
+    finalised: Option<FinalisedFile>,
+}
+
+impl Unit {
+    /// Its whole package as it is built. `None` if it is installed.
+    pub fn finalised(&self) -> Option<&Finalised<'_>> {
+        self.finalised.as_ref().map(FinalisedFile::get)
+    }
+
+    /// What to build, finalised. `None` if it is installed or a whole package.
+    pub fn component(&self) -> Option<&Component<'_>> {
+        self.component_of(self.parts.first().filter(|_| !self.is_whole_package)?)
+    }
+
+    /// The same for one of the parts of a whole package. `None` for the setup script.
+    pub fn component_of(&self, part: &Part) -> Option<&Component<'_>> {
+        self.finalised()?.built_components().find(|component| part.name == PartName::of(component))
+    }
 }
 
 /// Where a unit is built.
@@ -89,6 +112,12 @@ pub enum PartName {
     Setup,
 }
 
+impl PartName {
+    fn of(component: &Component<'_>) -> Self {
+        Self::Component(component.kind, component.name.as_deref().map(Into::into))
+    }
+}
+
 impl fmt::Display for PartName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self::Component(kind, name) = self else { return f.write_str("setup") };
@@ -104,40 +133,56 @@ impl fmt::Display for PartName {
 }
 
 /// An entry of the plan that is built from source.
-struct Built<'p> {
-    package: Finalised<'p>,
+struct Built {
+    package: FinalisedFile,
     /// The start and the end of its units' ids.
     id: ids::Stem,
     style: Style,
     source: UnitSource,
     is_whole: bool,
+    project_ghc_options: Vec<String>,
 }
 
 impl Problem {
     /// The units of `plan`, which is this problem's. Each comes after those that it needs.
     pub fn units(&self, plan: &Plan) -> Result<Vec<Unit>, Error> {
-        let file = |it: &Entry| it.unit.is_none().then(|| self.package_file(&it.name, &it.version));
-        let files: Vec<_> =
-            plan.entries.iter().map(|it| file(it).transpose()).collect::<Result<_, _>>()?;
-        let mut built = Vec::<Option<Built<'_>>>::new();
-        for (entry, file) in plan.entries.iter().zip(&files) {
-            built.push(file.as_ref().map(|it| self.built(plan, entry, it, &built)).transpose()?);
+        let mut built = Vec::new();
+        for entry in &plan.entries {
+            built.push(entry.unit.is_none().then(|| self.built(plan, entry, &built)).transpose()?);
         }
-        Ok(edges::in_build_order(Linker { plan, built: &built }.units()))
+        Ok(edges::in_build_order(Linker { catalog: &self.catalog, plan, built: &built }.units()))
     }
 
-    fn built<'p>(
-        &self,
-        plan: &Plan,
-        entry: &Entry,
-        file: &'p PackageFile,
-        earlier: &[Option<Built<'_>>],
-    ) -> Result<Built<'p>, Error> {
+    /// Only those of the [units](Self::units) that the targets are, or need at any depth. That
+    /// leaves out, for one, the executables that come with a library.
+    ///
+    /// In a [workspace](crate::Workspace), the targets are the selected packages, or just the
+    /// components that were named, as by `exe:NAME`.
+    pub fn needed_units(&self, plan: &Plan) -> Result<Vec<Unit>, Error> {
+        let is_wanted = |unit: &Unit| {
+            let is_asked_for = |part: &Part| match (&part.name, &self.workspace) {
+                (PartName::Component(kind, name), Some(workspace)) => {
+                    workspace.selects(&unit.package, *kind, name.as_deref())
+                }
+                (PartName::Component(..), None) => {
+                    plan.top_level(&unit.package).is_some_and(|it| it.is_target)
+                }
+                (PartName::Setup, _) => false,
+            };
+            // A tool or a setup script can use another build of a target's package.
+            let is_top_level = unit.finalised.as_ref().is_some_and(|it| it.is_top_level);
+            is_top_level && unit.parts.iter().any(is_asked_for)
+        };
+        Ok(edges::needed_by(self.units(plan)?, is_wanted))
+    }
+
+    fn built(&self, plan: &Plan, entry: &Entry, earlier: &[Option<Built>]) -> Result<Built, Error> {
+        let file = self.package_file(&entry.name, &entry.version)?;
         let source = match file.source().is_published() {
             true => UnitSource::Published(
                 self.catalog.repository.publication(&entry.name, &entry.version)?,
             ),
-            false => UnitSource::Folder(folder_of(file)),
+            false => UnitSource::Folder(folder_of(&file)),
         };
         let edges = entry.depends.iter().chain(&entry.setup_depends).chain(&entry.exe_depends);
         let needed: Vec<_> = edges
@@ -150,9 +195,13 @@ impl Problem {
             }
             _ => Style::Global,
         };
-        let package = plan.finalise(file.description());
         let id = ids::Stem::new(&plan.toolchain, entry, style, file.source(), &needed);
-        Ok(Built { is_whole: is_built_whole(&package), package, id, style, source })
+        let package = FinalisedFile::new(plan, entry, file);
+        let of_project =
+            self.workspace.as_ref().map(|it| it.ghc_options(&entry.name, style == Style::Local));
+        let (is_whole, project_ghc_options) =
+            (is_built_whole(package.get()), of_project.unwrap_or_default());
+        Ok(Built { package, id, style, source, is_whole, project_ghc_options })
     }
 }
 
@@ -163,7 +212,7 @@ fn folder_of(file: &PackageFile) -> PathBuf {
 }
 
 fn has_own_setup(description: &Description<'_>) -> bool {
-    ["Custom", "Hooks"].contains(&description.build_type())
+    matches!(BuildType::of(description), BuildType::Custom | BuildType::Hooks)
 }
 
 /// A setup script of the package's own is run once for all of it. Before `cabal-version: 1.8`,
@@ -171,7 +220,7 @@ fn has_own_setup(description: &Description<'_>) -> bool {
 fn is_built_whole(package: &Finalised<'_>) -> bool {
     let description = &package.description;
     has_own_setup(description)
-        || description.build_type() == "Make"
+        || BuildType::of(description) == BuildType::Make
         || description.spec < SpecVersion(1, 8)
         || package.built_components().next().is_none()
 }

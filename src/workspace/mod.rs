@@ -24,6 +24,7 @@ mod event;
 mod loader;
 mod options;
 mod projects;
+mod places;
 mod reload;
 mod repositories;
 mod selector;

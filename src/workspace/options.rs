@@ -9,6 +9,7 @@ use crate::description::{Compiler, Platform};
 use crate::edit::Drafts;
 use crate::project::{ActiveRepositories, IndexStates, Missing, Program, Supply};
 use crate::request::Request;
+use crate::toolchain::InstalledTool;
 
 /// How to load a workspace. The default takes everything as cabal-install would find it.
 #[derive(Clone)]
@@ -65,6 +66,8 @@ pub struct ToolchainOptions {
     pub installed: Option<PathBuf>,
     /// GHC package databases to add, among which `clear` and `global` mean what they do to cabal.
     pub package_dbs: Vec<PathBuf>,
+    /// The [build tools](crate::Toolchain::with_tools) that are there already.
+    pub tools: Vec<InstalledTool>,
     /// A file of [system libraries](crate::toolchain::PkgConfig::parse).
     pub pkg_config_db: Option<PathBuf>,
     /// The `ghc-pkg` of a real compiler, in place of the one beside it.

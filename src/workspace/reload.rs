@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::targets::{Finder, Found, FoundProject};
 use super::{Loader, ProjectChoice, Workspace, WorkspaceError, if_readable};
-use crate::description::PackageFile;
+use crate::description::{ComponentKind, PackageFile};
 use crate::edit::{Files, Foreign};
 use crate::problem::{Error, Problem, Reload, Resolver, Variation};
 use crate::project::{Environment, SetAside};
@@ -91,6 +91,7 @@ impl Contents {
         }
         let mut found = finder.found;
         found.stanzas.clone_from(&old.stanzas);
+        found.selected_components.clone_from(&old.selected_components);
         found.keep_order_of(old);
         found.keep_selection_of(old);
         Ok(found)
@@ -160,6 +161,21 @@ impl Reload for Contents {
     ) -> Result<Option<Problem>, Error> {
         let workspace = self.under(&problem.resolver, problem.request(), variation);
         if_readable(workspace.and_then(|workspace| Ok(workspace.problem()?)))
+    }
+
+    fn selects(&self, package: &str, kind: ComponentKind, name: Option<&str>) -> bool {
+        let is_it = |(other_kind, other): &(_, Option<String>)| {
+            (*other_kind, other.as_deref()) == (kind, name)
+        };
+        self.found.selected.contains_key(package)
+            && self.found.selected_components.get(package).is_none_or(|only| only.iter().any(is_it))
+    }
+
+    fn ghc_options(&self, package: &str, is_local: bool) -> Vec<String> {
+        self.found
+            .project()
+            .map(|project| project.ghc_options(package, is_local))
+            .unwrap_or_default()
     }
 
     fn files(&self) -> &Files {

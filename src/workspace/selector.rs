@@ -12,6 +12,9 @@ const KINDS: [(ComponentKind, [&str; 2], [&str; 2]); 5] = [
     (ComponentKind::Benchmark, ["bench", "benchmark"], ["benches", "benchmarks"]),
 ];
 
+/// A component by its kind and its name, which the main library lacks.
+pub(super) type Selected = (ComponentKind, Option<String>);
+
 /// What a component must have to be meant. `None` fits every component.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Selector<'w> {
@@ -50,9 +53,9 @@ impl<'w> Selector<'w> {
         self.name.is_some()
     }
 
-    /// The kinds of the components that are meant in a package; `None` if it is not meant at all.
-    /// A package that is meant as a whole has no kinds.
-    pub(super) fn kinds_in(&self, package: &Description<'_>) -> Option<Vec<ComponentKind>> {
+    /// The components that are meant in a package; `None` if it is not meant at all. The list is
+    /// empty for a package that is meant as a whole.
+    pub(super) fn components_in(&self, package: &Description<'_>) -> Option<Vec<Selected>> {
         if self.package.is_some_and(|name| name != package.name) {
             return None;
         }
@@ -63,8 +66,9 @@ impl<'w> Selector<'w> {
             self.kind.is_none_or(|kind| kind == component.kind)
                 && self.name.is_none_or(|name| name == name_of(package, component))
         };
-        let kinds: Vec<_> = package.components.iter().filter(is_meant).map(|it| it.kind).collect();
-        (!kinds.is_empty()).then_some(kinds)
+        let meant = package.components.iter().filter(is_meant);
+        let meant = Vec::from_iter(meant.map(|it| (it.kind, it.name.as_deref().map(Into::into))));
+        (!meant.is_empty()).then_some(meant)
     }
 }
 
@@ -92,7 +96,8 @@ mod tests {
                     executable kit\n  main-is: A.hs\n";
         let source = Source::new("kit.cabal", text);
         let package = Description::parse(&source).unwrap();
-        let count = |word| Selector::parse(word).unwrap().kinds_in(&package).map(|all| all.len());
+        let count =
+            |word| Selector::parse(word).unwrap().components_in(&package).map(|all| all.len());
         for (word, expected) in [
             ("all", Some(0)),
             ("pkg:kit", Some(0)),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::selector::{Selector, spellings};
+use super::selector::{Selected, Selector, spellings};
 use super::{Loader, Note, ProjectChoice, WorkspaceError};
 use crate::description::{ComponentKind, PackageFile};
 use crate::edit::Files;
@@ -24,6 +24,8 @@ pub(super) struct Found {
     /// Packages of the index, and a project's checkouts, by name.
     pub(super) others: IndexMap<String, Target>,
     pub(super) selected: IndexMap<String, Target>,
+    /// For each selected package of which only some components were named, those.
+    pub(super) selected_components: FxHashMap<String, Vec<Selected>>,
     /// The tests and benchmarks that targets such as `test:NAME` turn on.
     pub(super) stanzas: Vec<Constraint>,
     pub(super) warnings: Vec<Diagnostic>,
@@ -182,7 +184,7 @@ impl<'l> Finder<'l> {
     /// Selects the packages that have the components, and turns tests on if those are meant.
     fn add_components(&mut self, word: &str, selector: Selector<'_>) -> Result<(), WorkspaceError> {
         let meant =
-            |file: &PackageFile| Some((file.clone(), selector.kinds_in(file.description())?));
+            |file: &PackageFile| Some((file.clone(), selector.components_in(file.description())?));
         let matches: Vec<_> = self.found.locals.iter().filter_map(meant).collect();
         let target = word.to_owned();
         if matches.is_empty() {
@@ -193,17 +195,20 @@ impl<'l> Finder<'l> {
             let packages = matches.iter().map(|(it, _)| it.description().name.into()).collect();
             return Err(WorkspaceError::AmbiguousComponent { target, packages });
         }
-        for (file, kinds) in matches {
+        for (file, components) in matches {
             let name = file.description().name;
-            self.found.stanzas.extend(kinds.into_iter().filter_map(|kind| enabling(name, kind)));
-            self.select(file.clone());
+            self.found
+                .stanzas
+                .extend(components.iter().filter_map(|(kind, _)| enabling(name, *kind)));
+            self.select_components(file.clone(), components);
         }
         Ok(())
     }
 
     /// A bare name is that of a component only where no package of any kind has it.
     fn is_component(&self, word: &str) -> Result<bool, WorkspaceError> {
-        let has = |file: &PackageFile| Selector::named(word).kinds_in(file.description()).is_some();
+        let has =
+            |file: &PackageFile| Selector::named(word).components_in(file.description()).is_some();
         let supplies = self.found.project().map_or(&[][..], |project| &project.supplies);
         Ok(self.local(word).is_none()
             && !self.found.others.contains_key(word)
@@ -236,7 +241,19 @@ impl<'l> Finder<'l> {
     }
 
     pub(super) fn select(&mut self, file: PackageFile) {
-        self.found.selected.entry(file.description().name.to_owned()).or_insert(file.into());
+        self.select_components(file, Vec::new());
+    }
+
+    /// No components stand for the whole package, which later ones cannot narrow again.
+    fn select_components(&mut self, file: PackageFile, components: Vec<Selected>) {
+        let (name, Found { selected, selected_components: narrowed, .. }) =
+            (file.description().name, &mut self.found);
+        if components.is_empty() {
+            narrowed.remove(name);
+        } else if narrowed.contains_key(name) || !selected.contains_key(name) {
+            narrowed.entry(name.to_owned()).or_default().extend(components);
+        }
+        selected.entry(name.to_owned()).or_insert(file.into());
     }
 
     pub(super) fn select_all(&mut self) {

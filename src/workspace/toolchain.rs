@@ -162,7 +162,8 @@ pub(super) fn equip(
         Some(file) => PkgConfig::parse(&Source::read(file)?)?,
         None => pkg_config(toolchain.pkg_config(), options, environment),
     };
-    let toolchain = toolchain.with_pkg_config(pkg_config);
+    let toolchain =
+        toolchain.with_pkg_config(pkg_config).with_tools(options.toolchain.tools.clone());
     Ok(toolchain.with_boot_library_installs(environment.allows_boot_library_installs))
 }
 

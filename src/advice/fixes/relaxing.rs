@@ -13,7 +13,6 @@ use crate::explain::{BrokenBound, Change};
 use crate::problem::{Cap, Error, Problem};
 use crate::query::{self, Retry};
 use crate::request::{Bound, Constraint, ConstraintScope, Property, Relaxation};
-use crate::toolchain::last_series_with;
 use crate::version::{Version, VersionRange};
 
 /// Changes that give a plan, each of which that plan needs.
@@ -79,7 +78,9 @@ fn without_straggler(
     trials: &mut Trials<'_>,
     plan: &Appraisal,
 ) -> Result<Option<Appraisal>, Error> {
-    let last = |breach: &Breach| last_series_with(&breach.bound.dependency, &breach.bound.range);
+    let toolchain = trials.problem.toolchain();
+    let last =
+        |breach: &Breach| toolchain.last_series_with(&breach.bound.dependency, &breach.bound.range);
     let dated = plan.breaches.iter().filter(|it| it.is_on_wired_in && !it.is_of_root);
     let Some((series, straggler)) =
         dated.filter_map(|it| Some((last(it)?, it))).min_by(|a, b| a.0.cmp(&b.0))

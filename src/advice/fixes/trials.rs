@@ -7,7 +7,6 @@ use crate::explain::{Change, DeadEnd, Trail};
 use crate::problem::{Error, Problem};
 use crate::query;
 use crate::request::{Constraint, Relaxation};
-use crate::toolchain::Toolchain;
 
 /// Each round puts right all the flags and old releases that one plan has wrong.
 const MAX_ROUNDS: usize = 6;
@@ -150,7 +149,7 @@ impl<'p> Trials<'p> {
         let (catalog, mut all) = (&self.problem.catalog, Vec::new());
         for name in catalog.toolchain.installed().iter().map(|instance| &instance.name) {
             // Asking the toolchain first saves loading the releases of all the others.
-            let may_be = !catalog.uses_repository() || Toolchain::is_wired_in(name);
+            let may_be = !catalog.uses_repository() || catalog.toolchain.is_part_of_compiler(name);
             if may_be && is_tied(self.problem, catalog.named(name)?) {
                 all.push(Relaxation::on(name));
             }

@@ -21,7 +21,7 @@ pub(in crate::advice) fn foreign_freeze_file(problem: &Problem) -> Option<Hint> 
 }
 
 fn series_with(problem: &Problem, base: &VersionRange) -> Option<Version> {
-    let platform = problem.toolchain().platform();
+    let platform = Some(problem.toolchain()).filter(|own| own.compiler().is_ghc())?.platform();
     let has_it = |toolchain: Toolchain| {
         toolchain.installed().named("base").iter().any(|it| base.contains(&it.version))
     };

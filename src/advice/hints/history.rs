@@ -10,7 +10,6 @@ use crate::problem::{Error, Problem, Resolver, Variation};
 use crate::query;
 use crate::request::Bound;
 use crate::syntax::Strictness;
-use crate::toolchain::Toolchain;
 use crate::version::VersionRange;
 
 /// More would bury the fixes.
@@ -64,7 +63,7 @@ fn is_precaution(
 ) -> Result<bool, Error> {
     let repository = &problem.catalog.repository;
     // A compiler is tried long before its libraries are in the index.
-    if Toolchain::is_wired_in(dependency) {
+    if problem.toolchain().is_part_of_compiler(dependency) {
         return Ok(false);
     }
     let Some(next) = repository

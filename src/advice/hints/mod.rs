@@ -5,7 +5,7 @@ mod freeze;
 mod history;
 mod names;
 
-use crate::description::{ComponentKind, Stanza};
+use crate::description::{ComponentKind, Stanza, table};
 use crate::explain::{Cause, CauseKind, Detail, Explanation, Hint, Need, Obstacle, Shortfall};
 use crate::lower::catalog::ComponentId;
 use crate::problem::{Error, Problem};
@@ -22,22 +22,23 @@ pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<
         hints.extend(is_about_supply.then_some(Hint::UseIndex));
         return Ok(hints);
     }
+    hints.extend(assumed_setup(problem, &explanation.obstacles)?);
     hints.extend(about_index(problem, explanation, !hints.is_empty())?);
     hints.extend(other_plans::later_release(problem)?);
     hints.extend(history::revisions(problem, explanation)?);
     hints.extend(unused_component(problem, explanation));
     hints.extend(other_plans::other_system(problem)?);
-    hints.extend(
-        other_plans::other_compiler(problem, &explanation.obstacles)?
-            .or_else(|| other_plans::later_compiler(problem, causes)),
-    );
+    if problem.toolchain().compiler().is_ghc() {
+        let working = other_plans::other_compiler(problem, &explanation.obstacles)?;
+        hints.extend(working.or_else(|| other_plans::later_compiler(problem, causes)));
+    }
     Ok(hints)
 }
 
 fn about_index(
     problem: &Problem,
     explanation: &Explanation,
-    is_misspelt: bool,
+    is_accounted_for: bool,
 ) -> Result<Option<Hint>, Error> {
     let causes = &explanation.causes;
     if let Some(EarlyEnd { end, state }) = problem.early_end() {
@@ -66,7 +67,29 @@ fn about_index(
     let is_lacking =
         causes.iter().any(is_unheard_of) || explanation.obstacles.iter().any(is_unreleased);
     let may_be_old = (has_own_demand && is_lacking) || problem.index_predates_compiler()?;
-    Ok((may_be_old && !is_misspelt).then_some(Hint::UpdateIndex))
+    Ok((may_be_old && !is_accounted_for && may_be_cabals(problem)).then_some(Hint::UpdateIndex))
+}
+
+/// Whether `cabal update` could bring anything. It does not reach a caller's own source, and a
+/// folder of packages for another compiler is hardly cabal-install's.
+fn may_be_cabals(problem: &Problem) -> bool {
+    let repository = &problem.catalog.repository;
+    repository.has_archive()
+        || (repository.has_folder() && problem.toolchain().compiler().is_like_ghc())
+}
+
+/// A setup script in the way that Cabal only assumes because the file has no `build-type`.
+fn assumed_setup(problem: &Problem, obstacles: &[Obstacle]) -> Result<Option<Hint>, Error> {
+    // The user of a release for GHC can change nothing about it.
+    let is_mendable =
+        |it: &&Obstacle| it.location.is_some() || !problem.toolchain().compiler().is_ghc();
+    let mut implied = obstacles.iter().filter(|it| it.stanza == Stanza::ImplicitSetup);
+    let Some(Obstacle { package, version, .. }) = implied.find(is_mendable) else {
+        return Ok(None);
+    };
+    let file = problem.package_file(package, version)?;
+    let is_assumed = file.description().fields.field(table::BUILD_TYPE).is_none();
+    Ok(is_assumed.then(|| Hint::AssumedSetup { package: package.clone() }))
 }
 
 /// Why an executable of a dependency counts at all, if one is in the way.

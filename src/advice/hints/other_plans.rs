@@ -48,7 +48,8 @@ pub(super) fn other_compiler(
 
 /// The major series of what cannot be built again, which a patch release seldom changes.
 fn wired_in_series(toolchain: &Toolchain) -> Vec<Version> {
-    let wired_in = toolchain.installed().iter().filter(|it| Toolchain::is_wired_in(&it.name));
+    let wired_in =
+        toolchain.installed().iter().filter(|it| toolchain.is_part_of_compiler(&it.name));
     wired_in.map(|instance| instance.version.series()).collect()
 }
 
@@ -90,11 +91,10 @@ pub(super) fn other_system(problem: &Problem) -> Result<Option<Hint>, Error> {
 /// The problem on Linux, unless it is there already or its compiler is not built in.
 pub(in crate::advice) fn on_linux(problem: &Problem) -> Result<Option<Problem>, Error> {
     let (own, linux) = (problem.toolchain(), Platform::new("linux", "x86_64"));
-    let other = Toolchain::builtin(own.compiler(), linux.clone());
+    let other = own.clone().with_platform(linux.clone()).with_builtin(own.compiler());
     let Some(other) = other.ok().filter(|_| own.platform().os() != linux.os()) else {
         return Ok(None);
     };
-    let other = other.with_pkg_config(own.pkg_config().clone());
     query::under(
         problem,
         &Variation::on(&Resolver::new(other, problem.resolver.repository().clone())),

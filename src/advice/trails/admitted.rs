@@ -9,7 +9,6 @@ use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::query;
 use crate::request::{Property, Scope};
-use crate::toolchain::last_series_with;
 use crate::version::Range;
 
 /// Takes out the candidates that the request and the compiler forbid. If none is left, says why.
@@ -20,7 +19,8 @@ pub(super) fn narrow(
 ) -> Option<DeadEnd> {
     let (Admitted { package, scope, candidates }, settled) = (admitted, &problem.settled);
     let (name, newest) = (package.name.to_string(), package.candidates.last());
-    let last_ghc = || last.and_then(|it| last_series_with(&it.dependency, &it.range));
+    let last_ghc =
+        || last.and_then(|it| problem.toolchain().last_series_with(&it.dependency, &it.range));
     let root = settled.roots.get(&name).filter(|_| *scope == Scope::TopLevel);
     if let Some(version) = root.and_then(|root| root.version.clone()) {
         candidates.intersect(package.within(&Range::exactly(&version)).view());

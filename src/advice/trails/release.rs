@@ -9,7 +9,7 @@ use crate::problem::{Error, Problem};
 use crate::query;
 use crate::request::{FlagSettings, OptionalStanzas, Scope};
 use crate::solver::Set;
-use crate::toolchain::{last_series_with, series_apart};
+use crate::toolchain::series_apart;
 use crate::version::{Version, VersionRange, marks_as_broken};
 
 #[derive(Clone, Copy)]
@@ -126,12 +126,13 @@ impl<'p> Release<'p> {
         else {
             return Ok(false);
         };
-        let Some(own) = last_series_with(&bound.dependency, &bound.range) else { return Ok(false) };
+        let last_series =
+            |range: &_| self.problem.toolchain().last_series_with(&bound.dependency, range);
+        let Some(own) = last_series(&bound.range) else { return Ok(false) };
         let is_alike = |other: &Dependency| {
             *self.problem.catalog.get(other.package).name == *bound.dependency
                 && !other.range.contains(&bound.chosen)
-                && last_series_with(&bound.dependency, &other.range)
-                    .is_some_and(|it| series_apart(&it, &own) <= 1)
+                && last_series(&other.range).is_some_and(|it| series_apart(&it, &own) <= 1)
         };
         Ok(Self { value, ..*self }
             .needs()?

@@ -32,7 +32,10 @@ pub(in crate::advice) fn advice(explanation: &Explanation, own: &Compiler) -> Ve
         // The obstacles that they are about are not told.
         last.retain(|it| !matches!(it, Advice::Hint(at) if matches!(hints[*at], Hint::UnusedComponent { .. })));
     }
-    [first, verdict, ways_out, last].concat()
+    let mut all = [first, verdict, ways_out, last].concat();
+    // Only GHC's other releases were tried.
+    all.retain(|advice| own.is_ghc() || !matches!(advice, Advice::NoCompiler));
+    all
 }
 
 /// Where a hint goes in the advice.
@@ -52,7 +55,10 @@ fn place_of(hint: &Hint, Explanation { situation, .. }: &Explanation) -> Option<
         Hint::UpdateIndex | Hint::IndexEndsEarly { .. } | Hint::HiddenByIndexState { .. } => {
             Place::First
         }
-        Hint::Misspelt { .. } | Hint::LaterRelease { .. } | Hint::FreezeAnew { .. } => Place::First,
+        Hint::Misspelt { .. }
+        | Hint::AssumedSetup { .. }
+        | Hint::LaterRelease { .. }
+        | Hint::FreezeAnew { .. } => Place::First,
         Hint::OtherSystem(_) if situation.alternative.is_some() => return None,
         Hint::OtherSystem(_) if situation.kind == SituationKind::Abandoned => Place::Last,
         Hint::OtherCompiler(_) | Hint::LaterCompiler(_) | Hint::OtherSystem(_) => Place::Elsewhere,

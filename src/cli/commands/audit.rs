@@ -1,8 +1,8 @@
 //! `cabalier audit`
 
 use annotate_snippets::Level;
-use cabalier::Workspace;
 use cabalier::upkeep::{Amendment, Finding, FindingKind};
+use cabalier::{Workspace, render};
 use serde_json::json;
 
 use super::Reply;
@@ -60,7 +60,7 @@ fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
         explanation.hints.retain(|hint| !matches!(hint, cabalier::explain::Hint::OtherCompiler(_)));
         let first = explanation.suggestions.iter().find(|it| it.fix.is_some()).cloned();
         explanation.suggestions = Vec::from_iter(first);
-        return reply.layout(false).show(&explanation);
+        return render::explanation(&explanation, reply.layout(false));
     }
     let text = prose::wrapped(&finding.text, &label, "  ");
     let (shown, others) = finding.locations.split_at(finding.locations.len().min(MAX_EXCERPTS));

@@ -3,7 +3,7 @@
 use cabalier::explain::{Flip, WhyNot};
 use cabalier::plan::Entry;
 use cabalier::request::{Constraint, FlagSettings};
-use cabalier::{Explanation, Outcome, Plan, Problem, Workspace};
+use cabalier::{Explanation, Outcome, Plan, Problem, Workspace, render};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -120,7 +120,7 @@ fn why_not(
     };
     let mut told = |explanation: &mut Explanation| {
         reply.respell(explanation);
-        let shown = reply.layout(false).show(explanation);
+        let shown = render::explanation(explanation, reply.layout(false));
         Ok::<_, Failure>(shown + &reply.write_fix(workspace, explanation)?)
     };
     let text = match (&mut answer, &mut as_is) {

@@ -12,7 +12,7 @@ pub(super) fn run(
     workspace: &Workspace,
     arguments: &Finalise,
 ) -> Result<(), Failure> {
-    let (name, _) = workspace.only_selected()?;
+    let (name, target) = workspace.only_selected()?;
     let problem = workspace.problem()?;
     let plan = match problem.solve()? {
         Outcome::Solved(plan) => plan,
@@ -41,6 +41,10 @@ pub(super) fn run(
     }
     if arguments.pin {
         finalised.pin();
+    }
+    // As with its file's warnings, a release among many answers gets none.
+    if !reply.is_bulk() || target.published_name().is_none() {
+        reply.warn_about_finalised(&plan, &finalised);
     }
     match reply.task.format() {
         Format::Json => reply.json(&finalised),

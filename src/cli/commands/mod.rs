@@ -16,13 +16,13 @@ mod write;
 use std::path::PathBuf;
 
 use cabalier::explain::PassedOver;
+use cabalier::render::{self, Layout};
 use cabalier::workspace::Loader;
 use cabalier::{Conflict, Error, Explanation, Plan, Problem, Workspace};
 use serde::Serialize;
 
 use super::answer::{self, Answer};
 use super::args::{Format, Task};
-use super::explanation::Layout;
 use super::status::{Failure, Status};
 use super::{output, prose};
 
@@ -187,7 +187,7 @@ impl Reply<'_> {
             self.json(Named { explanation: &explanation });
             return Ok(());
         }
-        let text = self.layout(true).show(&explanation) + written;
+        let text = render::explanation(&explanation, self.layout(true)) + written;
         if matches!(self.task, Task::Explain(_)) {
             self.styled(&text);
         } else {
@@ -197,8 +197,11 @@ impl Reply<'_> {
     }
 
     fn layout(&self, is_error: bool) -> Layout<'_> {
-        let project_file = self.project_file.as_deref().filter(|file| file.is_file());
-        Layout { is_error, is_verbose: self.task.options().is_verbose(), project_file }
+        let mut layout = Layout::default();
+        (layout.is_error, layout.is_verbose) = (is_error, self.task.options().is_verbose());
+        (layout.is_styled, layout.width) = (true, prose::width());
+        layout.project_file = self.project_file.as_deref().filter(|file| file.is_file());
+        layout
     }
 
     /// Names each option to take away as the user typed it.

@@ -1,7 +1,7 @@
 //! The warnings of an answer: about the workspace, a release and the plan.
 
 use cabalier::syntax::Location;
-use cabalier::{Description, Plan, Workspace, plan, workspace};
+use cabalier::{Description, Finalised, Plan, Workspace, plan, workspace};
 
 use super::Reply;
 use crate::cli::prose;
@@ -44,6 +44,12 @@ impl Reply<'_> {
             for warning in description.warnings() {
                 self.answer.remarks += &self.warning(&warning.message, Some(&warning.location));
             }
+        }
+    }
+
+    pub(super) fn warn_about_finalised(&mut self, plan: &Plan, package: &Finalised<'_>) {
+        for warning in plan.warnings_about(package) {
+            self.answer.remarks += &self.warning(&warning.message, Some(&warning.location));
         }
     }
 

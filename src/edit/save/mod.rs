@@ -54,6 +54,13 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
 }
 
+/// Whether [`replace_file`] would write to a pipe, a device or an open descriptor. This is public
+/// for the command's sake.
+#[doc(hidden)]
+pub fn is_stream(path: &Path) -> bool {
+    matches!(Target::of(path), Ok(Target::Stream(_)))
+}
+
 type Prepared<'p> = (&'p Pending<'p>, Replacement<'p>);
 
 fn prepare_all<'p>(files: &'p [Pending<'p>]) -> Result<Vec<Prepared<'p>>, EditError> {

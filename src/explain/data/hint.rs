@@ -87,6 +87,12 @@ pub enum Hint {
         /// What would be found.
         meant: String,
     },
+    /// A package has no `build-type`, so Cabal assumes a setup script, whose needs are in the way.
+    #[non_exhaustive]
+    AssumedSetup {
+        /// The package.
+        package: String,
+    },
     /// Only installed packages were looked at.
     UseIndex,
     /// A search for fixes or obstacles stopped at its limit.

@@ -36,6 +36,10 @@ impl fmt::Display for Hint {
                 phrases::component(package, component),
             ),
             Self::Misspelt { written, meant } => format!("Did you mean {meant} for {written}?"),
+            Self::AssumedSetup { package } => format!(
+                "{package} has no `build-type`, so Cabal assumes a setup script. If it has none, \
+                 add `build-type: Simple` under its `version`."
+            ),
             Self::UseIndex => "Only installed packages were considered; an index may offer others.".into(),
             Self::Capped(cap) => cap.to_string(),
             Self::Stopped => "There was no time to finish looking for fixes.".into(),

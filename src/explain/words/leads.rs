@@ -7,7 +7,6 @@ use indexmap::IndexSet;
 use super::phrases::{list, on_or_off, some_of};
 use super::{Surroundings, fixes};
 use crate::explain::data::{BrokenBound, Change, Explanation, Fix, Obstacle, SituationKind};
-use crate::toolchain::Toolchain;
 use crate::version::Intervals;
 
 /// More releases than this are not worth naming.
@@ -122,7 +121,8 @@ fn taken(fix: &Fix, at: &Surroundings<'_>, is_plain: bool) -> Option<String> {
     let is_news = |BrokenBound { dependency, chosen, .. }: &&BrokenBound| {
         let is_installed =
             at.toolchain.installed().named(dependency).iter().any(|it| it.version == *chosen);
-        dependency != "Cabal" && !(is_installed && (is_plain || Toolchain::is_wired_in(dependency)))
+        dependency != "Cabal"
+            && !(is_installed && (is_plain || at.toolchain.is_part_of_compiler(dependency)))
     };
     let taken = fix.broken_bounds.iter().filter(is_news);
     let taken: IndexSet<_> = taken.map(|it| format!("{}-{}", it.dependency, it.chosen)).collect();

@@ -16,12 +16,13 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::description::{ComponentKind, PackageFile};
+use crate::description::{ComponentKind, PackageFile, Stanza};
 use crate::repository::metadata::{Metadata, Statement, StatementKind};
 use crate::repository::{Repository, RepositoryError};
 use crate::request::Availability;
 use crate::syntax::{Location, Span};
 use crate::toolchain::Toolchain;
+use crate::version::VersionRange;
 pub(crate) use agenda::{Agenda, AgendaItem};
 pub use component::{ComponentId, Unavailability};
 pub(crate) use component::{ExposedComponent, Unavailable};
@@ -30,6 +31,9 @@ pub(crate) use package::{Candidate, Package, Provenance};
 pub(crate) use requirement::{Dependency, Requirement, RequirementKind};
 pub(crate) use statements::FlagDeclaration;
 pub(crate) use switch::Switch;
+
+/// Of the packages that a setup script without `custom-setup` gets, those that only GHC has.
+const GHC_SETUP: [&str; 2] = ["ghc-prim", "template-haskell"];
 
 /// A package of one catalog. Ids follow the order of loading, so no result may depend on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,15 +83,39 @@ impl Catalog {
     }
 
     /// Whether a statement plays a part in solving.
-    fn is_relevant(&self, statement: &Statement) -> bool {
+    fn is_relevant(&self, metadata: &Metadata, statement: &Statement) -> bool {
         match (self.availability, statement.kind) {
-            (Availability::Repository, _) | (_, StatementKind::Flag { .. }) => true,
+            (Availability::Repository, _) => !self.goes_without_saying(metadata, statement),
+            (_, StatementKind::Flag { .. }) => true,
             // Cabal's `finalizePD` asks only whether each library of `build-depends` is there.
             (Availability::InstalledOnly, StatementKind::Dependency { component, .. }) => {
                 component.kind == ComponentKind::Library && !statement.stanza.is_setup()
             }
             _ => false,
         }
+    }
+
+    /// Whether a statement is a dependency that no plan has to meet with this toolchain: on a tool
+    /// that is there already, or on what only a setup script for GHC is assumed to need.
+    fn goes_without_saying(&self, metadata: &Metadata, statement: &Statement) -> bool {
+        let StatementKind::Dependency { package, component, range } = statement.kind else {
+            return false;
+        };
+        if statement.stanza == Stanza::ImplicitSetup {
+            return !self.toolchain.compiler().is_like_ghc()
+                && GHC_SETUP.contains(&metadata.text(package));
+        }
+        // Nearly no toolchain has a tool, so the range is seldom read.
+        component.kind == ComponentKind::Executable
+            && self.toolchain.has_some_tool(metadata.text(package))
+            && metadata
+                .range(range)
+                .is_ok_and(|range| self.has_tool(metadata.text(package), &range))
+    }
+
+    /// Whether a build tool needs no building. A local package outranks the toolchain's.
+    pub(crate) fn has_tool(&self, package: &str, range: &VersionRange) -> bool {
+        self.toolchain.has_tool(package, range) && !self.locals.contains_key(package)
     }
 
     pub(crate) fn get(&self, id: PackageId) -> &Package {

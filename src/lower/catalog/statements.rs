@@ -101,7 +101,7 @@ impl<'c> StatementRef<'c> {
     }
 
     pub(super) fn may_apply(&self, catalog: &Catalog) -> bool {
-        !self.condition().is_never() && catalog.is_relevant(&self.statement)
+        !self.condition().is_never() && catalog.is_relevant(self.metadata, &self.statement)
     }
 
     /// Another statement of the same supplier.

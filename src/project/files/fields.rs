@@ -122,6 +122,15 @@ pub(in crate::project) fn of_program(field: RawField<'_>) -> Settings<'_> {
     Ok(vec![(field.name, Setting::Supply(location))])
 }
 
+/// The setting of a field in `program-options` or a `package` section, if it is `ghc-options`.
+pub(in crate::project) fn ghc_options<'a>(
+    field: RawField<'a>,
+    applies_to: &AppliesTo,
+) -> Option<(&'a str, Setting)> {
+    let setting = || Setting::GhcOptions(applies_to.clone(), values::arguments(field.value));
+    field.is("ghc-options").then(|| (field.name, setting()))
+}
+
 fn all_or_none(value: &str) -> Result<bool, Fault<'_>> {
     match value {
         _ if is(value, "all") => Ok(true),

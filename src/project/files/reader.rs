@@ -229,10 +229,7 @@ impl<'a> File<'a, '_> {
     fn section(&self, section: &Section<'a>) -> fields::Settings<'a> {
         let setting = match section.name.to_ascii_lowercase().as_str() {
             "package" => return self.package(section),
-            "program-options" | "program-locations" => {
-                let settings = self.only_fields(section).into_iter().map(fields::of_program);
-                return settings.collect::<Result<Vec<_>, _>>().map(|all| all.concat());
-            }
+            "program-options" | "program-locations" => return self.programs(section),
             "source-repository-package" => {
                 let fields = self.only_fields(section);
                 Setting::SourceRepository(SourceRepository::parse(&self.context, section, &fields)?)
@@ -249,6 +246,16 @@ impl<'a> File<'a, '_> {
         Ok(vec![(section.name, setting)])
     }
 
+    fn programs(&self, section: &Section<'a>) -> fields::Settings<'a> {
+        let mut settings = Vec::new();
+        for field in self.only_fields(section) {
+            settings.extend(fields::of_program(field)?);
+            let options = fields::ghc_options(field, &AppliesTo::Local);
+            settings.extend(options.filter(|_| section.is("program-options")));
+        }
+        Ok(settings)
+    }
+
     fn package(&self, section: &Section<'a>) -> fields::Settings<'a> {
         let quoted = section.arguments.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
         let (applies_to, mut settings) = match quoted.unwrap_or(section.arguments) {
@@ -263,6 +270,7 @@ impl<'a> File<'a, '_> {
         };
         for field in self.only_fields(section) {
             settings.extend(fields::of_package(&self.context, field, &applies_to)?);
+            settings.extend(fields::ghc_options(field, &applies_to));
         }
         Ok(settings)
     }

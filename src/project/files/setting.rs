@@ -24,6 +24,7 @@ pub(in crate::project) enum Setting {
     Flags(AppliesTo, FlagSettings),
     Tests(AppliesTo, bool),
     Benchmarks(AppliesTo, bool),
+    GhcOptions(AppliesTo, Vec<String>),
     AllowNewer(Vec<Relaxation>),
     AllowOlder(Vec<Relaxation>),
     PreferOldest(bool),

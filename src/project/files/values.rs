@@ -86,6 +86,26 @@ pub(in crate::project) fn single(value: &str) -> Result<Cow<'_, str>, Fault<'_>>
     }
 }
 
+/// The words of a command line. Double quotes keep blanks in a word, anywhere within it, and only
+/// between them does a backslash escape a quote.
+pub(in crate::project) fn arguments(value: &str) -> Vec<String> {
+    let joined = Vec::from_iter(text::lines(value)).join("\n");
+    let (mut words, mut is_quoted) = (vec![String::new()], false);
+    let mut characters = joined.chars().peekable();
+    while let Some(character) = characters.next() {
+        let escaped = characters.next_if(|&next| is_quoted && (character, next) == ('\\', '"'));
+        match (escaped, words.last_mut()) {
+            (None, _) if character == '"' => is_quoted = !is_quoted,
+            (_, Some(word)) if is_quoted || !character.is_whitespace() => {
+                word.push(escaped.unwrap_or(character))
+            }
+            _ => words.push(String::new()),
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
 pub(in crate::project) fn paths(value: &str) -> Result<Vec<PathBuf>, Fault<'_>> {
     Ok(list(value, Commas::Optional, token)?
         .into_iter()
@@ -114,6 +134,12 @@ pub(in crate::project) fn is_url(text: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn quotes_hold_an_argument_together() {
+        let words = arguments("-O2,  \"-Da b\"\n  -- why\n  -Dc=\"d \\\"e\" C:\\lib \"open");
+        assert_eq!(words, ["-O2,", "-Da b", "-Dc=d \"e", "C:\\lib", "open"]);
+    }
 
     #[test]
     fn commas_split_locations_only_outside_braces() {

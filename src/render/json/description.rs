@@ -50,9 +50,11 @@ impl Serialize for Part<'_, Description<'_>> {
         if let Some(setup) = &description.custom_setup {
             map.serialize_entry("custom-setup", &Part(setup, finalised))?;
         }
-        match finalised {
-            Some(finalised) => map.serialize_entry("flags", &finalised.package.flags)?,
-            None => map.serialize_entry("flag-declarations", &description.flags)?,
+        if let Some(finalised) = finalised {
+            map.serialize_entry("flags", &finalised.package.flags)?;
+        }
+        if finalised.is_none_or(|finalised| finalised.package.kept.flags) {
+            map.serialize_entry("flag-declarations", &description.flags)?;
         }
         map.serialize_entry(
             "components",

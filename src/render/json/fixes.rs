@@ -120,6 +120,7 @@ serialize_as!(HintDetail<'_>, |hint, out| match hint.0 {
         "type": "index-ends-early", "end": Shown(Timestamp(*end)),
         "index-state": Shown(Timestamp(*state)),
     }),
+    Hint::AssumedSetup { package } => object!(out, {"type": "assumed-setup", "package": package}),
     Hint::UseIndex => object!(out, {"type": "use-index"}),
     Hint::Capped(cap) => object!(out, {"type": "capped", "search": cap}),
     Hint::Stopped => object!(out, {"type": "stopped"}),

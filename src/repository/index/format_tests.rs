@@ -61,7 +61,8 @@ benchmark speed
   build-depends: criterion
 ";
 
-/// It has an implicit setup script, and tools that are its own, packaged and neither.
+/// It has an implicit setup script, and tools that are its own, packaged and neither. Its
+/// suite has a type that is only implied.
 const LEGACY: &str = "\
 name: kit
 version: 1
@@ -73,6 +74,8 @@ library
   build-tools: alex >=3, cpp, tool
 executable tool
   main-is: Main.hs
+test-suite detailed
+  test-module: Suite
 ";
 
 const WITHOUT_SECTIONS: &str =

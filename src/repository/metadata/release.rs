@@ -8,7 +8,7 @@ use super::component_graph::{self, ComponentEdge};
 use super::{ComponentRef, Extent, FormulaId, Metadata, MetadataBuilder, StatementKind};
 use crate::description::table::{self, FieldId};
 use crate::description::{Block, Component, ComponentKind, Dependency, Description, Fields};
-use crate::description::{Stanza, Value};
+use crate::description::{BuildType, Stanza, Value};
 use crate::syntax::{Condition, Diagnostic, Source, Span, Strictness};
 use crate::version::{Operator, Range, Version};
 
@@ -136,7 +136,7 @@ impl<'r, 'a> DescriptionReader<'r, 'a> {
                     self.dependency(site, ComponentKind::Library, dependency);
                 }
             }
-            None if self.description.build_type() == "Custom" => self.implicit_setup(),
+            None if BuildType::of(self.description) == BuildType::Custom => self.implicit_setup(),
             None => {}
         }
         for edge in component_graph::on_cycles(self.component_edges) {
@@ -169,9 +169,7 @@ impl<'r, 'a> DescriptionReader<'r, 'a> {
 
     /// The condition under which other packages may use a component.
     fn public(&mut self, component: &Component<'_>) -> FormulaId {
-        let is_public = |fields: &Fields<'_>| {
-            fields.value(table::VISIBILITY).and_then(Value::as_text) == Some("public")
-        };
+        let is_public = |fields: &Fields<'_>| fields.text(table::VISIBILITY) == Some("public");
         let is_sub_library = component.kind == ComponentKind::Library && component.name.is_some();
         if is_sub_library { self.somewhere(&component.body, &is_public) } else { FormulaId::TRUE }
     }

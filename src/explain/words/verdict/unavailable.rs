@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::{Rest, Story, Wording, bounds, through};
+use crate::description::Stanza;
 use crate::explain::data::{
     Cause, CauseKind, DeadEnd, Demand, Explanation, Hint, Need, Obstacle, Trail,
 };
@@ -40,6 +41,9 @@ impl<'w> Wording<'w> {
 
     fn missing(&self, missing: &[&'w Obstacle], bounds: Vec<&'w Obstacle>) -> Story<'w> {
         let names: IndexSet<_> = missing.iter().map(|obstacle| obstacle.need.name()).collect();
+        if names.len() > 1 && missing.iter().all(|it| it.stanza == Stanza::ImplicitSetup) {
+            return self.implied_setup(&names, [missing, &bounds].concat());
+        }
         let needed = match names.len() {
             1 => self.at.lacking(&missing[0].need),
             _ => format!("{}, which are missing", phrases::some_of(&names, "more")),
@@ -56,6 +60,23 @@ impl<'w> Wording<'w> {
             _ => (Vec::new(), Rest::Cause([missing, &bounds].concat())),
         };
         Story { headline: format!("{} needs {needed}", self.target()), sentences, rest }
+    }
+
+    /// No line has the missing `names`, so a table of places would only puzzle.
+    fn implied_setup(&self, names: &IndexSet<&str>, obstacles: Vec<&'w Obstacle>) -> Story<'w> {
+        let owner = phrases::release(&obstacles[0].package, Some(&obstacles[0].version));
+        let (count, nowhere) = (names.len(), self.at.nowhere());
+        let reason = format!(
+            "For a Custom `build-type` without `custom-setup`, Cabal assumes {}.",
+            phrases::some_of(names, "more")
+        );
+        Story {
+            headline: format!(
+                "the setup script of {owner} needs {count} packages that are {nowhere}"
+            ),
+            sentences: vec![reason],
+            rest: Rest::Detail(obstacles),
+        }
     }
 
     pub(super) fn excluded(&self, trail: &Trail) -> Story<'w> {

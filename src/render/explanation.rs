@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use annotate_snippets::Level;
-use cabalier::Explanation;
-use cabalier::explain::{Edit, Fix, Step, Suggestion};
-use cabalier::request::Origin;
+use anstyle::Style;
 use indexmap::IndexMap;
 
-use super::prose::{ADVICE, BOLD, ERROR, excerpt, harmless, wrapped};
+use crate::explain::{Edit, Explanation, Fix, Step, Suggestion};
+use crate::request::Origin;
+use crate::terminal::{self, ADVICE, BOLD, ERROR, MAX_WIDTH, harmless};
 
 const MAX_EXCERPTS: usize = 4;
 /// Of more edits than this, only a sample is shown.
@@ -18,14 +18,37 @@ const SAMPLE_EDITS: usize = 2;
 /// Past this width, a list of relaxations is spread over several options.
 const OPTION_WIDTH: usize = 88;
 
-/// How to show an explanation.
-#[derive(Clone, Copy)]
-pub(super) struct Layout<'l> {
-    pub(super) is_error: bool,
+/// How to show an [`explanation`]. The default is plain text, as the command prints it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Layout<'l> {
+    /// Whether the headline starts with `error:`.
+    pub is_error: bool,
     /// Whether every obstacle, step, fix and hint is given.
-    pub(super) is_verbose: bool,
-    /// The project file, if fixes are to be given as lines of it.
-    pub(super) project_file: Option<&'l Path>,
+    pub is_verbose: bool,
+    /// Whether it has a terminal's colours.
+    pub is_styled: bool,
+    /// The columns that sentences are wrapped to. What is to be pasted is not wrapped.
+    pub width: usize,
+    /// The project file, if fixes are to be given as lines of it rather than as options.
+    pub project_file: Option<&'l Path>,
+}
+
+impl Default for Layout<'_> {
+    fn default() -> Self {
+        Self {
+            is_error: true,
+            is_verbose: false,
+            is_styled: false,
+            width: MAX_WIDTH,
+            project_file: None,
+        }
+    }
+}
+
+/// A whole explanation: the verdict, its reason, the user's own lines, and the fixes and hints.
+pub fn explanation(explanation: &Explanation, layout: Layout<'_>) -> String {
+    layout.show(explanation)
 }
 
 /// What a fix takes, as styled lines that are never wrapped.
@@ -37,18 +60,25 @@ struct Actions<'a> {
 }
 
 impl<'l> Layout<'l> {
-    /// The verdict, its reason, the user's own lines, and what to do.
-    pub(super) fn show(self, explanation: &Explanation) -> String {
+    fn wrapped(self, text: &str, first: &str, rest: &str) -> String {
+        terminal::wrapped(text, first, rest, self.width)
+    }
+
+    fn styled(self, style: Style, text: &str) -> String {
+        if self.is_styled { format!("{style}{text}{style:#}") } else { text.to_owned() }
+    }
+
+    fn show(self, explanation: &Explanation) -> String {
         let label = if self.is_error { "error: " } else { "" };
-        let headline = wrapped(&explanation.headline, label, &" ".repeat(label.len()));
-        let headline = format!("{BOLD}{}{BOLD:#}\n", headline[label.len()..].trim_end());
-        let label = if self.is_error { format!("{ERROR}error{ERROR:#}: ") } else { String::new() };
+        let headline = self.wrapped(&explanation.headline, label, &" ".repeat(label.len()));
+        let headline = self.styled(BOLD, headline[label.len()..].trim_end()) + "\n";
+        let label = if self.is_error { self.styled(ERROR, "error") + ": " } else { String::new() };
         let reason = if self.is_verbose { &explanation.summary } else { &explanation.gist };
         let mut parts =
-            vec![label + &headline, reason.iter().map(|line| summary_line(line)).collect()];
+            vec![label + &headline, reason.iter().map(|line| self.summary_line(line)).collect()];
         parts.extend(match self.is_verbose {
             true => self.everything(explanation),
-            false => vec![excerpts(explanation, false), self.suggestions(explanation)],
+            false => vec![self.excerpts(explanation), self.suggestions(explanation)],
         });
         parts.retain(|part| !part.is_empty());
         parts.join("\n")
@@ -67,13 +97,13 @@ impl<'l> Layout<'l> {
                             file.map_or("the command".into(), |file| file.display().to_string());
                         format!(
                             "{}{edits}Then add this to {to}:\n{pasted}",
-                            wrapped(&format!("{text}:"), "", "")
+                            self.wrapped(&format!("{text}:"), "", "")
                         )
                     }
-                    _ => wrapped(&format!("{text}{place}:"), "", "") + &edits + &pasted,
+                    _ => self.wrapped(&format!("{text}{place}:"), "", "") + &edits + &pasted,
                 }
             }
-            None => wrapped(text, "", ""),
+            None => self.wrapped(text, "", ""),
         };
         suggestions.iter().map(shown).collect()
     }
@@ -81,12 +111,12 @@ impl<'l> Layout<'l> {
     /// The whole proof, every fix and every hint.
     fn everything(self, explanation: &Explanation) -> Vec<String> {
         let hint = |hint| {
-            let text = wrapped(&format!("{hint}"), "hint: ", "      ");
-            format!("{ADVICE}hint{ADVICE:#}: {}", &text["hint: ".len()..])
+            let text = self.wrapped(&format!("{hint}"), "hint: ", "      ");
+            self.styled(ADVICE, "hint") + &text["hint".len()..]
         };
         vec![
-            (1..).zip(&explanation.steps).map(step).collect(),
-            excerpts(explanation, true),
+            (1..).zip(&explanation.steps).map(|step| self.step(step)).collect(),
+            self.excerpts(explanation),
             self.fixes(&explanation.fixes),
             explanation.hints.iter().map(hint).collect(),
         ]
@@ -100,14 +130,15 @@ impl<'l> Layout<'l> {
         };
         let shown: String =
             fixes.iter().map(|fix| self.actions(fix, &format!("to {}", fix.summary))).collect();
-        format!("{BOLD}{lead}:{BOLD:#}\n{shown}")
+        format!("{}\n{shown}", self.styled(BOLD, &format!("{lead}:")))
     }
 
-    /// What to do, and then its `purpose`.
-    pub(super) fn actions(self, fix: &Fix, purpose: &str) -> String {
+    /// What to do, and then its `purpose`. This is public for the command's sake.
+    #[doc(hidden)]
+    pub fn actions(self, fix: &Fix, purpose: &str) -> String {
         let Actions { edits, pasted, file } = self.lines(fix);
         let place = file.map(|file| format!("in {}, ", file.display())).unwrap_or_default();
-        edits + &pasted + &wrapped(&format!("{place}{purpose}"), "      ", "      ")
+        edits + &pasted + &self.wrapped(&format!("{place}{purpose}"), "      ", "      ")
     }
 
     fn lines(self, fix: &Fix) -> Actions<'l> {
@@ -118,7 +149,10 @@ impl<'l> Layout<'l> {
         };
         let file = in_project.filter(|_| !pasted.is_empty()).map(|(file, _)| file);
         let styled = |lines: Vec<String>| {
-            lines.iter().map(|line| format!("  {ADVICE}{}{ADVICE:#}\n", harmless(line))).collect()
+            lines
+                .iter()
+                .map(|line| format!("  {}\n", self.styled(ADVICE, &harmless(line))))
+                .collect()
         };
         Actions { edits: styled(self.edits(edits)), pasted: styled(pasted), file }
     }
@@ -150,6 +184,42 @@ impl<'l> Layout<'l> {
         });
         shown.chain(rest).collect()
     }
+
+    fn summary_line(self, line: &str) -> String {
+        match line.starts_with(' ') {
+            true => format!("  {}\n", harmless(line)),
+            false => self.wrapped(line, "  ", "    "),
+        }
+    }
+
+    /// The user's lines that the reason cites. A table names its own.
+    fn excerpts(self, explanation: &Explanation) -> String {
+        let (situation, causes) = (&explanation.situation, explanation.causes.iter());
+        let told = causes.filter(|cause| self.is_verbose || explanation.gist.contains(&cause.text));
+        let mut places: Vec<_> = told.flat_map(|cause| &cause.locations).collect();
+        if !explanation.gist.iter().any(|line| line.starts_with(' ')) {
+            let demands = situation.trail.iter().flat_map(|trail| &trail.demands);
+            places.extend(demands.filter_map(|demand| demand.location.as_ref()));
+            places.extend(situation.constraint.iter().filter_map(|it| match &it.origin {
+                Origin::Project(location) => Some(&**location),
+                _ => None,
+            }));
+        }
+        places.sort_by_key(|place| (&place.file, place.line, place.column));
+        places.dedup();
+        let lines =
+            places.chunk_by(|a, b| (&a.file, a.line, &a.excerpt) == (&b.file, b.line, &b.excerpt));
+        lines
+            .take(MAX_EXCERPTS)
+            .map(|places| terminal::excerpt(places, Level::Info, self.is_styled))
+            .collect()
+    }
+
+    fn step(self, (number, step): (usize, &Step)) -> String {
+        let from: Vec<_> = step.from.iter().map(ToString::to_string).collect();
+        let from = if from.is_empty() { String::new() } else { format!(" [{}]", from.join(", ")) };
+        self.wrapped(&format!("{}{from}", step.cause.text), &format!("{number:>4}. "), "      ")
+    }
 }
 
 /// The lines of a project file, with as many entries of a list on each as fit.
@@ -164,39 +234,6 @@ fn refilled(lines: &[String]) -> Vec<String> {
         }
     }
     filled
-}
-
-fn summary_line(line: &str) -> String {
-    match line.starts_with(' ') {
-        true => format!("  {}\n", harmless(line)),
-        false => wrapped(line, "  ", "    "),
-    }
-}
-
-/// The user's lines that the reason cites. A table names its own.
-fn excerpts(explanation: &Explanation, is_verbose: bool) -> String {
-    let (situation, causes) = (&explanation.situation, explanation.causes.iter());
-    let told = causes.filter(|cause| is_verbose || explanation.gist.contains(&cause.text));
-    let mut places: Vec<_> = told.flat_map(|cause| &cause.locations).collect();
-    if !explanation.gist.iter().any(|line| line.starts_with(' ')) {
-        let demands = situation.trail.iter().flat_map(|trail| &trail.demands);
-        places.extend(demands.filter_map(|demand| demand.location.as_ref()));
-        places.extend(situation.constraint.iter().filter_map(|it| match &it.origin {
-            Origin::Project(location) => Some(&**location),
-            _ => None,
-        }));
-    }
-    places.sort_by_key(|place| (&place.file, place.line, place.column));
-    places.dedup();
-    let lines =
-        places.chunk_by(|a, b| (&a.file, a.line, &a.excerpt) == (&b.file, b.line, &b.excerpt));
-    lines.take(MAX_EXCERPTS).map(|places| excerpt(places, Level::Info)).collect()
-}
-
-fn step((number, step): (usize, &Step)) -> String {
-    let from: Vec<_> = step.from.iter().map(ToString::to_string).collect();
-    let from = if from.is_empty() { String::new() } else { format!(" [{}]", from.join(", ")) };
-    wrapped(&format!("{}{from}", step.cause.text), &format!("{number:>4}. "), "      ")
 }
 
 /// `None` for an edit that only tidies up the commas or the comment of an item that goes.

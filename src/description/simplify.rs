@@ -1,18 +1,19 @@
 //! Makes a condition as short as what is already known allows.
 //!
 //! It knows that there is one system, one architecture and one compiler at a time. So under
-//! `os(linux)`, `os(windows)` is false, and under `impl(ghc >=9)`, `impl(ghc >=8)` is true.
+//! `os(linux)`, `os(windows)` is false, and under `impl(ghc >=9)`, `impl(ghc >=8)` is true. The
+//! exception is GHCJS, which also passes for the GHC that it is built on.
 
 use std::cell::Cell;
 
-use crate::description::{Compiler, Platform};
+use super::{Compiler, Platform};
 use crate::syntax::Condition::{self, And, Literal, Not, Or};
 use crate::version::{Intervals, Version};
 
 /// The tests to look at for one description. Past that, conditions are left as they are.
 const BUDGET: usize = 2_000_000;
 
-pub(super) struct Simplifier {
+pub(crate) struct Simplifier {
     budget: Cell<usize>,
 }
 
@@ -39,7 +40,7 @@ pub(crate) fn negated(condition: Condition<'_>) -> Condition<'_> {
 }
 
 /// The conjunction of `parts` if `is_and`, or else their disjunction.
-pub(super) fn joined<'a>(
+pub(crate) fn joined<'a>(
     is_and: bool,
     parts: impl IntoIterator<Item = Condition<'a>>,
 ) -> Condition<'a> {
@@ -60,12 +61,12 @@ pub(super) fn joined<'a>(
 }
 
 impl Simplifier {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { budget: Cell::new(BUDGET) }
     }
 
     /// A condition that is the same as `condition` wherever `known` holds.
-    pub(super) fn simplified<'a>(
+    pub(crate) fn simplified<'a>(
         &self,
         condition: Condition<'a>,
         known: &Condition<'a>,
@@ -101,7 +102,7 @@ impl Simplifier {
     }
 
     /// Tries each value of what the first test is about. Out of budget, it says yes, which is safe.
-    fn is_satisfiable(&self, condition: &Condition<'_>) -> bool {
+    pub(super) fn is_satisfiable(&self, condition: &Condition<'_>) -> bool {
         let tests = condition.tests();
         self.budget.set(self.budget.get().saturating_sub(tests.len()));
         // The recursion is as deep as there are tests.
@@ -152,7 +153,12 @@ fn samples<'c>(tests: impl Iterator<Item = &'c Condition<'c>>) -> Vec<(Platform,
             _ => {}
         }
     }
-    indexmap::IndexSet::<_>::from_iter(samples).into_iter().collect()
+    let distinct = indexmap::IndexSet::<_>::from_iter(samples);
+    let named = |name| distinct.iter().map(|(_, it)| it).filter(move |it| it.name() == name);
+    let on_each_ghc = |ghcjs: &Compiler| {
+        Vec::from_iter(named("ghc").map(|ghc| (nowhere.clone(), ghcjs.built_on(ghc.version()))))
+    };
+    distinct.iter().cloned().chain(named("ghcjs").flat_map(on_each_ghc)).collect()
 }
 
 #[cfg(test)]
@@ -168,6 +174,9 @@ mod tests {
             ("true", "!os(windows) && os(linux)", "os(linux)"),
             ("impl(ghc >=9)", "impl(ghc >=8) && arch(arm)", "arch(arm)"),
             ("true", "impl(ghc <9) || !impl(ghc)  || impl(ghc >=9)", "true"),
+            ("impl(ghcjs)", "impl(ghc >=8.2)", "impl(ghc >=8.2)"),
+            ("true", "impl(ghc >=8) && !impl(ghcjs)", "impl(ghc >=8) && !impl(ghcjs)"),
+            ("impl(ghcjs <1)", "impl(ghc >=8) || impl(mhs)", "impl(ghc >=8)"),
             ("!flag(a)", "flag(A) || (flag(b) && !flag(a))", "flag(b)"),
             ("true", "impl(ghc <9) || impl(ghc >=9)", "impl(ghc <9) || impl(ghc >=9)"),
         ] {
