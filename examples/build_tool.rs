@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use cabalier::description::Component;
-use cabalier::units::{PartName, Style, Unit, UnitSource};
+use cabalier::units::{Style, Unit, UnitSource};
 use cabalier::workspace::{Indexes, Options};
-use cabalier::{Outcome, Workspace};
+use cabalier::{Outcome, Workspace, render};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -24,20 +24,17 @@ fn main() -> Result<()> {
     let problem = Workspace::open(project, options)?.problem()?;
     let plan = match problem.solve()? {
         Outcome::Solved(plan) => plan,
-        Outcome::Unsatisfiable(conflict) => return Err(conflict.explain()?.to_string().into()),
+        Outcome::Unsatisfiable(conflict) => {
+            eprint!("{}", render::explanation(&conflict.explain()?, render::Layout::default()));
+            std::process::exit(1)
+        }
     };
     let builder = Builder::new(Path::new(output))?;
-    for unit in problem.units(&plan)?.iter().filter(|unit| unit.style != Style::Installed) {
-        let file = problem.package_file(&unit.package, &unit.version)?;
-        let package = plan.finalise(file.description());
-        let (Some(UnitSource::Folder(folder)), false) = (&unit.source, unit.is_whole_package)
+    for unit in problem.needed_units(&plan)?.iter().filter(|unit| unit.style != Style::Installed) {
+        let (Some(UnitSource::Folder(folder)), Some(component)) = (&unit.source, unit.component())
         else {
             return Err(format!("{} needs its own setup script", unit.package).into());
         };
-        let is_meant = |it: &&Component<'_>| {
-            unit.parts[0].name == PartName::Component(it.kind, it.name.as_deref().map(Into::into))
-        };
-        let component = package.built_components().find(is_meant).ok_or("no such component")?;
         builder.build(unit, component, folder)?;
     }
     Ok(())
@@ -82,10 +79,11 @@ impl Builder {
         ghc.arg("-package-db").arg(&self.database).arg("-outputdir").arg(folder);
         ghc.args(unit.parts[0].depends.iter().flat_map(|id| ["-package-id", id]));
         ghc.args(component.hs_source_dirs().iter().map(|it| format!("-i{it}")));
-        let language = component.default_language().into_iter();
+        let language = [component.language()].into_iter();
         ghc.args(language.chain(component.default_extensions()).map(|it| format!("-X{it}")));
         ghc.args(component.cpp_options().iter().map(|it| format!("-optP{it}")));
-        ghc.args(component.ghc_options().iter().map(|it| &**it)).args(modules(component));
+        ghc.args(component.ghc_options().iter().map(|it| &**it));
+        ghc.args(&unit.project_ghc_options).args(modules(component));
         ghc
     }
 

@@ -6,7 +6,7 @@
 use std::error::Error;
 use std::path::Path;
 
-use cabalier::description::{Component, ComponentKind, Value};
+use cabalier::description::{Component, ComponentKind};
 use cabalier::{Availability, Description, Finalised, Outcome, Plan, Repository, Request};
 use cabalier::{Resolver, Source, Stop, Target, Toolchain};
 
@@ -25,20 +25,15 @@ fn main() -> Result<(), Box<dyn Error>> {
         Outcome::Unsatisfiable(conflict) => return Err(conflict.causes()?.in_brief().into()),
     };
     let package = plan.finalise(&Description::parse(&source)?);
-    for component in package.description.components.iter().filter(|each| is_built(each)) {
+    for component in package.built_components() {
         let words = command(&plan, &package, component);
         println!("{}", shlex::try_join(words.iter().map(String::as_str))?);
     }
     Ok(())
 }
 
-fn is_built(component: &Component<'_>) -> bool {
-    matches!(component.kind, ComponentKind::Library | ComponentKind::Executable)
-        && component.body.fields.get("buildable") != Some(&Value::Boolean(false))
-}
-
 fn command(plan: &Plan, package: &Finalised<'_>, component: &Component<'_>) -> Vec<String> {
-    let (fields, name) = (&component.body.fields, name_of(package, component));
+    let name = name_of(package, component);
     let folder = format!("build/{}-{name}", component.kind.keyword());
     let mut words = ["ghc", "--make", "-hide-all-packages", "-i", "-outputdir", &folder]
         .map(String::from)
@@ -46,14 +41,9 @@ fn command(plan: &Plan, package: &Finalised<'_>, component: &Component<'_>) -> V
     for part in with_own_libraries(package, component) {
         words.extend(options(plan, part));
     }
-    words.extend(
-        ["exposed-modules", "other-modules"]
-            .iter()
-            .flat_map(|list| fields.words(list))
-            .map(ToString::to_string),
-    );
-    if let Some(main) = fields.words("main-is").first() {
-        let folder = fields.words("hs-source-dirs").first().map_or(".", AsRef::as_ref);
+    let modules = component.exposed_modules().iter().chain(component.other_modules());
+    words.extend(modules.map(ToString::to_string));
+    if let (Some(main), [folder, ..]) = (component.main_is(), component.hs_source_dirs()) {
         words.extend([format!("{folder}/{main}"), "-o".into(), format!("build/{name}")]);
     }
     words
@@ -68,8 +58,7 @@ fn with_own_libraries<'p, 'a>(
     package: &'p Finalised<'a>,
     user: &'p Component<'a>,
 ) -> Vec<&'p Component<'a>> {
-    let dependencies = user.body.fields.get("build-depends").map_or(&[][..], Value::dependencies);
-    let own = dependencies.iter().find(|dependency| dependency.package == package.description.name);
+    let own = user.build_depends().iter().find(|it| it.package == package.description.name);
     let is_used = |library: &&Component<'_>| {
         library.kind == ComponentKind::Library
             && own.is_some_and(|own| own.used_components().contains(&name_of(package, library)))
@@ -78,22 +67,19 @@ fn with_own_libraries<'p, 'a>(
 }
 
 fn options(plan: &Plan, component: &Component<'_>) -> Vec<String> {
-    let fields = &component.body.fields;
-    let prefixes = [
-        ("hs-source-dirs", "-i"),
-        ("include-dirs", "-I"),
-        ("default-language", "-X"),
-        ("default-extensions", "-X"),
-        ("cpp-options", "-optP"),
-        ("extra-libraries", "-l"),
-        ("ghc-options", ""),
+    let lists = [
+        ("-i", component.hs_source_dirs()),
+        ("-I", component.include_dirs()),
+        ("-optP", component.cpp_options()),
+        ("-l", component.extra_libraries()),
+        ("", component.ghc_options()),
     ];
-    let prefixed = prefixes.iter().flat_map(|(field, prefix)| {
-        fields.words(field).iter().map(move |word| format!("{prefix}{word}"))
-    });
-    let dependencies = fields.get("build-depends").map_or(&[][..], Value::dependencies);
-    let units = dependencies
-        .iter()
-        .filter_map(|dependency| plan.top_level(dependency.package)?.unit.clone());
-    prefixed.chain(units.flat_map(|unit| ["-package-id".to_owned(), unit])).collect()
+    let listed = lists
+        .into_iter()
+        .flat_map(|(prefix, words)| words.iter().map(move |word| format!("{prefix}{word}")));
+    let extensions = [component.language()].into_iter().chain(component.default_extensions());
+    let units =
+        component.build_depends().iter().filter_map(|it| plan.top_level(it.package)?.unit.clone());
+    let packages = units.flat_map(|unit| ["-package-id".to_owned(), unit]);
+    extensions.map(|name| format!("-X{name}")).chain(listed).chain(packages).collect()
 }
