@@ -90,21 +90,26 @@ fn known_type(package: &Description<'_>, component: &Component<'_>) -> Result<()
 }
 
 fn foreign_library(package: &Description<'_>, fields: &Fields<'_>) -> Result<(), Objection> {
-    let is_libtool_version = |word: &str| {
-        let is_number = |part: &str| !part.is_empty() && part.bytes().all(|it| it.is_ascii_digit());
-        word.splitn(3, ':').all(is_number)
-    };
-    let rules: [(&str, &str, &dyn Fn(&str) -> bool); 3] = [
-        ("options", "`standalone`, the only option of a foreign library", &|it| it == "standalone"),
-        ("lib-version-info", "up to three numbers, as in `6:3:2`", &is_libtool_version),
-        ("lib-version-linux", "a version, such as `4.2.3`", &|it| it.parse::<Version>().is_ok()),
-    ];
-    for (name, expected, is_valid) in rules {
-        let Some(field) = fields.iter().find(|field| field.name == name) else { continue };
-        if let Some(word) = field.value.words().iter().find(|word| !is_valid(word)) {
-            let message = format!("expected {expected}, found `{word}`");
-            return Err((package.span_of(word, field.span), message));
+    for field in fields.iter() {
+        for word in field.value.words() {
+            if let Some(expected) = expected_instead(&field.name, word) {
+                let message = format!("expected {expected}, found `{word}`");
+                return Err((package.span_of(word, field.span), message));
+            }
         }
     }
     Ok(())
+}
+
+/// What a field of a foreign library takes, if `word` is not that.
+fn expected_instead(field: &str, word: &str) -> Option<&'static str> {
+    let is_number = |part: &str| !part.is_empty() && part.bytes().all(|it| it.is_ascii_digit());
+    Some(match field {
+        "options" if word != "standalone" => "`standalone`, the only option of a foreign library",
+        "lib-version-info" if !word.splitn(3, ':').all(is_number) => {
+            "up to three numbers, as in `6:3:2`"
+        }
+        "lib-version-linux" if word.parse::<Version>().is_err() => "a version, such as `4.2.3`",
+        _ => return None,
+    })
 }
