@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use annotate_snippets::{Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
 
 use crate::syntax::Location;
@@ -48,19 +48,19 @@ pub fn wrapped(text: &str, first: &str, rest: &str, width: usize) -> String {
 }
 
 /// The line that the places share, with the parts that are meant underlined.
-pub fn excerpt(places: &[&Location], level: Level, is_styled: bool) -> String {
+pub fn excerpt(places: &[&Location], level: Level<'_>, is_styled: bool) -> String {
     let Some(location) = places.first() else { return String::new() };
     // Each replacement is as long as what it replaces, so the highlight stays in place.
     let blanked = |c: char| if c.is_control() { " ".repeat(c.len_utf8()) } else { c.into() };
     let line = location.excerpt.chars().map(blanked).collect::<String>() + " ";
-    let marks = places.iter().map(|place| level.span(place.highlight.clone()));
-    let message = level
-        .title("")
-        .snippet(Snippet::source(&line).line_start(location.line).annotations(marks));
+    let kind =
+        if level == Level::ERROR { AnnotationKind::Primary } else { AnnotationKind::Context };
+    let marks = places.iter().map(|place| kind.span(place.highlight.clone()));
+    let snippet = Snippet::source(&line).line_start(location.line).annotations(marks);
     let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
-    let rendered = renderer.render(message).to_string();
+    let rendered = renderer.render(&[Group::with_level(level).element(snippet)]);
     let body: String =
-        rendered.lines().skip(2).take(2).map(|line| format!("{}\n", line.trim_end())).collect();
+        rendered.lines().skip(1).take(2).map(|line| format!("{}\n", line.trim_end())).collect();
     format!(
         "{:margin$}--> {}\n{body}",
         "",

@@ -100,7 +100,7 @@ pub(super) fn deliver_files(
             Ok(status.max(compare(&folder.join(name), bytes)?))
         });
     }
-    let missing = Vec::from_iter(folder.ancestors().filter(|it| *it != "" && !it.exists()));
+    let missing = Vec::from_iter(folder.ancestors().filter(|it| !it.is_empty() && !it.exists()));
     interrupt::deferred(|| {
         let written = create_folders(&missing).and_then(|()| write_files(folder, files));
         if written.is_err() {

@@ -33,7 +33,7 @@ pub(super) fn wrapped(text: &str, first: &str, rest: &str) -> String {
     terminal::wrapped(text, first, rest, width())
 }
 
-pub(super) fn excerpt(places: &[&Location], level: Level) -> String {
+pub(super) fn excerpt(places: &[&Location], level: Level<'_>) -> String {
     terminal::excerpt(places, level, true)
 }
 
@@ -58,7 +58,7 @@ pub(super) fn warning(message: &str) -> String {
 pub(super) fn failure(failure: &Failure) -> String {
     match failure {
         Failure::Located(fault) => {
-            labelled(ERROR, "error", &fault.message) + &excerpt(&[&fault.location], Level::Error)
+            labelled(ERROR, "error", &fault.message) + &excerpt(&[&fault.location], Level::ERROR)
         }
         other => labelled(ERROR, "error", &other.to_string()),
     }
@@ -67,7 +67,7 @@ pub(super) fn failure(failure: &Failure) -> String {
 /// A warning with the line that it is about, if it is about one.
 pub(super) fn warning_at(message: &str, location: Option<&Location>) -> String {
     let place = location.filter(|_| !is_silenced());
-    warning(message) + &excerpt(place.as_slice(), Level::Warning)
+    warning(message) + &excerpt(place.as_slice(), Level::WARNING)
 }
 
 /// Rows of equal length as columns.

@@ -211,7 +211,7 @@ impl<'l> Layout<'l> {
             places.chunk_by(|a, b| (&a.file, a.line, &a.excerpt) == (&b.file, b.line, &b.excerpt));
         lines
             .take(MAX_EXCERPTS)
-            .map(|places| terminal::excerpt(places, Level::Info, self.is_styled))
+            .map(|places| terminal::excerpt(places, Level::INFO, self.is_styled))
             .collect()
     }
 

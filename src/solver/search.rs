@@ -186,8 +186,8 @@ impl Solver {
 }
 
 /// One term per variable, which holds when all of those on it do.
-fn merge_terms(terms: &[Term<'_>]) -> SmallVec<[(Variable, Set); 4]> {
-    let mut merged: SmallVec<[_; 4]> =
+fn merge_terms(terms: &[Term<'_>]) -> SmallVec<(Variable, Set), 4> {
+    let mut merged: SmallVec<_, 4> =
         terms.iter().map(|(variable, values)| (*variable, values.to_set())).collect();
     merged.sort_by_key(|(variable, _)| *variable);
     merged.dedup_by(|later, kept| {

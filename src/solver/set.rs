@@ -7,7 +7,7 @@ const BITS: usize = Word::BITS as usize;
 
 /// An owned set over a domain of known size. Sets that meet have the same domain.
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Set(SmallVec<[Word; 2]>);
+pub(crate) struct Set(SmallVec<Word, 2>);
 
 impl Clone for Set {
     fn clone(&self) -> Self {
@@ -26,7 +26,7 @@ pub(super) fn full_words(size: usize) -> impl ExactSizeIterator<Item = Word> {
 impl Set {
     pub(crate) fn empty(size: usize) -> Self {
         match size.div_ceil(BITS) {
-            width @ ..=2 => Self(SmallVec::from_buf_and_len([0; 2], width)),
+            width @ ..=2 => Self(SmallVec::inline_with_length([0; 2], width)),
             width => Self(SmallVec::from_vec(vec![0; width])),
         }
     }
@@ -117,9 +117,9 @@ impl<'a> SetRef<'a> {
     pub(crate) fn to_set(self) -> Set {
         // Nearly all sets are this small, and a call to copy memory would be most of the work.
         Set(match *self.0 {
-            [only] => SmallVec::from_buf_and_len([only, 0], 1),
-            [low, high] => SmallVec::from_buf([low, high]),
-            _ => SmallVec::from_slice(self.0),
+            [only] => SmallVec::inline_with_length([only, 0], 1),
+            [low, high] => SmallVec::inline([low, high]),
+            _ => SmallVec::from(self.0),
         })
     }
 

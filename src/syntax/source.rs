@@ -216,7 +216,7 @@ fn clean(text: &str, repairs: &mut Vec<(usize, Repair)>) -> String {
             '\u{FEFF}' if cleaned.is_empty() => (None, Some(Repair::ByteOrderMark)),
             // Cabal does not mind one in a comment.
             '\u{A0}' => {
-                (Some(' '), Some(Repair::NonBreakingSpace).filter(|_| !ends_in_comment(&cleaned)))
+                (Some(' '), (!ends_in_comment(&cleaned)).then_some(Repair::NonBreakingSpace))
             }
             control if control.is_ascii_control() => (Some(' '), Some(Repair::Control(control))),
             other => (Some(other), None),

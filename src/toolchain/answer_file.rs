@@ -31,7 +31,7 @@ impl AnswerFile {
 
     /// A failure only costs time on the next run.
     pub(super) fn store(&self, answers: &impl Serialize) {
-        if let Ok(body) = postcard::to_stdvec(answers) {
+        if let Ok(body) = postcard::to_vec(answers) {
             let checksum = crc32fast::hash(&body).to_le_bytes();
             let _ = crate::cache::store(&self.0, &[HEADER, &checksum, &body].concat());
         }

@@ -9,15 +9,8 @@ use smallvec::SmallVec;
 use super::Point;
 
 /// A package version: numbers joined by dots, ordered part by part, so `1.2 < 1.2.0 < 1.10`.
-#[derive(PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Version(SmallVec<[u32; 4]>);
-
-impl Clone for Version {
-    // The derived clone goes part by part.
-    fn clone(&self) -> Self {
-        Self(SmallVec::from_slice(&self.0))
-    }
-}
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Version(SmallVec<u32, 4>);
 
 /// Text that is not a version.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,7 +23,7 @@ impl Version {
         Self::from_parts(parts.into_iter().collect())
     }
 
-    pub(crate) fn from_parts(mut parts: SmallVec<[u32; 4]>) -> Self {
+    pub(crate) fn from_parts(mut parts: SmallVec<u32, 4>) -> Self {
         if parts.is_empty() {
             parts.push(0);
         }

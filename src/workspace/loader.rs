@@ -145,7 +145,7 @@ impl Loader {
             (contents.found.project(), &Vec::from_iter(contents.found.targets()));
         let uses_index = request.availability == Availability::Repository;
         let has_whole_index = uses_index && resolver.repository().early_end().is_none();
-        let config = Some(&self.common()?.config).filter(|_| uses_index);
+        let config = uses_index.then_some(&self.common()?.config);
         let mentions = project.into_iter().chain(config).flat_map(Project::mentions);
         let mentions = Mention::in_request(&self.0.options.request).chain(mentions);
         let mut warnings = Known { resolver, targets, has_whole_index }.typos(mentions)?;

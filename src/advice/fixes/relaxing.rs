@@ -209,7 +209,7 @@ fn confirmed(
             (appraisal.breaches.iter().map(change_for).collect(), changes.len());
         changes.retain(|change| used.contains(change) || flags.contains(change));
         if changes.len() == before {
-            return Ok(Some(Remedy { changes, appraisal }).filter(|_| before > 0));
+            return Ok((before > 0).then_some(Remedy { changes, appraisal }));
         }
     }
 }

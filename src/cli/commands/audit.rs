@@ -65,7 +65,7 @@ fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
     let text = prose::wrapped(&finding.text, &label, "  ");
     let (shown, others) = finding.locations.split_at(finding.locations.len().min(MAX_EXCERPTS));
     let excerpts: String =
-        shown.iter().map(|place| prose::excerpt(&[place], Level::Info)).collect();
+        shown.iter().map(|place| prose::excerpt(&[place], Level::INFO)).collect();
     let others =
         Vec::from_iter(others.iter().map(|place| format!("{}:{}", place.file, place.line)))
             .join(", ");

@@ -41,17 +41,17 @@ impl Atom {
 }
 
 /// Literals that all hold: each an atom with its value.
-pub(crate) type Conjunction = SmallVec<[(Atom, bool); 2]>;
+pub(crate) type Conjunction = SmallVec<(Atom, bool), 2>;
 
 /// Holds when one of its conjunctions does.
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Dnf(SmallVec<[Conjunction; 1]>);
+pub(crate) struct Dnf(SmallVec<Conjunction, 1>);
 
 impl Clone for Dnf {
     /// The derived clone goes literal by literal.
     fn clone(&self) -> Self {
         match self.conjunctions() {
-            [only] => Self([Conjunction::from_slice(only)].into()),
+            [only] => Self([only.clone()].into()),
             _ => Self(self.0.clone()),
         }
     }
@@ -63,7 +63,7 @@ impl Dnf {
     }
 
     pub(super) fn literal(atom: Atom, value: bool) -> Self {
-        Self([Conjunction::from_slice(&[(atom, value)])].into())
+        Self([Conjunction::from([(atom, value)])].into())
     }
 
     pub(crate) fn conjunctions(&self) -> &[Conjunction] {
@@ -146,7 +146,7 @@ impl Conditions {
             return telling.next().unwrap_or(neutral);
         }
         let joined =
-            join(&SmallVec::<[_; 4]>::from_iter(telling.map(|side| &self.distinct[side as usize])));
+            join(&SmallVec::<_, 4>::from_iter(telling.map(|side| &self.distinct[side as usize])));
         self.add(joined)
     }
 }
@@ -181,7 +181,7 @@ impl Atoms {
     }
 
     /// Adds the atoms that define the auxiliary ones among `atoms`, and sorts them all.
-    pub(crate) fn expand(&self, atoms: &mut SmallVec<[Atom; 4]>) {
+    pub(crate) fn expand(&self, atoms: &mut SmallVec<Atom, 4>) {
         let (mut seen, mut next) = (FxHashSet::default(), 0);
         while let Some(&atom) = atoms.get(next) {
             if let Atom::Auxiliary(number) = atom
@@ -257,7 +257,7 @@ impl Atoms {
         let mut product = Dnf::constant(true);
         for &operand in operands {
             if let [only] = operand.conjunctions() {
-                product.0.iter_mut().for_each(|each| each.extend_from_slice(only));
+                product.0.iter_mut().for_each(|each| each.extend(only));
             } else if product.0.len() * operand.0.len() > MAX_CONJUNCTIONS {
                 let auxiliary = self.define(operand.clone());
                 product.0.iter_mut().for_each(|each| each.push((auxiliary, true)));
@@ -270,7 +270,7 @@ impl Atoms {
             }
         }
         // A conjunction that asks for both values of one atom never holds.
-        product.0.retain(|literals| {
+        product.0.retain_mut(|literals| {
             literals.sort_unstable();
             literals.dedup();
             literals.windows(2).all(|pair| pair[0].0 != pair[1].0)

@@ -56,10 +56,10 @@ impl Package {
         if let Some(requirements) = slot.get() {
             return Ok(requirements);
         }
-        let numbers: SmallVec<[_; 64]> = self.numbers_of(value, stanzas).collect();
+        let numbers: SmallVec<_, 64> = self.numbers_of(value, stanzas).collect();
         let by_statement = &self.statements.requirements.by_statement;
         by_statement.make_room(numbers.len());
-        let mut requirements = SmallVec::<[Arc<Requirement>; 64]>::new();
+        let mut requirements = SmallVec::<Arc<Requirement>, 64>::new();
         for number in numbers {
             let (each, previous) = (|| self.statement(value, number), requirements.last());
             let lower =

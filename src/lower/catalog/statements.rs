@@ -67,13 +67,13 @@ impl Values {
 
 /// Statements are numbered through all suppliers.
 pub(super) struct Statements {
-    suppliers: SmallVec<[Supplier; 1]>,
+    suppliers: SmallVec<Supplier, 1>,
     count: usize,
     has_component_edges: bool,
     /// The statements that declare flags, each with the candidates that make it.
     declarations: Vec<(FlagDeclaration, Set)>,
     /// By flag: the positions of its declarations.
-    declared_by: Vec<SmallVec<[u32; 4]>>,
+    declared_by: Vec<SmallVec<u32, 4>>,
     /// Nearly every dependency is on this, so it is worked out once.
     pub(super) main_library: OnceLock<Arc<ExposedComponent>>,
     pub(super) requirements: RequirementCache,

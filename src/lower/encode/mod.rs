@@ -270,8 +270,8 @@ impl<'c> Encoding<'c> {
         node: NodeId,
         conjunction: &Conjunction,
         terms: &[Term<'t>],
-    ) -> SmallVec<[Term<'t>; 4]> {
-        let mut all = SmallVec::from_slice(terms);
+    ) -> SmallVec<Term<'t>, 4> {
+        let mut all = SmallVec::from(terms);
         for &(atom, value) in conjunction {
             all.push((self.atom_variable(solver, node, atom), SetRef::boolean(value)));
         }

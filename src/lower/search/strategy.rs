@@ -23,7 +23,7 @@ pub(super) struct CabalStrategy<'c> {
     pub(super) encoding: Encoding<'c>,
     pub(super) goals: Goals<'c>,
     /// The nodes of each package outside the top-level scope that have ever been open.
-    pub(super) qualified: FxHashMap<PackageId, SmallVec<[NodeId; 2]>>,
+    pub(super) qualified: FxHashMap<PackageId, SmallVec<NodeId, 2>>,
     conflicts: ConflictCounts,
     steps: usize,
     /// The solution that was accepted, or why the search was abandoned.
@@ -238,7 +238,7 @@ impl<'c> CabalStrategy<'c> {
         let conjunctions = requirement.condition.conjunctions().iter();
         let possible =
             conjunctions.filter(|all| all.iter().all(|&(atom, is)| value(atom) != Some(!is)));
-        let mut atoms: SmallVec<_> = possible.flatten().map(|&(atom, _)| atom).collect();
+        let mut atoms: SmallVec<_, _> = possible.flatten().map(|&(atom, _)| atom).collect();
         // An auxiliary variable is never decided. Once the flags in its definition are, it has been
         // derived to be true if that holds.
         self.encoding.node(node).package.atoms.expand(&mut atoms);

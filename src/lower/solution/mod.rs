@@ -37,7 +37,7 @@ impl Edge<'_> {
 pub(crate) struct ChosenUnit<'c> {
     pub(crate) package: &'c Package,
     pub(crate) value: usize,
-    pub(crate) nodes: SmallVec<[NodeId; 2]>,
+    pub(crate) nodes: SmallVec<NodeId, 2>,
 }
 
 impl<'c> ChosenUnit<'c> {

@@ -73,7 +73,7 @@ impl Extent {
 
 /// Encoding plain data into memory cannot fail; if it did, the empty result would not decode.
 pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(value).unwrap_or_default()
+    postcard::to_vec(value).unwrap_or_default()
 }
 
 /// Bytes that are to lie in the file from `start` on.

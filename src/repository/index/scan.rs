@@ -171,9 +171,8 @@ impl Scan {
         if matches!(entry.kind, EntryKind::Description(_)) {
             encoded.since = encoded.since.into_iter().chain([entry.seconds]).min();
         }
-        // Encoding plain data into memory cannot fail.
-        encoded.entries =
-            postcard::to_extend(&entry, std::mem::take(&mut encoded.entries)).unwrap_or_default();
+        let written = postcard::to_extend(&entry, &mut encoded.entries);
+        debug_assert!(written.is_ok(), "memory takes every write");
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) struct MetadataBuilder {
 /// Where a statement is first written, and the runs of releases that make it.
 struct Made {
     span: Span,
-    runs: SmallVec<[std::ops::Range<u32>; 2]>,
+    runs: SmallVec<std::ops::Range<u32>, 2>,
 }
 
 impl Default for MetadataBuilder {

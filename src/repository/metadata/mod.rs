@@ -49,7 +49,7 @@ pub(crate) enum Formula {
     Or(Operands),
 }
 
-type Operands = SmallVec<[FormulaId; 4]>;
+type Operands = SmallVec<FormulaId, 4>;
 
 impl Formula {
     fn operands(&self) -> &[FormulaId] {

@@ -89,7 +89,7 @@ impl RowWriter {
 }
 
 pub(super) fn put(row: &mut Vec<u8>, value: &impl Serialize) {
-    let written = postcard::to_io(value, row);
+    let written = postcard::to_extend(value, row);
     debug_assert!(written.is_ok(), "memory takes every write");
 }
 
