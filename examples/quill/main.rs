@@ -51,8 +51,8 @@ fn toolchain() -> Result<Toolchain> {
 /// component's own modules, or else one in `scope`.
 fn compile(chain: &[&str], root: &Path, component: &Component, scope: &Modules) -> Result<String> {
     let file = chain[chain.len() - 1];
-    let dirs = component.hs_source_dirs().iter().map(|dir| root.join(&**dir));
-    let path = dirs.chain([root.into()]).map(|dir| dir.join(file)).find(|path| path.exists());
+    let mut paths = component.hs_source_dirs().iter().map(|dir| root.join(&**dir).join(file));
+    let path = paths.find(|path| path.exists());
     let loud = component.default_extensions().any(|name| name == "Capitals");
     let own = [component.exposed_modules(), component.other_modules()].concat();
     let line = |line: &str| match line.split_once(' ') {

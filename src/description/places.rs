@@ -1,5 +1,6 @@
 //! The places where a description names a dependency or tests a condition.
 
+use super::simplify::{joined, negated};
 use super::{Block, Component, Conditional, Dependency, Description, table};
 use crate::syntax::Condition;
 
@@ -9,6 +10,16 @@ pub(crate) struct Occurrence<'d, 'a> {
     pub(crate) component: &'d Component<'a>,
     /// The conditions that it stands under, the outermost first, each with how it must come out.
     pub(crate) branch: Vec<(&'d Condition<'a>, bool)>,
+}
+
+impl<'a> Occurrence<'_, 'a> {
+    /// What must hold for it to apply.
+    pub(crate) fn condition(&self) -> Condition<'a> {
+        let step = |&(test, outcome): &(&Condition<'a>, bool)| {
+            if outcome { test.clone() } else { negated(test.clone()) }
+        };
+        joined(true, self.branch.iter().map(step))
+    }
 }
 
 impl<'a> Description<'a> {

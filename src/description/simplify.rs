@@ -102,7 +102,7 @@ impl Simplifier {
     }
 
     /// Tries each value of what the first test is about. Out of budget, it says yes, which is safe.
-    pub(super) fn is_satisfiable(&self, condition: &Condition<'_>) -> bool {
+    pub(crate) fn is_satisfiable(&self, condition: &Condition<'_>) -> bool {
         let tests = condition.tests();
         self.budget.set(self.budget.get().saturating_sub(tests.len()));
         // The recursion is as deep as there are tests.

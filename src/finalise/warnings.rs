@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Finalised;
-use crate::description::table;
-use crate::description::{Component, ComponentKind, Dependency, Description};
+use crate::description::simplify::{Simplifier, joined};
+use crate::description::{Component, ComponentKind, Dependency, Description, Occurrence, table};
 use crate::listing::some_of;
 use crate::plan::Plan;
 use crate::syntax::{Diagnostic, MAX_WARNINGS, Span, SpecVersion};
@@ -36,6 +36,10 @@ impl Plan {
         for component in plain {
             found.extend(other_version_of_itself(package, component));
             found.extend(main_file(component, toolchain));
+            let is_news = |(_, message): &Finding| {
+                package.description.warnings().all(|it| it.message != *message)
+            };
+            found.extend(repeated_module(component).filter(is_news));
             found.extend(foreign_library(component, toolchain).filter(|_| !package.kept.os));
         }
         let located = |(span, message)| Diagnostic::new(message, source.locate(span));
@@ -89,23 +93,37 @@ fn pins_to_compiler(package: &Finalised<'_>, toolchain: &Toolchain) -> Option<Fi
     Some((tied.first()?.span, message))
 }
 
-/// A kept branch can ask for another version than the one that is pinned outside it.
+/// A kept branch can ask for another version than the one that is pinned beside it.
 fn pins_against_branches(package: &Finalised<'_>) -> Vec<Finding> {
-    let always = package.built_components().flat_map(Component::build_depends);
-    let always = BTreeSet::from_iter(always.map(|dependency| dependency.package));
-    let clash = |Dependency { package: name, range, span, .. }: &Dependency<'_>| {
-        let version = package
-            .libraries
-            .get(*name)
-            .filter(|it| always.contains(name) && !range.contains(it))?;
-        Some((
-            *span,
-            format!(
-                "--pin holds {name} at {version}, so there is no plan where this range applies"
-            ),
-        ))
+    let is_built = |it: &Occurrence<'_, '_>| {
+        package.built_components().any(|built| std::ptr::eq(built, it.component))
     };
-    package.built_components().flat_map(libraries).filter_map(clash).collect()
+    let (mut all, simplifier) = (package.description.occurrences(), Simplifier::new());
+    all.retain(is_built);
+    let clash = |own: &Occurrence<'_, '_>| {
+        let Dependency { package: name, range, span, .. } = own.dependency;
+        let version = package.libraries.get(*name).filter(|version| !range.contains(version))?;
+        let is_pinned_beside = |other: &Occurrence<'_, '_>| {
+            other.dependency.package == *name
+                && other.dependency.range.contains(version)
+                && simplifier.is_satisfiable(&joined(true, [own.condition(), other.condition()]))
+        };
+        let message = format!(
+            "--pin holds {name} at {version}, so there is no plan where this range applies"
+        );
+        all.iter().any(is_pinned_beside).then_some((*span, message))
+    };
+    all.iter().filter_map(clash).collect()
+}
+
+/// The file alone does not show this where two conditionals each list the module.
+fn repeated_module(component: &Component<'_>) -> Option<Finding> {
+    let mut seen = BTreeSet::new();
+    let mut all = component.exposed_modules().iter().chain(component.other_modules());
+    let module = all.find(|module| !seen.insert(*module))?;
+    let message =
+        format!("the module {module} is listed twice, so Cabal will not configure the package");
+    Some((component.span, message))
 }
 
 /// Only the choice of flags passes over such a range, and only without an index.

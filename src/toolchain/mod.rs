@@ -304,6 +304,11 @@ impl Toolchain {
         self.tools.iter().any(|tool| tool.is_of(package))
     }
 
+    /// The version of a build tool that is there already, if that is known.
+    pub(crate) fn tool_version(&self, package: &str) -> Option<&Version> {
+        self.tools.iter().find(|tool| tool.is_of(package))?.version.as_ref()
+    }
+
     pub(crate) fn has_tool(&self, package: &str, range: &VersionRange) -> bool {
         self.tools.iter().any(|tool| tool.is_of(package) && tool.is_within(range))
     }
@@ -335,7 +340,8 @@ impl Toolchain {
             .supported
             .as_ref()
             .filter(|_| !self.compiler.is_ghc() || !newest.supports(name))?;
-        nearest(name, known.iter()).cloned()
+        // `Macros` is near `NoMacros`, but means the opposite.
+        nearest(name, known.iter()).filter(|near| name.strip_prefix("No") != Some(near)).cloned()
     }
 
     /// Whether the compiler knows a name such as `LambdaCase`, `NoStarIsType` or `GHC2021`.

@@ -11,7 +11,7 @@ use crate::version::{Version, VersionRange};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InstalledTool {
     package: String,
-    version: Option<Version>,
+    pub(super) version: Option<Version>,
 }
 
 impl InstalledTool {

@@ -23,6 +23,7 @@ pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<
         return Ok(hints);
     }
     hints.extend(assumed_setup(problem, &explanation.obstacles)?);
+    hints.extend(tool_out_of_range(problem, causes));
     hints.extend(about_index(problem, explanation, !hints.is_empty())?);
     hints.extend(other_plans::later_release(problem)?);
     hints.extend(history::revisions(problem, explanation)?);
@@ -33,6 +34,15 @@ pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<
         hints.extend(working.or_else(|| other_plans::later_compiler(problem, causes)));
     }
     Ok(hints)
+}
+
+/// A tool that is there only has to be built where a range excludes it.
+fn tool_out_of_range(problem: &Problem, causes: &[Cause]) -> Option<Hint> {
+    causes.iter().find_map(|Cause { package, .. }| {
+        let version = problem.toolchain().tool_version(package)?.clone();
+        let is_built_anyway = problem.catalog.locals.contains_key(package);
+        (!is_built_anyway).then(|| Hint::ToolOutOfRange { package: package.clone(), version })
+    })
 }
 
 fn about_index(

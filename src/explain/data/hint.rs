@@ -93,6 +93,14 @@ pub enum Hint {
         /// The package.
         package: String,
     },
+    /// A build tool is there already, but a range excludes its version.
+    #[non_exhaustive]
+    ToolOutOfRange {
+        /// The tool's package.
+        package: String,
+        /// The version that is there.
+        version: Version,
+    },
     /// Only installed packages were looked at.
     UseIndex,
     /// A search for fixes or obstacles stopped at its limit.

@@ -40,6 +40,7 @@ impl fmt::Display for Hint {
                 "{package} has no `build-type`, so Cabal assumes a setup script. If it has none, \
                  add `build-type: Simple` under its `version`."
             ),
+            Self::ToolOutOfRange { package, version } => format!("The installed tool {package}-{version} is outside the range that is asked for."),
             Self::UseIndex => "Only installed packages were considered; an index may offer others.".into(),
             Self::Capped(cap) => cap.to_string(),
             Self::Stopped => "There was no time to finish looking for fixes.".into(),
