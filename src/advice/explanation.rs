@@ -19,7 +19,8 @@ impl Conflict<'_> {
         let core = query::core(self)?;
         let mut proof = report::explanation(&self.search.encoding, &core, Some(self.problem));
         proof.steps = report::steps(&self.search.encoding, &core);
-        let problem = &self.problem.with_own_caps();
+        // No proof rests on tests that the solver could leave off, and no fix should serve them.
+        let problem = &query::with_stanzas_of(self.problem, None).with_own_caps();
         let mut explanation = match self.advised(problem, &core, proof.clone()) {
             Err(Error::Stopped) => Explanation { hints: vec![Hint::Stopped], ..proof },
             other => other?,

@@ -2,7 +2,7 @@
 
 use cabalier::request::{Constraint, FlagSettings, Preference, Relaxation};
 use cabalier::{Request, SyntaxError};
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 #[derive(Args)]
 #[command(next_help_heading = "What is asked")]
@@ -16,16 +16,20 @@ pub(super) struct Demand {
     /// Try these versions of a package first, such as 'text <2'
     #[arg(long, value_name = "'PKG RANGE'")]
     preference: Vec<Preference>,
-    /// Solve for the targets' test suites too
+    /// Solve for the targets' test suites too; with =auto, for those that a plan allows
     #[arg(long, alias = "enable-test", overrides_with = "disable_tests")]
-    enable_tests: bool,
+    #[arg(value_name = "WHEN", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "always", hide_possible_values = true)]
+    enable_tests: Option<When>,
     /// Leave test suites out, whatever the project or an earlier option says
     #[arg(long)]
     disable_tests: bool,
-    /// Solve for the targets' benchmarks too
+    /// Solve for the targets' benchmarks too; with =auto, for those that a plan allows
     #[arg(long, aliases = ["enable-bench", "enable-benchmark"])]
     #[arg(overrides_with = "disable_benchmarks")]
-    enable_benchmarks: bool,
+    #[arg(value_name = "WHEN", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "always", hide_possible_values = true)]
+    enable_benchmarks: Option<When>,
     /// Leave benchmarks out, whatever the project or an earlier option says
     #[arg(long)]
     disable_benchmarks: bool,
@@ -60,6 +64,12 @@ pub(super) struct Demand {
     enable_profiling_shared: bool,
     #[arg(long, hide = true)]
     cabal_lib_version: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum When {
+    Always,
+    Auto,
 }
 
 #[derive(Clone)]
@@ -111,9 +121,12 @@ impl Demand {
         request.flags = self.flags.iter().flat_map(FlagSettings::iter).collect();
         request.constraints = self.typed_constraints().map(|(_, constraint)| constraint).collect();
         request.preferences = self.preference.clone();
-        (request.tests, request.no_tests) = (self.enable_tests, self.disable_tests);
-        request.benchmarks = self.enable_benchmarks;
-        request.no_benchmarks = self.disable_benchmarks;
+        let [tests, benchmarks] = [self.enable_tests, self.enable_benchmarks];
+        [request.tests, request.benchmarks] =
+            [tests, benchmarks].map(|it| it == Some(When::Always));
+        [request.auto_tests, request.auto_benchmarks] =
+            [tests, benchmarks].map(|it| it == Some(When::Auto));
+        (request.no_tests, request.no_benchmarks) = (self.disable_tests, self.disable_benchmarks);
         request.allow_newer = relaxations(&self.allow_newer);
         request.allow_older = relaxations(&self.allow_older);
         request.prefer_oldest = self.prefer_oldest;

@@ -91,11 +91,13 @@ impl Reading {
     /// Whether the project has every test suite and benchmark `on`, or else every one off.
     fn has_all_stanzas(&self, on: bool) -> bool {
         self.workspace.local_packages().iter().map(|file| file.description()).all(|package| {
-            let enabled = self.problem.settled.of(package.name).stanzas(Scope::TopLevel);
+            let settings = self.problem.settled.of(package.name);
+            let (enabled, auto) =
+                (settings.stanzas(Scope::TopLevel), settings.auto_stanzas(Scope::TopLevel));
             let stanzas = package.components.iter().map(|component| component.kind.stanza());
             stanzas
                 .filter(|stanza| stanza.is_optional())
-                .all(|stanza| enabled.includes(stanza) == on)
+                .all(|stanza| enabled.includes(stanza) == on && !auto.includes(stanza))
         })
     }
 

@@ -15,7 +15,7 @@ use super::catalog::{Atom, Catalog, Dependency, Dnf, Requirement, RequirementKin
 use super::encode::Encoding;
 use super::solution::{ChosenUnit, Solution};
 use crate::repository::RepositoryError;
-use crate::request::{Property, Scope, Settled, Widening};
+use crate::request::{OptionalStanzas, Property, Scope, Settled, Widening};
 
 /// The value of each flag of a unit, by its name.
 pub(super) type FlagValues<'c> = FxHashMap<&'c str, bool>;
@@ -25,13 +25,14 @@ pub(super) fn assert_valid<'c>(
     encoding: &Encoding<'c>,
     solution: &Solution<'c>,
     flags_of: impl Fn(&ChosenUnit<'c>) -> FlagValues<'c>,
+    stanzas_of: impl Fn(&ChosenUnit<'c>) -> OptionalStanzas,
 ) -> Result<(), RepositoryError> {
     let graph = &solution.graph;
     let flags: Vec<_> = graph.node_weights().map(|unit| declared(unit, flags_of(unit))).collect();
     let configured = graph.node_indices().zip(&flags).map(|(index, flags)| {
         let unit = &graph[index];
         let atoms = Box::new(unit.package.atoms.evaluate(|name| flags.get(name).copied()));
-        Configured { index, unit, flags, atoms }
+        Configured { index, unit, flags, stanzas: stanzas_of(unit), atoms }
     });
     let configured: Vec<_> = configured.collect();
     let chosen = configured.iter().flat_map(|each| {
@@ -68,6 +69,7 @@ struct Configured<'v> {
     index: NodeIndex,
     unit: &'v ChosenUnit<'v>,
     flags: &'v FlagValues<'v>,
+    stanzas: OptionalStanzas,
     /// Worked out from the flags, and not read from the solver.
     atoms: Box<dyn Fn(Atom) -> Option<bool> + 'v>,
 }
@@ -138,7 +140,9 @@ impl<'v> Verifier<'v> {
         user: &Configured<'v>,
     ) -> Result<(), RepositoryError> {
         let ChosenUnit { package, value, .. } = *user.unit;
-        let stanzas = self.settled.of(&package.name).stanzas(scope);
+        let settings = self.settled.of(&package.name);
+        let chosen = settings.auto_stanzas(scope).iter().filter(|&it| user.stanzas.includes(it));
+        let stanzas = chosen.fold(settings.stanzas(scope), |all, stanza| all.with(stanza, true));
         let all = package.requirements(self.catalog, value, stanzas)?.iter().map(AsRef::as_ref);
         let applying = all.filter(|requirement: &&Requirement| {
             user.holds(&requirement.condition)

@@ -70,7 +70,7 @@ fn entry<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>, dependencies: usize) ->
     let is_top_level = nodes().any(|node| node.scope == Scope::TopLevel);
     let (id, unit_id) = ids(search, unit);
     let (is_built, first) = (unit_id.is_none(), encoding.node(unit.nodes[0]));
-    let settings = first.settings;
+    let (settings, stanzas) = (first.settings, search.stanzas(unit));
     let mut flags = unit.package.default_flags(unit.value, first.stanzas).clone();
     let [mut changed_flags, mut requested_flags]: [FlagSettings; 2] = Default::default();
     for ChosenFlag { name, value, default } in search.flags(unit) {
@@ -100,8 +100,8 @@ fn entry<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>, dependencies: usize) ->
         flags,
         changed_flags,
         requested_flags,
-        tests: is_built && nodes().any(|node| node.stanzas.tests),
-        benchmarks: is_built && nodes().any(|node| node.stanzas.benchmarks),
+        tests: is_built && stanzas.tests,
+        benchmarks: is_built && stanzas.benchmarks,
         depends: Vec::with_capacity(dependencies),
         setup_depends: Vec::new(),
         exe_depends: Vec::new(),

@@ -10,7 +10,7 @@ use crate::description::Stanza;
 use crate::lower::search::{Search, Verdict};
 use crate::problem::{Error, Problem, Resolver};
 use crate::repository::LazyRepository;
-use crate::request::{Constraint, FlagSettings, Scope};
+use crate::request::{Constraint, FlagSettings, OptionalStanzas, Scope};
 use crate::toolchain::{InstalledPackage, Toolchain};
 use crate::version::Version;
 pub use warnings::Warning;
@@ -84,6 +84,10 @@ pub struct Entry {
 }
 
 impl Entry {
+    pub(crate) fn stanzas(&self) -> OptionalStanzas {
+        OptionalStanzas { tests: self.tests, benchmarks: self.benchmarks }
+    }
+
     /// Its edges of all three kinds.
     pub(crate) fn edges(&self) -> impl Iterator<Item = usize> {
         self.depends.iter().chain(&self.exe_depends).chain(&self.setup_depends).copied()
@@ -180,7 +184,7 @@ impl Problem {
         let warnings = warnings::about(self.request(), &search);
         let mut outcome = self.outcome(search);
         if let Outcome::Solved(plan) = &mut outcome {
-            plan.warnings = warnings;
+            plan.warnings = [warnings, warnings::about_named_components(self, plan)?].concat();
         }
         Ok(outcome)
     }

@@ -2,11 +2,15 @@
 
 use std::fmt;
 
+use super::Plan;
 use super::idle::idle_constraints;
-use crate::lower::catalog::Provenance;
+use crate::lower::catalog::{Dnf, Package, Provenance};
 use crate::lower::search::Search;
 use crate::lower::solution::{ChosenUnit, OutOfRange, Solution};
-use crate::request::{Bound, Constraint, ConstraintScope, FlagSettings, Relaxation, Request};
+use crate::problem::{Error, Problem};
+use crate::request::{
+    Bound, Constraint, ConstraintScope, FlagSettings, NamedComponent, Relaxation, Request,
+};
 use crate::syntax::{Location, did_you_mean};
 use crate::version::Version;
 
@@ -59,6 +63,15 @@ pub enum Warning {
     },
     /// None of a target's libraries and executables is buildable here, with the flags that it has.
     NothingBuildable(String),
+    /// A component that is named as a target is only buildable with flags that cabal-install would
+    /// not choose by itself.
+    #[non_exhaustive]
+    NeedsFlags {
+        /// The name of the component.
+        component: String,
+        /// The values to give to cabal-install.
+        flags: FlagSettings,
+    },
     /// A version that its maintainers have deprecated is in the plan.
     Deprecated(String, Version),
     /// A chosen release could only be read by recovering from a syntax error.
@@ -119,6 +132,10 @@ impl fmt::Display for Warning {
                 f,
                 "no library or executable of {package} is buildable with this compiler, platform and flags"
             ),
+            Self::NeedsFlags { component, flags } => write!(
+                f,
+                "cabal-install would leave {component} unbuildable and stop; give it --flags='{flags}'"
+            ),
             Self::Recovered { release, slip: error } => {
                 write!(f, "{release} was read despite a syntax error ({error})")
             }
@@ -150,6 +167,35 @@ pub(super) fn about(request: &Request, search: &Search<'_>) -> Vec<Warning> {
     warnings
 }
 
+/// cabal-install solves without a thought for the components that are named, and only then looks at
+/// whether they are buildable.
+pub(super) fn about_named_components(
+    problem: &Problem,
+    plan: &Plan,
+) -> Result<Vec<Warning>, Error> {
+    let (mut doubtful, catalog) = (Vec::new(), &problem.catalog);
+    for named in &problem.settled.named_components {
+        let package = catalog.named(&named.package)?;
+        let ways = &catalog.component(package, named).unavailable;
+        let Some(root) = problem.settled.roots.get(&named.package) else { continue };
+        let own = ways
+            .iter()
+            .filter(|way| !way.candidates.view().is_disjoint(package.candidates_for(root).view()));
+        doubtful.extend(own.map(|way| (named, package, &way.condition)));
+    }
+    let mut heedless = problem.clone();
+    heedless.settled.named_components.clear();
+    let of_cabal = if doubtful.is_empty() { None } else { heedless.plan()? };
+    let warning = |(named, package, unbuildable): (&NamedComponent, &Package, &Dnf)| {
+        let [ours, theirs] = [plan, of_cabal.as_ref()?].map(|it| it.top_level(&named.package));
+        let (ours, theirs) = (&ours?.flags, &theirs?.flags);
+        unbuildable.holding(&package.atoms.evaluate(|flag| theirs.get(flag))).next()?;
+        let flags = ours.iter().filter(|&(flag, value)| theirs.get(flag) != Some(value)).collect();
+        Some(Warning::NeedsFlags { component: named.name.clone(), flags })
+    };
+    Ok(doubtful.into_iter().filter_map(warning).collect())
+}
+
 fn unused(
     solution: &Solution<'_>,
     relaxations: &[Relaxation],
@@ -162,10 +208,12 @@ fn unused(
 }
 
 fn nothing_buildable<'c>(search: &Search<'c>, unit: &ChosenUnit<'c>) -> Option<Warning> {
-    let (package, node) = (unit.package, search.encoding.node(unit.nodes[0]));
+    let package = unit.package;
     search.encoding.settled.roots.get(&*package.name).filter(|root| root.is_target)?;
     let mut conditions = package.buildable(unit.value).peekable();
-    conditions.peek().filter(|first| !first.is_always() && node.stanzas == Default::default())?;
+    conditions
+        .peek()
+        .filter(|first| !first.is_always() && search.stanzas(unit) == Default::default())?;
     let flags: FlagSettings = search.flags(unit).map(|flag| (flag.name, flag.value)).collect();
     let atoms = package.atoms.evaluate(|flag| flags.get(flag));
     let is_empty = conditions.all(|condition| condition.holding(&atoms).next().is_none());

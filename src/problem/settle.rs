@@ -28,20 +28,30 @@ pub(super) fn settle(
     settled.stop = request.stop.clone();
     request.constraints.iter().for_each(|constraint| settled.constrain(constraint));
     request.preferences.iter().for_each(|preference| settled.prefer(preference));
-    settle_stanza(&mut settled, Stanza::Tests, request.tests, request.no_tests);
-    settle_stanza(&mut settled, Stanza::Benchmarks, request.benchmarks, request.no_benchmarks);
+    if catalog.uses_repository() {
+        settled.named_components.clone_from(&request.named_components);
+    }
+    settle_stanza(&mut settled, request, Stanza::Tests);
+    settle_stanza(&mut settled, request, Stanza::Benchmarks);
     for (flag, value) in request.flags.iter() {
         set_target_flag(&mut settled, catalog, flag, value)?;
     }
     Ok(settled)
 }
 
-fn settle_stanza(settled: &mut Settled, stanza: Stanza, for_targets: bool, is_off: bool) {
+fn settle_stanza(settled: &mut Settled, request: &Request, stanza: Stanza) {
+    let (is_off, is_on, is_auto) = match stanza {
+        Stanza::Tests => (request.no_tests, request.tests, request.auto_tests),
+        _ => (request.no_benchmarks, request.benchmarks, request.auto_benchmarks),
+    };
     if is_off {
-        settled.disable(stanza);
-    } else if for_targets {
-        for target in settled.roots.clone().values().filter(|root| root.is_target) {
-            settled.enable(&target.name, stanza, ConstraintScope::TopLevel, Origin::TargetOption);
+        return settled.disable(stanza);
+    }
+    for Root { name, .. } in settled.roots.clone().values().filter(|root| root.is_target) {
+        if is_on {
+            settled.enable(name, stanza, ConstraintScope::TopLevel, Origin::TargetOption);
+        } else if is_auto && !request.turned_off.contains(&(name.clone(), stanza)) {
+            settled.enable_if_possible(name, stanza);
         }
     }
 }

@@ -52,6 +52,8 @@ pub(crate) enum Supposition {
     Alone(Vec<String>),
     /// The targets have just these of their tests and benchmarks on.
     Stanzas(Vec<Stanza>),
+    /// Of the tests and benchmarks that are left to the solver, just these are on.
+    AutoStanzas(Vec<(String, Stanza)>),
 }
 
 /// The workspace that made a problem. It comes later among the stages, and so is known by this.

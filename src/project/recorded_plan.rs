@@ -10,7 +10,9 @@ use serde::Deserialize;
 
 use super::ProjectError;
 use crate::description::{Compiler, Platform};
-use crate::request::{Constraint, ConstraintScope, FlagSettings, Origin, Property, Request, Scope};
+use crate::request::{
+    Constraint, ConstraintScope, FlagSettings, OptionalStanzas, Origin, Property, Request, Scope,
+};
 use crate::syntax::{Diagnostic, Source};
 use crate::version::{Operator, Range, Version};
 
@@ -115,6 +117,10 @@ impl RecordedPlan {
 
     /// Pins every package in each scope that uses it. One of `local_names` keeps its own version.
     pub(crate) fn apply(&self, local_names: &[&str], request: &mut Request) {
+        // Those that the plan has are turned on below. The solver is not to add others.
+        for &name in local_names {
+            request.turned_off.extend(OptionalStanzas::ALL.iter().map(|it| (name.to_owned(), it)));
+        }
         for (scope, position) in self.uses() {
             let package = &self.packages[position];
             let mut properties = package.settings.clone();

@@ -11,6 +11,7 @@ use super::files::setting::{AppliesTo, Entry, FileKind, Setting};
 use super::sources::PackageFinder;
 use super::sources::checkout::Checkouts;
 use super::{Document, HACKAGE, Item, Supply};
+use crate::description::Stanza;
 use crate::edit::Files;
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Request};
 use crate::syntax::{Diagnostic, Location, MAX_WARNINGS};
@@ -162,9 +163,8 @@ impl Project {
         }
         request.constraints.extend(self.top_level_flags(local_names));
         request.constraints.extend(self.entries.iter().filter_map(package_flags));
-        request.tests |= self.enable(Property::Tests, local_names, &mut request.constraints);
-        request.benchmarks |=
-            self.enable(Property::Benchmarks, local_names, &mut request.constraints);
+        request.tests |= self.enable(Stanza::Tests, local_names, request);
+        request.benchmarks |= self.enable(Stanza::Benchmarks, local_names, request);
     }
 
     /// Those of `package *`, of `program-options` if the package is local, and of its own section.
@@ -234,31 +234,31 @@ impl Project {
         self.last_top_level_flags().into_iter().flat_map(for_each_package).collect()
     }
 
-    /// Whether tests or benchmarks are on throughout. If not, adds a constraint where they are.
-    fn enable(
-        &self,
-        what: Property,
-        local_names: &[&str],
-        constraints: &mut Vec<Constraint>,
-    ) -> bool {
+    /// Whether tests or benchmarks are on throughout. If not, adds to `request` where they are on and
+    /// where they are off.
+    fn enable(&self, stanza: Stanza, local_names: &[&str], request: &mut Request) -> bool {
         let mut last = FxHashMap::default();
         for entry in &self.entries {
-            if let (Setting::Tests(applies_to, value), Property::Tests)
-            | (Setting::Benchmarks(applies_to, value), Property::Benchmarks) =
-                (&entry.setting, &what)
+            if let (Setting::Tests(applies_to, value), Stanza::Tests)
+            | (Setting::Benchmarks(applies_to, value), Stanza::Benchmarks) =
+                (&entry.setting, stanza)
             {
-                last.insert(applies_to, value.then_some(entry));
+                last.insert(applies_to, (*value, entry));
             }
         }
         let general = last.get(&AppliesTo::Local).or(last.get(&AppliesTo::All));
-        let enabled = |name: &&str| {
-            let entry = (*last.get(&AppliesTo::Package((*name).to_owned())).or(general)?)?;
-            Some(top_level(entry, name, what.clone()))
-        };
-        let enabled: Vec<_> = local_names.iter().filter_map(enabled).collect();
-        let throughout = general.is_some_and(Option::is_some) && enabled.len() == local_names.len();
+        let property = if stanza == Stanza::Tests { Property::Tests } else { Property::Benchmarks };
+        let mut enabled = Vec::new();
+        for &name in local_names {
+            match last.get(&AppliesTo::Package(name.to_owned())).or(general) {
+                Some((true, entry)) => enabled.push(top_level(entry, name, property.clone())),
+                Some((false, _)) => drop(request.turned_off.insert((name.to_owned(), stanza))),
+                None => {}
+            }
+        }
+        let throughout = matches!(general, Some((true, _))) && enabled.len() == local_names.len();
         if !throughout {
-            constraints.extend(enabled);
+            request.constraints.extend(enabled);
         }
         throughout
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::description::Stanza;
+use crate::plan::Plan;
 use crate::problem::{Error, Problem, Supposition, Variation};
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Scope};
 use crate::version::VersionRange;
@@ -28,6 +29,18 @@ pub(crate) fn keeping(mut question: Problem, package: &str, scopes: &[Scope<&str
         suppose(&mut question, Supposition::Kept(scope.map(str::to_owned), package.to_owned()));
     }
     question
+}
+
+/// With the tests and benchmarks that `plan` has, or without a plan none, of those that are left to
+/// the solver. A plan could otherwise meet any wish by doing without the tests that are in its way.
+pub(crate) fn with_stanzas_of(problem: &Problem, plan: Option<&Plan>) -> Problem {
+    let targets = plan.into_iter().flat_map(|plan| &plan.entries).filter(|entry| entry.is_target);
+    let enabled =
+        targets.flat_map(|entry| entry.stanzas().iter().map(|it| (entry.name.clone(), it)));
+    supposing(
+        problem,
+        problem.settled.has_auto_stanzas().then(|| Supposition::AutoStanzas(enabled.collect())),
+    )
 }
 
 /// The same question under other circumstances. `None` if its project cannot be read that way.
@@ -61,6 +74,7 @@ fn suppose(question: &mut Problem, supposition: Supposition) {
         Supposition::Used(_) => {}
         Supposition::Relaxed(end, relaxation) => settled.relaxations.add(*end, relaxation.clone()),
         Supposition::Alone(targets) => leave_alone(question, targets),
+        Supposition::AutoStanzas(enabled) => settled.decide_auto_stanzas(enabled),
         Supposition::Stanzas(stanzas) => {
             [Stanza::Tests, Stanza::Benchmarks].into_iter().for_each(|it| settled.disable(it));
             for target in settled.roots.clone().values().filter(|root| root.is_target) {

@@ -15,7 +15,7 @@ mod versions; // the other versions that a package can have
 mod hitting; // the cheapest set that meets some sets
 mod pins; // the most pins that can hold together
 
-pub(crate) use asking::{keeping, supposing, under, wishing};
+pub(crate) use asking::{keeping, supposing, under, wishing, with_stanzas_of};
 pub(crate) use difference::{Difference, differences, downgrades};
 pub(crate) use least::{Retry, drop_and_retry};
 pub(crate) use needs::{

@@ -22,7 +22,7 @@ pub(crate) fn requirements_of<'p>(
     let package = problem.catalog.named(&entry.name)?;
     let Some(value) = candidate_of(problem, package, entry) else { return Ok(Vec::new()) };
     let atoms = package.atoms.evaluate(|flag| entry.flags.get(flag));
-    let stanzas = OptionalStanzas { tests: entry.tests, benchmarks: entry.benchmarks };
+    let stanzas = entry.stanzas();
     let all = package.requirements(&problem.catalog, value, stanzas)?.iter().map(|it| &**it);
     Ok(all.filter(|need| need.condition.holding(&atoms).next().is_some()).collect())
 }
@@ -36,8 +36,7 @@ pub(crate) fn brought_in_by<'c>(
     let (catalog, package) = (search.encoding.catalog, unit.package);
     let chosen: FlagSettings = search.flags(unit).map(|it| (it.name, it.value)).collect();
     // The search has loaded these, so this cannot fail.
-    let all =
-        package.requirements(catalog, unit.value, search.encoding.node(unit.nodes[0]).stanzas);
+    let all = package.requirements(catalog, unit.value, search.stanzas(unit));
     let [now, otherwise] = [false, true].map(|is_flipped| {
         let atoms =
             package.atoms.evaluate(|name| Some(chosen.get(name)? != (is_flipped && name == flag)));
@@ -107,7 +106,7 @@ pub(crate) fn ways_to_need<'p>(problem: &'p Problem, target: &str) -> Result<Vec
     let Some(value) = root.and_then(|root| package.candidates_for(root).view().last()) else {
         return Ok(Vec::new());
     };
-    let (all, mut ways) = (OptionalStanzas { tests: true, benchmarks: true }, Vec::new());
+    let (all, mut ways) = (OptionalStanzas::ALL, Vec::new());
     for requirement in package.requirements(catalog, value, all)? {
         let Some(dependency) =
             requirement.as_dependency().filter(|_| !requirement.stanza.is_setup())

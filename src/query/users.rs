@@ -74,10 +74,7 @@ impl<'s> UserSearch<'s> {
     fn using(&self, question: &Problem, user: &str, used: &str) -> Result<Option<Problem>, Error> {
         let (plan, catalog) = (self.subject.plan, &self.subject.problem.catalog);
         let (package, planned) = (catalog.named(user)?, plan.uses(user).next());
-        let stanzas = planned.map_or_else(Default::default, |(it, _)| OptionalStanzas {
-            tests: it.tests,
-            benchmarks: it.benchmarks,
-        });
+        let stanzas = planned.map(|(entry, _)| entry.stanzas()).unwrap_or_default();
         let mut versions = Vec::new();
         for value in package.sources().iter().filter(|&it| package.mentions(it, used)) {
             let needs = package.requirements(catalog, value, stanzas)?.iter();

@@ -7,12 +7,17 @@ mod scope;
 mod settled;
 mod stop;
 
+use std::collections::BTreeSet;
+
+use crate::description::Stanza;
 pub use constraint::{Constraint, ConstraintScope, Origin, Preference, Property};
 pub use flags::FlagSettings;
 pub use relaxation::Relaxation;
 pub(crate) use relaxation::{Bound, Widening};
 pub(crate) use scope::Scope;
-pub(crate) use settled::{FlagSetting, OptionalStanzas, PackageSettings, Root, Settled, Waiver};
+pub(crate) use settled::{
+    FlagSetting, NamedComponent, OptionalStanzas, PackageSettings, Root, Settled, Waiver,
+};
 pub use stop::Stop;
 
 /// Where dependencies may come from.
@@ -57,6 +62,15 @@ pub struct Request {
     pub no_tests: bool,
     /// The same for benchmarks.
     pub no_benchmarks: bool,
+    /// Whether each target's test suites are enabled where a plan allows, as cabal-install does when
+    /// it is told nothing. Whatever turns them on or off outranks this.
+    pub auto_tests: bool,
+    /// The same for benchmarks.
+    pub auto_benchmarks: bool,
+    /// The tests and benchmarks that a project or a recorded plan turns off, by package.
+    pub(crate) turned_off: BTreeSet<(String, Stanza)>,
+    /// The components that were named one by one, and so have to be buildable.
+    pub(crate) named_components: Vec<NamedComponent>,
     /// The upper bounds to ignore.
     pub allow_newer: Vec<Relaxation>,
     /// The lower bounds to ignore.
@@ -86,6 +100,10 @@ impl Request {
             benchmarks,
             no_tests,
             no_benchmarks,
+            auto_tests,
+            auto_benchmarks,
+            turned_off,
+            named_components,
             allow_newer,
             allow_older,
             prefer_oldest,
@@ -104,6 +122,10 @@ impl Request {
         self.benchmarks |= benchmarks;
         self.no_tests |= no_tests;
         self.no_benchmarks |= no_benchmarks;
+        self.auto_tests |= auto_tests;
+        self.auto_benchmarks |= auto_benchmarks;
+        self.turned_off.extend(turned_off.iter().cloned());
+        self.named_components.extend_from_slice(named_components);
         self.prefer_oldest |= prefer_oldest;
         self.strong_flags |= strong_flags;
         self.allow_test_cycles |= allow_test_cycles;
@@ -131,12 +153,16 @@ impl Request {
             flags: self.flags.clone(),
             no_tests: self.no_tests,
             no_benchmarks: self.no_benchmarks,
+            auto_tests: self.auto_tests,
+            auto_benchmarks: self.auto_benchmarks,
             allow_test_cycles: self.allow_test_cycles,
             stop: self.stop.clone(),
             constraints: new.constraints,
             preferences: new.preferences,
             allow_newer: new.allow_newer,
             allow_older: new.allow_older,
+            turned_off: new.turned_off,
+            named_components: new.named_components,
         }
     }
 
@@ -144,12 +170,15 @@ impl Request {
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         let switches = |it: &Self| {
             let stanzas = [it.tests, it.benchmarks, it.no_tests, it.no_benchmarks];
-            (stanzas, it.prefer_oldest, it.strong_flags, it.reject_unconstrained)
+            let auto = [it.auto_tests, it.auto_benchmarks];
+            (stanzas, auto, it.prefer_oldest, it.strong_flags, it.reject_unconstrained)
         };
         switches(self) == switches(other)
             && (&self.flags, &self.constraints) == (&other.flags, &other.constraints)
             && (&self.allow_newer, &self.allow_older) == (&other.allow_newer, &other.allow_older)
             && self.preferences == other.preferences
+            && self.turned_off == other.turned_off
+            && self.named_components == other.named_components
     }
 }
 

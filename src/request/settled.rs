@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::relaxation::Relaxations;
 use super::{Constraint, ConstraintScope, Origin, Preference, Property, Scope, Stop};
-use crate::description::Stanza;
+use crate::description::{ComponentKind, Stanza};
 use crate::version::{Version, VersionRange};
 
 /// A package that must be built from source.
@@ -23,10 +23,21 @@ pub(crate) struct Root {
     pub(crate) is_target: bool,
 }
 
+/// One component of a root, as a target such as `exe:NAME` names it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct NamedComponent {
+    pub(crate) package: String,
+    pub(crate) kind: ComponentKind,
+    /// The main library goes by the name of the package.
+    pub(crate) name: String,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settled {
     /// By name, in the order in which they were given.
     pub(crate) roots: Arc<IndexMap<String, Root, FxBuildHasher>>,
+    /// The components of roots that have to be buildable.
+    pub(crate) named_components: Vec<NamedComponent>,
     /// Where a question takes a package to be in the plan.
     pub(crate) assumed: Vec<(Scope<String>, String)>,
     /// Shared between copies, as a change is about few of them.
@@ -58,6 +69,8 @@ pub(crate) struct PackageSettings {
     /// By flag, weakest first. None is here that a stronger one overrides in all of its scopes.
     flags: IndexMap<String, Vec<FlagSetting>, FxBuildHasher>,
     stanzas: Vec<StanzaSetting>,
+    /// The stanzas that the solver enables in the top-level scope if it can.
+    auto: OptionalStanzas,
     pub(crate) preferences: Vec<VersionRange>,
 }
 
@@ -140,21 +153,47 @@ impl Settled {
         self.of_mut(package).stanzas.push(StanzaSetting { scope, stanza, origin });
     }
 
+    /// Leaves it to the solver whether a target's tests or benchmarks are on.
+    pub(crate) fn enable_if_possible(&mut self, package: &str, stanza: Stanza) {
+        let auto = &mut self.of_mut(package).auto;
+        *auto = auto.with(stanza, true);
+    }
+
+    pub(crate) fn has_auto_stanzas(&self) -> bool {
+        self.packages.values().any(|settings| settings.auto != OptionalStanzas::default())
+    }
+
+    /// Takes the choice from the solver: of the stanzas that were left to it, just these are on.
+    pub(crate) fn decide_auto_stanzas(&mut self, enabled: &[(String, Stanza)]) {
+        for (package, stanza) in enabled {
+            if self.of(package).auto.includes(*stanza) {
+                self.enable(package, *stanza, ConstraintScope::TopLevel, Origin::TargetOption);
+            }
+        }
+        let undecided =
+            self.packages.values_mut().filter(|it| it.auto != OptionalStanzas::default());
+        undecided.for_each(|settings| Arc::make_mut(settings).auto = OptionalStanzas::default());
+    }
+
     /// Turns tests or benchmarks off everywhere, except where a question asks for them.
     pub(crate) fn disable(&mut self, stanza: Stanza) {
-        self.retain_stanzas(|_, each| each.stanza != stanza || each.origin == Origin::Question);
+        self.retain_stanzas(|_, own, origin| own != stanza || *origin == Origin::Question);
     }
 
     /// Turns the tests and benchmarks of these packages off, whoever asks for them.
     pub(crate) fn disable_in(&mut self, is_meant: impl Fn(&str) -> bool) {
-        self.retain_stanzas(|package, _| !is_meant(package));
+        self.retain_stanzas(|package, _, _| !is_meant(package));
     }
 
-    fn retain_stanzas(&mut self, is_kept: impl Fn(&str, &StanzaSetting) -> bool) {
+    fn retain_stanzas(&mut self, is_kept: impl Fn(&str, Stanza, &Origin) -> bool) {
         for (package, settings) in &mut self.packages {
-            let is_kept = |each: &StanzaSetting| is_kept(package, each);
-            if !settings.stanzas.iter().all(is_kept) {
-                Arc::make_mut(settings).stanzas.retain(is_kept);
+            let auto =
+                settings.auto.filter(|stanza| is_kept(package, stanza, &Origin::TargetOption));
+            let is_kept = |each: &StanzaSetting| is_kept(package, each.stanza, &each.origin);
+            if auto != settings.auto || !settings.stanzas.iter().all(is_kept) {
+                let settings = Arc::make_mut(settings);
+                settings.stanzas.retain(is_kept);
+                settings.auto = auto;
             }
         }
     }
@@ -208,6 +247,12 @@ impl PackageSettings {
         self.flags.keys().filter_map(move |flag| Some((&**flag, self.flag(scope, flag)?)))
     }
 
+    /// The stanzas that the solver may turn on or leave off.
+    pub(crate) fn auto_stanzas(&self, scope: Scope<&str>) -> OptionalStanzas {
+        self.auto.filter(|stanza| scope == Scope::TopLevel && !self.stanzas(scope).includes(stanza))
+    }
+
+    /// The stanzas that are on in every plan.
     pub(crate) fn stanzas(&self, scope: Scope<&str>) -> OptionalStanzas {
         let has =
             |stanza| self.stanzas.iter().any(|it| it.stanza == stanza && it.scope.reaches(scope));
@@ -223,6 +268,24 @@ pub(crate) struct OptionalStanzas {
 }
 
 impl OptionalStanzas {
+    pub(crate) const ALL: Self = Self { tests: true, benchmarks: true };
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = Stanza> {
+        [Stanza::Tests, Stanza::Benchmarks].into_iter().filter(move |&stanza| self.includes(stanza))
+    }
+
+    pub(crate) fn with(self, stanza: Stanza, is_on: bool) -> Self {
+        debug_assert!(stanza.is_optional());
+        match stanza {
+            Stanza::Tests => Self { tests: is_on, ..self },
+            _ => Self { benchmarks: is_on, ..self },
+        }
+    }
+
+    pub(crate) fn filter(self, is_kept: impl Fn(Stanza) -> bool) -> Self {
+        self.iter().fold(self, |kept, stanza| kept.with(stanza, is_kept(stanza)))
+    }
+
     /// Whether the dependencies of `stanza` count.
     pub(crate) fn includes(self, stanza: Stanza) -> bool {
         match stanza {

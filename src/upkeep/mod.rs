@@ -37,6 +37,7 @@ use crate::edit::EditError;
 use crate::explain::Explanation;
 use crate::plan::{Outcome, Plan};
 use crate::problem::{Error, Problem};
+use crate::query;
 use crate::request::Request;
 use crate::toolchain::TestedWith;
 use crate::workspace::{Loader, Workspace, WorkspaceError};
@@ -101,7 +102,9 @@ pub struct Upkeep<'l> {
 }
 
 impl From<Workspace> for Upkeep<'_> {
-    fn from(workspace: Workspace) -> Self {
+    /// Tests and benchmarks that nothing turns on or off are then enabled where a plan allows.
+    fn from(mut workspace: Workspace) -> Self {
+        (workspace.request.auto_tests, workspace.request.auto_benchmarks) = (true, true);
         Self { workspace, progress: Arc::new(|_, _| ()) }
     }
 }
@@ -140,6 +143,7 @@ impl<'l> Upkeep<'l> {
     pub fn stand_in_problem(&self) -> Result<Option<Problem>> {
         let reading = Reading::new(self.workspace.clone())?;
         let Some(problem) = reading.stand_in_problem() else { return Ok(None) };
+        let problem = query::with_stanzas_of(&problem, None);
         Ok((!reading.problem.has_plan()? && problem.has_plan()?).then_some(problem))
     }
 

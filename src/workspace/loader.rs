@@ -177,6 +177,7 @@ impl Loader {
         found.project().inspect(|project| project.apply(&names, &mut request));
         common.plan.iter().for_each(|plan| plan.apply(&names, &mut request));
         request.constraints.extend_from_slice(&found.stanzas);
+        request.named_components.clone_from(&found.named_components);
         request.overlay(&self.0.options.request);
         Ok(request)
     }

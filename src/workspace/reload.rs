@@ -48,6 +48,8 @@ impl Contents {
             // These say how this run solves, and not what it asks for.
             Request {
                 availability: request.availability,
+                auto_tests: request.auto_tests,
+                auto_benchmarks: request.auto_benchmarks,
                 allow_test_cycles: request.allow_test_cycles,
                 stop: request.stop.clone(),
                 ..from_new_files
@@ -91,6 +93,7 @@ impl Contents {
         }
         let mut found = finder.found;
         found.stanzas.clone_from(&old.stanzas);
+        found.named_components.clone_from(&old.named_components);
         found.selected_components.clone_from(&old.selected_components);
         found.keep_order_of(old);
         found.keep_selection_of(old);

@@ -12,7 +12,7 @@ use crate::description::{ComponentKind, PackageFile};
 use crate::edit::Files;
 use crate::problem::{Error, Target};
 use crate::project::{Project, ProjectError, ProjectFiles};
-use crate::request::{Constraint, ConstraintScope, Origin, Property};
+use crate::request::{Constraint, ConstraintScope, NamedComponent, Origin, Property};
 use crate::syntax::{Diagnostic, Source, nearest};
 
 #[derive(Clone, Default)]
@@ -28,6 +28,8 @@ pub(super) struct Found {
     pub(super) selected_components: FxHashMap<String, Vec<Selected>>,
     /// The tests and benchmarks that targets such as `test:NAME` turn on.
     pub(super) stanzas: Vec<Constraint>,
+    /// The components that were named one by one. `all:exes` passes over those that are not buildable.
+    pub(super) named_components: Vec<NamedComponent>,
     pub(super) warnings: Vec<Diagnostic>,
 }
 
@@ -200,6 +202,10 @@ impl<'l> Finder<'l> {
             self.found
                 .stanzas
                 .extend(components.iter().filter_map(|(kind, _)| enabling(name, *kind)));
+            if let ([(kind, own)], true) = (&components[..], selector.is_single()) {
+                let (package, name) = (name.to_owned(), own.as_deref().unwrap_or(name).to_owned());
+                self.found.named_components.push(NamedComponent { package, kind: *kind, name });
+            }
             self.select_components(file.clone(), components);
         }
         Ok(())

@@ -103,7 +103,9 @@ fn inference(encoding: &Encoding<'_>, core: &Core, id: IncompatibilityId) -> Opt
                 });
                 last = Some(node);
             }
-            Meaning::Atom(_, Atom::Auxiliary(_)) | Meaning::Required(..) => return None,
+            Meaning::Atom(_, Atom::Auxiliary(_)) | Meaning::Stanza(..) | Meaning::Required(..) => {
+                return None;
+            }
         }
     }
     let detail = Detail::Inference { chosen, needed };

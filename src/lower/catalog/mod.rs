@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::description::{ComponentKind, PackageFile, Stanza};
 use crate::repository::metadata::{Metadata, Statement, StatementKind};
 use crate::repository::{Repository, RepositoryError};
-use crate::request::Availability;
+use crate::request::{Availability, NamedComponent};
 use crate::syntax::{Location, Span};
 use crate::toolchain::Toolchain;
 use crate::version::VersionRange;
@@ -63,6 +63,8 @@ pub(crate) struct Catalog {
     ids: RwLock<FxHashMap<Box<str>, PackageId>>,
     /// Only ever appended to, so that a search can borrow packages while other threads add more.
     packages: boxcar::Vec<Package>,
+    /// The components that targets have named, for searches to borrow in the same way.
+    named_components: boxcar::Vec<(NamedComponent, Arc<ExposedComponent>)>,
 }
 
 impl Catalog {
@@ -72,8 +74,8 @@ impl Catalog {
         availability: Availability,
         locals: Locals,
     ) -> Self {
-        let (ids, packages) = Default::default();
-        Self { toolchain, repository, availability, locals, ids, packages }
+        let (ids, packages, named_components) = Default::default();
+        Self { toolchain, repository, availability, locals, ids, packages, named_components }
     }
 
     /// Whether cabal-install's rules apply. If not, those of `Setup configure` do, and only
@@ -135,6 +137,16 @@ impl Catalog {
             .entry(name.into())
             .or_insert_with(|| PackageId(self.packages.push_with(store) as u32));
         Ok(self.get(id))
+    }
+
+    /// The ways in which a component of `package` can fail to be buildable.
+    pub(crate) fn component(&self, package: &Package, named: &NamedComponent) -> &ExposedComponent {
+        let known = self.named_components.iter().find(|(_, (other, _))| other == named);
+        let position = known.map(|(position, _)| position).unwrap_or_else(|| {
+            let exposed = package.exposed(self, (named.kind, &named.name), true);
+            self.named_components.push((named.clone(), exposed))
+        });
+        &self.named_components[position].1
     }
 
     /// Where the user's own file for `package` has `span`.

@@ -11,9 +11,11 @@ use crate::version::Version;
 ///
 /// In the formulas, `{a, b}` says that the terms `a` and `b` cannot both hold. `p` is the node's
 /// variable and `V` the candidates that the fact is about. There is one incompatibility for each
-/// conjunction `C` of the condition.
+/// conjunction `C` of the condition. Where the solver chooses whether a requirement's stanza is on,
+/// `C` says that it is.
 pub(crate) enum Fact<'c> {
-    /// The package is a root, to be built from source: `{p ∉ V}`, which rules out *absent* too.
+    /// The package is a root, to be built from source: `{p ∉ V}`, which rules out *absent* too. For a
+    /// component `c` that is named as a target, `{¬required(p:c)}`.
     Root(NodeId),
     /// A question takes the package to be in the plan: `{p absent}`.
     Assumed(NodeId),

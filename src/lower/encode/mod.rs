@@ -7,6 +7,7 @@
 //! | `p` | a candidate of the package, or *absent* |
 //! | `p:f`, for each flag that matters | false, true |
 //! | `p:aux`, for each condition too large to write out | false, true |
+//! | `tests(p)` and `benchmarks(p)`, where the request leaves them to the solver | false, true |
 //! | `required(p:c)`, for each component that some candidate may not provide | false, true |
 //!
 //! Each [`Fact`] gives its incompatibilities by a formula. The constraints of the request come
@@ -23,8 +24,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::catalog::{
-    Atom, Catalog, Conjunction, Dnf, ExposedComponent, FlagId, Package, PackageId,
+    Atom, Catalog, Conjunction, Dnf, ExposedComponent, FlagId, Package, PackageId, Requirement,
 };
+use crate::description::Stanza;
 use crate::request::{OptionalStanzas, PackageSettings, Scope, Settled};
 use crate::solver::{Set, SetRef, Solver, Tag, Term, Variable};
 pub(crate) use export::Domain;
@@ -48,7 +50,10 @@ pub(crate) struct Node<'c> {
     pub(crate) package: &'c Package,
     pub(crate) variable: Variable,
     pub(crate) settings: &'c PackageSettings,
+    /// The stanzas that are on, or that may be.
     pub(crate) stanzas: OptionalStanzas,
+    /// For each that only may be, the variable that says whether it is.
+    auto_stanzas: Vec<(Stanza, Variable)>,
     /// The variables that say whether a component is required.
     required: Vec<(&'c ExposedComponent, Variable)>,
     /// The candidates of which the solver has every requirement that can still be broken.
@@ -59,11 +64,31 @@ pub(crate) struct Node<'c> {
     encoded_requirements: Set,
 }
 
+impl Node<'_> {
+    /// `None` if the request itself says whether the stanza is on.
+    pub(super) fn stanza_variable(&self, stanza: Stanza) -> Option<Variable> {
+        self.auto_stanzas.iter().find(|(own, _)| *own == stanza).map(|&(_, variable)| variable)
+    }
+
+    /// The term that a requirement's stanza is on, unless it always is.
+    pub(super) fn enabling(&self, requirement: &Requirement) -> Option<Term<'static>> {
+        Some((self.stanza_variable(requirement.stanza)?, SetRef::boolean(true)))
+    }
+
+    /// The stanzas that the solver has not turned off.
+    pub(super) fn enabled_stanzas(&self, solver: &Solver) -> OptionalStanzas {
+        let may_be_on = |variable| solver.domain(variable).contains(1);
+        self.stanzas.filter(|stanza| self.stanza_variable(stanza).is_none_or(may_be_on))
+    }
+}
+
 /// What a variable stands for.
 #[derive(Clone, Copy)]
 pub(crate) enum Meaning<'c> {
     Version(NodeId),
     Atom(NodeId, Atom),
+    /// Whether the tests or the benchmarks are on.
+    Stanza(NodeId, Stanza),
     /// Whether something needs this component of the package.
     Required(NodeId, &'c ExposedComponent),
 }
@@ -185,12 +210,19 @@ impl<'c> Encoding<'c> {
         self.node_ids.insert((scope, package.id), id);
         let variable = self.add_variable(solver, package.size(), Meaning::Version(id));
         let settings = self.settled.of(&package.name);
+        let named_scope = scope.map(|id| &*self.catalog.get(id).name);
+        let (mut stanzas, mut auto_stanzas) = (settings.stanzas(named_scope), Vec::new());
+        for stanza in settings.auto_stanzas(named_scope).iter() {
+            stanzas = stanzas.with(stanza, true);
+            auto_stanzas.push((stanza, self.add_variable(solver, 2, Meaning::Stanza(id, stanza))));
+        }
         self.nodes.push(Node {
             scope,
             package,
             variable,
             settings,
-            stanzas: settings.stanzas(scope.map(|id| &*self.catalog.get(id).name)),
+            stanzas,
+            auto_stanzas,
             required: Vec::new(),
             encoded_candidates: Set::empty(package.size()),
             is_tried: false,
@@ -241,6 +273,23 @@ impl<'c> Encoding<'c> {
             self.forbid(solver, node, &each.condition, &terms, tag);
         }
         variable
+    }
+
+    /// While a requirement of `node` applies, the `breach` cannot hold. Without one, it cannot apply.
+    #[inline(always)]
+    fn forbid_breach(
+        &mut self,
+        solver: &mut Solver,
+        node: NodeId,
+        requirement: &Requirement,
+        breach: Option<Term<'_>>,
+        tag: Tag,
+    ) {
+        let own = self.node(node);
+        let mut terms = SmallVec::<_, 3>::new();
+        terms.push((own.variable, requirement.candidates.view()));
+        terms.extend(breach.into_iter().chain(own.enabling(requirement)));
+        self.forbid(solver, node, &requirement.condition, &terms, tag);
     }
 
     /// While the condition holds for `node`, the `terms` cannot all hold: one incompatibility for

@@ -1,7 +1,7 @@
 //! Variables and terms in package terms, for the export and the trace.
 
 use super::{Encoding, Meaning, NodeId};
-use crate::description::ComponentKind;
+use crate::description::{ComponentKind, Stanza};
 use crate::lower::catalog::{Atom, Package};
 use crate::request::ConstraintScope;
 use crate::solver::{SetRef, Term, Variable};
@@ -21,6 +21,10 @@ impl Encoding<'_> {
             }
             Meaning::Atom(node, Atom::Auxiliary(number)) => {
                 format!("condition({}:{number})", self.qualified_name(node))
+            }
+            Meaning::Stanza(node, stanza) => {
+                let word = if stanza == Stanza::Tests { "tests" } else { "benchmarks" };
+                format!("{word}({})", self.qualified_name(node))
             }
             Meaning::Required(node, component) => {
                 let kind = if component.id.kind == ComponentKind::Library { "lib" } else { "exe" };

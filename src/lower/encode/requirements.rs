@@ -113,7 +113,7 @@ impl<'c> Encoding<'c> {
             return Ok(());
         }
         self.nodes[node.index()].encoded_requirements.insert(requirement.number);
-        let Node { variable, settings, .. } = *self.node(node);
+        let settings = self.node(node).settings;
         let is_asked_for = |flag, value| {
             settings
                 .flag_settings(self.flag_name(node, flag))
@@ -137,8 +137,7 @@ impl<'c> Encoding<'c> {
             }
             _ => {
                 let tag = self.record(Fact::Requirement(node, requirement));
-                let candidates = (variable, requirement.candidates.view());
-                self.forbid(solver, node, &requirement.condition, &[candidates], tag);
+                self.forbid_breach(solver, node, requirement, None, tag);
             }
         }
         Ok(())
@@ -244,16 +243,15 @@ impl<'c> Encoding<'c> {
         tag: Tag,
     ) {
         let dependency = requirement.as_dependency().unwrap_or(written);
-        let candidates = (self.node(node).variable, requirement.candidates.view());
         let out_of_range = (self.node(other).variable, dependency.excluded.view());
-        self.forbid(solver, node, &requirement.condition, &[candidates, out_of_range], tag);
+        self.forbid_breach(solver, node, requirement, Some(out_of_range), tag);
         // Usually every candidate in range has the component, and the range says it all.
         if let Some(component) =
             written.component.as_ref().filter(|_| dependency.may_lack_component)
         {
             let unrequired =
                 (self.required_variable(solver, other, component), SetRef::boolean(false));
-            self.forbid(solver, node, &requirement.condition, &[candidates, unrequired], tag);
+            self.forbid_breach(solver, node, requirement, Some(unrequired), tag);
         }
     }
 

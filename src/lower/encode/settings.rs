@@ -41,6 +41,16 @@ impl<'c> Encoding<'c> {
         Ok(node)
     }
 
+    /// Demands that the named components of a root are buildable.
+    pub(in crate::lower) fn encode_named_components(&mut self, solver: &mut Solver, node: NodeId) {
+        let package = self.node(node).package;
+        for named in self.settled.named_components.iter().filter(|it| it.package == *package.name) {
+            let variable =
+                self.required_variable(solver, node, self.catalog.component(package, named));
+            solver.add(&[(variable, SetRef::boolean(false))], self.record(Fact::Root(node)));
+        }
+    }
+
     /// Says which candidates a new node may have, if it is used at all.
     pub(super) fn encode_limits(&mut self, solver: &mut Solver, node: NodeId) {
         let (Node { package, settings, .. }, scope) = (self.node(node), self.scope(node));

@@ -89,14 +89,15 @@ impl Tally<'_, '_, '_> {
         match self.encoding.meanings[variable.index()] {
             Meaning::Version(node) => self.goals.chosen(node).is_none(),
             Meaning::Required(..) => true,
-            Meaning::Atom(..) => false,
+            Meaning::Atom(..) | Meaning::Stanza(..) => false,
         }
     }
 
     fn may_be_waiting(&self, variable: Variable) -> bool {
         match self.encoding.meanings[variable.index()] {
             Meaning::Version(node) => self.goals.progress(node) == Progress::Open,
-            Meaning::Required(..) => false,
+            // The count of a stanza is kept apart.
+            Meaning::Required(..) | Meaning::Stanza(..) => false,
             // A flag that was decided rather than derived has had its turn.
             Meaning::Atom(..) => {
                 variable != self.closed && self.solver.exclusions(variable).next().is_some()

@@ -17,7 +17,7 @@ pub(super) enum Goal<'c> {
     Flag(NodeId, FlagId, Option<&'c [Agenda; 2]>),
     /// Set flags until it is known whether a dependency applies.
     Condition(NodeId, &'c Requirement),
-    /// Take on the dependencies of the test suites or the benchmarks.
+    /// Take on the dependencies of the test suites or the benchmarks, if those can be on.
     Stanza(NodeId, Stanza, &'c [AgendaItem]),
 }
 

@@ -13,7 +13,7 @@ use super::catalog::{Atom, Catalog};
 use super::encode::{Encoding, Fact, Thoroughness};
 use super::solution::{ChosenUnit, Solution};
 use crate::repository::RepositoryError;
-use crate::request::{Scope, Settled};
+use crate::request::{OptionalStanzas, Scope, Settled};
 use crate::solver::{IncompatibilityId, Outcome, Solver};
 use strategy::CabalStrategy;
 
@@ -61,6 +61,7 @@ impl<'c> Search<'c> {
         for name in settled.roots.keys().rev() {
             let node =
                 strategy.encoding.encode_goal(&mut solver, Scope::TopLevel, name, Fact::Root)?;
+            strategy.encoding.encode_named_components(&mut solver, node);
             strategy.open(node);
         }
         let verdict = match (solver.solve(&mut strategy), strategy.end) {
@@ -75,13 +76,22 @@ impl<'c> Search<'c> {
         #[cfg(debug_assertions)]
         if let Some(solution) = search.solution() {
             let flags = |unit: &_| search.flags(unit).map(|flag| (flag.name, flag.value)).collect();
-            super::verify::assert_valid(&search.encoding, solution, flags)?;
+            super::verify::assert_valid(&search.encoding, solution, flags, |unit| {
+                search.stanzas(unit)
+            })?;
         }
         Ok(search)
     }
 
     pub(crate) fn solution(&self) -> Option<&Solution<'c>> {
         if let Verdict::Solved(solution) = &self.verdict { Some(solution) } else { None }
+    }
+
+    /// The tests and benchmarks that are on in a unit of the solution.
+    pub(crate) fn stanzas(&self, unit: &ChosenUnit<'c>) -> OptionalStanzas {
+        let nodes = || unit.nodes.iter().map(|&node| self.encoding.node(node));
+        OptionalStanzas::ALL
+            .filter(|it| nodes().any(|node| node.enabled_stanzas(&self.solver).includes(it)))
     }
 
     /// Each flag of a unit of the solution, in the order of their declaration.

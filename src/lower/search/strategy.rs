@@ -9,7 +9,10 @@ use smallvec::SmallVec;
 use super::conflicts::ConflictCounts;
 use super::goals::{Goal, GoalOutcome, Goals, Progress};
 use super::preference::{best_candidate, tried_before};
-use crate::lower::catalog::{Agenda, Atom, FlagDeclaration, FlagId, PackageId, Requirement};
+use crate::description::Stanza;
+use crate::lower::catalog::{
+    Agenda, AgendaItem, Atom, FlagDeclaration, FlagId, PackageId, Requirement,
+};
 use crate::lower::encode::{Encoding, Meaning, NodeId};
 use crate::lower::solution::Solution;
 use crate::repository::RepositoryError;
@@ -89,10 +92,8 @@ impl<'c> CabalStrategy<'c> {
             Some(Goal::Condition(node, requirement)) => {
                 Ok(self.decide_condition(solver, node, requirement))
             }
-            Some(Goal::Stanza(node, _, items)) => {
-                self.goals.close(GoalOutcome::Applies);
-                self.follow(node, items);
-                Ok(None)
+            Some(Goal::Stanza(node, stanza, items)) => {
+                Ok(self.decide_stanza(solver, node, stanza, items))
             }
         }
     }
@@ -206,6 +207,30 @@ impl<'c> CabalStrategy<'c> {
         None
     }
 
+    /// Turns tests or benchmarks on unless they are ruled out, and then takes on their dependencies.
+    fn decide_stanza(
+        &mut self,
+        solver: &Solver,
+        node: NodeId,
+        stanza: Stanza,
+        items: &'c [AgendaItem],
+    ) -> Option<Action> {
+        let variable = self.encoding.node(node).stanza_variable(stanza);
+        match variable.map(|variable| (variable, solver.domain(variable).only())) {
+            Some((variable, None)) => return Some(self.decide(solver, variable, true.into())),
+            Some((variable, Some(0))) => {
+                if self.goals.close(GoalOutcome::Moot) != Some(GoalOutcome::Moot) {
+                    self.count_rejected(solver, variable, SetRef::boolean(true).to_set());
+                }
+            }
+            _ => {
+                self.goals.close(GoalOutcome::Applies);
+                self.follow(node, items);
+            }
+        }
+        None
+    }
+
     /// Counts the default if it has newly been passed over.
     fn close_flag(&mut self, solver: &Solver, node: NodeId, flag: FlagId, value: bool) {
         let outcome = GoalOutcome::Value(value.into());
@@ -265,12 +290,19 @@ impl<'c> CabalStrategy<'c> {
         Some(self.decide(solver, variable, shared.unwrap_or(default).into()))
     }
 
-    /// Sets the flags that no dependency hinged on, then checks the rules about whole plans.
+    /// Sets the flags and stanzas that no dependency hinged on, then checks the rules about whole plans.
     fn finish(&mut self, solver: &mut Solver) -> Result<Action, RepositoryError> {
         while let Some(&meaning) = self.encoding.meanings.get(self.goals.swept) {
-            if let Meaning::Atom(node, Atom::Flag(flag)) = meaning
-                && let Some(action) = self.choose_flag(solver, node, flag)
-            {
+            let action = match meaning {
+                Meaning::Atom(node, Atom::Flag(flag)) => self.choose_flag(solver, node, flag),
+                Meaning::Stanza(node, stanza) => {
+                    let variable = self.encoding.node(node).stanza_variable(stanza);
+                    let open = variable.filter(|&it| solver.domain(it).only().is_none());
+                    open.map(|variable| self.decide(solver, variable, true.into()))
+                }
+                _ => None,
+            };
+            if let Some(action) = action {
                 return Ok(action);
             }
             self.goals.swept += 1;

@@ -71,7 +71,7 @@ impl<'c> Checker<'_, 'c> {
         unit: &ChosenUnit<'c>,
     ) -> Result<DiGraph<(), &'c Requirement>, RepositoryError> {
         let (node, mut components) = (unit.nodes[0], IndexSet::<_, FxBuildHasher>::default());
-        let stanzas = self.encoding.node(node).stanzas;
+        let stanzas = self.encoding.node(node).enabled_stanzas(self.solver);
         let mut edges = Vec::new();
         for requirement in unit.package.requirements(self.encoding.catalog, unit.value, stanzas)? {
             if let RequirementKind::ComponentEdge(ends) = &requirement.kind

@@ -201,7 +201,9 @@ impl<'c> Checker<'_, 'c> {
             Some((self.encoding.find_atom(node, atom)?, SetRef::boolean(value).to_set()))
         });
         let candidates = (self.encoding.node(node).variable, requirement.candidates.clone());
-        literals.chain([Some(candidates)]).collect()
+        let enabling = self.encoding.node(node).enabling(requirement);
+        let enabling = enabling.map(|(variable, on)| Some((variable, on.to_set())));
+        literals.chain([Some(candidates)]).chain(enabling).collect()
     }
 
     fn reasons(&self, edge: &Edge<'_>) -> Terms {

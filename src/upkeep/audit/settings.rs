@@ -196,6 +196,9 @@ impl Judge<'_> {
         // Any other configuration still has the plan that it has now.
         for reliance in self.reliances.iter().filter(|reliance| reliance.needs_one_of(&gone)) {
             let problem = reliance.configuration.problem_within(&without)?;
+            // Tests that have a plan now must not be the price.
+            let before = reliance.configuration.solve(Problem::plan)?;
+            let problem = problem.map(|problem| query::with_stanzas_of(&problem, before.as_ref()));
             if !problem.map_or(Ok(false), |problem| problem.has_plan())? {
                 return Ok(None);
             }
