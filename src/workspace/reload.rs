@@ -134,7 +134,7 @@ impl Found {
         self.locals.iter().filter(move |file| !listed.contains(&identity(file)))
     }
 
-    /// The order of the targets decides between plans that are equally good.
+    /// Explanations and findings follow the order of the targets.
     fn keep_order_of(&mut self, old: &Self) {
         let names: indexmap::IndexSet<_> =
             old.locals.iter().map(|file| file.description().name).collect();

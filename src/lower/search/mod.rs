@@ -52,18 +52,22 @@ impl<'c> Search<'c> {
         let mut solver = Solver::with_capacity(USUAL_PACKAGES);
         let encoding = Encoding::new(catalog, settled, thoroughness, USUAL_PACKAGES);
         let mut strategy = CabalStrategy::new(encoding, USUAL_PACKAGES);
-        // The newest goal is taken first, so the first root goes in last.
+        // The newest goal is taken first, so the roots go in last.
         for (scope, name) in &settled.assumed {
             let scope = scope.try_map(|name| catalog.named(name).map(|package| package.id))?;
             let node = strategy.encoding.encode_goal(&mut solver, scope, name, Fact::Assumed)?;
             strategy.open(node);
         }
+        let mut roots = Vec::with_capacity(settled.roots.len());
         for name in settled.roots.keys().rev() {
             let node =
                 strategy.encoding.encode_goal(&mut solver, Scope::TopLevel, name, Fact::Root)?;
             strategy.encoding.encode_named_components(&mut solver, node);
-            strategy.open(node);
+            roots.push((name, node));
         }
+        // cabal-install takes the roots by name, in whatever order the project lists them.
+        roots.sort_unstable();
+        roots.into_iter().rev().for_each(|(_, node)| strategy.open(node));
         let verdict = match (solver.solve(&mut strategy), strategy.end) {
             (Outcome::Refuted(conclusion), _) => Verdict::Refuted(conclusion),
             (_, end) => Verdict::Solved(end?),
