@@ -17,11 +17,11 @@ const SEARCH_SWITCHES: &str =
 /// Switches that come after `enable-` or `disable-`.
 const FEATURES: &str = "build-info coverage debug-info documentation executable-dynamic \
     executable-profiling executable-static executable-stripping library-bytecode library-coverage \
-    library-for-ghci library-profiling library-stripping library-vanilla multi-repl optimisation \
-    optimization per-component profiling relocatable shared split-objs split-sections static";
+    library-for-ghci library-profiling library-stripping library-vanilla multi-repl \
+    profiling relocatable shared split-objs split-sections static";
 
 /// Options with a value, besides those that end in `-option` or `-options`.
-const WITH_VALUE: &str = "build-log build-summary builddir extra-framework-dirs \
+const WITH_VALUE: &str = "build-log build-summary extra-framework-dirs \
     extra-include-dirs extra-lib-dirs extra-lib-dirs-static http-transport \
     library-profiling-detail logs-dir max-backjumps profiling-detail program-prefix \
     program-suffix project-file-parser remote-build-reporting solver store-dir test-log \
@@ -76,7 +76,10 @@ fn fate(word: &str, next: Option<&str>) -> Fate {
     let is_count = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
     match word {
         _ if WITH_SIGNED_VALUE.contains(&word) => Fate::KeptWithNext,
-        "-O" | "-O0" | "-O1" | "-O2" | "--semaphore" | "--compiler=ghc" => Fate::Dropped,
+        _ if let Some(level) = optimization(word) => {
+            Fate::Respelt(format!("--optimization={level}"))
+        }
+        "--semaphore" | "--compiler=ghc" => Fate::Dropped,
         // For cabal-install, no number means one job per core, which is the default here.
         "-j" | "--jobs" if !next.is_some_and(is_count) => Fate::Dropped,
         "-j$ncpus" | "--jobs=$ncpus" => Fate::Dropped,
@@ -85,6 +88,15 @@ fn fate(word: &str, next: Option<&str>) -> Fate {
             (_, Some(option)) => fate_of_long(option),
             _ => Fate::Kept,
         },
+    }
+}
+
+/// The level in `-O2`, `--enable-optimization=2` or `--disable-optimization`.
+fn optimization(word: &str) -> Option<&str> {
+    match word.split_once('=').unwrap_or((word, "1")) {
+        ("-O" | "--enable-optimization" | "--enable-optimisation", level) => Some(level),
+        ("--disable-optimization" | "--disable-optimisation", _) => Some("0"),
+        _ => word.strip_prefix("-O"),
     }
 }
 
@@ -125,7 +137,7 @@ mod tests {
     fn what_is_about_building_goes_and_the_rest_stays() {
         let line = "plan all --dry-run -O2 -j --max-backjumps -1 --ghc-options=-Wall \
                     --no-reorder-goals --enable-tests --disable-documentation -v2";
-        assert_eq!(translated(line), "plan all --enable-tests --verbosity=2");
+        assert_eq!(translated(line), "plan all --optimization=2 --enable-tests --verbosity=2");
         for same in ["plan -f -v2 -j 2 -v", "plan -vo out", "plan --dyr-run", "plan -- --dry-run"] {
             assert_eq!(translated(same), same);
         }

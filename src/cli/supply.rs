@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use cabalier::description::InvalidCompiler;
-use cabalier::project::{ActiveRepositories, IndexStates};
+use cabalier::project::{ActiveRepositories, IndexStates, Optimization};
 use cabalier::toolchain::InstalledTool;
 use cabalier::workspace::{Config, Indexes, Options, ProjectChoice, ToolchainOptions};
 use cabalier::{Availability, Compiler, Toolchain, Version};
@@ -90,6 +90,15 @@ pub(super) struct Supply {
     allow_boot_library_installs: bool,
     #[arg(long, hide = true)]
     no_allow_boot_library_installs: bool,
+    #[arg(long, hide = true, aliases = ["distdir", "distpref"])]
+    builddir: Option<PathBuf>,
+    /// What `-O2`, `--disable-optimization` and the like become
+    #[arg(long, hide = true)]
+    optimization: Option<Optimization>,
+    #[arg(long, hide = true, overrides_with = "disable_per_component")]
+    enable_per_component: bool,
+    #[arg(long, hide = true)]
+    disable_per_component: bool,
 }
 
 /// A version alone is one of GHC, and a series stands for its newest release.
@@ -126,6 +135,9 @@ impl Supply {
             (None, None) => ProjectChoice::Nearest,
             (folder, file) => ProjectChoice::Given { folder, file },
         };
+        (options.build_dir, options.optimization) = (self.builddir.clone(), self.optimization);
+        options.per_component = (self.enable_per_component || self.disable_per_component)
+            .then_some(self.enable_per_component);
         options.skip_missing_sources = self.skip_missing_sources;
         (options.snapshot, options.plan) = (self.snapshot.clone(), self.from_plan.clone());
         options

@@ -61,9 +61,7 @@ impl Host {
     /// tables serve for any other host. If they lack the compiler, its own packages stand in.
     pub(crate) fn resolver(&self, own: &Resolver) -> Result<Resolver, ToolchainError> {
         let here = own.toolchain();
-        let (os, arch) = (here.platform().os(), here.platform().arch());
-        let platform =
-            Platform::new(self.os.as_deref().unwrap_or(os), self.arch.as_deref().unwrap_or(arch));
+        let platform = here.platform().varied(self.os.as_deref(), self.arch.as_deref());
         let compiler = match &self.compiler {
             Some(named) if named != here.compiler() => {
                 Toolchain::builtin_in_series(named.version())

@@ -13,9 +13,6 @@ use crate::syntax::Condition;
 use crate::toolchain::TestedWith;
 use crate::workspace::{Workspace, WorkspaceError};
 
-/// Systems and architectures that only exist together.
-const PAIRED: [(&str, &str); 2] = [("ghcjs", "javascript"), ("wasi", "wasm32")];
-
 /// Every compiler on every platform.
 #[derive(Clone)]
 pub(crate) struct Hosts {
@@ -97,13 +94,7 @@ fn platforms(own: &Platform, conditions: &[&Condition<'_>]) -> IndexSet<Platform
             _ => {}
         }
     }
-    let platform = |os: &str, arch: &str| {
-        let is_paired = |pair: &&(&str, &str)| {
-            pair.0.eq_ignore_ascii_case(os) || pair.1.eq_ignore_ascii_case(arch)
-        };
-        let (os, arch) = PAIRED.iter().find(is_paired).copied().unwrap_or((os, arch));
-        Platform::new(os, arch)
-    };
+    let platform = |os, arch| Platform::paired(os, arch).unwrap_or_else(|| Platform::new(os, arch));
     let all = architectures.iter().flat_map(|arch| systems.iter().map(|os| platform(os, arch)));
     [own.clone()].into_iter().chain(all).collect()
 }

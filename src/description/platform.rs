@@ -103,7 +103,24 @@ pub struct Platform {
     arch: String,
 }
 
+/// The systems that have an architecture of their own.
+const PAIRED: [(&str, &str); 2] = [("ghcjs", "javascript"), ("wasi", "wasm32")];
+
 impl Platform {
+    /// The platform that an OS or an architecture belongs to, if it belongs to just one.
+    pub(crate) fn paired(os: &str, arch: &str) -> Option<Self> {
+        let is_named = |pair: &&(&str, &str)| {
+            pair.0.eq_ignore_ascii_case(os) || pair.1.eq_ignore_ascii_case(arch)
+        };
+        PAIRED.iter().find(is_named).map(|(os, arch)| Self::new(os, arch))
+    }
+
+    /// This one with the parts that are given. A system such as `wasi` brings its architecture.
+    pub(crate) fn varied(&self, os: Option<&str>, arch: Option<&str>) -> Self {
+        let paired = os.filter(|_| arch.is_none()).and_then(|os| Self::paired(os, ""));
+        paired.unwrap_or_else(|| Self::new(os.unwrap_or(self.os()), arch.unwrap_or(self.arch())))
+    }
+
     /// The systems that a package is taken to be for, though no condition names them.
     pub(crate) const USUAL_SYSTEMS: [&str; 3] = ["linux", "osx", "windows"];
 

@@ -265,6 +265,7 @@ pub(crate) const HS_SOURCE_DIRS: FieldId = FieldId::of("hs-source-dirs");
 pub(crate) const MAIN_IS: FieldId = FieldId::of("main-is");
 pub(crate) const MANUAL: FieldId = FieldId::of("manual");
 pub(crate) const MIXINS: FieldId = FieldId::of("mixins");
+pub(crate) const SIGNATURES: FieldId = FieldId::of("signatures");
 pub(crate) const OTHER_EXTENSIONS: FieldId = FieldId::of("other-extensions");
 pub(crate) const OTHER_LANGUAGES: FieldId = FieldId::of("other-languages");
 pub(crate) const PKGCONFIG_DEPENDS: FieldId = FieldId::of("pkgconfig-depends");

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Plan;
 use super::idle::idle_constraints;
+use crate::listing::some_of;
 use crate::lower::catalog::{Dnf, Package, Provenance};
 use crate::lower::search::Search;
 use crate::lower::solution::{ChosenUnit, OutOfRange, Solution};
@@ -72,6 +73,22 @@ pub enum Warning {
         /// The values to give to cabal-install.
         flags: FlagSettings,
     },
+    /// A component that is no library leaves signatures of its dependencies unfilled.
+    #[non_exhaustive]
+    UnfilledSignatures {
+        /// As in `app:exe:run`.
+        component: String,
+        /// The names of their modules.
+        signatures: Vec<String>,
+    },
+    /// A component fills signatures, so a build needs units that are instantiations of others.
+    #[non_exhaustive]
+    NeedsInstantiation {
+        /// As in `app:exe:run`.
+        component: String,
+        /// The names of their modules.
+        signatures: Vec<String>,
+    },
     /// A version that its maintainers have deprecated is in the plan.
     Deprecated(String, Version),
     /// A chosen release could only be read by recovering from a syntax error.
@@ -135,6 +152,16 @@ impl fmt::Display for Warning {
             Self::NeedsFlags { component, flags } => write!(
                 f,
                 "cabal-install would leave {component} unbuildable and stop; give it --flags='{flags}'"
+            ),
+            Self::UnfilledSignatures { component, signatures } => write!(
+                f,
+                "no dependency of {component} fills the signature {}, so cabal-install will stop",
+                some_of(signatures, "more")
+            ),
+            Self::NeedsInstantiation { component, signatures } => write!(
+                f,
+                "{component} fills the signature {}; the units that Backpack instantiates for that are left out",
+                some_of(signatures, "more")
             ),
             Self::Recovered { release, slip: error } => {
                 write!(f, "{release} was read despite a syntax error ({error})")

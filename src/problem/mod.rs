@@ -75,9 +75,11 @@ impl Problem {
         (file.description().release().1 == version).then_some(file)
     }
 
-    /// The user's own file for a package, which a release of the index is not even if it is a target.
+    /// The user's own file for a package, if it is a description that can be edited. A release of the
+    /// index is none, even if it is a target.
     pub(crate) fn own_file(&self, package: &str) -> Option<&PackageFile> {
-        Some(&self.catalog.locals.get(package)?.file).filter(|file| !file.source().is_published())
+        Some(&self.catalog.locals.get(package)?.file)
+            .filter(|file| !file.source().is_published() && !file.source().is_script())
     }
 
     /// Why one of those files is not the project's to edit, if it is not.

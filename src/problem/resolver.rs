@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::target::Place;
+use super::target::{Place, Role};
 use super::{Error, Problem, Target, settle};
 use crate::description::{Compiler, PackageFile};
 use crate::lower::catalog::{Catalog, Local, Locals};
@@ -63,8 +63,12 @@ impl Resolver {
         targets: impl IntoIterator<Item = Target>,
         request: Request,
     ) -> Result<Problem, Error> {
-        let (mut roots, mut files) = (IndexMap::default(), Vec::new());
+        let (mut roots, mut files, mut installed) = (IndexMap::default(), Vec::new(), Vec::new());
         for target in targets {
+            if let Some(name) = self.only_installed(&target)? {
+                installed.push((Scope::TopLevel, name.to_owned()));
+                continue;
+            }
             let (root, file) = self.root(target, &request)?;
             files.extend(file);
             if let Some(twin) = roots.insert(root.name.clone(), root) {
@@ -72,10 +76,24 @@ impl Resolver {
             }
         }
         let catalog = self.catalog_of_files(request.availability, files);
-        let settled = settle::settle(&request, roots, &catalog)?;
+        let mut settled = settle::settle(&request, roots, &catalog)?;
+        settled.assumed = installed;
         let (resolver, request) = (self.clone(), Arc::new(request));
         let (suppositions, workspace, caps) = Default::default();
         Ok(Problem { resolver, catalog, request, settled, suppositions, workspace, caps })
+    }
+
+    /// The name of an extra package that is installed, and that the repository does not have.
+    fn only_installed<'t>(&self, target: &'t Target) -> Result<Option<&'t str>, Error> {
+        let (Place::Published(name, version), Role::NamedByProject) = (&target.place, target.role)
+        else {
+            return Ok(None);
+        };
+        let mut instances = self.toolchain().installed().named(name).iter();
+        let is_installed =
+            instances.any(|it| version.as_ref().is_none_or(|named| *named == it.version));
+        Ok((is_installed && !self.repository().has_release(name, version.as_ref())?)
+            .then_some(name))
     }
 
     /// Problems about the very same files share a catalog. So asking again after a change to a
@@ -186,18 +204,23 @@ impl Resolver {
         target: Target,
         request: &Request,
     ) -> Result<(Root, Option<PackageFile>), Error> {
-        let is_target = !target.is_dependency;
+        let (is_target, takes_flags) =
+            (target.role == Role::Target, target.role != Role::Dependency);
         if let (Place::Published(name, version), Availability::Repository) =
             (&target.place, request.availability)
         {
             if !self.repository().has_release(name, version.as_ref())? {
                 return Err(self.unknown(name, version.as_ref())?);
             }
-            return Ok((Root { name: name.clone(), version: version.clone(), is_target }, None));
+            return Ok((
+                Root { name: name.clone(), version: version.clone(), is_target, takes_flags },
+                None,
+            ));
         }
         let file = self.package_file(&target, request)?;
         let (name, version) = file.description().release();
-        let root = Root { name: name.to_owned(), version: Some(version.clone()), is_target };
+        let root =
+            Root { name: name.to_owned(), version: Some(version.clone()), is_target, takes_flags };
         Ok((root, Some(file)))
     }
 }

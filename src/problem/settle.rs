@@ -63,7 +63,7 @@ pub(crate) fn set_target_flag(
     flag: &str,
     value: bool,
 ) -> Result<(), Error> {
-    let targets: Vec<_> = settled.targets().collect();
+    let targets: Vec<_> = settled.roots.values().filter(|root| root.takes_flags).collect();
     for owner in require_flag(catalog, &targets, flag)? {
         let (scope, origin) = (ConstraintScope::TopLevel, Origin::TargetOption);
         settled.set_flag(owner, flag, FlagSetting { scope, value, origin });

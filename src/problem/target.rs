@@ -11,7 +11,17 @@ use crate::version::Version;
 #[derive(Clone, Debug)]
 pub struct Target {
     pub(super) place: Place,
-    pub(super) is_dependency: bool,
+    pub(super) role: Role,
+}
+
+/// How much of the request is meant for a package.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Target,
+    /// As in cabal-install, it gets the flags but no tests, and need not be in an index if it is
+    /// installed.
+    NamedByProject,
+    Dependency,
 }
 
 #[derive(Clone, Debug)]
@@ -24,17 +34,22 @@ pub(super) enum Place {
 impl Target {
     /// A `.cabal` file. It hides the same version in the repository.
     pub fn local(source: impl Into<Arc<Source>>) -> Self {
-        Self { place: Place::Unparsed(source.into()), is_dependency: false }
+        Self { place: Place::Unparsed(source.into()), role: Role::Target }
     }
 
     /// A package of the repository: this version, or else the best one that can be built.
     pub fn published(name: impl Into<String>, version: Option<Version>) -> Self {
-        Self { place: Place::Published(name.into(), version), is_dependency: false }
+        Self { place: Place::Published(name.into(), version), role: Role::Target }
     }
 
     /// Still part of the plan, but without the request's flags, tests and benchmarks.
     pub fn as_dependency(self) -> Self {
-        Self { is_dependency: true, ..self }
+        Self { role: Role::Dependency, ..self }
+    }
+
+    /// An extra package or a checkout.
+    pub(crate) fn named_by_project(self) -> Self {
+        Self { role: Role::NamedByProject, ..self }
     }
 
     pub(crate) fn file(&self) -> Option<&PackageFile> {
@@ -50,7 +65,7 @@ impl Target {
 impl From<PackageFile> for Target {
     /// Like [`Target::local`], for a file that is parsed already.
     fn from(file: PackageFile) -> Self {
-        Self { place: Place::Parsed(file), is_dependency: false }
+        Self { place: Place::Parsed(file), role: Role::Target }
     }
 }
 

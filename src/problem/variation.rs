@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Error, Problem, Resolver};
 use crate::description::{ComponentKind, Stanza};
 use crate::edit::{Drafts, Files, Foreign};
-use crate::project::SetAside;
+use crate::project::{BuildSettings, SetAside};
 use crate::request::{Bound, Constraint, Relaxation, Scope};
 use crate::version::Version;
 
@@ -74,8 +74,8 @@ pub(crate) trait Reload: Send + Sync {
     /// Whether the user has asked for this component of a package, or for all of that package.
     fn selects(&self, package: &str, kind: ComponentKind, name: Option<&str>) -> bool;
 
-    /// What the project passes to GHC for a package.
-    fn ghc_options(&self, package: &str, is_local: bool) -> Vec<String>;
+    /// How the project has a package built.
+    fn build_settings(&self, package: &str, is_local: bool) -> BuildSettings;
 
     /// As in [`Workspace::project_file`](crate::Workspace::project_file).
     fn project_file(&self) -> Option<&Path>;

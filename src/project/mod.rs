@@ -3,15 +3,19 @@
 //! Packages are found here, not read. A [`Workspace`](crate::Workspace) also follows what a project
 //! says about repositories and programs.
 
+mod build; // how packages are built
 mod files; // project and freeze files as they are written
 mod sources; // the packages and checkouts that they name
 mod resolved; // what they ask for under one compiler and platform
 mod mentions; // the names in that, for finding typos
 pub(crate) mod config; // cabal-install's config, and its settings about repositories and programs
+mod script; // a Haskell file with a cabal block
 mod snapshot; // Stackage
 mod recorded_plan; // `plan.json`
 mod error;
 
+pub use build::Optimization;
+pub(crate) use build::{BuildSetting, BuildSettings};
 pub use config::{ActiveRepositories, IndexStates};
 pub(crate) use config::{CabalFolders, Environment, Program, Programs, Repositories, Supply};
 pub(crate) use config::{Declared, HACKAGE, RepositoryKind, Strategy};
@@ -22,6 +26,7 @@ pub(crate) use mentions::Mention;
 pub(crate) use recorded_plan::RecordedPlan;
 pub(crate) use resolved::Missing;
 pub use resolved::Project;
+pub(crate) use script::Script;
 pub use snapshot::Snapshot;
 pub use sources::package_file;
 pub(crate) use sources::tidy;

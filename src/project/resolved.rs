@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,9 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::files::setting::{AppliesTo, Entry, FileKind, Setting};
 use super::sources::PackageFinder;
 use super::sources::checkout::Checkouts;
-use super::{Document, HACKAGE, Item, Supply};
+use super::{BuildSetting, Document, HACKAGE, Item, Supply};
 use crate::description::Stanza;
 use crate::edit::Files;
+use crate::repository::Timestamp;
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Request};
 use crate::syntax::{Diagnostic, Location, MAX_WARNINGS};
 use crate::version::split_release;
@@ -45,9 +46,13 @@ pub struct Project {
     pub index_state: Option<SystemTime>,
     /// What is unknown or not followed.
     pub warnings: Vec<Diagnostic>,
+    /// Where it names a `source-repository-package` that is left out, as it is not on disk.
+    pub(crate) skipped_checkouts: Vec<Location>,
     /// What goes into a request, weakest first.
     pub(super) entries: Vec<Entry>,
-    ghc_options: Vec<(AppliesTo, Vec<String>)>,
+    build: Vec<(AppliesTo, BuildSetting)>,
+    /// The last `index-state` of the files that somebody maintains, and that of the freeze file.
+    stated_times: [Option<(SystemTime, Location)>; 2],
     /// What it says about repositories and programs, weakest first.
     pub(crate) supplies: Vec<Supply>,
     /// The pins that the freeze file has for this compiler and platform, even if they are set aside.
@@ -70,9 +75,14 @@ impl Project {
                 Setting::Packages { pattern, required } => finder
                     .packages(pattern, *required, &mut notes)
                     .map(|files| project.packages.extend(files)),
-                Setting::SourceRepository(repository) => checkouts
-                    .packages(repository, missing, &mut notes)
-                    .map(|files| project.dependencies.extend(files)),
+                Setting::SourceRepository(repository) => {
+                    checkouts.packages(repository, missing, &mut notes).map(|files| {
+                        project
+                            .skipped_checkouts
+                            .extend(files.is_empty().then(|| entry.location.clone()));
+                        project.dependencies.extend(files)
+                    })
+                }
                 Setting::Refusal(message) if missing == Missing::Irrelevant => {
                     notes.push(message.clone());
                     Ok(())
@@ -125,11 +135,13 @@ impl Project {
             Setting::Supply(supply) => {
                 if let Supply::IndexStates(states) = supply {
                     self.index_state = states.of(HACKAGE);
+                    self.stated_times[usize::from(entry.role.kind == FileKind::Freeze)] =
+                        self.index_state.map(|time| (time, entry.location.clone()));
                 }
                 self.supplies.push(supply.within(root));
             }
-            Setting::GhcOptions(applies_to, options) => {
-                self.ghc_options.push((applies_to.clone(), options.clone()))
+            Setting::Build(applies_to, setting) => {
+                self.build.push((applies_to.clone(), setting.clone()))
             }
             Setting::Warning(message) => self.warn(entry, message),
             _ => self.entries.push(entry.clone()),
@@ -167,20 +179,34 @@ impl Project {
         request.benchmarks |= self.enable(Stanza::Benchmarks, local_names, request);
     }
 
-    /// Those of `package *`, of `program-options` if the package is local, and of its own section.
-    pub(crate) fn ghc_options(&self, package: &str, is_local: bool) -> Vec<String> {
+    /// Those of `package *`, then of the top level if the package is local, then of its own section.
+    pub(crate) fn build_settings(&self, package: &str, is_local: bool) -> [Vec<BuildSetting>; 3] {
         let sections = [
             Some(AppliesTo::All),
             is_local.then_some(AppliesTo::Local),
             Some(AppliesTo::Package(package.to_owned())),
         ];
-        let stated_in = |section| self.ghc_options.iter().filter(move |(it, _)| *it == section);
-        sections
-            .into_iter()
-            .flatten()
-            .flat_map(stated_in)
-            .flat_map(|(_, words)| words.clone())
-            .collect()
+        sections.map(|section| {
+            let stated = self.build.iter().filter(|(own, _)| Some(own) == section.as_ref());
+            stated.map(|(_, setting)| setting.clone()).collect()
+        })
+    }
+
+    /// A warning if the freeze file sets another index state than the project does.
+    ///
+    /// `cabal freeze` records the time of the last upload before the project's state, so a small gap
+    /// is no difference. Nor is any, unless the frozen state `hides_uploads`.
+    pub(crate) fn overruled_state(&self, hides_uploads: bool) -> Option<Diagnostic> {
+        const DAY: Duration = Duration::from_hours(24);
+        let [Some((own, place)), Some((frozen, winner))] = &self.stated_times else { return None };
+        let differs = own.duration_since(*frozen).map_or(true, |gap| gap > DAY && hides_uploads);
+        let message = format!(
+            "this index-state has no effect, as {} sets {}; `cabalier freeze --upgrade` moves that",
+            winner.file,
+            Timestamp(*frozen),
+        );
+        (differs && self.index_state == Some(*frozen))
+            .then(|| Diagnostic::new(message, place.clone()))
     }
 
     /// The items that are in force, in the files that somebody maintains by hand.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value, json};
 
 use crate::description::ComponentKind;
+use crate::project::Optimization;
 use crate::repository::{Publication, RepositoryLocation};
 use crate::toolchain::Toolchain;
 use crate::units::{Part, PartName, Style, Unit, UnitSource};
@@ -18,7 +19,7 @@ pub fn plan_json(units: &[Unit], toolchain: &Toolchain, dist: &Path) -> String {
     let (compiler, platform) = (toolchain.compiler().to_string(), toolchain.platform());
     let writer = Writer {
         builds: dist.join("build").join(platform.to_string()).join(&compiler),
-        is_windows: platform.os() == "windows",
+        os: platform.os(),
     };
     let plan = json!({
         "cabal-version": FORMAT, "cabal-lib-version": FORMAT, "compiler-id": compiler,
@@ -28,12 +29,12 @@ pub fn plan_json(units: &[Unit], toolchain: &Toolchain, dist: &Path) -> String {
     format!("{plan:#}\n")
 }
 
-struct Writer {
+struct Writer<'w> {
     builds: PathBuf,
-    is_windows: bool,
+    os: &'w str,
 }
 
-impl Writer {
+impl Writer<'_> {
     fn unit(&self, unit: &Unit) -> Value {
         let kind = if unit.style == Style::Installed { "pre-existing" } else { "configured" };
         let mut object = json!({
@@ -67,12 +68,9 @@ impl Writer {
                 extend(&mut object, part(only));
                 object["component-name"] = json!(only.name.to_string());
             }
-            // cabal-install lists only those that need something.
             all => {
-                let needing =
-                    all.iter().filter(|it| !it.depends.is_empty() || !it.exe_depends.is_empty());
                 object["components"] =
-                    Map::from_iter(needing.map(|it| (it.name.to_string(), part(it)))).into();
+                    Map::from_iter(all.iter().map(|it| (it.name.to_string(), part(it)))).into();
             }
         }
         object
@@ -81,12 +79,24 @@ impl Writer {
     fn part(&self, part: &Part, folder: Option<&Path>) -> Value {
         let mut object = json!({"depends": part.depends, "exe-depends": part.exe_depends});
         if let (PartName::Component(kind, Some(name)), Some(folder)) = (&part.name, folder)
-            && !matches!(kind, ComponentKind::Library | ComponentKind::ForeignLibrary)
+            && let Some(file) = self.file_name(*kind, name)
         {
-            let file = format!("{name}{}", if self.is_windows { ".exe" } else { "" });
             object["bin-file"] = path(&folder.join("build").join(name).join(file));
         }
         object
+    }
+
+    /// The program or the shared library that a component is built into.
+    fn file_name(&self, kind: ComponentKind, name: &str) -> Option<String> {
+        Some(match (kind, self.os) {
+            (ComponentKind::Library, _) => return None,
+            (ComponentKind::ForeignLibrary, "windows") => format!("lib{name}.dll"),
+            (ComponentKind::ForeignLibrary, "osx") => format!("lib{name}.dylib"),
+            (ComponentKind::ForeignLibrary, _) => format!("lib{name}.so"),
+            (_, "windows") => format!("{name}.exe"),
+            (_, "wasi") => format!("{name}.wasm"),
+            _ => name.to_owned(),
+        })
     }
 
     /// `None` for a unit of the store, where the folders go by ids that only cabal-install knows.
@@ -101,6 +111,11 @@ impl Writer {
                 package.join(letter).join(name)
             }
             _ => package,
+        };
+        let folder = match unit.optimization {
+            Optimization::None => folder.join("noopt"),
+            Optimization::Normal => folder,
+            Optimization::Maximum => folder.join("opt"),
         };
         (unit.style != Style::Global).then_some(folder)
     }

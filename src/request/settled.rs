@@ -19,8 +19,10 @@ use crate::version::{Version, VersionRange};
 pub(crate) struct Root {
     pub(crate) name: String,
     pub(crate) version: Option<Version>,
-    /// Whether the request's own flags, tests and benchmarks are meant for it.
+    /// Whether the request's own tests and benchmarks are meant for it.
     pub(crate) is_target: bool,
+    /// Whether the request's own flags are.
+    pub(crate) takes_flags: bool,
 }
 
 /// One component of a root, as a target such as `exe:NAME` names it.
@@ -38,7 +40,7 @@ pub(crate) struct Settled {
     pub(crate) roots: Arc<IndexMap<String, Root, FxBuildHasher>>,
     /// The components of roots that have to be buildable.
     pub(crate) named_components: Vec<NamedComponent>,
-    /// Where a question takes a package to be in the plan.
+    /// Where a question or a project takes a package to be in the plan.
     pub(crate) assumed: Vec<(Scope<String>, String)>,
     /// Shared between copies, as a change is about few of them.
     packages: FxHashMap<Arc<str>, Arc<PackageSettings>>,

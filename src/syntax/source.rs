@@ -20,6 +20,8 @@ pub struct Source {
     repairs: Vec<(usize, Repair)>,
     /// The name and version that a repository lists the text under.
     release: Option<(String, Version)>,
+    /// For the description of a script, the lines at its start that the file does not have.
+    added_lines: usize,
     positions: OnceLock<Positions>,
 }
 
@@ -62,7 +64,14 @@ impl Source {
                 text = clean(&text, &mut repairs);
             }
         }
-        Self { name: name.into(), text, repairs, release: None, positions: OnceLock::new() }
+        Self {
+            name: name.into(),
+            text,
+            repairs,
+            release: None,
+            added_lines: 0,
+            positions: OnceLock::new(),
+        }
     }
 
     /// Marks the text as a repository's: reading recovers from errors, and no fix edits it.
@@ -72,6 +81,16 @@ impl Source {
 
     pub(crate) fn is_published(&self) -> bool {
         self.release.is_some()
+    }
+
+    /// A description that is made of a `heading` and a script's own `text`. Lines count from the latter.
+    pub(crate) fn of_script(name: &str, heading: &str, text: &str) -> Self {
+        Self { added_lines: heading.lines().count(), ..Self::new(name, [heading, text].concat()) }
+    }
+
+    /// If so, its text is not that of the file, and no edit can be made from it.
+    pub(crate) fn is_script(&self) -> bool {
+        self.added_lines > 0
     }
 
     pub(crate) fn release(&self) -> Option<(&str, &Version)> {
@@ -123,7 +142,9 @@ impl Source {
     /// The line and column where `span` starts.
     pub fn locate(&self, span: Span) -> Location {
         let positions = self.positions.get_or_init(|| Positions::of(&self.text));
-        Location::of(&self.name, &self.text, positions, span)
+        let mut location = Location::of(&self.name, &self.text, positions, span);
+        location.line = location.line.saturating_sub(self.added_lines).max(1);
+        location
     }
 
     /// Refuses a text that holds the markers of a merge conflict.

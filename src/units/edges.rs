@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexMap;
 use petgraph::graph::DiGraph;
 use petgraph::visit::DfsPostOrder;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,6 +11,7 @@ use super::{Built, Part, PartName, Style, Unit, has_own_setup, revision};
 use crate::description::{Component, ComponentKind, Dependency};
 use crate::lower::catalog::Catalog;
 use crate::plan::{Entry, Plan};
+use crate::toolchain::{InstalledDependency, InstalledPackage};
 
 pub(super) struct Linker<'l> {
     pub(super) catalog: &'l Catalog,
@@ -30,38 +32,28 @@ impl Linker<'_> {
                 .map(|it| self.component(entry, built, it))
                 .collect(),
         });
-        units.flatten().collect()
+        let mut units: Vec<_> = units.flatten().collect();
+        units.extend(self.linked_beyond_plan().into_iter().flat_map(installed_units));
+        units
     }
 
-    /// A unit for each library of an instance. What each links is only known for all together.
     fn installed(&self, entry: &Entry) -> Vec<Unit> {
-        let depends: Vec<_> =
-            entry.depends.iter().filter_map(|&at| self.plan.entries[at].unit.clone()).collect();
-        let libraries = self.plan.instance(entry).and_then(|it| it.libraries.as_ref());
-        let others =
-            libraries.into_iter().flatten().filter(|it| Some(&it.unit) != entry.unit.as_ref());
-        let ids = entry
-            .unit
-            .iter()
-            .map(|id| (id, None))
-            .chain(others.map(|it| (&it.unit, Some(it.name.clone()))));
-        let unit = |(id, name): (&String, _)| {
-            let name = PartName::Component(ComponentKind::Library, name);
-            Unit {
-                id: id.clone(),
-                package: entry.name.clone(),
-                version: entry.version.clone(),
-                style: Style::Installed,
-                flags: entry.flags.clone(),
-                is_whole_package: false,
-                parts: vec![Part { name, depends: depends.clone(), exe_depends: Vec::new() }],
-                source: None,
-                revision: 0,
-                project_ghc_options: Vec::new(),
-                finalised: None,
+        self.plan.instance(entry).map(installed_units).unwrap_or_default()
+    }
+
+    /// Without an index a plan ends at the installed packages that it uses, which link further ones.
+    fn linked_beyond_plan(&self) -> Vec<&InstalledPackage> {
+        let planned = self.plan.entries.iter().filter_map(|entry| self.plan.instance(entry));
+        let mut all: IndexMap<_, _> = planned.map(|instance| (&instance.unit, instance)).collect();
+        let (count, mut next) = (all.len(), 0);
+        while let Some((_, &instance)) = all.get_index(next) {
+            for InstalledDependency { name, unit, .. } in &instance.depends {
+                let named = self.catalog.toolchain.installed().named(name).iter();
+                all.extend(named.filter(|it| it.unit == *unit).map(|it| (&it.unit, it)));
             }
-        };
-        ids.map(unit).collect()
+            next += 1;
+        }
+        all.into_values().skip(count).collect()
     }
 
     fn configured(&self, entry: &Entry, built: &Built, id: String, parts: Vec<Part>) -> Unit {
@@ -75,7 +67,8 @@ impl Linker<'_> {
             parts,
             source: Some(built.source.clone()),
             revision: revision(&built.package.get().description),
-            project_ghc_options: built.project_ghc_options.clone(),
+            project_ghc_options: built.settings.ghc_options.clone(),
+            optimization: built.settings.optimization,
             finalised: Some(built.package.clone()),
         }
     }
@@ -176,6 +169,34 @@ impl Built {
             self.package.get().built_components().filter(|it| it.kind == ComponentKind::Executable);
         all.filter_map(|it| self.id_of(it.kind, it.name.as_deref()?)).collect()
     }
+}
+
+/// A unit for each library of an instance. What each links is only known for all together.
+fn installed_units(instance: &InstalledPackage) -> Vec<Unit> {
+    let depends = sorted(instance.depends.iter().map(|linked| linked.unit.clone()));
+    let others = instance.libraries.iter().flatten().filter(|it| it.unit != instance.unit);
+    let unit = |(id, name): (&String, _)| {
+        let name = PartName::Component(ComponentKind::Library, name);
+        Unit {
+            id: id.clone(),
+            package: instance.name.clone(),
+            version: instance.version.clone(),
+            style: Style::Installed,
+            flags: Default::default(),
+            is_whole_package: false,
+            parts: vec![Part { name, depends: depends.clone(), exe_depends: Vec::new() }],
+            source: None,
+            revision: 0,
+            project_ghc_options: Vec::new(),
+            optimization: Default::default(),
+            finalised: None,
+        }
+    };
+    [(&instance.unit, None)]
+        .into_iter()
+        .chain(others.map(|it| (&it.unit, Some(it.name.clone()))))
+        .map(unit)
+        .collect()
 }
 
 fn sorted(ids: impl Iterator<Item = String>) -> Vec<String> {

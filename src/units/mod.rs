@@ -5,6 +5,7 @@
 mod edges;
 mod ids;
 mod package;
+mod signatures;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use crate::description::{BuildType, Component, ComponentKind, Description, Packa
 use crate::finalise::Finalised;
 use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem};
+use crate::project::{BuildSettings, Optimization};
 use crate::repository::Publication;
 use crate::request::FlagSettings;
 use crate::syntax::SpecVersion;
@@ -46,6 +48,8 @@ pub struct Unit {
     /// The `ghc-options` that a [workspace](crate::Workspace)'s project has for the package. They
     /// go after the component's own, and play no part in the `id`.
     pub project_ghc_options: Vec<String>,
+    /// The level that a workspace's project builds it at. It plays no part in the `id` either.
+    pub optimization: Optimization,
     finalised: Option<FinalisedFile>,
 }
 
@@ -140,7 +144,7 @@ struct Built {
     style: Style,
     source: UnitSource,
     is_whole: bool,
-    project_ghc_options: Vec<String>,
+    settings: BuildSettings,
 }
 
 impl Problem {
@@ -198,10 +202,10 @@ impl Problem {
         let id = ids::Stem::new(&plan.toolchain, entry, style, file.source(), &needed);
         let package = FinalisedFile::new(plan, entry, file);
         let of_project =
-            self.workspace.as_ref().map(|it| it.ghc_options(&entry.name, style == Style::Local));
-        let (is_whole, project_ghc_options) =
-            (is_built_whole(package.get()), of_project.unwrap_or_default());
-        Ok(Built { package, id, style, source, is_whole, project_ghc_options })
+            self.workspace.as_ref().map(|it| it.build_settings(&entry.name, style == Style::Local));
+        let settings = of_project.unwrap_or_default();
+        let is_whole = settings.is_whole || is_built_whole(package.get());
+        Ok(Built { package, id, style, source, is_whole, settings })
     }
 }
 

@@ -13,8 +13,10 @@ use super::typos::Known;
 use super::{Config, Indexes, Options, Warning, Workspace, WorkspaceError, repositories};
 use crate::description::{Compiler, Platform};
 use crate::problem::{Resolver, Target};
+use crate::project::{
+    BuildSetting, BuildSettings, Repositories, SetAside, Snapshot, Supply, config,
+};
 use crate::project::{CabalFolders, Environment, Mention, Programs, Project, RecordedPlan};
-use crate::project::{Repositories, SetAside, Snapshot, Supply, config};
 use crate::repository::Repository;
 use crate::request::{Availability, Request};
 use crate::toolchain::Toolchain;
@@ -154,6 +156,12 @@ impl Loader {
         {
             warnings.extend(repositories::left_out(project, paths));
         }
+        if uses_index && self.0.options.index_state.is_none() {
+            let hides_uploads = resolver.repository().hiding_state().is_some();
+            warnings.extend(
+                project.and_then(|it| it.overruled_state(hides_uploads)).map(Warning::File),
+            );
+        }
         Ok(warnings)
     }
 
@@ -180,6 +188,29 @@ impl Loader {
         request.named_components.clone_from(&found.named_components);
         request.overlay(&self.0.options.request);
         Ok(request)
+    }
+
+    /// Weakest first. As in cabal-install, the config and the options speak of local packages, and so
+    /// stand between a project's `package *` and its section for the package.
+    pub(super) fn build_settings(
+        &self,
+        project: Option<&Project>,
+        package: &str,
+        is_local: bool,
+    ) -> BuildSettings {
+        let of = |it: Option<&Project>| {
+            it.map(|it| it.build_settings(package, is_local)).unwrap_or_default()
+        };
+        let [config_all, config_local, _] = of(self.common().ok().map(|common| &common.config));
+        let ([all, local, own], options) = (of(project), self.options());
+        let optimization =
+            options.optimization.filter(|_| is_local).map(BuildSetting::Optimization);
+        let of_options =
+            optimization.into_iter().chain(options.per_component.map(BuildSetting::PerComponent));
+        [config_all, all, config_local, local, of_options.collect(), own]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     fn common(&self) -> Result<&Common, WorkspaceError> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Event, Note, Warning};
 use crate::description::{Compiler, Platform};
 use crate::edit::Drafts;
-use crate::project::{ActiveRepositories, IndexStates, Missing, Program, Supply};
+use crate::project::{ActiveRepositories, IndexStates, Missing, Optimization, Program, Supply};
 use crate::request::Request;
 use crate::toolchain::InstalledTool;
 
@@ -37,6 +37,12 @@ pub struct Options {
     pub snapshot: Option<PathBuf>,
     /// What is asked on top of the snapshot and the project. Its `stop` limits loading too.
     pub request: Request,
+    /// cabal-install's build folder, from the project's own. The default is `dist-newstyle`.
+    pub build_dir: Option<PathBuf>,
+    /// The optimization of local packages, in place of the project's.
+    pub optimization: Option<Optimization>,
+    /// Whether each component is a [unit](crate::units::Unit), in place of the project's say.
+    pub per_component: Option<bool>,
     /// Changes to project files and `.cabal` files, which are read as if they were saved.
     pub drafts: Drafts,
     /// Whether only the packages' descriptions are of interest. The workspace then has no compiler,
@@ -185,6 +191,9 @@ impl Default for Options {
             plan: None,
             snapshot: None,
             request: Request::default(),
+            build_dir: None,
+            optimization: None,
+            per_component: None,
             drafts: Drafts::default(),
             descriptions_only: false,
             observer: Arc::new(drop),

@@ -1,4 +1,4 @@
-//! Where a description is within its project, whatever the current folder is.
+//! Where a description and the build folder are within a project, whatever the current folder is.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -7,6 +7,14 @@ use crate::description::PackageFile;
 use crate::project::{ProjectFiles, tidy};
 
 impl Workspace {
+    /// The folder that cabal-install builds this project in, as an absolute path.
+    pub fn build_dir(&self) -> PathBuf {
+        let root = self.project_files().map_or(Path::new(""), ProjectFiles::root);
+        let folder =
+            root.join(self.options().build_dir.as_deref().unwrap_or("dist-newstyle".as_ref()));
+        tidy(&std::path::absolute(&folder).unwrap_or(folder))
+    }
+
     /// The path of a `.cabal` file from its project's root, the same from any folder and however the
     /// file was named. `None` for a release of an index, and for standard input.
     ///

@@ -6,7 +6,7 @@ use super::targets::{Finder, FoundProject, holds_a_package};
 use super::{ProjectChoice, WorkspaceError};
 use crate::description::{Compiler, Platform};
 use crate::problem::Target;
-use crate::project::{ProjectFiles, SetAside, package_file, tidy};
+use crate::project::{ProjectFiles, Script, SetAside, package_file, tidy};
 use crate::toolchain::Toolchain;
 use crate::version::Version;
 
@@ -55,14 +55,15 @@ impl Finder<'_> {
         file: Option<&Path>,
     ) -> Result<FoundProject, WorkspaceError> {
         let name = file.unwrap_or(Path::new("cabal.project"));
-        let place = match folder {
-            Some(folder) => folder.join(name),
-            None => ProjectFiles::find_named(Path::new("."), name).unwrap_or_else(|| name.into()),
-        };
+        let found = ProjectFiles::find_root(Path::new("."), name).filter(|_| name.is_relative());
+        // With `--project-file=ci/x.project`, paths start in the folder that has `ci`.
+        let root = folder.map(Path::to_owned).or(found);
+        let place = root.as_ref().map_or(name.into(), |root| tidy(&root.join(name)));
         let files = &self.found.files;
         match folder.filter(|_| file.is_none() && !place.exists()) {
             Some(folder) => self.resolve(folder, ProjectFiles::implicit_from(files, folder)?),
-            None => self.resolve(&place, ProjectFiles::read_from(files, &place)?.rooted(folder)),
+            None => self
+                .resolve(&place, ProjectFiles::read_from(files, &place)?.rooted(root.as_deref())),
         }
     }
 
@@ -93,6 +94,18 @@ impl Finder<'_> {
         })
     }
 
+    /// A script stands alone: as in cabal-install, the project around it does not count.
+    pub(super) fn add_script(&mut self, path: &Path, script: Script) -> Result<(), WorkspaceError> {
+        self.found.files.remember(&script.description);
+        let file = self.add_source(script.description)?;
+        self.by_path.insert(self.found.files.identity(path), file.clone());
+        self.add_project(
+            self.resolve(path, ProjectFiles::of_script(path, script.project.as_ref())?)?,
+        )?;
+        self.select(file);
+        Ok(())
+    }
+
     /// Adds a project's packages. Only one of the projects that are met can have settings.
     pub(super) fn add_project(&mut self, project: FoundProject) -> Result<(), WorkspaceError> {
         let FoundProject { place, settings, .. } = &project;
@@ -110,7 +123,7 @@ impl Finder<'_> {
         for path in &settings.dependencies {
             let file = self.parse(self.found.files.read(path)?)?;
             let name = file.description().name.to_owned();
-            self.found.others.entry(name).or_insert(Target::from(file).as_dependency());
+            self.found.others.entry(name).or_insert(Target::from(file).named_by_project());
         }
         // These need an index, which a description of the project's own does not.
         for name in
@@ -118,7 +131,7 @@ impl Finder<'_> {
         {
             let target = name.parse::<Target>().map_err(WorkspaceError::ExtraPackage)?;
             let name = target.published_name().unwrap_or(name).to_owned();
-            self.found.others.entry(name).or_insert(target.as_dependency());
+            self.found.others.entry(name).or_insert(target.named_by_project());
         }
         self.found.warnings.extend(settings.warnings.iter().cloned());
         self.found.project = Some(project);

@@ -11,7 +11,7 @@ use super::{Loader, ProjectChoice, Workspace, WorkspaceError, if_readable};
 use crate::description::{ComponentKind, PackageFile};
 use crate::edit::{Files, Foreign};
 use crate::problem::{Error, Problem, Reload, Resolver, Variation};
-use crate::project::{Environment, SetAside};
+use crate::project::{BuildSettings, Environment, SetAside};
 use crate::request::{Availability, Request};
 
 /// All of a workspace that its caller cannot change.
@@ -174,11 +174,8 @@ impl Reload for Contents {
             && self.found.selected_components.get(package).is_none_or(|only| only.iter().any(is_it))
     }
 
-    fn ghc_options(&self, package: &str, is_local: bool) -> Vec<String> {
-        self.found
-            .project()
-            .map(|project| project.ghc_options(package, is_local))
-            .unwrap_or_default()
+    fn build_settings(&self, package: &str, is_local: bool) -> BuildSettings {
+        self.loader.build_settings(self.found.project(), package, is_local)
     }
 
     fn files(&self) -> &Files {
@@ -196,7 +193,11 @@ impl Reload for Contents {
 
     fn project_file(&self) -> Option<&Path> {
         let is_read = self.loader.options().project != ProjectChoice::Ignored;
-        self.found.project.as_ref().filter(|_| is_read).map(|project| &*project.file)
+        self.found
+            .project
+            .as_ref()
+            .filter(|project| is_read && !project.files.is_script())
+            .map(|project| &*project.file)
     }
 }
 

@@ -11,7 +11,7 @@ use super::{Loader, Note, ProjectChoice, WorkspaceError};
 use crate::description::{ComponentKind, PackageFile};
 use crate::edit::Files;
 use crate::problem::{Error, Target};
-use crate::project::{Project, ProjectError, ProjectFiles};
+use crate::project::{Project, ProjectError, ProjectFiles, Script};
 use crate::request::{Constraint, ConstraintScope, NamedComponent, Origin, Property};
 use crate::syntax::{Diagnostic, Source, nearest};
 
@@ -148,6 +148,8 @@ impl<'l> Finder<'l> {
             self.add_components(word, Selector::named(word))?;
         } else if let Some(target) = published {
             self.add_package(word, target)?;
+        } else if let Some(script) = Script::at(path)? {
+            self.add_script(path, script)?;
         } else if is_project_file(path) {
             self.add_project(
                 self.resolve(path, ProjectFiles::read_from(&self.found.files, path)?)?,
@@ -232,7 +234,7 @@ impl<'l> Finder<'l> {
         Ok(file)
     }
 
-    fn add_source(&mut self, source: Source) -> Result<PackageFile, WorkspaceError> {
+    pub(super) fn add_source(&mut self, source: Source) -> Result<PackageFile, WorkspaceError> {
         let file = self.parse(source)?;
         self.found.warnings.extend(file.description().warnings());
         self.found.locals.push(file.clone());

@@ -51,10 +51,7 @@ impl Chooser<'_> {
     fn platform(&self, own: &Platform) -> Platform {
         let (asked, usual) =
             (&self.options.toolchain, self.plan.map_or(own, |plan| &plan.platform));
-        Platform::new(
-            asked.os.as_deref().unwrap_or(usual.os()),
-            asked.arch.as_deref().unwrap_or(usual.arch()),
-        )
+        usual.varied(asked.os.as_deref(), asked.arch.as_deref())
     }
 
     fn real(&self, program: &Path) -> Result<Toolchain, ToolchainError> {

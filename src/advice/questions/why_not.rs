@@ -81,7 +81,12 @@ struct Question {
 /// `None` if the plan meets the wish.
 fn question(problem: &Problem, plan: &Plan, wish: &Constraint) -> Result<Option<Question>, Error> {
     if let Property::Flags(settings) = &wish.property {
-        let owner = Root { name: wish.package.clone(), version: None, is_target: false };
+        let owner = Root {
+            name: wish.package.clone(),
+            version: None,
+            is_target: false,
+            takes_flags: false,
+        };
         for (flag, _) in settings.iter() {
             require_flag(&problem.catalog, &[&owner], flag)?;
         }

@@ -20,8 +20,10 @@ pub(super) fn run(
     for file in workspace.pin_all_selected()? {
         packages.push(survey(reply, &workspace, file.description(), arguments)?);
     }
-    if reply.task.options().check && !packages.iter().all(|it| impossible(&it.compilers).is_empty())
-    {
+    let fails = |Surveyed { compilers, .. }: &Surveyed| {
+        !impossible(compilers).is_empty() || compilers.iter().all(|it| it.report.common.is_some())
+    };
+    if reply.task.options().check && packages.iter().any(fails) {
         reply.answer.status = Status::Unsatisfiable;
     }
     match &packages[..] {

@@ -138,6 +138,9 @@ impl Reply<'_> {
     /// The plan's warnings, and a line for each flag of a target that the solver flipped.
     fn remark_on(&mut self, problem: &Problem, plan: &Plan) -> Result<(), Failure> {
         self.warn_about_plan(plan);
+        if !self.is_bulk() {
+            self.warn_of(&problem.signature_warnings(plan)?);
+        }
         self.note_old_targets(problem, plan)?;
         let targets = plan.entries.iter().filter(|entry| entry.is_target);
         let flips = targets.flat_map(|entry| problem.flips(plan, entry));

@@ -1,7 +1,5 @@
 //! `cabalier plan`
 
-use std::path::Path;
-
 use cabalier::request::FlagSettings;
 use cabalier::{Outcome, Plan, Workspace, render};
 use serde::Serialize;
@@ -59,11 +57,8 @@ pub(super) fn run(
         Format::Json => reply.json(Planned::new(workspace, &plan)),
         Format::Freeze => reply.text(render::freeze(&plan)),
         Format::PlanJson => {
-            let root =
-                workspace.project_file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-            let dist = root.join("dist-newstyle");
-            let dist = std::path::absolute(&dist).unwrap_or(dist);
-            reply.text(render::plan_json(&problem.units(&plan)?, problem.toolchain(), &dist));
+            let units = problem.units(&plan)?;
+            reply.text(render::plan_json(&units, problem.toolchain(), &workspace.build_dir()));
         }
         Format::Tree => match tree
             .inverted

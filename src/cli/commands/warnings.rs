@@ -4,6 +4,7 @@ use cabalier::syntax::Location;
 use cabalier::{Description, Finalised, Plan, Workspace, plan, workspace};
 
 use super::Reply;
+use crate::cli::args::Format;
 use crate::cli::prose;
 
 impl Reply<'_> {
@@ -60,8 +61,12 @@ impl Reply<'_> {
     }
 
     pub(super) fn warn_about_plan(&mut self, plan: &Plan) {
+        self.warn_of(&plan.warnings);
+    }
+
+    pub(super) fn warn_of(&mut self, warnings: &[plan::Warning]) {
         let about = if self.is_bulk() { format!("{}: ", self.target) } else { String::new() };
-        for warning in &plan.warnings {
+        for warning in warnings {
             let (warning, location) = match warning {
                 plan::Warning::At(location, inner) => (&**inner, Some(&**location)),
                 other => (other, None),
@@ -88,6 +93,7 @@ impl Reply<'_> {
             }
             plan::Warning::UndeclaredFlag { flag, .. }
             | plan::Warning::FlagOfInstalled { flag, .. } => !self.typos.contains(flag),
+            plan::Warning::NeedsInstantiation { .. } => self.task.format() == Format::PlanJson,
             _ => true,
         }
     }

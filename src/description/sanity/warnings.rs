@@ -10,7 +10,7 @@ use crate::description::{Block, Component, ComponentKind, Description, Field, Fi
 use crate::syntax::{Condition, Span, SpecVersion};
 
 const MODULES: [FieldId; 3] =
-    [FieldId::of("exposed-modules"), FieldId::of("other-modules"), FieldId::of("signatures")];
+    [FieldId::of("exposed-modules"), FieldId::of("other-modules"), table::SIGNATURES];
 const AUTOGEN_MODULES: FieldId = FieldId::of("autogen-modules");
 const REEXPORTS: FieldId = FieldId::of("reexported-modules");
 const INCLUDES: FieldId = FieldId::of("includes");

@@ -239,6 +239,10 @@ impl Package {
         })
     }
 
+    pub(crate) fn has_signatures(&self, value: usize) -> bool {
+        self.supplier(value).metadata.has_signatures(self.candidates[value].release)
+    }
+
     /// The syntax error that reading a candidate recovered from.
     pub(crate) fn syntax_error(&self, value: usize) -> Option<&str> {
         self.supplier(value).metadata.syntax_error(self.candidates[value].release)

@@ -20,8 +20,8 @@ pub(crate) use repositories::{Declared, HACKAGE, RepositoryKind, Strategy};
 /// The fields that mean the same as in a project file.
 const SHARED_FIELDS: &str = "active-repositories allow-boot-library-installs allow-newer \
     allow-older cabal-lib-version compiler extra-prog-path independent-goals index-state \
-    prefer-oldest prefer-version reject-unconstrained-dependencies remote-repo-cache strong-flags \
-    with-compiler with-hc-pkg";
+    optimization per-component prefer-oldest prefer-version reject-unconstrained-dependencies \
+    remote-repo-cache strong-flags with-compiler with-hc-pkg";
 
 /// The fields that stand once for each item, with their names in a project file.
 const REPEATED_FIELDS: [(&str, &str); 3] =

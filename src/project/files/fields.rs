@@ -1,8 +1,9 @@
 //! What each field of a project file means for solving.
 
+use super::laxity::{self, Separator};
 use super::setting::{AppliesTo, Setting};
 use super::values::{self, Commas};
-use crate::project::{Program, Supply};
+use crate::project::{BuildSetting, Optimization, Program, Supply};
 use crate::request::{Constraint, ConstraintScope, FlagSettings, Preference, Property, Relaxation};
 use crate::syntax::layout::RawField;
 use crate::syntax::tokens::{blank, word};
@@ -15,11 +16,11 @@ pub(in crate::project) type Settings<'a> = Result<Vec<(&'a str, Setting)>, Fault
 /// The fields that [`of_project`] reads, and that mean nothing in a `package` section.
 const PROJECT_FIELDS: &str = "active-repositories allow-boot-library-installs allow-newer \
     allow-older cabal-lib-version compiler constraints extra-packages import independent-goals \
-    index-state optional-packages package-dbs packages prefer-oldest prefer-version preferences \
+    index-state optional-packages package-dbs packages per-component prefer-oldest prefer-version preferences \
     reject-unconstrained-dependencies remote-repo-cache strong-flags with-compiler with-hc-pkg";
 
 /// The fields that [`of_package`] reads.
-const PACKAGE_FIELDS: &str = "benchmarks flags profiling-shared tests";
+const PACKAGE_FIELDS: &str = "benchmarks flags optimization profiling-shared tests";
 
 /// Fields about building, or about how cabal-install searches, besides those of [`is_ignored`].
 const IGNORED_FIELDS: &str = "build-info build-log build-summary build-timings builddir \
@@ -30,7 +31,7 @@ const IGNORED_FIELDS: &str = "build-info build-log build-summary build-timings b
     ignore-project install-method installdir jobs keep-going keep-temp-files lib library-bytecode \
     library-coverage library-for-ghci library-profiling library-profiling-detail \
     library-stripping library-vanilla logs-dir max-backjumps minimize-conflict-set multi-repl \
-    offline open optimization overwrite-policy package-env per-component profiling \
+    offline open overwrite-policy package-env profiling \
     profiling-detail program-prefix program-suffix project-dir project-file relocatable \
     remote-build-reporting reorder-goals report-planning-failure run-tests \
     semaphore shared solver split-objs split-sections static store-dir symlink-bindir \
@@ -49,7 +50,25 @@ pub(in crate::project) fn of_project<'a>(
     context: &Context<'a>,
     field: RawField<'a>,
 ) -> Settings<'a> {
-    called(&field.name.to_ascii_lowercase(), context, field)
+    let name = field.name.to_ascii_lowercase();
+    let misspelt = match (&*name, field.value) {
+        // Only in the config file does this mean all bounds.
+        ("allow-newer" | "allow-older", value) if is(value, "true") => {
+            let message =
+                format!("in a project, `{value}` names a package; write `all` to lift every bound");
+            return Ok(vec![(value, Setting::Warning(message))]);
+        }
+        ("allow-newer" | "allow-older", "") => Some((field.name, "remove the empty field")),
+        ("index-state", value) => {
+            (is(value, "head") && value != "HEAD").then_some((value, "write HEAD"))
+        }
+        ("reject-unconstrained-dependencies", value) => {
+            value.contains(char::is_uppercase).then_some((value, "write it in lower case"))
+        }
+        _ => None,
+    };
+    misspelt.into_iter().for_each(|(at, advice)| laxity::warn(context, at, advice));
+    called(&name, context, field)
 }
 
 /// The same, read as if it were called `name`.
@@ -63,14 +82,14 @@ pub(in crate::project) fn called<'a>(
         return Ok(vec![(field.name, Setting::Supply(supply))]);
     }
     let setting = match name {
-        "packages" => return packages(value, true),
-        "optional-packages" => return packages(value, false),
+        "packages" => return packages(context, value, true),
+        "optional-packages" => return packages(context, value, false),
         "extra-packages" => return extra_packages(context, value),
         "constraints" => {
-            return each(value, |it| Constraint::parse(context, it), Setting::Constraint);
+            return each(context, value, |it| Constraint::parse(context, it), Setting::Constraint);
         }
         "preferences" => {
-            return each(value, |it| Preference::parse(context, it), Setting::Preference);
+            return each(context, value, |it| Preference::parse(context, it), Setting::Preference);
         }
         "source-repository-package" => {
             return Err(Fault::new(field.name, "this is a section; remove the colon"));
@@ -80,6 +99,9 @@ pub(in crate::project) fn called<'a>(
         "prefer-oldest" => Setting::PreferOldest(values::boolean(value)?),
         "prefer-version" if is(value, "oldest") => Setting::PreferOldest(true),
         "prefer-version" if is(value, "installed-or-latest") => Setting::PreferOldest(false),
+        "per-component" => {
+            Setting::Build(AppliesTo::All, BuildSetting::PerComponent(values::boolean(value)?))
+        }
         "strong-flags" => Setting::StrongFlags(values::boolean(value)?),
         "reject-unconstrained-dependencies" => Setting::RejectUnconstrained(all_or_none(value)?),
         _ => match unsupported(name, value) {
@@ -105,6 +127,13 @@ pub(in crate::project) fn of_package<'a>(
         "flags" => return flags(context, value, applies_to),
         "tests" => Setting::Tests(applies_to.clone(), values::boolean(value)?),
         "benchmarks" => Setting::Benchmarks(applies_to.clone(), values::boolean(value)?),
+        "optimization" => match value.parse::<Optimization>() {
+            Ok(level) => Setting::Build(applies_to.clone(), BuildSetting::Optimization(level)),
+            Err(_) => {
+                laxity::warn(context, value, "write 0, 1 or 2");
+                return Ok(Vec::new());
+            }
+        },
         "profiling-shared" if values::boolean(value)? => {
             Setting::Constraint(Constraint::for_shared_profiling())
         }
@@ -127,7 +156,9 @@ pub(in crate::project) fn ghc_options<'a>(
     field: RawField<'a>,
     applies_to: &AppliesTo,
 ) -> Option<(&'a str, Setting)> {
-    let setting = || Setting::GhcOptions(applies_to.clone(), values::arguments(field.value));
+    let setting = || {
+        Setting::Build(applies_to.clone(), BuildSetting::GhcOptions(values::arguments(field.value)))
+    };
     field.is("ghc-options").then(|| (field.name, setting()))
 }
 
@@ -168,19 +199,30 @@ fn unknown(name: &str) -> String {
 }
 
 fn each<'a, T>(
+    context: &Context<'a>,
     value: &'a str,
     item: impl Fn(&'a str) -> Parsed<'a, T>,
     setting: impl Fn(T) -> Setting,
 ) -> Settings<'a> {
     let items = values::list(value, Commas::Required, item)?;
+    laxity::check_separators(context, value, items.iter().map(|item| item.0), Separator::Comma);
     Ok(items.into_iter().map(|(at, item)| (at, setting(item))).collect())
 }
 
-fn packages(value: &str, required: bool) -> Settings<'_> {
+fn packages<'a>(context: &Context<'a>, value: &'a str, required: bool) -> Settings<'a> {
     // cabal-install looks for the words of a comment too, which only optional packages survive.
     let commas = if required { Commas::Optional } else { Commas::OptionalAmidComments };
-    let locations = values::list(value, commas, values::package_location)?.into_iter();
-    Ok(locations.map(|(at, it)| (at, Setting::Packages { pattern: it.into(), required })).collect())
+    let locations = values::list(value, commas, values::package_location)?;
+    laxity::check_separators(
+        context,
+        value,
+        locations.iter().map(|it| it.0),
+        Separator::CommaOrBlank,
+    );
+    Ok(locations
+        .into_iter()
+        .map(|(at, it)| (at, Setting::Packages { pattern: it.into(), required }))
+        .collect())
 }
 
 /// `name`, `name-version`, or `name range`, which is a name and a constraint.
@@ -192,8 +234,9 @@ fn extra_packages<'a>(context: &Context<'a>, value: &'a str) -> Settings<'a> {
         }
         Preference::parse(context, input).map(|(rest, it)| (rest, (it.package, it.range)))
     };
-    let mut settings = Vec::new();
-    for (at, (package, range)) in values::list(value, Commas::Optional, item)? {
+    let (items, mut settings) = (values::list(value, Commas::Optional, item)?, Vec::new());
+    laxity::check_separators(context, value, items.iter().map(|item| item.0), Separator::Comma);
+    for (at, (package, range)) in items {
         if !range.is_any() {
             let bound =
                 Constraint::new(ConstraintScope::TopLevel, &package, Property::Version(range));
@@ -214,13 +257,23 @@ fn relaxations<'a>(
         let written = context.all(piece, Relaxation::written)?.into_iter();
         settings.extend(written.map(|(at, relaxation)| (at, setting(Vec::from_iter(relaxation)))));
     }
+    let items = || settings.iter().map(|(at, _): &(&str, _)| *at);
+    laxity::check_separators(context, value, items(), Separator::Comma);
+    let spaced = items().find(|item| item.contains(char::is_whitespace));
+    spaced.into_iter().for_each(|item| laxity::warn(context, item, "remove the space"));
     Ok(settings)
 }
 
 fn flags<'a>(context: &Context<'a>, value: &'a str, applies_to: &AppliesTo) -> Settings<'a> {
-    let value = blank(value.strip_prefix(',').unwrap_or(value));
-    let unquoted = value.strip_prefix('"').and_then(|inside| inside.strip_suffix('"'));
-    let words = context.all(unquoted.unwrap_or(value), |_, input| FlagSettings::words(input))?;
+    let listed = blank(value.strip_prefix(',').unwrap_or(value));
+    let unquoted = listed.strip_prefix('"').and_then(|inside| inside.strip_suffix('"'));
+    let words = context.all(unquoted.unwrap_or(listed), |_, input| FlagSettings::words(input))?;
+    let written = || words.iter().map(|(word, _)| *word);
+    match written().find(|word| !word.starts_with(['+', '-'])) {
+        _ if unquoted.is_some() => laxity::warn(context, listed, "remove the quotes"),
+        Some(word) => laxity::warn(context, word, "put + or - before it"),
+        None => laxity::check_separators(context, value, written(), Separator::Blank),
+    }
     let setting = |flag| Setting::Flags(applies_to.clone(), FlagSettings::from_iter([flag]));
     Ok(words.into_iter().map(|(word, flag)| (word, setting(flag))).collect())
 }
@@ -255,7 +308,8 @@ mod tests {
         let request = fixture.request(&[]);
         let newer: Vec<_> = request.allow_newer.iter().map(ToString::to_string).collect();
         assert_eq!(newer, ["a:b", "c", "d"]);
-        assert_eq!(request.allow_older, [Default::default()]);
+        assert_eq!(request.allow_older, []);
+        assert!(fixture.warnings().iter().any(|it| it.contains("`True` names a package")));
         assert_eq!(request.preferences, ["e <2".parse().unwrap()]);
     }
 

@@ -5,6 +5,7 @@
 
 mod document;
 pub(super) mod fields;
+mod laxity;
 mod layout;
 mod reader;
 mod rewrite;
@@ -18,7 +19,7 @@ use super::sources::PackageFinder;
 use super::{Missing, Program, Project, ProjectError, Supply, package_file, tidy};
 use crate::description::{Compiler, Platform};
 use crate::edit::Files;
-use crate::syntax::Condition;
+use crate::syntax::{Condition, Source};
 pub(crate) use document::{Document, Item, ItemKind};
 use reader::Reader;
 pub(crate) use rewrite::Rewrite;
@@ -48,6 +49,8 @@ pub struct ProjectFiles {
     implicit_package: Option<PathBuf>,
     /// `None` if no file is to be read.
     block: Option<Block>,
+    /// Whether `path` is a script, which is its own package and has no files beside it.
+    is_script: bool,
 }
 
 impl ProjectFiles {
@@ -55,11 +58,11 @@ impl ProjectFiles {
     ///
     /// Like cabal-install's, the search ends below the home folder and the root.
     pub fn find(folder: &Path) -> Option<PathBuf> {
-        Self::find_named(folder, Path::new(PROJECT_FILE))
+        Some(tidy(&Self::find_root(folder, Path::new(PROJECT_FILE))?.join(PROJECT_FILE)))
     }
 
-    /// The same for a project file of another name.
-    pub(crate) fn find_named(folder: &Path, name: &Path) -> Option<PathBuf> {
+    /// The same search for any relative path. It gives the folder from which that leads to a file.
+    pub(crate) fn find_root(folder: &Path, name: &Path) -> Option<PathBuf> {
         let home = etcetera::home_dir().ok().and_then(|home| home.canonicalize().ok());
         find_below(folder, name, home.as_deref())
     }
@@ -87,7 +90,22 @@ impl ProjectFiles {
     pub(crate) fn package_alone(folder: &Path) -> Result<Self, ProjectError> {
         let (path, implicit_package) =
             (tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?));
-        Ok(Self { path, root: None, implicit_package, block: None })
+        Ok(Self { path, root: None, implicit_package, block: None, is_script: false })
+    }
+
+    /// The project of a script, with the text of its `project` block.
+    pub(crate) fn of_script(path: &Path, text: Option<&Source>) -> Result<Self, ProjectError> {
+        let (files, mut block) = (Files::default(), Block::default());
+        // Like a snapshot, it is not for an audit to edit.
+        let role = FileRole { kind: FileKind::Snapshot, is_personal: false };
+        text.iter()
+            .try_for_each(|text| Reader::new(&files).add_text(path, role, text, &mut block))?;
+        let (path, block) = (path.to_owned(), Some(block));
+        Ok(Self { implicit_package: Some(path.clone()), path, root: None, block, is_script: true })
+    }
+
+    pub(crate) fn is_script(&self) -> bool {
+        self.is_script
     }
 
     fn of(
@@ -107,7 +125,7 @@ impl ProjectFiles {
                 reader.read(&companion, role, &mut block)?;
             }
         }
-        Ok(Self { path, root: None, implicit_package, block: Some(block) })
+        Ok(Self { path, root: None, implicit_package, block: Some(block), is_script: false })
     }
 
     pub(crate) fn rooted(self, root: Option<&Path>) -> Self {
@@ -116,7 +134,7 @@ impl ProjectFiles {
 
     /// The same project as `files` have it.
     pub(crate) fn read_again(&self, files: &Files) -> Result<Self, ProjectError> {
-        if self.block.is_none() {
+        if self.block.is_none() || self.is_script {
             return Ok(self.clone());
         }
         let read = Self::of(files, self.path.clone(), self.implicit_package.clone())?;
@@ -206,7 +224,7 @@ fn find_below(folder: &Path, name: &Path, home: Option<&Path>) -> Option<PathBuf
     let above = real.ancestors().take_while(is_searched).skip(1);
     let mut folders = std::iter::once(real.as_path()).chain(above);
     let steps = folders.position(|folder| folder.join(name).is_file())?;
-    Some(tidy(&folder.join("../".repeat(steps)).join(name)))
+    Some(tidy(&folder.join("../".repeat(steps))))
 }
 
 #[cfg(test)]
@@ -217,7 +235,7 @@ mod tests {
     #[test]
     fn the_search_goes_up_as_far_as_the_home_folder() {
         let fixture = Fixture::project("").with("a/b/b.cabal", "");
-        let (inner, file) = (fixture.path("a/b"), Some(fixture.path(PROJECT_FILE)));
+        let (inner, file) = (fixture.path("a/b"), Some(tidy(&fixture.path(""))));
         let real = |name| fixture.path(name).canonicalize().unwrap();
         let find_below =
             |folder: &Path, home: Option<&Path>| find_below(folder, Path::new(PROJECT_FILE), home);

@@ -54,7 +54,18 @@ impl<'d> Reader<'d> {
         role: FileRole,
         block: &mut Block,
     ) -> Result<(), ProjectError> {
-        Ok(self.add(path, role, &self.files.read(path)?, Nesting::default(), block)?)
+        self.add_text(path, role, &self.files.read(path)?, block)
+    }
+
+    /// The same for a text that stands for that file.
+    pub(super) fn add_text(
+        &mut self,
+        path: &Path,
+        role: FileRole,
+        text: &Source,
+        block: &mut Block,
+    ) -> Result<(), ProjectError> {
+        Ok(self.add(path, role, text, Nesting::default(), block)?)
     }
 
     fn add(

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::description::{Compiler, Platform};
-use crate::project::Supply;
 use crate::project::sources::checkout::SourceRepository;
+use crate::project::{BuildSetting, Supply};
 use crate::request::{Constraint, FlagSettings, Origin, Preference, Property, Relaxation};
 use crate::syntax::{Condition, Diagnostic, Location};
 use crate::version::{Operator, Range, VersionRange};
@@ -24,7 +24,7 @@ pub(in crate::project) enum Setting {
     Flags(AppliesTo, FlagSettings),
     Tests(AppliesTo, bool),
     Benchmarks(AppliesTo, bool),
-    GhcOptions(AppliesTo, Vec<String>),
+    Build(AppliesTo, BuildSetting),
     AllowNewer(Vec<Relaxation>),
     AllowOlder(Vec<Relaxation>),
     PreferOldest(bool),

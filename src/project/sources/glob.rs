@@ -1,4 +1,4 @@
-//! The globs of `packages`: `*` within a name, and `{a,b}`.
+//! The globs of `packages`: `*` within a name, `**` for any number of folders, and `{a,b}`.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -42,8 +42,12 @@ impl<'a> Globber<'a> {
         // An empty path would not count as a folder.
         let mut paths = vec![Path::new(".").join(start)];
         self.visit(1)?;
-        for component in Path::new(glob).components() {
+        let mut parts = Path::new(glob).components().peekable();
+        while let Some(component) = parts.next() {
             match wildcard(component) {
+                _ if component.as_os_str() == "**" && parts.peek().is_some() => {
+                    paths = self.with_descendants(paths)?
+                }
                 Some(pattern) => paths = self.children(&paths, &pattern)?,
                 None => paths.iter_mut().for_each(|path| path.push(component)),
             }
@@ -66,6 +70,18 @@ impl<'a> Globber<'a> {
         Ok(children)
     }
 
+    /// The folders and all below them. Links are not followed, as they can lead in circles.
+    fn with_descendants(&mut self, mut folders: Vec<PathBuf>) -> Result<Vec<PathBuf>, String> {
+        let (any, mut done) = (Pattern::new("*").unwrap_or_default(), 0);
+        while done < folders.len() {
+            let children = self.children(&folders[done..], &any)?;
+            done = folders.len();
+            folders.extend(children.into_iter().filter(|path| path.is_dir() && !path.is_symlink()));
+        }
+        folders.sort();
+        Ok(folders)
+    }
+
     fn visit(&mut self, paths: usize) -> Result<(), String> {
         self.visits += paths;
         if self.visits > MAX_VISITS {
@@ -75,7 +91,7 @@ impl<'a> Globber<'a> {
     }
 }
 
-/// The pattern for a name with a `*` in it. Nothing else is special, and `**` is one `*`.
+/// The pattern for a name with a `*` in it. Nothing else is special, and there `**` is one `*`.
 fn wildcard(component: Component<'_>) -> Option<Pattern> {
     let name = component.as_os_str().to_str().filter(|name| name.contains('*'))?;
     let mut pattern = String::new();
@@ -148,6 +164,14 @@ mod tests {
         let matches = |glob| fixture.relative(&Globber::new(&root).matches(glob).unwrap());
         assert_eq!(matches("*/"), ["[a]1", "a2"]);
         assert_eq!(matches("[a]**/x"), ["[a]1/x"]);
+    }
+
+    #[test]
+    fn two_stars_stand_for_any_number_of_folders() {
+        let fixture =
+            Fixture::new().with("x", "").with("a/b/x", "").with("a/x", "").with(".c/x", "");
+        let found = Globber::new(&fixture.path("")).matches("**/x").unwrap();
+        assert_eq!(fixture.relative(&found), ["x", "a/x", "a/b/x"]);
     }
 
     #[test]

@@ -77,6 +77,8 @@ impl<'a> PackageFinder<'a> {
         if values::is_url(location) {
             return Err("nothing is downloaded; unpack this package and list its folder".into());
         }
+        // cabal-install takes a backslash between folders on every system.
+        let location = &location.replace('\\', "/");
         let matches = self.matches(location)?;
         let (mut files, mut problems, mut empty) = (Vec::new(), Vec::new(), None);
         for path in matches.iter().map(|path| tidy(path)) {
@@ -144,7 +146,7 @@ mod tests {
     #[test]
     fn each_package_is_found_once_in_the_order_written() {
         let fixture = tree(
-            "packages:\n  {two/y,nothing}.cabal, lib/*\n  ./lib/../lib/a/*.cabal . \"é f\"\n\
+            "packages:\n  {two/y,nothing}.cabal, lib/*\n  ./lib/../lib\\a/*.cabal . \"é f\"\n\
              optional-packages: vendor/*/ gone",
         );
         let expected =

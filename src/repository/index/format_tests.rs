@@ -43,6 +43,7 @@ library
     buildable: False
 library inner
   visibility: public
+  signatures: Str
   if flag(debug)
     build-depends: kit
 library hidden

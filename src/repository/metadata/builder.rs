@@ -81,7 +81,7 @@ impl MetadataBuilder {
             releases: rows.table(
                 self.releases.iter().zip(list_numbers),
                 |row, ((release, _), list)| {
-                    put(row, &(list, release.syntax_error, release.extent));
+                    put(row, &(list, release.syntax_error, release.has_signatures, release.extent));
                 },
             ),
             versions: rows.table(&self.releases, |row, (release, _)| {
@@ -126,7 +126,8 @@ impl MetadataBuilder {
     pub(super) fn end_release(&mut self, version: Version, extent: Extent) -> &mut Release {
         let start = self.releases.last().map_or(0, |(_, stretch)| stretch.end);
         let position = self.releases.len() as u32;
-        let release = Release { position, version, extent, syntax_error: None };
+        let release =
+            Release { position, version, extent, syntax_error: None, has_signatures: false };
         &mut self.releases.push_mut((release, start..self.lists.len())).0
     }
 

@@ -41,7 +41,8 @@ impl<'m> Original<'m> {
             builder.restate(new);
         }
         let syntax_error = release.syntax_error.map(|it| self.text(it, builder));
-        builder.end_release(release.version.clone(), extent).syntax_error = syntax_error;
+        let copy = builder.end_release(release.version.clone(), extent);
+        (copy.syntax_error, copy.has_signatures) = (syntax_error, release.has_signatures);
     }
 
     fn text(&mut self, old: Text, builder: &mut MetadataBuilder) -> Text {

@@ -164,4 +164,6 @@ pub(crate) struct Release {
     pub(crate) extent: Extent,
     /// Why a strict reader refuses the description.
     syntax_error: Option<Text>,
+    /// Whether a library has `signatures`, in any branch.
+    has_signatures: bool,
 }

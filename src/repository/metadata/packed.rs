@@ -158,6 +158,13 @@ impl Metadata {
         error.map(|text| self.text(text))
     }
 
+    /// Whether the release at this position has a library with `signatures`.
+    pub(crate) fn has_signatures(&self, release: u32) -> bool {
+        let start =
+            take::<(u32, Option<Text>, bool)>(&mut self.rows.get(self.header.releases, release));
+        start.is_some_and(|(_list, _error, has_signatures)| has_signatures)
+    }
+
     pub(crate) fn versions(&self) -> impl ExactSizeIterator<Item = Version> + DoubleEndedIterator {
         (0..self.header.versions.len).map(|release| self.version(release))
     }
@@ -182,9 +189,15 @@ impl Metadata {
     }
 
     fn release_at(&self, position: u32) -> Option<Release> {
-        let (_list, syntax_error, extent): (u32, _, _) =
+        let (_list, syntax_error, has_signatures, extent): (u32, _, _, _) =
             take(&mut self.rows.get(self.header.releases, position))?;
-        Some(Release { position, syntax_error, version: self.version(position), extent })
+        Some(Release {
+            position,
+            syntax_error,
+            has_signatures,
+            version: self.version(position),
+            extent,
+        })
     }
 }
 

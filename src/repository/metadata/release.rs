@@ -48,9 +48,16 @@ impl Metadata {
         let (name, version) = description.release();
         let mut builder = MetadataBuilder::default();
         DescriptionReader::new(&mut builder, name, description).state_all();
-        builder.end_release(version.clone(), Extent::default());
+        builder.end_release(version.clone(), Extent::default()).has_signatures =
+            has_signatures(description);
         builder.finish_with_spans()
     }
+}
+
+fn has_signatures(description: &Description<'_>) -> bool {
+    let libraries = description.components.iter().filter(|it| it.kind == ComponentKind::Library);
+    let mut blocks = libraries.flat_map(|library| library.body.all_fields());
+    blocks.any(|fields| !fields.list(table::SIGNATURES).is_empty())
 }
 
 impl MetadataBuilder {
@@ -73,7 +80,9 @@ impl MetadataBuilder {
             Err(fault) => return self.add_unreadable(version, extent, &reason(fault)),
         }
         let syntax_error = syntax_error.map(|error| self.text(&error));
-        self.end_release(version, extent).syntax_error = syntax_error;
+        let release = self.end_release(version, extent);
+        (release.syntax_error, release.has_signatures) =
+            (syntax_error, read.as_ref().is_ok_and(has_signatures));
     }
 
     /// Adds a release that is not read yet.

@@ -33,7 +33,10 @@ impl<'f> Place<'f> {
     /// In the order of the file. A bound on another of the `local` packages is not audited.
     pub(super) fn all_in(file: &'f PackageFile, local: &[PackageFile]) -> Vec<Self> {
         let mut places = IndexMap::new();
-        for occurrence in file.description().occurrences() {
+        // A script is not published, and a changed bound could not be tried in it.
+        let occurrences =
+            if file.source().is_script() { Vec::new() } else { file.description().occurrences() };
+        for occurrence in occurrences {
             let dependency = occurrence.dependency;
             let new = || Self { file, dependency, occurrences: Vec::new() };
             places

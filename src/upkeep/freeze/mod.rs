@@ -22,6 +22,7 @@ use crate::problem::{Problem, Resolver};
 use crate::project::{Document, Item};
 use crate::query::Pin;
 use crate::request::Origin;
+use crate::syntax::Diagnostic;
 use crate::workspace::{Workspace, WorkspaceError};
 
 pub use changes::PinChange;
@@ -98,6 +99,11 @@ impl Upkeep<'_> {
     /// stays, and so do the pins that another supported configuration uses.
     pub fn freeze(&self, options: &FreezeOptions) -> Result<Report<Freeze>> {
         let project_file = self.workspace.project_file.as_ref().ok_or(UpkeepError::NoProject)?;
+        if let Some(place) = self.workspace.project().and_then(|it| it.skipped_checkouts.first()) {
+            let message = "this checkout is not on disk, and a pin from the index could exclude its \
+                           packages; get it before you freeze";
+            return Err(WorkspaceError::from(Diagnostic::new(message, place.clone())).into());
+        }
         let path = project_file.with_added_extension("freeze");
         let (hosts, old_file) =
             (self.hosts(options)?, &Document::read(self.workspace.files(), &path));
