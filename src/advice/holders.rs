@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 
 use super::{fixes, obstacles};
-use crate::description::PackageFile;
-use crate::explain::{BrokenBound, CauseKind, Change, Fix};
-use crate::lower::catalog::Provenance;
+use crate::description::{PackageFile, Stanza};
+use crate::explain::{BrokenBound, Cause, CauseKind, Change, Detail, Fix};
+use crate::lower::catalog::{Provenance, Unavailability};
 use crate::plan::Outcome;
 use crate::problem::{Cap, Error, Problem, Supposition};
 use crate::query::{self, Planned, Retry};
@@ -33,22 +33,48 @@ pub enum Holder {
     Constraint(Constraint),
     /// An installed package that cannot be built again: the package itself, or one that links it.
     Installed(String),
-    /// Something that the release needs and that cannot be had.
+    /// Something that the release needs, at any depth, and that cannot be had.
     #[non_exhaustive]
     Need {
+        /// The package that asks for it.
+        owner: String,
         /// A package, a system library or an extension.
         name: String,
         /// The versions of a package that would do.
         range: Option<VersionRange>,
     },
+    /// The release, or a package that it needs, does not provide a library or a tool here.
+    #[non_exhaustive]
+    Unavailable {
+        /// The package.
+        package: String,
+        /// Why not.
+        reason: Unavailability,
+    },
+    /// With the release, packages would depend on each other in a cycle.
+    #[non_exhaustive]
+    Cycle {
+        /// The one whose tests or benchmarks close the cycle, or else any of them.
+        package: String,
+        /// The part of that package that does.
+        stanza: Stanza,
+    },
+    /// An `index-state` hides the release, or a revision that admits it. It is the config's if it
+    /// has no location.
+    IndexState(Option<Location>),
 }
 
 impl Holder {
     /// The package, the file or the option.
     pub fn name(&self) -> String {
         match self {
-            Self::Bound { package: name, .. } | Self::Need { name, .. } | Self::Installed(name) => {
-                name.clone()
+            Self::Bound { package: name, .. }
+            | Self::Need { name, .. }
+            | Self::Installed(name)
+            | Self::Unavailable { package: name, .. }
+            | Self::Cycle { package: name, .. } => name.clone(),
+            Self::IndexState(place) => {
+                place.as_ref().map_or("index-state", |it| &it.file).to_owned()
             }
             Self::Constraint(constraint) => match &constraint.origin {
                 Origin::Project(location) => location.file.clone(),
@@ -119,9 +145,15 @@ impl WayToRelease<'_> {
             return Ok(false);
         };
         for bound in self.without_needless(&changed, rest.broken_bounds)? {
-            // A lower bound is nearly always meant, so lifting one is not advised.
-            if bound.package == self.planned.name() || end_of(&bound) == Bound::Lower {
-                self.needs.push(Holder::Need { name: bound.dependency, range: Some(bound.range) });
+            if bound.package == self.planned.name() {
+                self.needs.push(Holder::Need {
+                    owner: bound.package,
+                    name: bound.dependency,
+                    range: Some(bound.range),
+                });
+            } else if end_of(&bound) == Bound::Lower {
+                // A lower bound is nearly always meant, so lifting one is not advised.
+                self.needs.push(holder(self.planned.problem, &bound));
             } else {
                 self.changes.push(lifting(self.planned.problem, &bound));
                 self.broken.push(bound);
@@ -155,11 +187,12 @@ fn end_of(bound: &BrokenBound) -> Bound {
 }
 
 /// Where no relaxation gives a plan: the things that are missing, or else the constraints that the
-/// proof rests on, or else its installed packages.
+/// proof rests on, or else its cycles and unbuildable packages, or else its installed ones.
 fn beyond_relaxing(question: &Problem) -> Result<Vec<Holder>, Error> {
     let missing = obstacles::find(question, None)?.obstacles.into_iter();
-    let missing: Vec<_> =
-        missing.map(|it| Holder::Need { name: it.need.name().to_owned(), range: None }).collect();
+    let missing: Vec<_> = missing
+        .map(|it| Holder::Need { name: it.need.name().to_owned(), owner: it.package, range: None })
+        .collect();
     let (true, Outcome::Unsatisfiable(conflict)) = (missing.is_empty(), question.answer()?) else {
         return Ok(missing);
     };
@@ -168,16 +201,32 @@ fn beyond_relaxing(question: &Problem) -> Result<Vec<Holder>, Error> {
     if !limits.is_empty() {
         return Ok(limits.into_iter().cloned().map(Holder::Constraint).collect());
     }
-    let causes = conflict.causes()?.causes.into_iter().filter(|it| it.kind == CauseKind::Installed);
+    let causes = conflict.causes()?.causes;
+    let mut structural = Vec::from_iter(causes.iter().filter_map(structural_holder));
+    if !structural.is_empty() {
+        structural.dedup();
+        return Ok(structural);
+    }
+    let causes = causes.into_iter().filter(|it| it.kind == CauseKind::Installed);
     let names: IndexSet<_> = causes.map(|cause| cause.package).collect();
     Ok(names.into_iter().map(Holder::Installed).collect())
 }
 
+fn structural_holder(cause: &Cause) -> Option<Holder> {
+    match &cause.detail {
+        Detail::Cycle(links) | Detail::ComponentCycle { links, .. } => {
+            let link = links.iter().find(|link| link.stanza.is_optional()).or(links.first())?;
+            Some(Holder::Cycle { package: link.package.clone(), stanza: link.stanza })
+        }
+        Detail::Unavailable { reason, .. } => {
+            Some(Holder::Unavailable { package: cause.package.clone(), reason: *reason })
+        }
+        _ => None,
+    }
+}
+
 /// The bounds that the package's users in the plan put on it, and that `release` is outside of.
-pub(crate) fn bounds_against(
-    planned: &Planned<'_>,
-    release: &Version,
-) -> Result<Vec<BrokenBound>, Error> {
+fn bounds_against(planned: &Planned<'_>, release: &Version) -> Result<Vec<BrokenBound>, Error> {
     let (problem, plan, name, mut found) =
         (planned.problem, planned.plan, planned.name(), Vec::new());
     let is_it = |at: &usize| plan.entries[*at].id == planned.entry.id;
@@ -230,7 +279,11 @@ fn unmet_needs(planned: &Planned<'_>, release: &Version) -> Result<Vec<Holder>, 
         requirements.filter(|it| it.condition.is_always()).filter_map(|it| it.as_dependency());
     let unmet = always.filter(|dependency| dependency.is_unsatisfiable).filter_map(|dependency| {
         let needed = &*catalog.get(dependency.package).name;
-        let need = Holder::Need { name: needed.into(), range: Some((*dependency.range).clone()) };
+        let need = Holder::Need {
+            owner: name.into(),
+            name: needed.into(),
+            range: Some((*dependency.range).clone()),
+        };
         (!planned.problem.settled.relaxations.cover(name, needed)).then_some(need)
     });
     Ok(unmet.collect())

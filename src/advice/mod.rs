@@ -15,4 +15,4 @@ mod holders; // what keeps a package from a release
 
 pub(crate) use fixes::drafted;
 pub use holders::Holder;
-pub(crate) use holders::{bounds_against, holders};
+pub(crate) use holders::holders;

@@ -187,6 +187,21 @@ pub(super) struct Outdated {
     /// List installed packages too
     #[arg(long)]
     pub(super) all: bool,
+    /// Leave these packages out
+    #[arg(long, value_name = "PKGS", value_delimiter = ',')]
+    pub(super) ignore: Vec<String>,
+    /// Look no further than the major series in use, for all packages or for these
+    #[arg(long, value_name = "PKGS", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    pub(super) minor: Option<Vec<String>>,
+    /// Count the project's constraints and pins as bounds too, for --check and --simple-output
+    #[arg(long, aliases = ["v2-freeze-file", "new-freeze-file"])]
+    pub(super) project_context: bool,
+    /// Print only the names of the packages whose newest release your bounds exclude
+    #[arg(long)]
+    pub(super) simple_output: bool,
+    /// The same as --check
+    #[arg(long)]
+    pub(super) exit_code: bool,
     #[command(flatten)]
     options: Options,
 }
@@ -202,6 +217,12 @@ pub(super) struct Audit {
     /// Also report compilers in tested-with that have no plan, and bounds on their packages
     #[arg(long)]
     pub(super) tested_with: bool,
+    /// Look only for these kinds of finding, such as upper-bound,idle-relaxation
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    pub(super) only: Vec<FindingKind>,
+    /// Make no finding about these packages
+    #[arg(long, value_name = "PKGS", value_delimiter = ',')]
+    pub(super) ignore: Vec<String>,
     /// Act on the findings of these kinds in your files; alone, on the two idle- kinds
     #[arg(long, value_name = "KINDS", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
     #[arg(default_missing_value = "idle-relaxation,idle-constraint")]

@@ -96,7 +96,9 @@ fn pins_to_compiler(package: &Finalised<'_>, toolchain: &Toolchain) -> Option<Fi
 /// A kept branch can ask for another version than the one that is pinned beside it.
 fn pins_against_branches(package: &Finalised<'_>) -> Vec<Finding> {
     let is_built = |it: &Occurrence<'_, '_>| {
-        package.built_components().any(|built| std::ptr::eq(built, it.component))
+        package
+            .built_components()
+            .any(|built| it.component.is_some_and(|own| std::ptr::eq(built, own)))
     };
     let (mut all, simplifier) = (package.description.occurrences(), Simplifier::new());
     all.retain(is_built);

@@ -192,6 +192,11 @@ impl Project {
         })
     }
 
+    /// Where a file other than the freeze file sets the index state.
+    pub(crate) fn own_state_location(&self) -> Option<&Location> {
+        self.stated_times[0].as_ref().map(|(_, location)| location)
+    }
+
     /// A warning if the freeze file sets another index state than the project does.
     ///
     /// `cabal freeze` records the time of the last upload before the project's state, so a small gap

@@ -99,7 +99,7 @@ impl Way<'_> {
     }
 }
 
-/// All the ways in which the components of a target need other packages.
+/// All the ways in which the components and the setup script of a target need other packages.
 pub(crate) fn ways_to_need<'p>(problem: &'p Problem, target: &str) -> Result<Vec<Way<'p>>, Error> {
     let (catalog, package) = (&*problem.catalog, problem.catalog.named(target)?);
     let root = problem.settled.roots.get(target);
@@ -109,13 +109,16 @@ pub(crate) fn ways_to_need<'p>(problem: &'p Problem, target: &str) -> Result<Vec
     let (all, mut ways) = (OptionalStanzas::ALL, Vec::new());
     for requirement in package.requirements(catalog, value, all)? {
         let Some(dependency) =
-            requirement.as_dependency().filter(|_| !requirement.stanza.is_setup())
+            requirement.as_dependency().filter(|_| requirement.stanza != Stanza::ImplicitSetup)
         else {
             continue;
         };
         let (user, used) = (&*package.name, &*catalog.get(dependency.package).name);
-        let scope =
-            if dependency.is_tool() { Scope::Tool { user, tool: used } } else { Scope::TopLevel };
+        let scope = match requirement.stanza {
+            _ if dependency.is_tool() => Scope::Tool { user, tool: used },
+            Stanza::Setup => Scope::Setup(user),
+            _ => Scope::TopLevel,
+        };
         for conjunction in requirement.condition.conjunctions() {
             let flags = conjunction.iter().filter_map(|&(atom, value)| {
                 Some((package.atoms.flag_name(atom.as_flag()?), value))

@@ -19,8 +19,13 @@ fn holder(holder: &Holder) -> Value {
             json!({"type": "constraint", "constraint": it.to_string(), "source": holder.name()})
         }
         Holder::Installed(name) => json!({"type": "installed", "name": name}),
-        Holder::Need { name, range } => {
-            json!({"type": "need", "name": name, "range": range.as_ref().map(ToString::to_string)})
+        Holder::Unavailable { package, .. } => json!({"type": "unavailable", "name": package}),
+        Holder::Cycle { package, stanza } => {
+            json!({"type": "cycle", "name": package, "stanza": stanza})
+        }
+        Holder::IndexState(place) => json!({"type": "index-state", "locations": place.as_slice()}),
+        Holder::Need { owner, name, range } => {
+            json!({"type": "need", "package": owner, "name": name, "range": range.as_ref().map(ToString::to_string)})
         }
     }
 }
@@ -35,6 +40,7 @@ impl Serialize for Outdated {
         let mut object = json!({
             "name": self.name, "version": self.version.to_string(), "solvable": self.solvable.to_string(),
             "newest": self.newest.to_string(), "direct": self.is_direct, "deprecated": self.is_deprecated,
+            "planned": self.is_planned, "excluded": self.is_excluded_by_target,
             "held-by": Vec::from_iter(held_by), "holders": Vec::from_iter(self.held_by.iter().map(holder)),
             "downgrades": Vec::from_iter(downgrades), "fixes": self.fixes,
         });
@@ -51,6 +57,8 @@ impl Serialize for Finding {
             "kind": self.kind.to_string(), "subject": self.subject, "package": self.package,
             "version": self.version.as_ref().map(ToString::to_string), "text": self.text,
             "locations": self.locations, "edits": self.edits, "explanation": self.explanation,
+            "admits": self.untested.as_ref().map(|it| it.release.to_string()),
+            "in-the-way": self.untested.as_ref().map(|it| &it.in_the_way),
         });
         object
             .as_object_mut()

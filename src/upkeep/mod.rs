@@ -41,9 +41,9 @@ use crate::query;
 use crate::request::Request;
 use crate::toolchain::TestedWith;
 use crate::workspace::{Loader, Workspace, WorkspaceError};
-pub use audit::{Amendment, Audit, Finding, FindingKind};
+pub use audit::{Amendment, Audit, AuditOptions, Finding, FindingKind, Untested};
 pub use freeze::{Freeze, FreezeOptions, PinChange};
-pub use outdated::Outdated;
+pub use outdated::{Outdated, OutdatedOptions};
 
 /// The answer to a question that needs a plan to start from.
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 //! `cabalier audit`
 
 use annotate_snippets::Level;
-use cabalier::upkeep::{Amendment, Finding, FindingKind};
-use cabalier::{Workspace, render};
+use cabalier::syntax::Location;
+use cabalier::upkeep::{Amendment, AuditOptions, Finding, FindingKind};
+use cabalier::{Explanation, Workspace, listing, render};
 use serde_json::json;
 
 use super::Reply;
@@ -10,7 +11,8 @@ use crate::cli::args::Audit;
 use crate::cli::prose::{self, BOLD};
 use crate::cli::status::Failure;
 
-const MAX_EXCERPTS: usize = 2;
+/// For one finding, without the empty line after it.
+const MAX_LINES: usize = 9;
 
 pub(super) fn run(
     reply: &mut Reply<'_>,
@@ -18,11 +20,14 @@ pub(super) fn run(
     arguments: &Audit,
 ) -> Result<(), Failure> {
     let upkeep = reply.upkeep(workspace);
-    let Some(audit) = reply.solved(upkeep.audit(arguments.tested_with)?)? else { return Ok(()) };
+    let mut options = AuditOptions::default();
+    options.tested_with = arguments.tested_with || arguments.only.contains(&FindingKind::Compiler);
+    (options.only, options.ignore) = (arguments.only.clone(), arguments.ignore.clone());
+    let Some(audit) = reply.solved(upkeep.audit_with(&options)?)? else { return Ok(()) };
     reply.note_all(&audit.notes);
     let is_check = reply.task.options().check;
     reply.answer.fails_check = is_check && !audit.findings.is_empty();
-    let mut parts: Vec<_> = audit.findings.iter().map(|one| finding(reply, one)).collect();
+    let mut parts = findings(reply, &audit.findings);
     let ending = match arguments.write.as_deref().filter(|_| !is_check) {
         Some(kinds) => {
             let Amendment { drafts, notes, .. } = upkeep.amend(&audit, kinds)?;
@@ -49,29 +54,81 @@ pub(super) fn run(
     Ok(())
 }
 
-fn finding(reply: &Reply<'_>, finding: &Finding) -> String {
-    let label = format!("{}: ", finding.kind);
-    if let Some(mut explanation) = finding.explanation.clone() {
-        let compiler = finding.subject.as_deref().unwrap_or_default();
-        explanation.gist.insert(0, format!("{}.", explanation.headline));
-        explanation.summary.insert(0, format!("{}.", explanation.headline));
-        explanation.headline = format!("{label}{compiler} is in tested-with, but has no plan");
-        // Another compiler is no way to test with this one, and more fixes would bury the findings.
-        explanation.hints.retain(|hint| !matches!(hint, cabalier::explain::Hint::OtherCompiler(_)));
-        let first = explanation.suggestions.iter().find(|it| it.fix.is_some()).cloned();
-        explanation.suggestions = Vec::from_iter(first);
-        return render::explanation(&explanation, reply.layout(false));
+/// Lower bounds are many and seldom urgent, so unless all is asked for they share one table.
+fn findings(reply: &Reply<'_>, all: &[Finding]) -> Vec<String> {
+    let is_verbose = reply.task.options().is_verbose();
+    let (lower, others): (Vec<_>, Vec<_>) =
+        all.iter().partition(|it| it.untested.is_some() && !is_verbose);
+    let told = others.into_iter().map(|finding| match &finding.explanation {
+        Some(explanation) => compiler(reply, finding, explanation.clone()),
+        None => with_excerpt(finding),
+    });
+    told.chain((!lower.is_empty()).then(|| lower_bounds(&lower))).collect()
+}
+
+fn compiler(reply: &Reply<'_>, finding: &Finding, mut explanation: Explanation) -> String {
+    let compiler = finding.subject.as_deref().unwrap_or_default();
+    explanation.gist.insert(0, format!("{}.", explanation.headline));
+    explanation.summary.insert(0, format!("{}.", explanation.headline));
+    explanation.headline =
+        format!("{}: {compiler} is in tested-with, but has no plan", finding.kind);
+    // Another compiler is no way to test with this one, and more fixes would bury the findings.
+    explanation.hints.retain(|hint| !matches!(hint, cabalier::explain::Hint::OtherCompiler(_)));
+    let first = explanation.suggestions.iter().find(|it| it.fix.is_some()).cloned();
+    explanation.suggestions = Vec::from_iter(first);
+    let whole = render::explanation(&explanation, reply.layout(false));
+    if whole.lines().count() <= MAX_LINES || reply.task.options().is_verbose() {
+        return whole;
     }
+    let verdict = prose::wrapped(&explanation.gist[0], "  ", "    ");
+    format!(
+        "{BOLD}{}{BOLD:#}\n{verdict}  `cabalier explain --compiler={compiler}` says more.\n",
+        explanation.headline
+    )
+}
+
+fn with_excerpt(finding: &Finding) -> String {
+    let label = format!("{}: ", finding.kind);
     let text = prose::wrapped(&finding.text, &label, "  ");
-    let (shown, others) = finding.locations.split_at(finding.locations.len().min(MAX_EXCERPTS));
-    let excerpts: String =
-        shown.iter().map(|place| prose::excerpt(&[place], Level::INFO)).collect();
-    let others =
-        Vec::from_iter(others.iter().map(|place| format!("{}:{}", place.file, place.line)))
-            .join(", ");
-    let others =
-        if others.is_empty() { others } else { prose::wrapped(&others, "  also at ", "    ") };
-    format!("{BOLD}{label}{BOLD:#}{}{excerpts}{others}", text.get(label.len()..).unwrap_or(&text))
+    let excerpt = prose::excerpt(finding.locations.first().as_slice(), Level::INFO);
+    let others = match finding.locations.get(1..).unwrap_or_default() {
+        [] => String::new(),
+        others => prose::wrapped(
+            &listing::some_of(others.iter().map(place), "more"),
+            "  also at ",
+            "    ",
+        ),
+    };
+    format!("{BOLD}{label}{BOLD:#}{}{excerpt}{others}", text.get(label.len()..).unwrap_or(&text))
+}
+
+fn place(location: &Location) -> String {
+    format!("{}:{}", location.file, location.line)
+}
+
+fn lower_bounds(findings: &[&Finding]) -> String {
+    let row = |finding: &&Finding| {
+        let (untested, (first, others)) =
+            (finding.untested.as_ref()?, finding.locations.split_first()?);
+        let more =
+            if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        Some(vec![
+            format!("  {}", finding.package.as_ref()?),
+            untested.release.to_string(),
+            finding.version.as_ref()?.to_string(),
+            untested.in_the_way.clone().unwrap_or_else(|| "-".to_owned()),
+            place(first) + &more,
+        ])
+    };
+    let heading =
+        ["  package", "admits", "lowest planned", "in the way", "at"].map(String::from).to_vec();
+    let table = prose::aligned(&Vec::from_iter(
+        [heading].into_iter().chain(findings.iter().filter_map(row)),
+    ));
+    format!(
+        "{BOLD}lower-bound: {BOLD:#}No plan has the lowest release that these admit, so it is never tested.\n{}",
+        prose::harmless(&table)
+    )
 }
 
 fn summary(findings: &[Finding]) -> String {

@@ -1,9 +1,13 @@
 //! `cabalier outdated`
 
+use std::collections::BTreeSet;
+
 use cabalier::Workspace;
+use cabalier::description::Stanza;
+use cabalier::explain::Unavailability;
 use cabalier::listing;
 use cabalier::request::Origin;
-use cabalier::upkeep::{Holder, Outdated};
+use cabalier::upkeep::{Holder, Outdated, OutdatedOptions};
 use indexmap::IndexSet;
 use serde_json::json;
 
@@ -17,17 +21,30 @@ pub(super) fn run(
     arguments: &args::Outdated,
 ) -> Result<(), Failure> {
     let upkeep = reply.upkeep(workspace);
-    let Some(rows) = reply.solved(upkeep.outdated(arguments.all)?)? else { return Ok(()) };
+    let mut options = OutdatedOptions::default();
+    options.installed_too = arguments.all;
+    (options.ignore, options.minor) = (arguments.ignore.clone(), arguments.minor.clone());
+    let Some(rows) = reply.solved(upkeep.outdated_with(&options)?)? else { return Ok(()) };
     if let cabalier::Outcome::Solved(plan) = upkeep.workspace().problem()?.solve()? {
         reply.warn_about_plan(&plan);
     }
     reply.note_all(
         rows.iter().flat_map(|row| row.caps.iter().map(|cap| format!("{}: {cap}", row.name))),
     );
+    let is_excluded = |row: &&Outdated| {
+        row.is_excluded_by_target || (arguments.project_context && row.is_excluded_by_project)
+    };
+    let excluded = BTreeSet::from_iter(rows.iter().filter(is_excluded).map(|row| &row.name));
     reply.answer.fails_check =
-        reply.task.options().check && rows.iter().any(|it| it.is_excluded_by_target);
+        (reply.task.options().check || arguments.exit_code) && !excluded.is_empty();
     match &rows[..] {
         _ if reply.is_json() => reply.json(json!({"outdated": rows})),
+        _ if arguments.simple_output => {
+            reply.text(excluded.iter().map(|name| format!("{name}\n")).collect())
+        }
+        [] if !arguments.ignore.is_empty() || arguments.minor.is_some() => {
+            reply.text("No package has a newer release of those that you ask about.\n".to_owned())
+        }
         [] => reply.text("Every package is at its newest release.\n".to_owned()),
         _ => reply.styled(&(table(&rows) + &fixes(reply, &rows))),
     }
@@ -39,7 +56,11 @@ fn table(rows: &[Outdated]) -> String {
         ["package", "version", "solvable", "newest", "held back by"].map(String::from).to_vec(),
     ];
     for row in rows {
-        let name = format!("{}{}", row.name, if row.is_direct { "" } else { " (indirect)" });
+        let name = match (row.is_planned, row.is_direct) {
+            (false, _) => format!("{} (not in the plan)", row.name),
+            (_, false) => format!("{} (indirect)", row.name),
+            _ => row.name.clone(),
+        };
         let version =
             format!("{}{}", row.version, if row.is_deprecated { " (deprecated)" } else { "" });
         lines.push(vec![
@@ -80,8 +101,30 @@ fn holder(holder: &Holder, row: &Outdated) -> String {
             _ => holder.name(),
         },
         Holder::Installed(name) => format!("the installed {name}"),
-        Holder::Need { name, range: Some(range), .. } => format!("its need of {name} {range}"),
-        other => format!("its need of {}", other.name()),
+        Holder::Need { owner, name, range, .. } => {
+            let whose = if *owner == row.name { "its".to_owned() } else { format!("{owner}'s") };
+            format!(
+                "{whose} need of {name}{}",
+                range.as_ref().map(|it| format!(" {it}")).unwrap_or_default()
+            )
+        }
+        Holder::Unavailable { package, reason, .. } => {
+            let release =
+                if *package == row.name { row.newest.to_string() } else { package.clone() };
+            match reason {
+                Unavailability::Unbuildable => format!("{release} is not buildable here"),
+                _ => format!("{release} lacks a library or tool that is needed"),
+            }
+        }
+        Holder::Cycle { package, stanza: Stanza::Tests, .. } => {
+            format!("a cycle through the tests of {package}")
+        }
+        Holder::Cycle { package, stanza: Stanza::Benchmarks, .. } => {
+            format!("a cycle through the benchmarks of {package}")
+        }
+        Holder::Cycle { package, .. } => format!("a cycle through {package}"),
+        Holder::IndexState(Some(at)) => format!("the index-state of {}:{}", at.file, at.line),
+        other => other.name(),
     }
 }
 

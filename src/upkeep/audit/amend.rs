@@ -40,7 +40,7 @@ impl Upkeep<'_> {
     /// is left alone.
     pub fn amend(&self, audit: &Audit, kinds: &[FindingKind]) -> Result<Amendment> {
         let hosts = Hosts::of(&self.workspace)?;
-        let (mut audited, _) = Audited::new(self, &hosts, audit.is_tested_with)?;
+        let (mut audited, _) = Audited::new(self, &hosts, audit.options.tested_with)?;
         let mut selection = Selection { audit, kinds, has_same_files: true };
         loop {
             let mut notes = Vec::new();
@@ -78,6 +78,7 @@ impl Selection<'_> {
         };
         findings.retain(|finding| {
             is_chosen(&finding.kind)
+                && self.audit.options.admits(finding)
                 && !finding.edits.is_empty()
                 && (self.has_same_files || !is_taken_out(finding))
         });

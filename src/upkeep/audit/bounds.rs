@@ -7,7 +7,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
-use super::{Audited, Finding, FindingKind};
+use super::{Audited, Finding, FindingKind, Untested};
 use crate::configurations::Reading;
 use crate::description::{Dependency, Occurrence, PackageFile};
 use crate::edit::Edit;
@@ -95,9 +95,12 @@ impl<'f> Place<'f> {
             Condition::Flag(flag) => flags.get(&flag.to_lowercase()) == Some(true),
             _ => toolchain.platform().passes(toolchain.compiler(), test),
         };
-        self.occurrences.iter().any(|Occurrence { component, branch, .. }| {
-            component.kind.stanza() == way.stanza
-                && branch.iter().all(|(condition, outcome)| condition.holds(&passes) == *outcome)
+        self.occurrences.iter().any(|occurrence| {
+            occurrence.stanza() == way.stanza
+                && occurrence
+                    .branch
+                    .iter()
+                    .all(|(condition, outcome)| condition.holds(&passes) == *outcome)
         })
     }
 }
@@ -108,6 +111,7 @@ pub(super) struct NewBound<'p> {
     pub(super) version: Version,
     pub(super) new_range: VersionRange,
     pub(super) text: String,
+    pub(super) untested: Option<Untested>,
 }
 
 impl Audited<'_> {
@@ -127,11 +131,12 @@ impl Audited<'_> {
         bounds: Vec<NewBound<'_>>,
     ) -> Vec<Finding> {
         let mut findings = IndexMap::new();
-        for NewBound { place, version, new_range, text } in bounds {
+        for NewBound { place, version, new_range, text, untested } in bounds {
             let finding =
                 findings.entry((place.used(), version.clone())).or_insert_with(|| Finding {
                     package: Some(place.used().to_owned()),
                     version: Some(version),
+                    untested,
                     ..Finding::new(kind, text, Vec::new())
                 });
             finding.locations.push(place.location());

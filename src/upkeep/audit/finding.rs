@@ -82,15 +82,39 @@ pub struct Finding {
     pub edits: Vec<Edit>,
     /// Why a compiler has no plan.
     pub explanation: Option<Explanation>,
+    /// What a lower bound admits in vain.
+    pub untested: Option<Untested>,
     /// What the edits take out. Edits to one list depend on each other, so those of several findings
     /// are made anew from these.
     pub(super) item: Option<Item>,
 }
 
+/// The lowest release that a bound admits, where no plan has it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Untested {
+    /// Its version.
+    pub release: Version,
+    /// The package that rules out the release just below the lowest that a plan has. `None` if the
+    /// fault is that release's own.
+    pub in_the_way: Option<String>,
+}
+
 impl Finding {
     pub(super) fn new(kind: FindingKind, text: String, locations: Vec<Location>) -> Self {
-        let (subject, package, version, edits, explanation, item) = Default::default();
-        Self { kind, subject, package, version, text, locations, edits, explanation, item }
+        let (subject, package, version, edits, explanation, untested, item) = Default::default();
+        Self {
+            kind,
+            subject,
+            package,
+            version,
+            text,
+            locations,
+            edits,
+            explanation,
+            untested,
+            item,
+        }
     }
 
     /// Drops the edits of files that are not the project's own, and says so.

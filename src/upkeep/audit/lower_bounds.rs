@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::bounds::{NewBound, Place, alone, packages_in, plan_through};
-use super::{Audited, Finding, FindingKind};
+use super::{Audited, Finding, FindingKind, Untested};
 use crate::configurations::Reading;
 use crate::explain;
 use crate::problem::{Error, Problem};
@@ -115,13 +115,21 @@ fn judge<'p>(
     // The release just below says what keeps the bound up. An ancient one fails for all sorts of reasons.
     let question = query::supposing(lowest.problem, lowest.way.suppositions());
     let question = query::wishing(&question, [lowest.way.wish(Range::exactly(below))]);
-    explain::reason(&question, used)?.iter().for_each(|sentence| text.extend([" ", sentence]));
+    let reason = explain::reason(&question, used)?;
+    reason.sentences.iter().for_each(|sentence| text.extend([" ", sentence]));
+    let untested = Untested { release: floor.clone(), in_the_way: reason.in_the_way };
     let mut bounds = Vec::new();
     for &place in places {
         if is_ever_in_force(place, hosts)? {
             let (version, new_range, text) =
                 (version.clone(), range.starting_at(&bound), text.clone());
-            bounds.push(NewBound { place, version, new_range, text });
+            bounds.push(NewBound {
+                place,
+                version,
+                new_range,
+                text,
+                untested: Some(untested.clone()),
+            });
         }
     }
     Ok(bounds)

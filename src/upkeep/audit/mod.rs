@@ -22,7 +22,35 @@ use crate::configurations::{Hosts, Supported};
 use crate::listing::some_of;
 use crate::workspace::Workspace;
 pub use amend::Amendment;
-pub use finding::{Finding, FindingKind};
+pub use finding::{Finding, FindingKind, Untested};
+
+/// What to audit. The default is all that needs no `tested-with`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AuditOptions {
+    /// Whether to add the findings about compilers, and about lower bounds on the packages that
+    /// come with them.
+    pub tested_with: bool,
+    /// The kinds to look for, unless it is empty.
+    pub only: Vec<FindingKind>,
+    /// The packages about which no finding is made.
+    pub ignore: Vec<String>,
+}
+
+impl AuditOptions {
+    fn includes(&self, kind: FindingKind) -> bool {
+        self.only.is_empty() || self.only.contains(&kind)
+    }
+
+    fn admits(&self, finding: &Finding) -> bool {
+        let mut packages = finding
+            .package
+            .as_deref()
+            .into_iter()
+            .chain(finding.item.iter().flat_map(settings::packages_of));
+        self.includes(finding.kind) && !packages.any(|name| self.ignore.iter().any(|it| it == name))
+    }
+}
 
 /// What [`Upkeep::audit`] has found.
 #[derive(Clone, Debug)]
@@ -34,7 +62,7 @@ pub struct Audit {
     pub notes: Vec<String>,
     /// To tell which findings the caller has taken out.
     original_findings: Vec<Finding>,
-    is_tested_with: bool,
+    options: AuditOptions,
 }
 
 /// A project under audit, as it is saved or with drafts.
@@ -50,6 +78,13 @@ impl Upkeep<'_> {
     /// Audits for all supported configurations. `tested_with` adds the findings about compilers, and
     /// about lower bounds on the packages that come with them.
     pub fn audit(&self, tested_with: bool) -> Result<Report<Audit>> {
+        self.audit_with(&AuditOptions { tested_with, ..AuditOptions::default() })
+    }
+
+    /// The same, narrowed to some kinds or packages.
+    pub fn audit_with(&self, options: &AuditOptions) -> Result<Report<Audit>> {
+        use FindingKind::*;
+        let tested_with = options.tested_with;
         let hosts = Hosts::of(&self.workspace)?;
         let (audited, mut findings) = Audited::new(self, &hosts, tested_with)?;
         // With `tested_with`, one compiler that has a plan is enough to go on.
@@ -58,16 +93,26 @@ impl Upkeep<'_> {
         {
             return Ok(Report::Unsatisfiable(why));
         }
-        findings.extend(audited.setting_findings()?);
-        findings.extend(audited.upper_bound_findings()?);
-        findings.extend(audited.lower_bound_findings()?);
+        if [IdleRelaxation, OptionalRelaxation, IdleConstraint]
+            .into_iter()
+            .any(|kind| options.includes(kind))
+        {
+            findings.extend(audited.setting_findings()?);
+        }
+        if options.includes(UpperBound) {
+            findings.extend(audited.upper_bound_findings()?);
+        }
+        if options.includes(LowerBound) {
+            findings.extend(audited.lower_bound_findings()?);
+        }
+        findings.retain(|finding| options.admits(finding));
         findings.sort_by_key(|finding| finding.kind);
         let notes = Vec::from_iter(note_on_unchecked(&hosts));
         Ok(Report::Solved(Audit {
             original_findings: findings.clone(),
             findings,
             notes,
-            is_tested_with: tested_with,
+            options: options.clone(),
         }))
     }
 }

@@ -85,7 +85,7 @@ fn is_audited(item: &Item) -> bool {
 }
 
 /// The item has no effect on a plan that lacks one of these.
-fn packages_of(item: &Item) -> impl Iterator<Item = &str> {
+pub(super) fn packages_of(item: &Item) -> impl Iterator<Item = &str> {
     let (first, second) = match &item.kind {
         ItemKind::Relaxation(_, it) => (it.package.as_deref(), it.dependency.as_deref()),
         ItemKind::Constraint(constraint) => (Some(&*constraint.package), None),

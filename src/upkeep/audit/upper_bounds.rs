@@ -10,7 +10,6 @@ use indexmap::IndexMap;
 use super::bounds::{NewBound, Place, alone, packages_in, plan_through};
 use super::{Audited, Finding, FindingKind};
 use crate::configurations::Reading;
-use crate::description::Occurrence;
 use crate::edit::Drafts;
 use crate::listing::some_of;
 use crate::problem::{Error, Problem, Supposition, Variation};
@@ -75,6 +74,7 @@ impl Audited<'_> {
             version: newest.clone(),
             new_range: place.range().admitting(newest),
             text: text.clone(),
+            untested: None,
         };
         Ok(confirmed.iter().map(widened).collect())
     }
@@ -128,25 +128,10 @@ fn tight_bounds<'p>(places: &'p [Place<'p>], problem: &Problem) -> Result<Vec<Ti
     Ok(all)
 }
 
-/// Whether the bound tells its branch from another, as in `if flag(old) kit <2 else kit >=2`. That is
-/// so where the package admits later releases in the opposite branch, or outside the conditional.
 fn selects_a_branch(place: &Place<'_>) -> bool {
     let own = Intervals::of(place.range());
     let later = own.clone().without_upper_bound().without(&own);
-    let mut others = place.file.description().occurrences();
-    others.retain(|other| {
-        other.dependency.package == place.used()
-            && !Intervals::of(&other.dependency.range).and(&later).is_empty()
-    });
-    let is_set_apart = |own: &Occurrence<'_, '_>, other: &Occurrence<'_, '_>| {
-        let is_opposite =
-            own.branch.iter().any(|&(test, outcome)| other.branch.contains(&(test, !outcome)));
-        let is_outside = std::ptr::eq(own.component, other.component)
-            && other.branch.len() < own.branch.len()
-            && own.branch.starts_with(&other.branch);
-        is_opposite || is_outside
-    };
-    place.occurrences.iter().any(|own| others.iter().any(|other| is_set_apart(own, other)))
+    place.file.description().selects_a_branch(place.dependency, &later)
 }
 
 /// The wider bounds on one host.

@@ -124,7 +124,7 @@ impl Frozen {
             self.held.iter().filter(|other| other.package != pin.package),
         );
         let trial = query::wishing(&others, pin.constraints.iter().cloned());
-        Ok(match explain::reason(&trial, &pin.package)? {
+        Ok(match explain::reason(&trial, &pin.package)?.sentences {
             reason if !reason.is_empty() => reason.join(" "),
             _ if is_one_of_many => "That suits the other compilers and platforms too.".to_owned(),
             _ => "It goes with the other moves.".to_owned(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use super::old_pins::{Fate, OldPin};
+use super::old_pins::{Fate, OldPin, values_in};
 use super::{FreezeOptions, Frozen};
 use crate::edit::Side;
 use crate::project::Rewrite;
@@ -172,7 +172,7 @@ impl Present<'_> {
         let is_set =
             !self.frozen.problem.settled.of(&wanted.package).flag_settings(flag).is_empty();
         let is_pinned = |pin: &&OldPin<'_>| {
-            pin.flag() == Some(flag) && self.frozen.plan.reached_by(pin.constraint).next().is_some()
+            pin.flag() == Some(flag) && !values_in(&self.frozen.plan, pin.constraint).is_empty()
         };
         (is_set && !self.is_file_new) || self.pins.iter().any(is_pinned)
     }

@@ -10,7 +10,7 @@ use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::project::{Document, Item};
 use crate::query::{self, Pin};
-use crate::request::{Constraint, Preference, Property};
+use crate::request::{Constraint, ConstraintScope, Preference, Property};
 use crate::upkeep::Result;
 use crate::version::{Intervals, Range, VersionRange};
 use crate::workspace::Workspace;
@@ -97,7 +97,15 @@ fn fate_in<'p>(
 
 /// What a pin like this one would say for `plan`: its versions, or the flag's value in each entry.
 pub(super) fn values_in(plan: &Plan, pin: &Constraint) -> Vec<Property> {
-    let entries: Vec<_> = plan.reached_by(pin).collect();
+    let mut entries: Vec<_> = plan.reached_by(pin).collect();
+    // `cabal freeze` writes the flags of a tool without `any.`, and so they do not reach it. Such a
+    // pin still records the plan, for as long as it has the plan's value.
+    if let Some((flag, value)) =
+        pin.only_flag().filter(|_| entries.is_empty() && pin.scope == ConstraintScope::TopLevel)
+    {
+        let tooling = plan.uses(&pin.package).map(|(entry, _)| entry);
+        entries.extend(tooling.filter(|entry| entry.flags.get(flag) == Some(value)));
+    }
     match pin.only_flag() {
         Some((flag, _)) => {
             let values = entries.iter().filter_map(|entry| entry.flags.get(flag));
