@@ -259,3 +259,36 @@ fn a_search_that_stops_at_its_limit_says_so() {
     assert!(missing(60).contains("stopped after 50 tries, so more may be missing"));
     assert!(!missing(40).contains("stopped"));
 }
+
+#[test]
+fn plan_json_follows_the_build_settings_and_warns_of_instantiation() {
+    let folder = tempfile::tempdir().unwrap();
+    let package = "cabal-version: 3.0\nname: app\nversion: 1\nlibrary\n signatures: Str\n\
+                   library real\n exposed-modules: Str\n\
+                   executable run\n main-is: M.hs\n build-depends: app, real, base\n\
+                   foreign-library shim\n type: native-shared\n";
+    write(&folder.path().join("app.cabal"), package);
+    write(&folder.path().join("cabal.project"), "packages: .\noptimization: 2\n");
+    let run = |options: &str| {
+        let words =
+            format!("plan --compiler=9.8.2 --os=osx --no-index --format=plan-json {options}");
+        let (_, stdout, stderr) = outcome(cabalier(folder.path()).args(words.split_whitespace()));
+        stdout.replace("\\\\", "/") + &stderr
+    };
+    let has_all = |text: String, parts: &[&str]| {
+        parts.iter().for_each(|part| assert!(text.contains(part), "no {part} in {text}"))
+    };
+    has_all(
+        run(""),
+        &[
+            "/x/run/opt/build/run/run",
+            "libshim.dylib",
+            "\"rts\"",
+            "app:exe:run fills the signature Str",
+        ],
+    );
+    has_all(
+        run("-O0 --builddir=out --disable-per-component"),
+        &["/out/build/", "app-1/noopt/build/run/run"],
+    );
+}

@@ -2,6 +2,8 @@
 #![cfg(all(feature = "cli", unix))]
 
 mod support;
+#[path = "support/real_cabal.rs"]
+mod real_cabal;
 
 use std::path::Path;
 use std::process::Command;
@@ -43,6 +45,7 @@ fn shell(folder: &TempDir, script: &str) -> String {
         command
             .args(["-ec", script])
             .current_dir(folder)
+            .env("CABAL", real_cabal::cabal())
             .env("CABAL_DIR", folder.path().join("cabal-dir")),
     )
 }
@@ -55,7 +58,7 @@ fn cabal_builds_and_runs_the_finalised_package() {
     assert!(
         !std::fs::read_to_string(folder.path().join("greeter.cabal")).unwrap().contains("flag(")
     );
-    assert_eq!(shell(&folder, "cabal run -v0 --offline greet"), "HELLO\n");
+    assert_eq!(shell(&folder, "$CABAL run -v0 --offline greet"), "HELLO\n");
 }
 
 #[test]
@@ -98,10 +101,10 @@ fn cabal_follows_our_freeze_file() {
     let folder = greeter();
     write(&folder.path().join("cabal.project"), "packages: .\n");
     ours(&folder, "plan --flags=+loud --format=freeze -o cabal.project.freeze");
-    assert_eq!(shell(&folder, "cabal run -v0 --offline greet"), "HELLO\n");
+    assert_eq!(shell(&folder, "$CABAL run -v0 --offline greet"), "HELLO\n");
     assert!(ours(&folder, "plan").contains("greeter-1.0 -old-containers +loud"));
     ours(&folder, "freeze --upgrade");
-    assert_eq!(shell(&folder, "cabal run -v0 --offline greet"), "hello\n");
+    assert_eq!(shell(&folder, "$CABAL run -v0 --offline greet"), "hello\n");
 }
 
 #[test]

@@ -329,7 +329,7 @@ mod tests {
     #[test]
     fn the_most_specific_flags_come_last() {
         let fixture = Fixture::project(
-            "package a\n  flags: -x\nflags: -x y\nflags: +x\n\
+            "package a\n  flags: -x\nflags: -x +y\nflags: +x\n\
              constraints: a +x\nextra-packages: e-1",
         );
         assert_eq!(fixture.constraints(&["a"]), ["a +x", "a +x", "e +x", "a +y", "e +y", "a -x"]);

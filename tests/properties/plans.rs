@@ -46,6 +46,25 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn auto_tests_change_no_verdict_and_are_valid_where_they_are_on(mut case in cases()) {
+        case.request.tests = false;
+        let mut auto = case.clone();
+        auto.request.auto_tests = true;
+        let plan = auto.solved().map(|(_, plan)| plan);
+        prop_assert_eq!(plan.is_some(), case.solved().is_some());
+        if let Some(plan) = plan {
+            for entry in plan.entries.iter().filter(|entry| entry.is_target && entry.tests) {
+                case.request.constraints.push(format!("{} test", entry.name).parse().unwrap());
+            }
+            Verified::new(&case, &plan);
+        }
+    }
+}
+
+proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]

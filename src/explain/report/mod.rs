@@ -171,5 +171,6 @@ fn headline(encoding: &Encoding<'_>, facts: &[&Fact<'_>], causes: &[Cause]) -> S
     }
     // Roots are encoded last first.
     targets.reverse();
+    targets.dedup_by_key(|root| &root.name);
     words::headline(&targets, &flags, causes)
 }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::statements::StatementRef;
 use super::{Catalog, Dnf, Package};
 use crate::description::{ComponentKind, Stanza};
 use crate::repository::metadata::{ComponentRef, Metadata, StatementKind};
+use crate::request::OptionalStanzas;
 use crate::solver::Set;
 use crate::syntax::Span;
 
@@ -94,9 +96,22 @@ impl Package {
         ExposedComponent { id, is_internal, unavailable, maybe_unavailable }
     }
 
+    /// No package can depend on a test suite or a benchmark, so metadata has no table of those.
+    fn statements_of_suite<'p>(
+        &'p self,
+        id: &'p ComponentId,
+    ) -> impl Iterator<Item = StatementRef<'p>> {
+        let count = if id.kind.stanza().is_optional() { self.candidates.len() } else { 0 };
+        let all = (0..count).flat_map(|value| self.statements_of(value, OptionalStanzas::ALL));
+        all.filter(move |each| {
+            matches!(each.statement.kind, StatementKind::Component { component, .. }
+                if ComponentId::of(each.metadata, component) == *id)
+        })
+    }
+
     fn unavailability(&self, id: &ComponentId) -> Vec<Unavailable> {
         let (mut all, mut missing) = (Vec::new(), self.present.clone());
-        for about in self.statements_about_component(&id.name) {
+        for about in self.statements_about_component(&id.name).chain(self.statements_of_suite(id)) {
             let candidates = about.candidates();
             match about.statement.kind {
                 StatementKind::Component { component, public } if component.kind == id.kind => {

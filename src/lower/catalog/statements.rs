@@ -232,7 +232,7 @@ impl Package {
 
     /// Whether a candidate names another package anywhere. Unlike lowering, this loads nothing.
     pub(crate) fn mentions(&self, value: usize, other: &str) -> bool {
-        let mut all = self.statements_of(value, OptionalStanzas { tests: true, benchmarks: true });
+        let mut all = self.statements_of(value, OptionalStanzas::ALL);
         all.any(|StatementRef { statement, metadata, .. }| match statement.kind {
             StatementKind::Dependency { package, .. } => metadata.text(package) == other,
             _ => false,

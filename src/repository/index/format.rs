@@ -14,7 +14,7 @@ use crate::repository::metadata::Extent;
 
 /// The hash of what the cache holds for the samples in `format_tests.rs`, whose test gives the new
 /// value. If a change to the metadata of some release does not show there, add a sample.
-pub(super) const FORMAT: u32 = 0x1;
+pub(super) const FORMAT: u32 = 0xeb234139;
 pub(super) const EXTENT_WIDTH: usize = 16;
 /// Keeps a damaged length from asking for much memory.
 const MAX_EXTENT: u32 = 256 << 20;
