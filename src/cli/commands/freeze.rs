@@ -1,14 +1,16 @@
 //! `cabalier freeze`
 
-use cabalier::Version;
-use cabalier::Workspace;
 use cabalier::upkeep::{Freeze, FreezeOptions, PinChange};
+use cabalier::{Version, Workspace, listing};
 use serde_json::json;
 
 use super::Reply;
 use super::write::diff;
 use crate::cli::status::Failure;
 use crate::cli::{args, prose};
+
+/// Of the packages that are added, or of those that are removed.
+const MAX_LISTED: usize = 10;
 
 pub(super) fn run(
     reply: &mut Reply<'_>,
@@ -53,12 +55,12 @@ pub(super) fn run(
         (true, path) if is_new => {
             reply.text(format!("Wrote {path} with {} packages.\n", freeze.changes.len()))
         }
-        (true, _) => reply.text(text(&freeze, is_check)),
+        (true, _) => reply.text(text(&freeze, is_check, reply.task.options().is_verbose())),
     }
     Ok(())
 }
 
-fn text(freeze: &Freeze, is_check: bool) -> String {
+fn text(freeze: &Freeze, is_check: bool, is_verbose: bool) -> String {
     let heading = format!(
         "{} {}:\n",
         freeze.path.display(),
@@ -70,9 +72,29 @@ fn text(freeze: &Freeze, is_check: bool) -> String {
         changes => {
             let mut changes = Vec::from_iter(changes);
             changes.sort_by_key(|it| (it.new.is_empty(), it.old.is_empty()));
-            heading + &String::from_iter(changes.into_iter().map(line))
+            let alike = changes.chunk_by(|a, b| {
+                (a.new.is_empty(), a.old.is_empty()) == (b.new.is_empty(), b.old.is_empty())
+            });
+            heading + &String::from_iter(alike.map(|changes| lines(changes, is_verbose)))
         }
     }
+}
+
+/// Every move gets its reason. Many additions or removals are summed up.
+fn lines(changes: &[&PinChange], is_verbose: bool) -> String {
+    let verb = match (&changes[0].old[..], &changes[0].new[..]) {
+        _ if is_verbose || changes.len() <= MAX_LISTED => None,
+        ([], [_, ..]) => Some("added"),
+        ([_, ..], []) => Some("removed"),
+        _ => None,
+    };
+    let Some(verb) = verb else { return changes.iter().copied().map(line).collect() };
+    let names = listing::some_of(changes.iter().map(|change| &change.package), "more");
+    labelled(verb, &format!("{names}. --verbose says why."))
+}
+
+fn labelled(verb: &str, text: &str) -> String {
+    prose::wrapped(text, &format!("  {verb:8}"), "            ")
 }
 
 fn line(PinChange { package, old, new, flags, reason, .. }: &PinChange) -> String {
@@ -83,9 +105,5 @@ fn line(PinChange { package, old, new, flags, reason, .. }: &PinChange) -> Strin
         (_, []) => ("removed", format!("{package} {}", listed(old))),
         _ => ("moved", format!("{package} from {} to {} {flags}", listed(old), listed(new))),
     };
-    prose::wrapped(
-        format!("{}. {reason}", what.trim_end()).trim_end(),
-        &format!("  {verb:8}"),
-        "            ",
-    )
+    labelled(verb, format!("{}. {reason}", what.trim_end()).trim_end())
 }
