@@ -25,7 +25,7 @@ pub use kinds::{BuildType, SuiteType, Visibility};
 pub use model::{
     Block, Component, ComponentKind, Conditional, Description, Flag, SourceRepository, Stanza,
 };
-pub(crate) use places::Occurrence;
+pub(crate) use places::{Narrowing, Occurrence};
 pub use platform::{Compiler, InvalidCompiler, Platform};
 pub(crate) use read::MAX_DESCRIPTION_SIZE;
 pub use renaming::{Mixin, Reexport, RenamedModule, Renaming};

@@ -14,20 +14,30 @@ pub(crate) struct Occurrence<'d, 'a> {
     pub(crate) branch: Vec<(&'d Condition<'a>, bool)>,
 }
 
+/// Which conditionals count as selecting, where a branch only narrows a range from outside it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Narrowing {
+    Any,
+    /// A bound can make the solver flip a flag, but not change the platform or the compiler.
+    ByFlag,
+}
+
 impl<'a> Occurrence<'_, 'a> {
     pub(crate) fn stanza(&self) -> Stanza {
         self.component.map_or(Stanza::Setup, |component| component.kind.stanza())
     }
 
-    /// Whether `other` applies where this does not: in the opposite branch, or outside the conditional.
-    fn is_set_apart_from(&self, other: &Self) -> bool {
+    /// Whether `other` applies where this does not.
+    fn is_set_apart_from(&self, other: &Self, narrowing: Narrowing) -> bool {
         let is_opposite =
             self.branch.iter().any(|&(test, outcome)| other.branch.contains(&(test, !outcome)));
-        let is_outside = self.component.map(std::ptr::from_ref)
-            == other.component.map(std::ptr::from_ref)
-            && other.branch.len() < self.branch.len()
-            && self.branch.starts_with(&other.branch);
-        is_opposite || is_outside
+        let is_alike =
+            self.component.map(std::ptr::from_ref) == other.component.map(std::ptr::from_ref);
+        let inner =
+            self.branch.strip_prefix(&other.branch[..]).filter(|_| is_alike).unwrap_or_default();
+        let mut tests = inner.iter().flat_map(|(condition, _)| condition.tests());
+        is_opposite
+            || tests.any(|test| narrowing == Narrowing::Any || matches!(test, Condition::Flag(_)))
     }
 
     /// What must hold for it to apply.
@@ -50,13 +60,18 @@ impl<'a> Description<'a> {
 
     /// Whether a bound only tells its branch from another that admits some of the `wanted` versions,
     /// as the first does in `if flag(old) kit <2 else kit >=2`.
-    pub(crate) fn selects_a_branch(&self, bound: &Dependency<'_>, wanted: &Intervals) -> bool {
+    pub(crate) fn selects_a_branch(
+        &self,
+        bound: &Dependency<'_>,
+        wanted: &Intervals,
+        narrowing: Narrowing,
+    ) -> bool {
         let mut all = self.occurrences();
         all.retain(|other| other.dependency.package == bound.package);
         let admitting =
             all.iter().filter(|it| !Intervals::of(&it.dependency.range).and(wanted).is_empty());
         let mut own = all.iter().filter(|it| it.dependency.span.bytes() == bound.span.bytes());
-        own.any(|own| admitting.clone().any(|other| own.is_set_apart_from(other)))
+        own.any(|own| admitting.clone().any(|other| own.is_set_apart_from(other, narrowing)))
     }
 
     /// The libraries and tools of each component in all branches, and those of the setup script.

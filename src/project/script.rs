@@ -34,8 +34,10 @@ impl Script {
             "cabal-version: {}\nname: fake-package\nversion: 0\nexecutable script {{\n",
             SpecVersion::LATEST
         );
+        let has_main = fields.lines().any(|line| line.trim_start().starts_with("main-is"));
+        let main = if has_main { "" } else { "main-is: Main.hs\n" };
         let description =
-            Source::of_script(source.name(), &heading, &format!("{fields}main-is: Main.hs\n}}\n"));
+            Source::of_script(source.name(), &heading, &format!("{fields}{main}}}\n"));
         let project = block(&source, "{- project:")?.map(|text| Source::new(source.name(), text));
         Ok(Some(Self { description, project }))
     }

@@ -14,7 +14,7 @@ use crate::query;
 
 /// The modules of an installed package are not known, but those that come with GHC start so.
 const SHIPPED_MODULES: &str = "Control Data Debug Distribution Foreign GHC Language Numeric Prelude \
-    System Text Type Unsafe";
+    System Text Trace Type Unsafe";
 
 /// What a library gives to a component that uses it.
 #[derive(Default)]

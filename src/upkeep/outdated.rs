@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::{Holder, Report, Result, Upkeep, report};
 use crate::advice;
 use crate::configurations::Reading;
-use crate::description::{Dependency, PackageFile};
+use crate::description::{Dependency, Narrowing, PackageFile};
 use crate::explain::{Cap, Fix};
 use crate::plan::Plan;
 use crate::problem::{Error, Problem, Resolver, Variation};
@@ -154,7 +154,7 @@ impl Survey<'_> {
         {
             let ranges = self.bounds_on(name).map(|(_, bound)| &bound.range);
             let series = in_use.or(newest_within(&releases, ranges)).map(Version::series);
-            releases.retain(|release| Some(release.series()) <= series);
+            releases.retain(|release| Some(release.series()) == series);
         }
         let Some(newest) = releases.iter().rfind(|release| preferred.contains(release)) else {
             return Ok(None);
@@ -217,7 +217,10 @@ impl Survey<'_> {
             let (owner, range) = (file.description(), &bound.range);
             let admits_older =
                 releases.iter().any(|release| release < newest && range.contains(release));
-            if range.contains(newest) || !admits_older || owner.selects_a_branch(bound, &wanted) {
+            if range.contains(newest)
+                || !admits_older
+                || owner.selects_a_branch(bound, &wanted, Narrowing::ByFlag)
+            {
                 continue;
             }
             let (package, dependency) = (owner.name.to_owned(), name.to_owned());
@@ -259,8 +262,13 @@ impl Survey<'_> {
         row.solvable = higher.map_or(known.clone(), |(version, _)| version).min(row.newest.clone());
         if row.solvable < row.newest {
             let (holders, fix) = self.holders(&subject, &row.newest)?;
-            row.held_by
-                .extend(Vec::from_iter(holders.into_iter().filter(|it| !row.held_by.contains(it))));
+            // The bounds of the targets on the package itself are there already.
+            let is_known = |holder: &Holder| {
+                matches!(holder, Holder::Bound { package, dependency, .. }
+                    if dependency == name && row.held_by.iter().any(|known| known.name() == *package))
+            };
+            let further = Vec::from_iter(holders.into_iter().filter(|holder| !is_known(holder)));
+            row.held_by.extend(further);
             row.fixes.extend(fix);
         }
         row.caps = free.caps.take();

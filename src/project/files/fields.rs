@@ -261,6 +261,8 @@ fn relaxations<'a>(
     laxity::check_separators(context, value, items(), Separator::Comma);
     let spaced = items().find(|item| item.contains(char::is_whitespace));
     spaced.into_iter().for_each(|item| laxity::warn(context, item, "remove the space"));
+    let unowned = items().find(|item| item.starts_with('^'));
+    unowned.into_iter().for_each(|item| laxity::warn(context, item, "put `*:` before it"));
     Ok(settings)
 }
 

@@ -64,6 +64,7 @@ mod tests {
             ("preferences: a <1,,b <1", "1:19", "remove this comma"),
             ("allow-newer: a\n  b", "2:3", "put a comma before it"),
             ("allow-newer: a: b", "1:14", "remove the space"),
+            ("allow-newer: ^a", "1:14", "put `*:` before it"),
             ("allow-older:", "1:1", "remove the empty field"),
             ("extra-packages: a b", "1:19", "put a comma before it"),
             ("optional-packages: a,", "1:21", "remove this comma"),

@@ -100,6 +100,8 @@ impl ProjectFiles {
         let role = FileRole { kind: FileKind::Snapshot, is_personal: false };
         text.iter()
             .try_for_each(|text| Reader::new(&files).add_text(path, role, text, &mut block))?;
+        // cabal-install builds a script with no other local package.
+        block.entries.retain(|entry| !matches!(entry.setting, Setting::Packages { .. }));
         let (path, block) = (path.to_owned(), Some(block));
         Ok(Self { implicit_package: Some(path.clone()), path, root: None, block, is_script: true })
     }

@@ -67,6 +67,10 @@ impl<'f> Place<'f> {
         &self.dependency.range
     }
 
+    pub(super) fn is_in_setup(&self) -> bool {
+        self.occurrences.iter().any(|occurrence| occurrence.stanza().is_setup())
+    }
+
     pub(super) fn path(&self) -> &'f Path {
         Path::new(self.file.source().name())
     }

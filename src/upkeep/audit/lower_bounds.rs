@@ -10,7 +10,7 @@ use crate::problem::{Error, Problem};
 use crate::project::{LeftOut, SetAside};
 use crate::query::{self, Way};
 use crate::upkeep::Result;
-use crate::version::{Operator, Range, Version, VersionRange};
+use crate::version::{Operator, Range, Version};
 
 /// One package alone on one host, with the ways in which it needs others there.
 struct OnHost<'p> {
@@ -71,7 +71,10 @@ impl Audited<'_> {
         for place in places.iter().filter(|place| !place.range().contains(&Version::new([0]))) {
             // What comes with the compiler says something only about a list of compilers.
             if self.is_tested_with || !is_shipped(place.used()) {
-                alike.entry((place.used(), place.range())).or_default().push(place);
+                alike
+                    .entry((place.used(), place.range(), place.is_in_setup()))
+                    .or_default()
+                    .push(place);
             }
         }
         let alike = Vec::from_iter(alike.into_values());
@@ -102,7 +105,7 @@ fn judge<'p>(
     // Each release of a compiler has its own patch level of `base`, and the others are as good.
     let bound_for = |version: &Version| if is_shipped { version.series() } else { version.clone() };
     let is_tested = |version: &Version| bound_for(version) <= *floor;
-    let Some(lowest) = lowest_planned(used, range, hosts, is_tested)? else {
+    let Some(lowest) = lowest_planned(places[0], hosts, is_tested)? else {
         return Ok(Vec::new());
     };
     let (version, bound) = (&lowest.version, bound_for(&lowest.version));
@@ -135,17 +138,17 @@ fn judge<'p>(
     Ok(bounds)
 }
 
-/// The lowest version of `used` within `range` that a plan has on any host. The search ends early
+/// The lowest version within the range at `place` that a plan has on any host. The search ends early
 /// at one that `is_low_enough`.
 fn lowest_planned<'h>(
-    used: &str,
-    range: &VersionRange,
+    place: &Place<'_>,
     hosts: &'h [OnHost<'h>],
     is_low_enough: impl Fn(&Version) -> bool,
 ) -> Result<Option<Lowest<'h>>, Error> {
+    let range = place.range();
     let (mut lowest, mut left) = (None, range.clone());
     for OnHost { problem, ways } in hosts {
-        for way in widest(ways, used) {
+        for way in widest(ways, place) {
             let Some(version) = query::lowest(problem, way, &left)? else { continue };
             left = Range::And(vec![range.clone(), Range::compared(Operator::Less, &version)]);
             if is_low_enough(&lowest.insert(Lowest { version, problem, way }).version) {
@@ -156,11 +159,15 @@ fn lowest_planned<'h>(
     Ok(lowest)
 }
 
-/// The ways to need `used`, but for those that can only have plans which another way has too. If
+/// The ways to need the package of `place`, but for those that can only have plans which another way has too. If
 /// the library needs a package, there is no need to ask about the tests.
-fn widest<'w>(ways: &'w [Way<'w>], used: &str) -> Vec<&'w Way<'w>> {
+fn widest<'w>(ways: &'w [Way<'w>], place: &Place<'_>) -> Vec<&'w Way<'w>> {
     let mut widest = Vec::<&Way<'_>>::new();
-    for way in ways.iter().filter(|way| way.used == used) {
+    // What a setup script is built with tests nothing about the components, nor the other way round.
+    for way in ways
+        .iter()
+        .filter(|way| (way.used, way.stanza.is_setup()) == (place.used(), place.is_in_setup()))
+    {
         if !widest.iter().any(|other| other.includes(way)) {
             widest.retain(|other| !way.includes(other));
             widest.push(way);

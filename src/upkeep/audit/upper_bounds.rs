@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use super::bounds::{NewBound, Place, alone, packages_in, plan_through};
 use super::{Audited, Finding, FindingKind};
 use crate::configurations::Reading;
+use crate::description::Narrowing;
 use crate::edit::Drafts;
 use crate::listing::some_of;
 use crate::problem::{Error, Problem, Supposition, Variation};
@@ -131,7 +132,7 @@ fn tight_bounds<'p>(places: &'p [Place<'p>], problem: &Problem) -> Result<Vec<Ti
 fn selects_a_branch(place: &Place<'_>) -> bool {
     let own = Intervals::of(place.range());
     let later = own.clone().without_upper_bound().without(&own);
-    place.file.description().selects_a_branch(place.dependency, &later)
+    place.file.description().selects_a_branch(place.dependency, &later, Narrowing::Any)
 }
 
 /// The wider bounds on one host.

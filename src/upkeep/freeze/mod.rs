@@ -15,13 +15,15 @@ use indexmap::IndexMap;
 
 use super::{Host, Report, Result, Upkeep, UpkeepError, report};
 use crate::configurations::host_name;
+use crate::description::Description;
 use crate::edit::Drafts;
 use crate::explain::Cap;
-use crate::plan::Plan;
+use crate::listing::some_of;
+use crate::plan::{Entry, Plan};
 use crate::problem::{Problem, Resolver};
 use crate::project::{Document, Item};
 use crate::query::Pin;
-use crate::request::Origin;
+use crate::request::{Origin, Scope};
 use crate::syntax::Diagnostic;
 use crate::workspace::{Workspace, WorkspaceError};
 
@@ -85,6 +87,24 @@ struct Frozen {
 }
 
 impl Frozen {
+    /// Tests that have lost their plan are the likeliest reason for a pin to go unexpectedly.
+    fn note_on_stanzas_left_off(&self) -> Option<String> {
+        let packages = self.workspace.local_packages().iter().map(|file| file.description());
+        let lacks_one = |package: &&Description<'_>| {
+            let auto = self.problem.settled.of(package.name).auto_stanzas(Scope::TopLevel);
+            let planned = self.plan.top_level(package.name).map(Entry::stanzas).unwrap_or_default();
+            let mut stanzas = package.components.iter().map(|component| component.kind.stanza());
+            stanzas.any(|stanza| auto.includes(stanza) && !planned.includes(stanza))
+        };
+        let names = Vec::from_iter(packages.filter(lacks_one).map(|package| package.name));
+        (!names.is_empty()).then(|| {
+            format!(
+                "the plan leaves out tests or benchmarks of {}; `cabalier explain --enable-tests --enable-benchmarks` says why",
+                some_of(names, "others")
+            )
+        })
+    }
+
     /// Whether an item of the freeze file is a pin that stands in a branch for this host.
     fn has(&self, item: &Item) -> bool {
         let is_it = |origin: &Origin| matches!(origin, Origin::Project(at) if **at == item.origin);
@@ -131,6 +151,8 @@ impl Upkeep<'_> {
         let Round { all, drafts, has_left_state } = round;
         let new_file = Document::read(&self.workspace.files().under(&drafts), &path);
         let changes = changes::of([old_file, &new_file], &all, options)?;
+        let has_removals = changes.iter().any(|change| change.new.is_empty());
+        notes.extend(all[0].note_on_stanzas_left_off().filter(|_| has_removals));
         let caps = BTreeSet::from_iter(all.iter().flat_map(|host| host.problem.caps.take()));
         let caps = Vec::from_iter(caps);
         Ok(Report::Solved(Freeze { path, drafts, changes, has_left_state, caps, notes }))
