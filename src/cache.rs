@@ -17,6 +17,13 @@ pub fn default_cache_dir() -> Option<PathBuf> {
     moved.map(PathBuf::from).or_else(usual)
 }
 
+/// The folder within it that has what `cabalier fetch` has downloaded.
+pub(crate) const FETCHED: &str = "fetched";
+
+pub(crate) fn fetched_dir() -> Option<PathBuf> {
+    Some(default_cache_dir()?.join(FETCHED))
+}
+
 /// Puts `bytes` at `path` in one step, so that no reader ever sees a part of them.
 pub(crate) fn store(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let pending = PendingFile::new(path.parent().unwrap_or(Path::new(".")))?;
@@ -39,6 +46,11 @@ impl PendingFile {
 
     pub(crate) fn file(&self) -> &File {
         self.0.as_file()
+    }
+
+    #[cfg(feature = "fetch")]
+    pub(crate) fn path(&self) -> &Path {
+        self.0.path()
     }
 
     pub(crate) fn keep(self, path: &Path) -> io::Result<File> {

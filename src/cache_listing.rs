@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::cache::{PROGRAMS, abandoned_files};
+use crate::cache::{FETCHED, PROGRAMS, abandoned_files};
 use crate::repository::index_caches;
 
 /// Files in a cache folder that belong together.
@@ -27,6 +27,8 @@ pub enum CacheSubject {
     Compilers,
     /// Nothing: another version wrote it, or a run that was killed.
     Outdated,
+    /// What `cabalier fetch` has downloaded. Only another fetch brings it back.
+    Fetched,
 }
 
 impl CacheEntry {
@@ -41,9 +43,18 @@ impl CacheEntry {
         let others = [
             (CacheSubject::Compilers, compilers.map(|file| file.path()).collect()),
             (CacheSubject::Outdated, abandoned_files(folder).collect()),
+            (
+                CacheSubject::Fetched,
+                Vec::from_iter(Some(folder.join(FETCHED)).filter(|it| it.is_dir())),
+            ),
         ];
         let entry = |(subject, files): (_, Vec<PathBuf>)| {
-            let bytes = files.iter().filter_map(|file| Some(file.metadata().ok()?.len())).sum();
+            let within = files.iter().flat_map(walkdir::WalkDir::new).flatten();
+            let bytes = within
+                .filter_map(|file| file.metadata().ok())
+                .filter(|it| it.is_file())
+                .map(|it| it.len())
+                .sum();
             (!files.is_empty()).then_some(Self { subject, bytes, files })
         };
         indexes.chain(others).filter_map(entry).collect()
@@ -51,7 +62,10 @@ impl CacheEntry {
 
     /// Deletes its files. A run that is using them is not disturbed.
     pub fn remove(self) -> io::Result<()> {
-        self.files.iter().try_for_each(|file| match std::fs::remove_file(file) {
+        let remove = |path: &PathBuf| {
+            if path.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) }
+        };
+        self.files.iter().try_for_each(|file| match remove(file) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             result => result,
         })

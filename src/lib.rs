@@ -52,6 +52,8 @@ pub mod render;
 pub mod workspace;
 mod configurations;
 pub mod upkeep;
+#[cfg(feature = "fetch")]
+pub mod fetch;
 
 pub use cache::default_cache_dir;
 pub use cache_listing::{CacheEntry, CacheSubject};

@@ -80,6 +80,10 @@ pub(super) enum Task {
     /// Write cabal.project.freeze, moving as few of its pins as will do
     #[command(after_help = "Example:\n  cabalier freeze --for=linux --for=windows,ghc-9.8")]
     Freeze(Freeze),
+    /// Get the indexes, Git dependencies and remote imports; no other command uses the network
+    #[cfg(feature = "fetch")]
+    #[command(after_help = "Example:\n  cabalier fetch && cabalier outdated --check")]
+    Fetch(Fetch),
     /// Print the generic description, with its conditionals kept
     #[command(after_help = "Example:\n  cabalier convert all -o snapshots/ --check")]
     Convert(Convert),
@@ -255,6 +259,18 @@ pub(super) struct Freeze {
     options: Options,
 }
 
+#[cfg(feature = "fetch")]
+#[derive(Args)]
+pub(super) struct Fetch {
+    /// A folder, a project file or a script
+    target: Option<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
 #[derive(Args)]
 pub(super) struct Convert {
     /// Files, folders, - or packages of the project or the index; with -o DIR, a file for each
@@ -294,6 +310,8 @@ impl Task {
             | Self::Lower(Lower { target, format, options }) => {
                 (target.as_slice(), *format, options)
             }
+            #[cfg(feature = "fetch")]
+            Self::Fetch(Fetch { target, format, options }) => (target.as_slice(), *format, options),
         }
     }
 

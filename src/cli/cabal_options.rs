@@ -7,7 +7,7 @@ use std::ffi::OsString;
 
 /// Options without a value.
 const SWITCHES: &str = "dependencies-only disable-profiling-shared \
-    dry dry-run ghc ignore-expiry keep-going keep-temp-files \
+    dry dry-run ghc keep-going keep-temp-files \
     offline only-configure only-dependencies only-download report-planning-failure run-tests";
 
 /// Switches that also come with `no-` before them.

@@ -27,6 +27,7 @@ fn line(entry: &CacheEntry) -> String {
     let subject = match &entry.subject {
         CacheSubject::Index(path) => format!("the index {}", path.display()),
         CacheSubject::Compilers => "what compilers and pkg-config have answered".to_owned(),
+        CacheSubject::Fetched => "what `cabalier fetch` has downloaded".to_owned(),
         _ => "files that are no longer used".to_owned(),
     };
     format!("{:>10}  {}\n", size(entry.bytes), prose::harmless(&subject))

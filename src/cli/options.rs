@@ -31,6 +31,9 @@ pub(super) struct Options {
     /// Give up after this long, such as 2.5 or 300ms; with --each, per target
     #[arg(long, value_name = "SECONDS", value_parser = duration, help_heading = "Running")]
     time_limit: Option<Duration>,
+    /// For fetch, accept the signed files of a repository although they have expired
+    #[arg(long, help_heading = "Running")]
+    pub(super) ignore_expiry: bool,
     /// Give every step of a proof
     #[arg(short, long, help_heading = "Running")]
     verbose: bool,

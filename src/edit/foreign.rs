@@ -45,13 +45,20 @@ impl Foreign {
 
 /// Whether a `.gitmodules` above lists the folder. An archive of a repository has no other sign.
 fn is_submodule(folder: &Path) -> bool {
-    folder.ancestors().skip(1).any(|top| {
-        let Ok(listing) = Source::read(top.join(".gitmodules")) else { return false };
-        let mut settings = listing.text().lines().filter_map(|line| line.split_once('='));
-        settings.any(|(key, value)| {
-            key.trim() == "path" && top.join(value.trim().trim_matches('"')) == folder
-        })
-    })
+    folder
+        .ancestors()
+        .skip(1)
+        .any(|top| submodules_of(top).iter().any(|path| top.join(path) == folder))
+}
+
+/// The paths that the `.gitmodules` of a folder lists.
+pub(crate) fn submodules_of(top: &Path) -> Vec<String> {
+    let Ok(listing) = Source::read(top.join(".gitmodules")) else { return Vec::new() };
+    let settings = listing.text().lines().filter_map(|line| line.split_once('='));
+    settings
+        .filter(|(key, _)| key.trim() == "path")
+        .map(|(_, path)| path.trim().trim_matches('"').to_owned())
+        .collect()
 }
 
 /// Whether a `.cabal` file has the heading that hpack writes.

@@ -18,7 +18,7 @@ pub(crate) use drafts::identity;
 pub use drafts::{Draft, Drafts};
 pub use error::EditError;
 pub(crate) use files::Files;
-pub(crate) use foreign::Foreign;
+pub(crate) use foreign::{Foreign, submodules_of};
 pub(crate) use list::{List, Side};
 pub use save::{is_stream, replace_file};
 

@@ -1,11 +1,11 @@
 //! The two ways in which a problem can be asked otherwise. [`query`](crate::query) puts them to use.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Error, Problem, Resolver};
 use crate::description::{ComponentKind, Stanza};
 use crate::edit::{Drafts, Files, Foreign};
-use crate::project::{BuildSettings, SetAside};
+use crate::project::{BuildSettings, Provenance, SetAside};
 use crate::request::{Bound, Constraint, Relaxation, Scope};
 use crate::version::Version;
 
@@ -70,6 +70,12 @@ pub(crate) trait Reload: Send + Sync {
 
     /// Why a file of the workspace is not the project's to edit, if it is not.
     fn foreign(&self, path: &Path) -> Option<Foreign>;
+
+    /// The checkout or the tarball that a description is from.
+    fn provenance(&self, description: &Path) -> Option<Provenance<'_>>;
+
+    /// A folder of the project that has this package's description, from the project's own folder.
+    fn unlisted_folder(&self, package: &str) -> Option<PathBuf>;
 
     /// Whether the user has asked for this component of a package, or for all of that package.
     fn selects(&self, package: &str, kind: ComponentKind, name: Option<&str>) -> bool;

@@ -24,12 +24,16 @@ pub use files::ProjectFiles;
 pub(crate) use files::{Document, Item, ItemKind, LeftOut, Rewrite, SetAside};
 pub(crate) use mentions::Mention;
 pub(crate) use recorded_plan::RecordedPlan;
-pub(crate) use resolved::Missing;
 pub use resolved::Project;
+pub(crate) use resolved::{Missing, Provenance};
 pub(crate) use script::Script;
 pub use snapshot::Snapshot;
+pub use sources::checkout::SourceRepository;
+pub(crate) use sources::copies::{Copies, fetched_repository};
 pub use sources::package_file;
 pub(crate) use sources::tidy;
+#[cfg(feature = "fetch")]
+pub(crate) use sources::{checkout::Checkouts, copies};
 
 #[cfg(test)]
 mod fixture;

@@ -8,8 +8,10 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::setting::{AppliesTo, Entry, FileKind, Setting};
-use super::sources::PackageFinder;
-use super::sources::checkout::Checkouts;
+use super::files::values;
+use super::sources::checkout::{Checkouts, SourceRepository};
+use super::sources::copies::{Copies, Remote};
+use super::sources::{PackageFinder, is_tarball};
 use super::{BuildSetting, Document, HACKAGE, Item, Supply};
 use crate::description::Stanza;
 use crate::edit::Files;
@@ -31,6 +33,12 @@ pub(crate) enum Missing {
     Irrelevant,
 }
 
+/// Where a project has a package from that is not its own.
+pub(crate) enum Provenance<'p> {
+    Checkout(&'p SourceRepository),
+    Tarball { path: &'p Path, url: Option<&'p str> },
+}
+
 /// A project with its conditionals resolved.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -46,6 +54,13 @@ pub struct Project {
     pub index_state: Option<SystemTime>,
     /// What is unknown or not followed.
     pub warnings: Vec<Diagnostic>,
+    /// For each of the `dependencies`, its section, with its own `subdir` alone.
+    checkouts: FxHashMap<PathBuf, SourceRepository>,
+    /// The tarballs of `packages`, each with the URL that it is a copy of, if any. They count like the
+    /// `dependencies`.
+    pub(crate) tarballs: IndexMap<PathBuf, Option<String>>,
+    /// The tarballs and checkouts that have to be downloaded, whether they have been or not.
+    pub(crate) remote: Vec<(Remote, Location)>,
     /// Where it names a `source-repository-package` that is left out, as it is not on disk.
     pub(crate) skipped_checkouts: Vec<Location>,
     /// What goes into a request, weakest first.
@@ -61,40 +76,40 @@ pub struct Project {
 
 impl Project {
     pub(super) fn of<'e>(
-        root: &Path,
+        copies: &Copies,
         implicit_package: Option<PathBuf>,
         entries: impl Iterator<Item = Cow<'e, Entry>>,
         missing: Missing,
     ) -> Result<Self, Diagnostic> {
         let mut project = Self { packages: Vec::from_iter(implicit_package), ..Self::default() };
-        let (mut finder, checkouts) = (PackageFinder::new(root), Checkouts::new(root));
+        let (mut finder, checkouts) = (PackageFinder::new(&copies.root), Checkouts::new(copies));
+        let lack = |what: &str| {
+            let message = format!("there is no copy of this {what}; run `cabalier fetch`");
+            if missing == Missing::Irrelevant { Ok(vec![message]) } else { Err(message) }
+        };
         for entry in entries {
-            let entry = &*entry;
-            let mut notes = Vec::new();
-            let added = match &entry.setting {
-                Setting::Packages { pattern, required } => finder
-                    .packages(pattern, *required, &mut notes)
-                    .map(|files| project.packages.extend(files)),
+            let notes = match &entry.setting {
+                Setting::Packages { pattern: url, .. } if values::is_remote(url) => {
+                    project.remote.push((Remote::Tarball(url.clone()), entry.location.clone()));
+                    let copy = copies.tarball(url).map(|path| project.add_tarball(path, Some(url)));
+                    copy.map_or_else(|| lack("tarball"), |()| Ok(Vec::new()))
+                }
+                Setting::Packages { pattern, required } => {
+                    project.add_packages(&mut finder, pattern, *required)
+                }
                 Setting::SourceRepository(repository) => {
-                    checkouts.packages(repository, missing, &mut notes).map(|files| {
-                        project
-                            .skipped_checkouts
-                            .extend(files.is_empty().then(|| entry.location.clone()));
-                        project.dependencies.extend(files)
-                    })
+                    project.add_checkout(&checkouts, (repository, &entry.location), missing)
                 }
-                Setting::Refusal(message) if missing == Missing::Irrelevant => {
-                    notes.push(message.clone());
-                    Ok(())
-                }
-                Setting::Refusal(message) => Err(message.clone()),
+                Setting::MissingImport(_) => lack("file"),
                 _ => {
-                    project.add_setting(root, entry);
-                    Ok(())
+                    project.add_setting(&copies.root, &entry);
+                    continue;
                 }
             };
-            added.map_err(|message| entry.diagnose(message))?;
-            notes.iter().for_each(|note| project.warn(entry, note));
+            notes
+                .map_err(|message| entry.diagnose(message))?
+                .iter()
+                .for_each(|note| project.warn(&entry, note));
         }
         let mut seen = FxHashSet::default();
         for files in [&mut project.packages, &mut project.dependencies] {
@@ -105,6 +120,51 @@ impl Project {
         project.limit_top_level_flags()?;
         project.warnings.extend(project.overridden_flags());
         Ok(project)
+    }
+
+    /// Like the next, this gives notes, or the reason why the project cannot be used.
+    fn add_packages(
+        &mut self,
+        finder: &mut PackageFinder<'_>,
+        pattern: &str,
+        required: bool,
+    ) -> Result<Vec<String>, String> {
+        let mut notes = Vec::new();
+        for file in finder.packages(pattern, required, &mut notes)? {
+            if is_tarball(&file) { self.add_tarball(file, None) } else { self.packages.push(file) }
+        }
+        Ok(notes)
+    }
+
+    fn add_checkout(
+        &mut self,
+        checkouts: &Checkouts<'_>,
+        (repository, location): (&SourceRepository, &Location),
+        missing: Missing,
+    ) -> Result<Vec<String>, String> {
+        self.remote.push((Remote::Checkout(repository.clone()), location.clone()));
+        let mut notes = Vec::new();
+        let files = checkouts.packages(repository, missing, &mut notes)?;
+        self.skipped_checkouts.extend(files.is_empty().then(|| location.clone()));
+        for (position, file) in files.into_iter().enumerate() {
+            let subdirs = Vec::from_iter(repository.subdirs.get(position).cloned());
+            self.checkouts.insert(file.clone(), SourceRepository { subdirs, ..repository.clone() });
+            self.dependencies.push(file);
+        }
+        Ok(notes)
+    }
+
+    fn add_tarball(&mut self, path: PathBuf, url: Option<&str>) {
+        self.tarballs.insert(path, url.map(Into::into));
+    }
+
+    /// What a description is part of, unless it is a local package.
+    pub(crate) fn provenance(&self, description: &Path) -> Option<Provenance<'_>> {
+        let mut tarballs =
+            description.ancestors().filter_map(|path| self.tarballs.get_key_value(path));
+        let in_tarball =
+            tarballs.next().map(|(path, url)| Provenance::Tarball { path, url: url.as_deref() });
+        in_tarball.or_else(|| self.checkouts.get(description).map(Provenance::Checkout))
     }
 
     fn limit_top_level_flags(&self) -> Result<(), Diagnostic> {
@@ -256,8 +316,12 @@ impl Project {
     fn top_level_flags(&self, local_names: &[&str]) -> Vec<Constraint> {
         let checked_out = self.dependencies.iter().filter_map(|file| file.file_stem()?.to_str());
         let extra = self.extra_packages.iter().map(|it| split_release(it).map_or(&**it, |it| it.0));
+        let packed = self.tarballs.iter().filter_map(|(path, url)| {
+            let file = Path::new(url.as_deref().or(path.to_str())?).file_name()?.to_str()?;
+            Some(split_release(file.strip_suffix(".tar.gz")?)?.0)
+        });
         let names: IndexSet<_> =
-            local_names.iter().copied().chain(checked_out).chain(extra).collect();
+            local_names.iter().copied().chain(checked_out).chain(packed).chain(extra).collect();
         let for_each_package = |(flag, (value, entry))| {
             let flags = Property::Flags([(flag, value)].into_iter().collect());
             names.iter().map(move |name| top_level(entry, name, flags.clone()))

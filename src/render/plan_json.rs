@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value, json};
 
 use crate::description::ComponentKind;
-use crate::project::Optimization;
+use crate::project::{Optimization, SourceRepository};
 use crate::repository::{Publication, RepositoryLocation};
 use crate::toolchain::Toolchain;
 use crate::units::{Part, PartName, Style, Unit, UnitSource};
@@ -56,7 +56,7 @@ impl Writer<'_> {
         };
         let mut object =
             json!({"pkg-revision": unit.revision, "flags": unit.flags, "style": style});
-        extend(&mut object, origin(source));
+        extend(&mut object, unit.repository.as_ref().map_or_else(|| origin(source), checkout));
         let folder = self.dist_dir(unit);
         if let Some(folder) = &folder {
             object["dist-dir"] = path(folder);
@@ -126,6 +126,12 @@ fn origin(source: &UnitSource) -> Value {
         UnitSource::Folder(folder) => {
             return json!({"pkg-src": {"type": "local", "path": path(folder)}});
         }
+        UnitSource::Tarball { url: Some(url), .. } => {
+            return json!({"pkg-src": {"type": "remote-tar", "uri": url}});
+        }
+        UnitSource::Tarball { path: file, .. } => {
+            return json!({"pkg-src": {"type": "local-tar", "path": path(file)}});
+        }
         UnitSource::Published(publication) => publication,
     };
     let repository = match repository {
@@ -141,6 +147,22 @@ fn origin(source: &UnitSource) -> Value {
         hash.iter().for_each(|hash| object[key] = json!(hash));
     }
     object
+}
+
+fn checkout(
+    SourceRepository { kind, location, tag, branch, subdirs, .. }: &SourceRepository,
+) -> Value {
+    let stated = [
+        ("type", Some(kind)),
+        ("location", Some(location)),
+        ("branch", branch.as_ref()),
+        ("tag", tag.as_ref()),
+        ("subdir", subdirs.first()),
+    ];
+    let fields = Map::from_iter(
+        stated.into_iter().filter_map(|(key, value)| Some((key.into(), json!(value?)))),
+    );
+    json!({"pkg-src": {"type": "source-repo", "source-repo": fields}})
 }
 
 fn path(path: &Path) -> Value {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
@@ -104,7 +104,7 @@ impl PackageSource for Folder {
         let path = self.files.get(package).and_then(|files| files.get(version));
         let path = path.ok_or(io::ErrorKind::NotFound)?;
         if path.to_string_lossy().ends_with(TARBALL) {
-            return description_in_tarball(path, package, version);
+            return description_in_tarball(path);
         }
         Source::read(path).map_err(|error| io::Error::new(error.cause.kind(), error))
     }
@@ -122,21 +122,26 @@ impl PackageSource for Folder {
     }
 }
 
-/// Reads `name-version/name.cabal`.
-fn description_in_tarball(tarball: &Path, name: &str, version: &Version) -> io::Result<Source> {
-    let wanted = Path::new(&format!("{name}-{version}")).join(format!("{name}.cabal"));
+/// Reads the `.cabal` file in the top folder of a package's tarball. Its name is the tarball's path
+/// followed by its own.
+pub(crate) fn description_in_tarball(tarball: &Path) -> io::Result<Source> {
     let blame =
         |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", tarball.display()));
     let unpacked = flate2::read::MultiGzDecoder::new(File::open(tarball).map_err(blame)?);
     let mut archive = tar::Archive::new(unpacked.take(MAX_UNPACKED));
     for entry in archive.entries().map_err(blame)? {
         let entry = entry.map_err(blame)?;
-        let is_wanted = |path: &Path| path.strip_prefix(".").unwrap_or(path) == wanted;
-        if entry.header().entry_type().is_file() && entry.path().is_ok_and(|path| is_wanted(&path))
-        {
-            let source = Source::from_reader(&tarball.join(&wanted), entry);
+        let path = entry.path().map_err(blame)?;
+        let path =
+            PathBuf::from_iter(path.components().filter(|it| matches!(it, Component::Normal(_))));
+        let is_description =
+            path.components().count() == 2 && path.extension().is_some_and(|it| it == "cabal");
+        let is_hidden =
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        if entry.header().entry_type().is_file() && is_description && !is_hidden {
+            let source = Source::from_reader(&tarball.join(path), entry);
             return source.map_err(|error| io::Error::new(error.cause.kind(), error));
         }
     }
-    Err(blame(io::Error::new(io::ErrorKind::NotFound, format!("it has no {}", wanted.display()))))
+    Err(blame(io::Error::new(io::ErrorKind::NotFound, "it has no NAME-VERSION/NAME.cabal")))
 }

@@ -21,8 +21,11 @@ use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
 pub use error::RepositoryError;
 use folder::Folder;
+pub(crate) use folder::description_in_tarball;
 use index::Index;
 pub(crate) use index::index_caches;
+#[cfg(feature = "fetch")]
+pub(crate) use index::unpacked_limit;
 pub use index::{IndexEvent, IndexOptions};
 pub(crate) use lazy::LazyRepository;
 pub(crate) use memo::Memo;

@@ -22,6 +22,12 @@ impl Stop {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    /// How long until the deadline, if there is one.
+    #[cfg(feature = "fetch")]
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|at| at.saturating_duration_since(Instant::now()))
+    }
+
     /// Whether it is time to give up.
     pub fn is_due(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)

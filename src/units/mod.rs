@@ -8,13 +8,13 @@ mod package;
 mod signatures;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::description::{BuildType, Component, ComponentKind, Description, PackageFile, Value};
 use crate::finalise::Finalised;
 use crate::plan::{Entry, Plan};
 use crate::problem::{Error, Problem};
-use crate::project::{BuildSettings, Optimization};
+use crate::project::{BuildSettings, Optimization, Provenance, SourceRepository, tidy};
 use crate::repository::Publication;
 use crate::request::FlagSettings;
 use crate::syntax::SpecVersion;
@@ -43,6 +43,8 @@ pub struct Unit {
     pub parts: Vec<Part>,
     /// Where its source is. `None` if it is installed.
     pub source: Option<UnitSource>,
+    /// If that folder is a checkout, the section that names it, with its own `subdir` alone.
+    pub repository: Option<SourceRepository>,
     /// The `x-revision` of its description; 0 without one.
     pub revision: u32,
     /// The `ghc-options` that a [workspace](crate::Workspace)'s project has for the package. They
@@ -92,6 +94,14 @@ pub enum UnitSource {
     Folder(PathBuf),
     /// In a repository.
     Published(Publication),
+    /// In a tarball that the project lists.
+    #[non_exhaustive]
+    Tarball {
+        /// Its file.
+        path: PathBuf,
+        /// The URL that this is a copy of, if it is one.
+        url: Option<String>,
+    },
 }
 
 /// A component or a setup script, with the ids of the units that it needs.
@@ -143,6 +153,7 @@ struct Built {
     id: ids::Stem,
     style: Style,
     source: UnitSource,
+    repository: Option<SourceRepository>,
     is_whole: bool,
     settings: BuildSettings,
 }
@@ -182,12 +193,7 @@ impl Problem {
 
     fn built(&self, plan: &Plan, entry: &Entry, earlier: &[Option<Built>]) -> Result<Built, Error> {
         let file = self.package_file(&entry.name, &entry.version)?;
-        let source = match file.source().is_published() {
-            true => UnitSource::Published(
-                self.catalog.repository.publication(&entry.name, &entry.version)?,
-            ),
-            false => UnitSource::Folder(folder_of(&file)),
-        };
+        let (source, repository) = self.source_of(entry, &file)?;
         let edges = entry.depends.iter().chain(&entry.setup_depends).chain(&entry.exe_depends);
         let needed: Vec<_> = edges
             .map(|&at| (&plan.entries[at], earlier.get(at).and_then(Option::as_ref)))
@@ -205,14 +211,32 @@ impl Problem {
             self.workspace.as_ref().map(|it| it.build_settings(&entry.name, style == Style::Local));
         let settings = of_project.unwrap_or_default();
         let is_whole = settings.is_whole || is_built_whole(package.get());
-        Ok(Built { package, id, style, source, is_whole, settings })
+        Ok(Built { package, id, style, source, repository, is_whole, settings })
+    }
+
+    fn source_of(
+        &self,
+        entry: &Entry,
+        file: &PackageFile,
+    ) -> Result<(UnitSource, Option<SourceRepository>), Error> {
+        if file.source().is_published() {
+            let publication = self.catalog.repository.publication(&entry.name, &entry.version)?;
+            return Ok((UnitSource::Published(publication), None));
+        }
+        let path = Path::new(file.source().name());
+        let folder = || UnitSource::Folder(absolute(path).parent().unwrap_or(path).into());
+        Ok(match self.workspace.as_ref().and_then(|workspace| workspace.provenance(path)) {
+            Some(Provenance::Tarball { path, url }) => {
+                (UnitSource::Tarball { path: absolute(path), url: url.map(Into::into) }, None)
+            }
+            Some(Provenance::Checkout(repository)) => (folder(), Some(repository.clone())),
+            None => (folder(), None),
+        })
     }
 }
 
-fn folder_of(file: &PackageFile) -> PathBuf {
-    let path =
-        std::path::absolute(file.source().name()).unwrap_or_else(|_| file.source().name().into());
-    crate::project::tidy(path.parent().unwrap_or(&path))
+fn absolute(path: &Path) -> PathBuf {
+    tidy(&std::path::absolute(path).unwrap_or_else(|_| path.into()))
 }
 
 fn has_own_setup(description: &Description<'_>) -> bool {

@@ -32,7 +32,9 @@ pub enum WorkspaceError {
     #[error(transparent)]
     ExtraPackage(SyntaxError),
     /// This target could only be a package of the index, and there is none.
-    #[error("{0} is no file or folder, and there is no index to look it up in")]
+    #[error(
+        "{0} is no file or folder, and there is no index to look it up in; `cabalier fetch` gets one"
+    )]
     NoIndex(String),
     /// A target belongs to this project, and an earlier one to another.
     #[error("the targets belong to more than one project: {}", .0.display())]

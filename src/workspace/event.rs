@@ -17,6 +17,14 @@ pub enum Event {
     Note(Note),
     /// Something is amiss with the config, a repository or the toolchain.
     Warning(Warning),
+    /// A large download has come this far, in bytes. It ends with `done` at `total`.
+    #[non_exhaustive]
+    Download {
+        /// What has arrived.
+        done: u64,
+        /// All that is expected.
+        total: u64,
+    },
 }
 
 /// A stand-in for something that is not there. Displaying it gives a message.
@@ -37,6 +45,10 @@ pub enum Note {
     HostPackages(Compiler),
     /// The project in the current folder cannot be read, so names are looked up in the index.
     UnreadableProject(WorkspaceError),
+    /// The fetched index of this repository ends later than cabal-install's, and so is used.
+    FetchedIndex(String),
+    /// This program is about to be run, and lies inside the project that names it.
+    ProgramInProject(PathBuf),
 }
 
 impl fmt::Display for Note {
@@ -44,7 +56,7 @@ impl fmt::Display for Note {
         match self {
             Self::NoIndex => f.write_str(
                 "no package index found, so only installed packages count; \
-                 `cabal update` fetches one, and --index names one",
+                 `cabalier fetch` or `cabal update` gets one, and --index names one",
             ),
             Self::BuiltinCompiler { missing, compiler } => {
                 write!(f, "{} is not on the PATH; using the built-in {compiler}", missing.display())
@@ -53,6 +65,15 @@ impl fmt::Display for Note {
                 f,
                 "{compiler} is not built in, so the packages that it has here stand in for those \
                  of the other system"
+            ),
+            Self::FetchedIndex(name) => write!(
+                f,
+                "using the fetched index of {name}, which ends later than cabal-install's"
+            ),
+            Self::ProgramInProject(program) => write!(
+                f,
+                "the project has its own {} run; with --compiler, no program is",
+                program.display()
             ),
             Self::UnreadableProject(error) => {
                 write!(

@@ -1,16 +1,16 @@
 //! Loads workspaces. What they share is loaded once: the config, toolchains and repositories.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::hash::Hash;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::reload::Contents;
 use super::targets::{Finder, Found};
-use super::toolchain::{Chooser, equip};
+use super::toolchain::{Chooser, equip, is_inside, programs_in};
 use super::typos::Known;
-use super::{Config, Indexes, Options, Warning, Workspace, WorkspaceError, repositories};
+use super::{Config, Indexes, Note, Options, Warning, Workspace, WorkspaceError, repositories};
 use crate::description::{Compiler, Platform};
 use crate::problem::{Resolver, Target};
 use crate::project::{
@@ -64,6 +64,8 @@ pub struct Loader(Arc<Shared>);
 struct Shared {
     options: Options,
     common: OnceLock<Result<Common, WorkspaceError>>,
+    /// The programs inside a project that the observer has been told of.
+    noted_programs: Mutex<HashSet<PathBuf>>,
     compilers: Memo<Programs, Toolchain>,
     repositories: Memo<Repositories, Option<Arc<Repository>>>,
     /// By environment and by whether an index is needed, each with whether it has one.
@@ -77,6 +79,7 @@ impl Loader {
         Self(Arc::new(Shared {
             options,
             common: OnceLock::new(),
+            noted_programs: Mutex::default(),
             compilers,
             repositories,
             resolvers,
@@ -217,7 +220,7 @@ impl Loader {
         self.0.common.get_or_init(|| Common::read(&self.0.options)).as_ref().map_err(Clone::clone)
     }
 
-    pub(super) fn environment(
+    pub(crate) fn environment(
         &self,
         of_project: &[Supply],
     ) -> Result<Arc<Environment>, WorkspaceError> {
@@ -226,6 +229,30 @@ impl Loader {
             [] => environment.clone(),
             _ => Environment::of(config.supplies.iter().chain(of_project).chain(of_options)).into(),
         })
+    }
+
+    /// Tells of each program that a project's settings pick from among its own files. Whoever plans a
+    /// stranger's clone should know that this runs the stranger's code.
+    pub(super) fn note_programs_inside(
+        &self,
+        root: &Path,
+        of_project: &[Supply],
+    ) -> Result<(), WorkspaceError> {
+        let options = self.options();
+        if of_project.is_empty() || !options.may_run_programs() {
+            return Ok(());
+        }
+        let (own, usual) = (self.environment(of_project)?, self.environment(&[])?);
+        let [own, usual] = [own, usual].map(|environment| programs_in(&environment, options));
+        let mut noted = self.0.noted_programs.lock().unwrap_or_else(PoisonError::into_inner);
+        for program in
+            own.into_iter().filter(|program| !usual.contains(program) && is_inside(program, root))
+        {
+            if noted.insert(program.clone()) {
+                options.note(Note::ProgramInProject(program));
+            }
+        }
+        Ok(())
     }
 
     /// The compiler and the platform for a project with these settings.

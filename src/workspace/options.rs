@@ -1,13 +1,16 @@
 //! What a caller can say instead of, or on top of, what is found.
 
+use std::collections::BTreeSet;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Event, Note, Warning};
 use crate::description::{Compiler, Platform};
 use crate::edit::Drafts;
-use crate::project::{ActiveRepositories, IndexStates, Missing, Optimization, Program, Supply};
+use crate::project::{
+    ActiveRepositories, Copies, IndexStates, Missing, Optimization, Program, Supply, tidy,
+};
 use crate::request::Request;
 use crate::toolchain::InstalledTool;
 
@@ -48,6 +51,8 @@ pub struct Options {
     /// Whether only the packages' descriptions are of interest. The workspace then has no compiler,
     /// and an index only if a target is from one.
     pub descriptions_only: bool,
+    /// During a fetch, the remote imports that it has dealt with.
+    pub(crate) refreshed: Option<Arc<BTreeSet<String>>>,
     /// Hears of progress and of notes, from any thread. By default, nothing does.
     pub observer: Arc<dyn Fn(Event) + Send + Sync>,
 }
@@ -131,13 +136,30 @@ pub enum ProjectChoice {
 impl Options {
     pub(super) fn note(&self, note: Note) {
         // A stand-in for the compiler or the index changes no description.
-        if !self.descriptions_only || matches!(note, Note::UnreadableProject(_)) {
+        if !self.descriptions_only
+            || matches!(note, Note::UnreadableProject(_) | Note::ProgramInProject(_))
+        {
             (self.observer)(Event::Note(note));
         }
     }
 
-    pub(super) fn warn(&self, warning: Warning) {
+    pub(crate) fn warn(&self, warning: Warning) {
         (self.observer)(Event::Warning(warning));
+    }
+
+    /// Where a project whose paths start at `root` has its remote parts.
+    pub(super) fn copies(&self, root: &Path) -> Copies {
+        Copies {
+            root: tidy(root),
+            build_dir: self.build_dir.clone(),
+            refreshed: self.refreshed.clone(),
+        }
+    }
+
+    /// Whether a real compiler is asked, and with it `pkg-config`, if one is there.
+    pub(super) fn may_run_programs(&self) -> bool {
+        let ToolchainOptions { recorded, program, compiler, .. } = &self.toolchain;
+        recorded.is_none() && (program.is_some() || (compiler.is_none() && self.snapshot.is_none()))
     }
 
     pub(super) fn missing(&self) -> Missing {
@@ -196,6 +218,7 @@ impl Default for Options {
             per_component: None,
             drafts: Drafts::default(),
             descriptions_only: false,
+            refreshed: None,
             observer: Arc::new(drop),
         }
     }

@@ -9,9 +9,9 @@ use crate::project::{ProjectFiles, tidy};
 impl Workspace {
     /// The folder that cabal-install builds this project in, as an absolute path.
     pub fn build_dir(&self) -> PathBuf {
-        let root = self.project_files().map_or(Path::new(""), ProjectFiles::root);
+        let alone = || self.options().copies(Path::new("")).build_dir();
         let folder =
-            root.join(self.options().build_dir.as_deref().unwrap_or("dist-newstyle".as_ref()));
+            self.project_files().map_or_else(alone, |project| project.copies().build_dir());
         tidy(&std::path::absolute(&folder).unwrap_or(folder))
     }
 

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::targets::{Finder, FoundProject, holds_a_package};
 use super::{ProjectChoice, WorkspaceError};
-use crate::description::{Compiler, Platform};
+use crate::description::{Compiler, PackageFile, Platform};
 use crate::problem::Target;
 use crate::project::{ProjectFiles, Script, SetAside, package_file, tidy};
+use crate::repository::description_in_tarball;
+use crate::syntax::ReadError;
 use crate::toolchain::Toolchain;
 use crate::version::Version;
 
@@ -14,13 +16,13 @@ impl Finder<'_> {
     /// The project that a folder belongs to, with the folder's own package selected if it has one.
     pub(super) fn add_folder(&mut self, folder: &Path) -> Result<(), WorkspaceError> {
         let own = package_file(folder).ok().and_then(|path| path.canonicalize().ok());
-        let files = &self.found.files;
+        let (files, copies) = (&self.found.files, self.loader.options().copies(folder));
         let project = match &self.loader.options().project {
             ProjectChoice::Nearest => match self.enclosing_project(folder, own.as_deref())? {
                 Some(found) => found,
-                None => self.resolve(folder, ProjectFiles::implicit_from(files, folder)?)?,
+                None => self.resolve(folder, ProjectFiles::implicit_from(files, copies)?)?,
             },
-            ProjectChoice::Ignored => self.resolve(folder, ProjectFiles::package_alone(folder)?)?,
+            ProjectChoice::Ignored => self.resolve(folder, ProjectFiles::package_alone(copies)?)?,
             ProjectChoice::Given { folder, file } => {
                 self.given_project(folder.as_deref(), file.as_deref())?
             }
@@ -40,7 +42,7 @@ impl Finder<'_> {
         own: Option<&Path>,
     ) -> Result<Option<FoundProject>, WorkspaceError> {
         let Some(place) = ProjectFiles::find(folder) else { return Ok(None) };
-        let project = self.resolve(&place, ProjectFiles::read_from(&self.found.files, &place)?)?;
+        let project = self.project_at(&place, None)?;
         let is_own = |path: &PathBuf| own.is_some() && path.canonicalize().ok().as_deref() == own;
         let belongs = !holds_a_package(folder)
             || folder.join("cabal.project").is_file()
@@ -59,23 +61,34 @@ impl Finder<'_> {
         // With `--project-file=ci/x.project`, paths start in the folder that has `ci`.
         let root = folder.map(Path::to_owned).or(found);
         let place = root.as_ref().map_or(name.into(), |root| tidy(&root.join(name)));
-        let files = &self.found.files;
         match folder.filter(|_| file.is_none() && !place.exists()) {
-            Some(folder) => self.resolve(folder, ProjectFiles::implicit_from(files, folder)?),
-            None => self
-                .resolve(&place, ProjectFiles::read_from(files, &place)?.rooted(root.as_deref())),
+            Some(folder) => {
+                let copies = self.loader.options().copies(folder);
+                self.resolve(folder, ProjectFiles::implicit_from(&self.found.files, copies)?)
+            }
+            None => self.project_at(&place, root.as_deref()),
         }
     }
 
-    /// The project that was read from `place`, for the compiler that it and the options choose.
-    pub(super) fn resolve(
+    /// The project of this file. Its paths start at `root`, or else beside the file.
+    pub(super) fn project_at(
         &self,
-        place: &Path,
-        files: ProjectFiles,
+        file: &Path,
+        root: Option<&Path>,
     ) -> Result<FoundProject, WorkspaceError> {
+        let copies = self.loader.options().copies(root.or(file.parent()).unwrap_or(file));
+        self.resolve(file, ProjectFiles::read_from(&self.found.files, file, copies)?)
+    }
+
+    /// The project that was read from `place`, for the compiler that it and the options choose.
+    fn resolve(&self, place: &Path, files: ProjectFiles) -> Result<FoundProject, WorkspaceError> {
         let options = self.loader.options();
         let toolchain = match files.has_conditionals() {
-            true => self.loader.compiler(&files.unconditional_supplies()),
+            true => {
+                let supplies = files.unconditional_supplies();
+                self.loader.note_programs_inside(files.root(), &supplies)?;
+                self.loader.compiler(&supplies)
+            }
             false => Ok(any_toolchain()),
         };
         let toolchain = match toolchain {
@@ -86,6 +99,9 @@ impl Finder<'_> {
         let (compiler, platform) = (toolchain.compiler(), toolchain.platform());
         let settings =
             files.resolve_with(compiler, platform, options.missing(), SetAside::default())?;
+        if !options.descriptions_only {
+            self.loader.note_programs_inside(files.root(), &settings.supplies)?;
+        }
         Ok(FoundProject {
             file: tidy(&if place.is_dir() { place.join("cabal.project") } else { place.into() }),
             place: place.canonicalize().unwrap_or_else(|_| place.to_owned()),
@@ -94,13 +110,23 @@ impl Finder<'_> {
         })
     }
 
+    fn package_in_tarball(&self, tarball: &Path) -> Result<PackageFile, WorkspaceError> {
+        if let Some((_, &known)) =
+            self.parsed.iter().find(|(name, _)| Path::new(name).starts_with(tarball))
+        {
+            return Ok(known.clone());
+        }
+        Ok(PackageFile::parse(description_in_tarball(tarball).map_err(ReadError::at(tarball))?)?)
+    }
+
     /// A script stands alone: as in cabal-install, the project around it does not count.
     pub(super) fn add_script(&mut self, path: &Path, script: Script) -> Result<(), WorkspaceError> {
         self.found.files.remember(&script.description);
         let file = self.add_source(script.description)?;
         self.by_path.insert(self.found.files.identity(path), file.clone());
+        let copies = self.loader.options().copies(path.parent().unwrap_or(path));
         self.add_project(
-            self.resolve(path, ProjectFiles::of_script(path, script.project.as_ref())?)?,
+            self.resolve(path, ProjectFiles::of_script(path, script.project.as_ref(), copies)?)?,
         )?;
         self.select(file);
         Ok(())
@@ -120,8 +146,10 @@ impl Finder<'_> {
             }
             _ => {}
         }
-        for path in &settings.dependencies {
-            let file = self.parse(self.found.files.read(path)?)?;
+        let checked_out =
+            settings.dependencies.iter().map(|path| Ok(self.parse(self.found.files.read(path)?)?));
+        let packed = settings.tarballs.keys().map(|path| self.package_in_tarball(path));
+        for file in checked_out.chain(packed).collect::<Result<Vec<_>, _>>()? {
             let name = file.description().name.to_owned();
             self.found.others.entry(name).or_insert(Target::from(file).named_by_project());
         }

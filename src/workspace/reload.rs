@@ -1,17 +1,18 @@
 //! The one way to have a workspace again: for another toolchain, with drafts, or with some of its
 //! settings set aside. Every hint, column, finding and fix that asks "what if" comes through here.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use walkdir::{DirEntry, WalkDir};
 
 use super::targets::{Finder, Found, FoundProject};
 use super::{Loader, ProjectChoice, Workspace, WorkspaceError, if_readable};
 use crate::description::{ComponentKind, PackageFile};
 use crate::edit::{Files, Foreign};
 use crate::problem::{Error, Problem, Reload, Resolver, Variation};
-use crate::project::{BuildSettings, Environment, SetAside};
+use crate::project::{BuildSettings, Environment, Provenance, SetAside};
 use crate::request::{Availability, Request};
 
 /// All of a workspace that its caller cannot change.
@@ -178,11 +179,41 @@ impl Reload for Contents {
         self.loader.build_settings(self.found.project(), package, is_local)
     }
 
+    fn provenance(&self, description: &Path) -> Option<Provenance<'_>> {
+        self.found.project()?.provenance(description)
+    }
+
+    fn unlisted_folder(&self, package: &str) -> Option<PathBuf> {
+        const MAX_DEPTH: usize = 5;
+        const MAX_VISITS: usize = 50_000;
+        let project = self.found.project.as_ref().filter(|_| self.project_file().is_some())?;
+        let (start, wanted) =
+            (Path::new(".").join(project.files.root()), format!("{package}.cabal"));
+        let is_searched = |entry: &DirEntry| {
+            let name = entry.file_name().to_string_lossy();
+            entry.depth() == 0 || !(name.starts_with('.') || name.starts_with("dist"))
+        };
+        let walk = WalkDir::new(&start)
+            .max_depth(MAX_DEPTH)
+            .sort_by_file_name()
+            .into_iter()
+            .filter_entry(is_searched);
+        let file = walk.take(MAX_VISITS).flatten().find(|entry| *entry.file_name() == *wanted)?;
+        Some(file.path().parent()?.strip_prefix(&start).ok()?.to_owned())
+    }
+
     fn files(&self) -> &Files {
         &self.found.files
     }
 
     fn foreign(&self, path: &Path) -> Option<Foreign> {
+        let build_dir =
+            self.found.project.as_ref().map(|project| project.files.copies().build_dir());
+        if self.provenance(path).is_some()
+            || build_dir.is_some_and(|folder| path.starts_with(folder.join("src")))
+        {
+            return Some(Foreign::Checkout);
+        }
         // With `--project-dir`, the project file can lie outside the project's folder.
         let folder = self.project_file().and_then(Path::parent);
         let root = self.found.project.as_ref().map(|project| project.files.root());

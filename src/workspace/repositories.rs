@@ -6,7 +6,9 @@ use std::time::SystemTime;
 
 use super::{Event, Indexes, Note, Options, Warning, WorkspaceError};
 use crate::project::{ActiveRepositories, CabalFolders, Declared, Environment, HACKAGE};
-use crate::project::{IndexStates, Project, Repositories, RepositoryKind, Strategy, config};
+use crate::project::{
+    IndexStates, Project, Repositories, RepositoryKind, Strategy, config, fetched_repository,
+};
 use crate::repository::{IndexOptions, Repository, RepositoryError, RepositoryLocation};
 use crate::syntax::{Source, nearest};
 
@@ -19,16 +21,15 @@ pub fn default_index() -> Option<PathBuf> {
     let config = config.unwrap_or_else(|_| config::unconfigured(&folders));
     let Repositories { mut declared, cache, .. } = Environment::of(&config.supplies).repositories;
     declared.sort_by_key(|repository| repository.name != HACKAGE);
-    declared.iter().find_map(|repository| index_file(&cache, repository))
+    declared.iter().find_map(|repository| index_file(&cache.join(&repository.name), repository))
 }
 
-fn index_file(cache: &Path, repository: &Declared) -> Option<PathBuf> {
+fn index_file(folder: &Path, repository: &Declared) -> Option<PathBuf> {
     let files = match repository.kind {
         RepositoryKind::Secure => ["01-index.tar", "01-index.tar.gz"],
         RepositoryKind::Unsigned => ["00-index.tar", "00-index.tar.gz"],
         RepositoryKind::Tarballs(_) => return None,
     };
-    let folder = cache.join(&repository.name);
     files.iter().map(|file| folder.join(file)).find(|path| path.is_file())
 }
 
@@ -59,6 +60,11 @@ fn is_index_of(path: &Path, repository: &str) -> bool {
     path.ancestors().take(2).any(|it| it.file_name().is_some_and(|name| name == repository))
 }
 
+struct IndexCopy {
+    path: PathBuf,
+    is_fetched: bool,
+}
+
 struct Opener<'o> {
     options: &'o Options,
     repositories: &'o Repositories,
@@ -80,16 +86,18 @@ impl Opener<'_> {
         let selected = self.selected();
         let (mut all, mut missing) = (Repository::new(), Vec::new());
         for &(repository, strategy) in &selected {
+            let copy = self.later_copy(repository)?;
+            let is_fetched = copy.as_ref().is_some_and(|copy| copy.is_fetched);
             let options = IndexOptions {
                 location: location(repository),
                 name: (repository.kind == RepositoryKind::Secure).then(|| repository.name.clone()),
-                ..self.index_options(self.state(repository))
+                ..self.index_options(self.state(repository, is_fetched))
             };
-            all = match (&repository.kind, index_file(&self.repositories.cache, repository)) {
+            all = match (&repository.kind, copy) {
                 (RepositoryKind::Tarballs(folder), _) if folder.is_dir() => {
                     all.with_tarballs(folder, &options)?
                 }
-                (_, Some(path)) => all.with_index(path, &options)?,
+                (_, Some(copy)) => all.with_index(copy.path, &options)?,
                 _ => {
                     missing.push(repository);
                     continue;
@@ -106,6 +114,26 @@ impl Opener<'_> {
             self.options.note(Note::NoIndex);
         }
         Ok((!has_none).then_some(all))
+    }
+
+    /// cabal-install's copy of an index or the fetched one. Of two, the one that ends later.
+    fn later_copy(&self, repository: &Declared) -> Result<Option<IndexCopy>, RepositoryError> {
+        let of_cabal = index_file(&self.repositories.cache.join(&repository.name), repository);
+        let fetched =
+            fetched_repository(repository).and_then(|folder| index_file(&folder, repository));
+        let end = |path: &Path| match Repository::new().with_index(path, &self.index_options(None))
+        {
+            Err(RepositoryError::Stopped) => Err(RepositoryError::Stopped),
+            opened => Ok(opened.ok().and_then(|index| index.end())),
+        };
+        let is_fetched = match (&of_cabal, &fetched) {
+            (Some(theirs), Some(ours)) => end(ours)? > end(theirs)?,
+            _ => fetched.is_some(),
+        };
+        if is_fetched && of_cabal.is_some() {
+            self.options.note(Note::FetchedIndex(repository.name.clone()));
+        }
+        Ok(if is_fetched { fetched } else { of_cabal }.map(|path| IndexCopy { path, is_fetched }))
     }
 
     /// As in cabal-install, a name that is not declared makes all repositories count.
@@ -126,11 +154,11 @@ impl Opener<'_> {
         })
     }
 
-    fn state(&self, repository: &Declared) -> Option<SystemTime> {
+    fn state(&self, repository: &Declared, is_fetched: bool) -> Option<SystemTime> {
         let Declared { name, kind, .. } = repository;
         let state = match &self.repositories.states {
             Some(states) => states.of(name),
-            None if *kind == RepositoryKind::Secure => self.noted_state(name),
+            None if *kind == RepositoryKind::Secure && !is_fetched => self.noted_state(name),
             None => None,
         };
         if state.is_some() && *kind != RepositoryKind::Secure {

@@ -11,7 +11,7 @@ use super::{Loader, Note, ProjectChoice, WorkspaceError};
 use crate::description::{ComponentKind, PackageFile};
 use crate::edit::Files;
 use crate::problem::{Error, Target};
-use crate::project::{Project, ProjectError, ProjectFiles, Script};
+use crate::project::{Project, ProjectFiles, Script};
 use crate::request::{Constraint, ConstraintScope, NamedComponent, Origin, Property};
 use crate::syntax::{Diagnostic, Source, nearest};
 
@@ -112,11 +112,7 @@ impl<'l> Finder<'l> {
             }
             Err(WorkspaceError::Stopped) => return Err(WorkspaceError::Stopped),
             // There is no project here.
-            Err(WorkspaceError::Project(error))
-                if matches!(
-                    *error,
-                    ProjectError::NoPackageFile(_) | ProjectError::SeveralPackageFiles { .. }
-                ) => {}
+            Err(WorkspaceError::Project(error)) if error.is_lack_of_project() => {}
             // The name may well be that of a package in it, which must not be replaced in silence.
             Err(error) => loader.options().note(Note::UnreadableProject(error)),
         }
@@ -151,9 +147,7 @@ impl<'l> Finder<'l> {
         } else if let Some(script) = Script::at(path)? {
             self.add_script(path, script)?;
         } else if is_project_file(path) {
-            self.add_project(
-                self.resolve(path, ProjectFiles::read_from(&self.found.files, path)?)?,
-            )?;
+            self.add_project(self.project_at(path, None)?)?;
             self.select_all();
         } else {
             let file = self.add_file(path)?;

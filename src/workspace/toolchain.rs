@@ -1,6 +1,6 @@
 //! Picks the toolchain from the options, a recorded plan, the snapshot, the project and the `PATH`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Note, Options, Warning, WorkspaceError};
 use crate::description::{Compiler, Platform};
@@ -175,4 +175,28 @@ fn pkg_config(usual: &PkgConfig, options: &Options, environment: &Environment) -
         _ => {}
     }
     usual.asking(program)
+}
+
+/// The programs that may be run, each as a path or as a name for the `PATH`.
+pub(super) fn programs_in(environment: &Environment, options: &Options) -> Vec<PathBuf> {
+    let Environment { programs, pkg_config, .. } = environment;
+    let compiler = options.toolchain.program.as_deref().or(programs.compiler.as_deref());
+    let asks_pkg_config = options.toolchain.pkg_config_db.is_none();
+    let all = [
+        Some(compiler.unwrap_or("ghc".as_ref())),
+        programs.ghc_pkg.as_deref(),
+        asks_pkg_config.then(|| pkg_config.as_deref().unwrap_or("pkg-config".as_ref())),
+    ];
+    all.into_iter().flatten().map(|program| programs.locate(program)).collect()
+}
+
+/// Whether a program's file, or a link to it, lies within `root`.
+pub(super) fn is_inside(program: &Path, root: &Path) -> bool {
+    let (Ok(root), Ok(program)) = (Path::new(".").join(root).canonicalize(), which::which(program))
+    else {
+        return false;
+    };
+    let mut real =
+        [Some(&*program), program.parent()].into_iter().flatten().flat_map(Path::canonicalize);
+    real.any(|path| path.starts_with(&root))
 }

@@ -63,6 +63,8 @@ pub enum Warning {
     MissingPath(PathBuf),
     /// A setting asks for the user's package database, which is not read.
     UserPackageDb,
+    /// This secure repository has no `root-keys`, so the first root that it sends is believed.
+    NoRootKeys(String),
     /// The recorded plan was made with this compiler, and another one is used.
     PlanForOtherCompiler(Compiler),
 }
@@ -102,7 +104,10 @@ impl fmt::Display for Warning {
                 write!(f, "{setting} names {name}, but no such repository is declared{advice}")
             }
             Self::NotFetched(name) => {
-                write!(f, "there is no index of {name}, so it is left out; run `cabal update`")
+                write!(
+                    f,
+                    "there is no index of {name}, so it is left out; run `cabalier fetch` or `cabal update`"
+                )
             }
             Self::NoHistory(name) => {
                 write!(f, "index-state does not apply to {name}, which is not a secure repository")
@@ -116,6 +121,9 @@ impl fmt::Display for Warning {
             Self::UserPackageDb => f.write_str(
                 "the user's package database is not read; name its folder in place of `user`",
             ),
+            Self::NoRootKeys(name) => {
+                write!(f, "{name} has no root-keys, so its first root is taken on trust")
+            }
             Self::PlanForOtherCompiler(compiler) => {
                 write!(f, "the plan was made with {compiler}, and another compiler is in use")
             }

@@ -16,7 +16,8 @@ pub(super) use other_plans::on_linux;
 /// The likeliest to be the real cause come first.
 pub(super) fn hints(problem: &Problem, explanation: &Explanation) -> Result<Vec<Hint>, Error> {
     let causes = &explanation.causes;
-    let mut hints = names::misspelt(problem, causes)?;
+    let mut hints = names::unlisted(problem, explanation);
+    hints.extend(names::misspelt(problem, causes)?);
     if !problem.catalog.uses_repository() {
         let is_about_supply = causes.iter().any(|cause| cause.kind == CauseKind::Installed);
         hints.extend(is_about_supply.then_some(Hint::UseIndex));

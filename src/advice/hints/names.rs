@@ -1,7 +1,7 @@
-//! Names in the user's own files that are slips for others.
+//! Names in the user's own files that are slips for others, or that the project forgets to list.
 
 use crate::description::ComponentKind;
-use crate::explain::{Cause, Detail, Hint};
+use crate::explain::{Cause, Detail, Explanation, Hint};
 use crate::lower::catalog::{ComponentId, Unavailability};
 use crate::problem::{Error, Problem};
 use crate::syntax::{is_same_but_for_spelling, nearest};
@@ -31,6 +31,21 @@ pub(super) fn misspelt(problem: &Problem, causes: &[Cause]) -> Result<Vec<Hint>,
     }
     hints.dedup();
     Ok(hints)
+}
+
+/// The missing packages whose descriptions lie in the project all the same.
+pub(super) fn unlisted(problem: &Problem, explanation: &Explanation) -> Vec<Hint> {
+    const MAX_SEARCHES: usize = 5;
+    let is_missing = |cause: &&Cause| match &cause.detail {
+        Detail::OnlyInstalled(versions) => versions.is_empty(),
+        other => matches!(other, Detail::UnknownPackage { .. }),
+    };
+    let hint = |Cause { package, .. }: &Cause| {
+        let folder = problem.workspace.as_ref()?.unlisted_folder(package)?;
+        let folder = if folder.is_empty() { ".".to_owned() } else { folder.display().to_string() };
+        Some(Hint::UnlistedPackage { package: package.clone(), folder })
+    };
+    explanation.causes.iter().filter(is_missing).take(MAX_SEARCHES).filter_map(hint).collect()
 }
 
 type Slip = Option<(String, String)>;

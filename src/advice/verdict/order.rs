@@ -58,6 +58,7 @@ fn place_of(hint: &Hint, Explanation { situation, .. }: &Explanation) -> Option<
         Hint::Misspelt { .. }
         | Hint::AssumedSetup { .. }
         | Hint::ToolOutOfRange { .. }
+        | Hint::UnlistedPackage { .. }
         | Hint::LaterRelease { .. }
         | Hint::FreezeAnew { .. } => Place::First,
         Hint::OtherSystem(_) if situation.alternative.is_some() => return None,

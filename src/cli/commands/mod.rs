@@ -3,6 +3,8 @@
 mod audit;
 mod convert;
 mod explain;
+#[cfg(feature = "fetch")]
+mod fetch;
 mod finalise;
 mod flags;
 mod freeze;
@@ -87,6 +89,8 @@ impl Reply<'_> {
             Task::Freeze(arguments) => load().and_then(|it| freeze::run(self, it, arguments)),
             Task::Explain(arguments) => load().and_then(|it| explain::run(self, &it, arguments)),
             Task::Flags(arguments) => load().and_then(|it| flags::run(self, it, arguments)),
+            #[cfg(feature = "fetch")]
+            Task::Fetch(_) => fetch::run(self),
             Task::Convert(_) => convert::run(self, loader),
             Task::Lower(_) => load().and_then(|it| lower::run(self, &it)),
         }

@@ -93,6 +93,14 @@ pub enum Hint {
         /// The package.
         package: String,
     },
+    /// A package that is in no index lies in the project, which does not list it.
+    #[non_exhaustive]
+    UnlistedPackage {
+        /// The package.
+        package: String,
+        /// Its folder, from the project's.
+        folder: String,
+    },
     /// A build tool is there already, but a range excludes its version.
     #[non_exhaustive]
     ToolOutOfRange {

@@ -13,9 +13,9 @@ impl fmt::Display for Hint {
             Self::LaterCompiler(compiler) => format!("This needs {compiler} or later."),
             Self::OtherSystem(os) => format!("There is a solution on {os}, so the platform is the cause."),
             Self::LaterRelease { package, version } => format!("The later release {package}-{version} has a solution."),
-            Self::UpdateIndex => "The index may be old; `cabal update` refreshes it.".into(),
+            Self::UpdateIndex => "The index may be old; `cabal update` or `cabalier fetch` refreshes it.".into(),
             Self::IndexEndsEarly { state, .. } => {
-                format!("`cabal update` fetches the index up to {}.", Timestamp(*state))
+                format!("`cabal update` or `cabalier fetch` gets the index up to {}.", Timestamp(*state))
             }
             Self::HiddenByIndexState { state, package, version, is_revision } => format!(
                 "The index-state {} hides {}{package}-{version}. A later state gives a solution.",
@@ -40,6 +40,7 @@ impl fmt::Display for Hint {
                 "{package} has no `build-type`, so Cabal assumes a setup script. If it has none, \
                  add `build-type: Simple` under its `version`."
             ),
+            Self::UnlistedPackage { package, folder } => format!("{package} is in the folder {folder}; add that to `packages` in cabal.project."),
             Self::ToolOutOfRange { package, version } => format!("The installed tool {package}-{version} is outside the range that is asked for."),
             Self::UseIndex => "Only installed packages were considered; an index may offer others.".into(),
             Self::Capped(cap) => cap.to_string(),

@@ -87,8 +87,12 @@ fn of_field<'a>(context: &Context<'a>, field: RawField<'a>) -> fields::Settings<
         }
         // The old form, `remote-repo: NAME:URL`.
         None if name == "remote-repo" => {
-            let name = field.value.split(':').next().unwrap_or_default();
-            Some(Setting::Supply(Supply::Repository(Declared::named(repository_name(name)?))))
+            let (name, url) = field.value.split_once(':').unzip();
+            let named = Declared::named(repository_name(name.unwrap_or(field.value))?);
+            Some(Setting::Supply(Supply::Repository(Declared {
+                url: url.map(Into::into),
+                ..named
+            })))
         }
         None => misspelt(&name),
     };

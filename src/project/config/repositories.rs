@@ -16,6 +16,10 @@ pub(crate) struct Declared {
     pub(crate) name: String,
     pub(crate) kind: RepositoryKind,
     pub(crate) url: Option<String>,
+    /// The ids of the keys that its first root has to be signed by, in order.
+    pub(crate) root_keys: Vec<String>,
+    /// How many of them.
+    pub(crate) key_threshold: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,9 +34,20 @@ pub(crate) enum RepositoryKind {
 
 impl Declared {
     /// A repository of which nothing but the name is said. Only Hackage is then secure.
-    pub(in crate::project) fn named(name: &str) -> Self {
+    pub(crate) fn named(name: &str) -> Self {
         let kind = if name == HACKAGE { RepositoryKind::Secure } else { RepositoryKind::Unsigned };
-        Self { name: name.to_owned(), kind, url: None }
+        Self { name: name.to_owned(), kind, url: None, root_keys: Vec::new(), key_threshold: 0 }
+    }
+
+    /// The URL to fetch from, ending in a slash. Like cabal-install, this asks Hackage by HTTPS.
+    pub(crate) fn address(&self) -> String {
+        let url = self.url.clone().unwrap_or_else(|| format!("http://{}", self.name));
+        match url.trim_end_matches('/') {
+            "http://hackage.haskell.org" | "http://hackage.haskell.org/packages/archive" => {
+                format!("https://{HACKAGE}/")
+            }
+            url => format!("{url}/"),
+        }
     }
 
     pub(in crate::project) fn parse<'a>(
@@ -49,6 +64,14 @@ impl Declared {
         }
         if let Some(folder) = last("url").and_then(tarball_folder) {
             declared.kind = RepositoryKind::Tarballs(folder.into());
+        }
+        let keys =
+            values::pieces(last("root-keys").unwrap_or_default()).flat_map(str::split_whitespace);
+        declared.root_keys = keys.map(|key| key.trim_matches('"').to_ascii_lowercase()).collect();
+        declared.root_keys.sort();
+        if let Some(number) = last("key-threshold") {
+            declared.key_threshold =
+                number.parse().map_err(|_| Fault::new(number, "expected a number"))?;
         }
         Ok(Self { url: last("url").map(Into::into), ..declared })
     }

@@ -15,8 +15,8 @@ pub(super) mod values;
 
 use std::path::{Path, PathBuf};
 
-use super::sources::PackageFinder;
-use super::{Missing, Program, Project, ProjectError, Supply, package_file, tidy};
+use super::sources::{PackageFinder, is_tarball};
+use super::{Copies, Missing, Program, Project, ProjectError, Supply, package_file, tidy};
 use crate::description::{Compiler, Platform};
 use crate::edit::Files;
 use crate::syntax::{Condition, Source};
@@ -44,8 +44,7 @@ const PROJECT_FILE: &str = "cabal.project";
 pub struct ProjectFiles {
     /// The project file, which does not exist if there is an `implicit_package`.
     path: PathBuf,
-    /// Where its paths start, if not in the folder of the project file.
-    root: Option<PathBuf>,
+    copies: Copies,
     implicit_package: Option<PathBuf>,
     /// `None` if no file is to be read.
     block: Option<Block>,
@@ -69,83 +68,123 @@ impl ProjectFiles {
 
     /// Reads `project_file`, and the files beside it whose names add `.freeze` and `.local`.
     pub fn read(project_file: &Path) -> Result<Self, ProjectError> {
-        Self::read_from(&Files::default(), project_file)
+        let root = tidy(project_file.parent().unwrap_or(project_file));
+        Self::read_from(&Files::default(), project_file, Copies { root, ..Copies::default() })
     }
 
-    pub(crate) fn read_from(files: &Files, project_file: &Path) -> Result<Self, ProjectError> {
-        Self::of(files, tidy(project_file), None)
+    pub(crate) fn read_from(
+        files: &Files,
+        project_file: &Path,
+        copies: Copies,
+    ) -> Result<Self, ProjectError> {
+        Self::unread(tidy(project_file), copies, None).read_with(files)
     }
 
     /// The project of a folder without a `cabal.project`: its one package, and its
     /// `cabal.project.freeze` and `cabal.project.local` if it has them.
     pub fn implicit(folder: &Path) -> Result<Self, ProjectError> {
-        Self::implicit_from(&Files::default(), folder)
+        Self::implicit_from(&Files::default(), Copies { root: tidy(folder), ..Copies::default() })
     }
 
-    pub(crate) fn implicit_from(files: &Files, folder: &Path) -> Result<Self, ProjectError> {
-        Self::of(files, tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?))
+    pub(crate) fn implicit_from(files: &Files, copies: Copies) -> Result<Self, ProjectError> {
+        Self::package_alone(copies)?.read_with(files)
     }
 
     /// A folder's one package, whatever files are beside it.
-    pub(crate) fn package_alone(folder: &Path) -> Result<Self, ProjectError> {
-        let (path, implicit_package) =
-            (tidy(&folder.join(PROJECT_FILE)), Some(package_file(folder)?));
-        Ok(Self { path, root: None, implicit_package, block: None, is_script: false })
+    pub(crate) fn package_alone(copies: Copies) -> Result<Self, ProjectError> {
+        let package = package_file(&copies.root).map_err(|error| match error {
+            ProjectError::NoPackageFile(folder) if folder.join("stack.yaml").is_file() => {
+                ProjectError::OnlyStack(folder)
+            }
+            other => other,
+        })?;
+        Ok(Self::unread(copies.root.join(PROJECT_FILE), copies, Some(package)))
+    }
+
+    fn unread(path: PathBuf, copies: Copies, implicit_package: Option<PathBuf>) -> Self {
+        Self { path, copies, implicit_package, block: None, is_script: false }
     }
 
     /// The project of a script, with the text of its `project` block.
-    pub(crate) fn of_script(path: &Path, text: Option<&Source>) -> Result<Self, ProjectError> {
+    pub(crate) fn of_script(
+        path: &Path,
+        text: Option<&Source>,
+        copies: Copies,
+    ) -> Result<Self, ProjectError> {
         let (files, mut block) = (Files::default(), Block::default());
         // Like a snapshot, it is not for an audit to edit.
         let role = FileRole { kind: FileKind::Snapshot, is_personal: false };
-        text.iter()
-            .try_for_each(|text| Reader::new(&files).add_text(path, role, text, &mut block))?;
+        text.iter().try_for_each(|text| {
+            Reader::new(&files, &copies).add_text(path, role, text, &mut block)
+        })?;
         // cabal-install builds a script with no other local package.
         block.entries.retain(|entry| !matches!(entry.setting, Setting::Packages { .. }));
-        let (path, block) = (path.to_owned(), Some(block));
-        Ok(Self { implicit_package: Some(path.clone()), path, root: None, block, is_script: true })
+        Ok(Self {
+            block: Some(block),
+            is_script: true,
+            ..Self::unread(path.into(), copies, Some(path.into()))
+        })
     }
 
     pub(crate) fn is_script(&self) -> bool {
         self.is_script
     }
 
-    fn of(
-        files: &Files,
-        path: PathBuf,
-        implicit_package: Option<PathBuf>,
-    ) -> Result<Self, ProjectError> {
-        let (mut reader, mut block) = (Reader::new(files), Block::default());
-        if implicit_package.is_none() {
-            reader.read(&path, FileRole::default(), &mut block)?;
+    fn read_with(&self, files: &Files) -> Result<Self, ProjectError> {
+        let (mut reader, mut block) = (Reader::new(files, &self.copies), Block::default());
+        if self.implicit_package.is_none() {
+            reader.read(&self.path, FileRole::default(), &mut block)?;
         }
         let freeze = FileRole { kind: FileKind::Freeze, is_personal: false };
         let local = FileRole { kind: FileKind::Written, is_personal: true };
         for (extension, role) in [("freeze", freeze), ("local", local)] {
-            let companion = path.with_added_extension(extension);
+            let companion = self.path.with_added_extension(extension);
             if files.is_file(&companion) {
                 reader.read(&companion, role, &mut block)?;
             }
         }
-        Ok(Self { path, root: None, implicit_package, block: Some(block), is_script: false })
-    }
-
-    pub(crate) fn rooted(self, root: Option<&Path>) -> Self {
-        Self { root: root.map(tidy), ..self }
+        let Self { path, copies, implicit_package, .. } = self;
+        Ok(Self {
+            block: Some(block),
+            ..Self::unread(path.clone(), copies.clone(), implicit_package.clone())
+        })
     }
 
     /// The same project as `files` have it.
     pub(crate) fn read_again(&self, files: &Files) -> Result<Self, ProjectError> {
         if self.block.is_none() || self.is_script {
-            return Ok(self.clone());
+            Ok(self.clone())
+        } else {
+            self.read_with(files)
         }
-        let read = Self::of(files, self.path.clone(), self.implicit_package.clone())?;
-        Ok(Self { root: self.root.clone(), ..read })
     }
 
     /// The project's folder.
     pub(crate) fn root(&self) -> &Path {
-        self.root.as_deref().or(self.path.parent()).unwrap_or(&self.path)
+        &self.copies.root
+    }
+
+    pub(crate) fn copies(&self) -> &Copies {
+        &self.copies
+    }
+
+    /// The URLs of the imports that have no copy, in any branch, as cabal-install gets them all.
+    #[cfg(feature = "fetch")]
+    pub(crate) fn missing_imports(&self) -> impl Iterator<Item = &str> {
+        let blocks = self
+            .block
+            .iter()
+            .flat_map(|top| top.branches().into_iter().map(|it| &it.body).chain([top]));
+        blocks.flat_map(|block| &block.entries).filter_map(|entry| match &entry.setting {
+            Setting::MissingImport(url) => Some(&**url),
+            _ => None,
+        })
+    }
+
+    /// Whether a text has the layout of a project file, as a server's error page does not.
+    #[cfg(feature = "fetch")]
+    pub(crate) fn check_layout(text: &Source) -> Result<(), crate::syntax::Diagnostic> {
+        layout::parse(text).map(drop)
     }
 
     /// The value of `with-compiler`: a bare name for the `PATH`, or a path that leads to it.
@@ -185,7 +224,7 @@ impl ProjectFiles {
             let Setting::Packages { pattern, .. } = &entry.setting else { return None };
             finder.packages(pattern, false, &mut Vec::new()).ok()
         });
-        listed.flatten().collect()
+        listed.flatten().filter(|file| !is_tarball(file)).collect()
     }
 
     /// Resolves the conditionals and finds the packages.
@@ -207,13 +246,18 @@ impl ProjectFiles {
         let active = Vec::from_iter(self.block.iter().flat_map(|it| it.active(compiler, platform)));
         let entries = active.iter().filter_map(|entry| set_aside.remainder(entry));
         let mut project =
-            Project::of(self.root(), self.implicit_package.clone(), entries, missing)?;
+            Project::of(&self.copies, self.implicit_package.clone(), entries, missing)?;
         project.pins = active
             .iter()
             .filter_map(|entry| Some(entry.stating(entry.as_pin()?.clone())))
             .collect();
-        let Project { packages, dependencies, extra_packages, .. } = &project;
-        if packages.is_empty() && dependencies.is_empty() && extra_packages.is_empty() {
+        let Project { packages, dependencies, tarballs, extra_packages, remote, .. } = &project;
+        let has_none = packages.is_empty()
+            && dependencies.is_empty()
+            && tarballs.is_empty()
+            && extra_packages.is_empty();
+        // A fetch has yet to bring them.
+        if has_none && remote.is_empty() && self.copies.refreshed.is_none() {
             return Err(ProjectError::NoPackages(self.path.clone()));
         }
         Ok(project)

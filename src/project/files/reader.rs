@@ -9,7 +9,7 @@ use super::{fields, layout, values};
 use crate::description::warn_of_unknown_platform;
 use crate::edit::Files;
 use crate::project::sources::checkout::SourceRepository;
-use crate::project::{Declared, Program, ProjectError, Supply, tidy};
+use crate::project::{Copies, Declared, Program, ProjectError, Supply, tidy};
 use crate::syntax::layout::{Element, RawField, Section};
 use crate::syntax::{
     Condition, Context, Diagnostic, Fault, MAX_NESTING, Source, Strictness, condition,
@@ -27,6 +27,7 @@ const SECTIONS: &str = "if elif else package program-locations program-options r
 /// Reads the files of one project.
 pub(super) struct Reader<'d> {
     files: &'d Files,
+    copies: &'d Copies,
     /// The real paths of the files that are being read, each imported by the one before.
     open: Vec<PathBuf>,
     file_count: usize,
@@ -43,8 +44,8 @@ struct Nesting {
 }
 
 impl<'d> Reader<'d> {
-    pub(super) fn new(files: &'d Files) -> Self {
-        Self { files, open: Vec::new(), file_count: 0, text: 0, entries: 0 }
+    pub(super) fn new(files: &'d Files, copies: &'d Copies) -> Self {
+        Self { files, copies, open: Vec::new(), file_count: 0, text: 0, entries: 0 }
     }
 
     /// Adds the file at `path` to `block`.
@@ -65,12 +66,18 @@ impl<'d> Reader<'d> {
         text: &Source,
         block: &mut Block,
     ) -> Result<(), ProjectError> {
-        Ok(self.add(path, role, text, Nesting::default(), block)?)
+        Ok(self.add(
+            (path, path.parent().unwrap_or(path)),
+            role,
+            text,
+            Nesting::default(),
+            block,
+        )?)
     }
 
     fn add(
         &mut self,
-        path: &Path,
+        (path, folder): (&Path, &Path),
         role: FileRole,
         source: &Source,
         nesting: Nesting,
@@ -82,7 +89,7 @@ impl<'d> Reader<'d> {
             .map_err(|it| it.diagnose(source))?;
         let context = Context::of(source, Strictness::Refuse).map_err(|it| it.diagnose(source))?;
         self.open.push(self.files.identity(path));
-        let mut file = File { reader: self, path, role, source, context };
+        let mut file = File { reader: self, folder, role, source, context };
         file.elements(&layout::parse(source)?, nesting, block)?;
         for (span, message) in file.context.take_warnings() {
             block
@@ -97,7 +104,9 @@ impl<'d> Reader<'d> {
 /// The state of reading one file.
 struct File<'a, 'd> {
     reader: &'a mut Reader<'d>,
-    path: &'a Path,
+    /// Where the paths of its imports start. As in cabal-install, for a remote file that is the
+    /// project's folder.
+    folder: &'a Path,
     role: FileRole,
     source: &'a Source,
     context: Context<'a>,
@@ -211,17 +220,21 @@ impl<'a> File<'a, '_> {
         block: &mut Block,
     ) -> Result<(), Diagnostic> {
         let name = values::single(field.value).map_err(|fault| fault.diagnose(self.source))?;
-        if values::is_url(&name) {
-            let advice = "nothing is downloaded; save this file in the project and import its path";
-            block.entries.push(self.entry(field.value, Setting::Refusal(advice.to_owned()))?);
-            return Ok(());
-        }
+        let (copies, url) = (self.reader.copies, Some(&*name).filter(|it| values::is_remote(it)));
+        let path = match url.map(|url| copies.import(url)) {
+            None => tidy(&self.folder.join(values::without_file_scheme(&name))),
+            Some(Some(copy)) => copy,
+            Some(None) => {
+                block.entries.push(self.entry(field.value, Setting::MissingImport(name.into()))?);
+                return Ok(());
+            }
+        };
         let nesting = self.deeper(field.value, nesting)?;
-        let path = tidy(&self.path.parent().unwrap_or(self.path).join(&*name));
         let imported = self.open(&path).map_err(|why| self.source.diagnose(field.value, why))?;
-        let is_snapshot = path.extension().is_some_and(|end| end == "config" || end == "freeze");
+        let is_snapshot = [".config", ".freeze"].iter().any(|end| name.ends_with(end));
         let kind = if is_snapshot { FileKind::Snapshot } else { FileKind::Written };
-        self.reader.add(&path, FileRole { kind, ..self.role }, &imported, nesting, block)
+        let folder = if url.is_some() { &copies.root } else { path.parent().unwrap_or(&path) };
+        self.reader.add((&path, folder), FileRole { kind, ..self.role }, &imported, nesting, block)
     }
 
     /// The text of a file to import.
@@ -344,7 +357,10 @@ mod tests {
             ("if true\n  with-compiler: ghc", "2:3: a conditional cannot set the compiler"),
             ("import: gone", "1:9: there is no file gone"),
             ("import: ./cabal.project", "1:9: cabal.project imports itself"),
-            ("import: https://example.invalid/cabal.config", "1:9: nothing is downloaded"),
+            (
+                "import: https://example.invalid/cabal.config",
+                "1:9: there is no copy of this file; run `cabalier fetch`",
+            ),
             ("<<<<<<< HEAD", "1:1: unresolved merge conflict"),
         ] {
             let error = Fixture::project(text).error();

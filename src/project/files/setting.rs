@@ -35,8 +35,8 @@ pub(in crate::project) enum Setting {
     Section(String),
     /// Something that is left out of the answer.
     Warning(String),
-    /// Something without which there is no answer, unless a conditional leaves it out.
-    Refusal(String),
+    /// The URL of an import of which there is no copy.
+    MissingImport(String),
 }
 
 /// The packages that a field is about.

@@ -126,7 +126,13 @@ pub(in crate::project) fn boolean(value: &str) -> Result<bool, Fault<'_>> {
     value.to_ascii_lowercase().parse().map_err(expected)
 }
 
-pub(in crate::project) fn is_url(text: &str) -> bool {
+pub(in crate::project) fn without_file_scheme(text: &str) -> &str {
+    text.strip_prefix("file://").unwrap_or(text)
+}
+
+/// Whether it is a URL, other than that of a file on this machine.
+pub(in crate::project) fn is_remote(text: &str) -> bool {
+    let text = without_file_scheme(text);
     let scheme = text.split_once("://").map_or("", |(scheme, _)| scheme);
     scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || c == '+')
 }

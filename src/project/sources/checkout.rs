@@ -1,9 +1,10 @@
-//! `source-repository-package`, read from the checkout that cabal-install has made of it.
+//! `source-repository-package`, read from cabal-install's checkout of it or from a fetched one.
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use super::{file_name, package_file};
+use super::copies::{Copies, FetchedCheckout, changed};
+use super::{file_name, package_file, tidy};
 use crate::project::Missing;
 use crate::project::files::values::{self, Commas};
 use crate::syntax::layout::{RawField, Section};
@@ -17,12 +18,20 @@ const CONTROL_FOLDERS: [&str; 6] = [".git", ".hg", "_darcs", ".bzr", ".svn", ".p
 const NAME_LENGTH: usize = 7;
 
 /// A `source-repository-package` section.
-#[derive(Clone, Debug, Default)]
-pub(in crate::project) struct SourceRepository {
-    location: String,
-    tag: Option<String>,
-    branch: Option<String>,
-    subdirs: Vec<String>,
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceRepository {
+    /// The version control system, in lower case, such as `git`.
+    pub kind: String,
+    /// Its URL or path.
+    pub location: String,
+    /// The tag or the commit.
+    pub tag: Option<String>,
+    /// The branch, which outranks the tag.
+    pub branch: Option<String>,
+    /// The folders of its packages, unless there is one at its top.
+    pub subdirs: Vec<String>,
+    pub(crate) has_command: bool,
 }
 
 impl SourceRepository {
@@ -35,6 +44,8 @@ impl SourceRepository {
         for field in fields {
             let single = || values::single(field.value).map(String::from);
             match field.name.to_ascii_lowercase().as_str() {
+                "type" => repository.kind = field.value.to_ascii_lowercase(),
+                "post-checkout-command" => repository.has_command = true,
                 "location" => repository.location = single()?,
                 "tag" => repository.tag = Some(single()?),
                 "branch" => repository.branch = Some(single()?),
@@ -42,7 +53,6 @@ impl SourceRepository {
                     let folders = values::list(field.value, Commas::Optional, tokens::token)?;
                     repository.subdirs.extend(folders.into_iter().map(|(_, it)| it.into_owned()));
                 }
-                name if FIELDS.contains(&name) => {}
                 name => {
                     let advice = did_you_mean(name, FIELDS);
                     context.warn(field.name, format_args!("unknown field `{name}`{advice}"));
@@ -55,11 +65,25 @@ impl SourceRepository {
         Ok(repository)
     }
 
-    fn revision(&self) -> Option<&str> {
-        self.tag.as_deref().or(self.branch.as_deref())
+    pub(crate) fn revision(&self) -> Option<&str> {
+        self.branch.as_deref().or(self.tag.as_deref())
     }
 
-    /// The start of its checkouts' names. The rest is a hash that varies with cabal-install.
+    /// Whether its revision is a commit, whole or shortened, and so cannot move.
+    pub(crate) fn is_pinned(&self) -> bool {
+        self.revision()
+            .is_some_and(|it| it.len() >= 7 && it.bytes().all(|byte| byte.is_ascii_hexdigit()))
+    }
+
+    /// The location, made absolute if it is a path. Git's `host:path` is none.
+    pub(crate) fn origin(&self, root: &Path) -> String {
+        let path =
+            (!self.location.contains(':')).then(|| std::path::absolute(root.join(&self.location)));
+        path.and_then(Result::ok)
+            .map_or(self.location.clone(), |path| tidy(&path).display().to_string())
+    }
+
+    /// The start of the names of cabal-install's checkouts. The rest is a hash that varies with cabal-install.
     fn prefix(&self) -> String {
         let name = Path::new(&self.location).file_stem().unwrap_or_default().to_string_lossy();
         name.chars().take(NAME_LENGTH).collect()
@@ -75,26 +99,40 @@ enum Fit {
     Confirmed,
 }
 
-/// The folders in which cabal-install keeps a project's checkouts.
-pub(in crate::project) struct Checkouts {
-    parent: PathBuf,
+/// The checkouts that there are for one project.
+pub(crate) struct Checkouts<'c> {
+    copies: &'c Copies,
+    /// Those of cabal-install.
     folders: OnceCell<Vec<PathBuf>>,
 }
 
-impl Checkouts {
-    pub(in crate::project) fn new(root: &Path) -> Self {
-        Self { parent: root.join("dist-newstyle").join("src"), folders: OnceCell::new() }
+impl<'c> Checkouts<'c> {
+    pub(crate) fn new(copies: &'c Copies) -> Self {
+        Self { copies, folders: OnceCell::new() }
     }
 
-    /// The `.cabal` files of `repository`.
+    /// Whether there is one that needs no fetch: at the pinned commit, or of another system than Git.
+    #[cfg(feature = "fetch")]
+    pub(crate) fn has_final(&self, repository: &SourceRepository) -> bool {
+        match self.best(repository) {
+            Some((Fit::Confirmed, _)) => repository.is_pinned(),
+            Some((Fit::Unconfirmed, _)) => repository.kind != "git",
+            _ => false,
+        }
+    }
+
+    /// The `.cabal` files of `repository`, in the order of its `subdirs`.
     pub(in crate::project) fn packages(
         &self,
         repository: &SourceRepository,
         missing: Missing,
         notes: &mut Vec<String>,
     ) -> Result<Vec<PathBuf>, String> {
-        const ADVICE: &str = "run `cabal build all --dry-run` to fetch it, or pass \
+        const ADVICE: &str = "run `cabalier fetch`, or pass \
                               --skip-missing-sources to take its packages from the index";
+        if self.copies.refreshed.is_some() {
+            return Ok(Vec::new());
+        }
         let folder = match (self.folder(repository, notes), missing) {
             (Ok(folder), _) => folder,
             (Err(lack), Missing::Refused) => return Err(format!("{lack}; {ADVICE}")),
@@ -115,7 +153,7 @@ impl Checkouts {
         &self,
         repository: &SourceRepository,
         notes: &mut Vec<String>,
-    ) -> Result<&PathBuf, String> {
+    ) -> Result<PathBuf, String> {
         let location = &repository.location;
         match self.best(repository) {
             Some((Fit::Confirmed, folder)) => Ok(folder),
@@ -126,21 +164,22 @@ impl Checkouts {
             Some((Fit::OtherRevision, _)) => {
                 Err(format!("the checkout of {location} is at another revision"))
             }
-            _ => Err(format!("there is no checkout of {location} in {}", self.parent.display())),
+            _ => Err(format!("there is no checkout of {location}")),
         }
     }
 
     /// Of equally good folders, the one that changed last.
-    fn best(&self, repository: &SourceRepository) -> Option<(Fit, &PathBuf)> {
+    fn best(&self, repository: &SourceRepository) -> Option<(Fit, PathBuf)> {
         let folders = self.folders.get_or_init(|| {
-            let entries = self.parent.read_dir().into_iter().flatten().flatten();
+            let entries = self.copies.of_cabal().read_dir().into_iter().flatten().flatten();
             entries.map(|entry| entry.path()).filter(|path| path.is_dir()).collect()
         });
-        let prefix = repository.prefix();
-        let named = folders.iter().filter(|folder| file_name(folder).starts_with(&prefix));
-        let changed = |folder: &Path| folder.metadata().and_then(|it| it.modified()).ok();
-        let rated = named.map(|folder| (fit(folder, repository), folder));
-        rated.max_by_key(|&(fit, folder)| (fit, changed(folder), folder))
+        let of_cabal =
+            folders.iter().map(|folder| (fit(folder, repository), changed(folder), folder.clone()));
+        let fetched = FetchedCheckout::of(repository, &self.copies.root);
+        let fetched =
+            fetched.and_then(|it| Some((Fit::Confirmed, changed(&it.pointer()), it.current()?)));
+        of_cabal.chain(fetched).max().map(|(fit, _, folder)| (fit, folder))
     }
 }
 
@@ -148,7 +187,9 @@ fn fit(folder: &Path, repository: &SourceRepository) -> Fit {
     let git = Git(folder.join(".git"));
     let Some(config) = git.file("config") else {
         // cabal-install unpacks releases here too, which are no checkouts at all.
-        let is_checkout = CONTROL_FOLDERS.iter().any(|name| folder.join(name).exists());
+        // Only Git's say where they are from, so the others are known by their names.
+        let is_checkout = CONTROL_FOLDERS.iter().any(|name| folder.join(name).exists())
+            && file_name(folder).starts_with(&repository.prefix());
         return if is_checkout { Fit::Unconfirmed } else { Fit::OtherRepository };
     };
     let mut urls = config.lines().filter_map(|line| line.trim().strip_prefix("url = "));
@@ -157,10 +198,9 @@ fn fit(folder: &Path, repository: &SourceRepository) -> Fit {
     }
     let Some(revision) = repository.revision() else { return Fit::Confirmed };
     let Some(head) = git.head() else { return Fit::Unconfirmed };
-    let is_commit = revision.len() >= 7 && revision.bytes().all(|byte| byte.is_ascii_hexdigit());
     if head.starts_with(&revision.to_ascii_lowercase()) || git.may_name(revision, &head) {
         Fit::Confirmed
-    } else if is_commit {
+    } else if repository.is_pinned() {
         Fit::OtherRevision
     } else {
         Fit::Unconfirmed
@@ -230,7 +270,7 @@ mod tests {
         };
         let checkouts = [
             ("kit-1f", "a.invalid", "aaaaaaa11"),
-            ("kit-2f", "a.invalid", "bbbbbbb22"),
+            ("other", "a.invalid", "bbbbbbb22"),
             ("kit-3f", "fork.invalid", "ccccccc33"),
         ];
         checkouts.into_iter().fold(Fixture::project(&format!("{section}\n  {fields}")), checkout)
@@ -246,16 +286,17 @@ mod tests {
     #[test]
     fn the_checkout_at_the_right_revision_is_read() {
         assert_eq!(found("tag: aaaaaaa"), "kit-1f/kit.cabal");
+        assert_eq!(found("tag: aaaaaaa\n  branch: v2"), "other/kit.cabal");
         assert_eq!(
             found("tag: v2\n  subdir: sub\n    ."),
-            "kit-2f/sub/kit-sub.cabal kit-2f/kit.cabal"
+            "other/sub/kit-sub.cabal other/kit.cabal"
         );
     }
 
     #[test]
     fn a_doubtful_stale_or_missing_checkout_is_reported() {
         assert!(project("tag: v3").warnings()[0].contains("may be at another revision"));
-        assert!(project("tag: ccccccc").error().contains("is at another revision; run `cabal"));
+        assert!(project("tag: ccccccc").error().contains("is at another revision; run `cabalier"));
         let missing = project("location: https://b.invalid/kit").error();
         assert!(missing.starts_with("cabal.project:1:1: there is no checkout of"), "{missing}");
     }

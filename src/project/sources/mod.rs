@@ -1,13 +1,16 @@
 //! Finding the `.cabal` files that a project or a folder holds.
 
 pub(super) mod checkout;
+pub(crate) mod copies;
 mod glob;
 
+use std::cell::OnceCell;
 use std::path::{Component, Path, PathBuf};
 
 use self::glob::Globber;
 use super::ProjectError;
 use super::files::values;
+use crate::edit::submodules_of;
 use crate::syntax::ReadError;
 
 const HPACK_FILE: &str = "package.yaml";
@@ -36,6 +39,10 @@ fn is_description(path: &Path) -> bool {
         && path.is_file()
 }
 
+pub(super) fn is_tarball(path: &Path) -> bool {
+    file_name(path).ends_with(".tar.gz")
+}
+
 fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
@@ -59,32 +66,27 @@ pub(crate) fn tidy(path: &Path) -> PathBuf {
 pub(super) struct PackageFinder<'a> {
     root: &'a Path,
     globber: Globber<'a>,
+    submodules: OnceCell<Vec<String>>,
 }
 
 impl<'a> PackageFinder<'a> {
     pub(super) fn new(root: &'a Path) -> Self {
-        Self { root, globber: Globber::new(root) }
+        Self { root, globber: Globber::new(root), submodules: OnceCell::new() }
     }
 
-    /// The `.cabal` files at `location`. What looks like a package but is left out gets a note.
+    /// The `.cabal` files and tarballs at `location`. What looks like a package but is left out gets a note.
     pub(super) fn packages(
         &mut self,
         location: &str,
         required: bool,
         notes: &mut Vec<String>,
     ) -> Result<Vec<PathBuf>, String> {
-        let location = location.strip_prefix("file://").unwrap_or(location);
-        if values::is_url(location) {
-            return Err("nothing is downloaded; unpack this package and list its folder".into());
-        }
+        let location = values::without_file_scheme(location);
         // cabal-install takes a backslash between folders on every system.
         let location = &location.replace('\\', "/");
         let matches = self.matches(location)?;
         let (mut files, mut problems, mut empty) = (Vec::new(), Vec::new(), None);
         for path in matches.iter().map(|path| tidy(path)) {
-            if file_name(&path).ends_with(".tar.gz") {
-                return Err(format!("unpack {} and list its folder instead", path.display()));
-            }
             match description_at(path) {
                 None => {}
                 Some(Ok(file)) => files.push(file),
@@ -93,6 +95,7 @@ impl<'a> PackageFinder<'a> {
             }
         }
         problems.extend(self.unconverted(location));
+        problems.extend(self.absent_submodules(location));
         if required && files.is_empty() {
             let problem = problems.first().or(empty.as_ref().filter(|_| matches.len() == 1));
             let nothing = || format!("{location} matches no package folder and no .cabal file");
@@ -109,6 +112,26 @@ impl<'a> PackageFinder<'a> {
             return Ok(vec![literal]);
         }
         self.globber.matches(location)
+    }
+
+    /// The Git submodules that `location` could lead into, and that are not checked out.
+    fn absent_submodules(&self, location: &str) -> Vec<ProjectError> {
+        let parts = Vec::from_iter(location.split('/').filter(|part| !["", "."].contains(part)));
+        let is_on_the_way = |submodule: &String| {
+            let start = parts.get(..submodule.split('/').count()).map(|parts| parts.join("/"));
+            start
+                .and_then(|start| ::glob::Pattern::new(&start).ok())
+                .is_some_and(|it| it.matches(submodule))
+        };
+        let folders = self
+            .submodules
+            .get_or_init(|| submodules_of(self.root))
+            .iter()
+            .filter(|it| is_on_the_way(it));
+        let absent = folders
+            .map(|it| self.root.join(it))
+            .filter(|it| it.read_dir().into_iter().flatten().next().is_none());
+        absent.map(ProjectError::AbsentSubmodule).collect()
     }
 
     /// The packages that a location such as `*/*.cabal` misses because hpack has not run.
@@ -128,7 +151,7 @@ fn description_at(path: PathBuf) -> Option<Result<PathBuf, ProjectError>> {
     if Path::new(".").join(&path).is_dir() {
         return Some(package_file(&path));
     }
-    is_description(&path).then_some(Ok(path))
+    (is_description(&path) || is_tarball(&path)).then_some(Ok(path))
 }
 
 #[cfg(test)]
@@ -140,14 +163,17 @@ mod tests {
         let files = "top.cabal .#top.cabal lib/b/b.cabal lib/a/a.cabal lib/docs/index.md \
                      hp/package.yaml two/x.cabal two/y.cabal old.tar.gz";
         let fixture = files.split(' ').fold(Fixture::new(), |it, file| it.with(file, ""));
-        fixture.with("é f/g.cabal", "").with("cabal.project", project)
+        fixture
+            .with(".gitmodules", "[submodule]\n\tpath = vendor/kit\n")
+            .with("é f/g.cabal", "")
+            .with("cabal.project", project)
     }
 
     #[test]
     fn each_package_is_found_once_in_the_order_written() {
         let fixture = tree(
             "packages:\n  {two/y,nothing}.cabal, lib/*\n  ./lib/../lib\\a/*.cabal . \"é f\"\n\
-             optional-packages: vendor/*/ gone",
+             optional-packages: extern/*/ gone",
         );
         let expected =
             ["two/y.cabal", "lib/a/a.cabal", "lib/b/b.cabal", "top.cabal", "é f/g.cabal"];
@@ -163,8 +189,12 @@ mod tests {
             ("hp", "there is a package.yaml but no .cabal file in hp; run hpack there"),
             ("hp/*.cabal", "there is a package.yaml but no .cabal file in hp; run hpack there"),
             ("two/", "there are several .cabal files in two (x.cabal, y.cabal); name the one"),
-            ("old.tar.gz", "unpack old.tar.gz and list its folder instead"),
-            ("https://example.invalid/a-1.tar.gz", "nothing is downloaded"),
+            ("vendor/kit/core", "the Git submodule vendor/kit is not checked out"),
+            ("vendor/*/*.cabal", "the Git submodule vendor/kit is not checked out"),
+            (
+                "https://example.invalid/a-1.tar.gz",
+                "there is no copy of this tarball; run `cabalier fetch`",
+            ),
         ] {
             let error = tree(&format!("packages: {location}")).error();
             assert!(error.starts_with(&format!("cabal.project:1:11: {expected}")), "{error}");

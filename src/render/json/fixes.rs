@@ -121,6 +121,9 @@ serialize_as!(HintDetail<'_>, |hint, out| match hint.0 {
         "index-state": Shown(Timestamp(*state)),
     }),
     Hint::AssumedSetup { package } => object!(out, {"type": "assumed-setup", "package": package}),
+    Hint::UnlistedPackage { package, folder } => object!(out, {
+        "type": "unlisted-package", "package": package, "folder": folder,
+    }),
     Hint::ToolOutOfRange { package, version } => object!(out, {
         "type": "tool-out-of-range", "package": package, "version": Shown(version),
     }),

@@ -21,6 +21,11 @@ const MAX_RATIO: u64 = 100;
 const ALWAYS_UNPACKED: u64 = 64 << 20;
 const MAX_UNPACKED: u64 = 16 << 30;
 
+/// The most that an archive of this size may unpack to.
+pub(crate) fn unpacked_limit(size: u64) -> u64 {
+    size.saturating_mul(MAX_RATIO).clamp(ALWAYS_UNPACKED, MAX_UNPACKED)
+}
+
 /// Tells an archive as it is at one time from any other. A table is good for exactly one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Identity {
@@ -148,8 +153,7 @@ impl Archive {
         mut into: &File,
         options: &IndexOptions,
     ) -> Result<io::Result<()>, RepositoryError> {
-        let mut room =
-            self.identity.size.saturating_mul(MAX_RATIO).clamp(ALWAYS_UNPACKED, MAX_UNPACKED);
+        let mut room = unpacked_limit(self.identity.size);
         let too_large = format!("it unpacks to more than the limit of {} MiB", room >> 20);
         let mut packed = flate2::read::MultiGzDecoder::new(positioned_io::Cursor::new(&self.file));
         let mut buffer = vec![0; 1 << 18];

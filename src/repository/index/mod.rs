@@ -30,6 +30,8 @@ use crate::request::Stop;
 use crate::syntax::Source;
 use crate::version::{Version, VersionRange};
 use archive::Archive;
+#[cfg(feature = "fetch")]
+pub(crate) use archive::unpacked_limit;
 pub(crate) use cache_files::index_caches;
 use cached_archive::CachedArchive;
 use entry::{EntryKind, IndexEntry};
@@ -132,7 +134,7 @@ impl Index {
         if let Some(EarlyEnd { end, state }) = index.early_end() {
             let (path, end, state) = (path.display(), Timestamp(end), Timestamp(state));
             options.warn(format!(
-                "{path} ends at {end}, before the index-state {state}; run `cabal update`"
+                "{path} ends at {end}, before the index-state {state}; run `cabal update` or `cabalier fetch`"
             ));
         }
         Ok(index)
