@@ -72,7 +72,7 @@ impl fmt::Display for Note {
             ),
             Self::ProgramInProject(program) => write!(
                 f,
-                "the project has its own {} run; with --compiler, no program is",
+                "running {}, which lies inside the project; --compiler runs no program",
                 program.display()
             ),
             Self::UnreadableProject(error) => {
