@@ -119,7 +119,7 @@ fn a_repository_that_cannot_be_used_is_named() {
     let remarks = |project, options| Machine::new(SECURE, project).kit_and_remarks(options).1;
     assert_eq!(
         remarks("repository new\n  secure: True", ""),
-        "warning: there is no index of new, so it is left out; run `cabal update`\n"
+        "warning: there is no index of new, so it is left out; run `cabalier fetch` or `cabal update`\n"
     );
     assert!(remarks("active-repositories: anex", "").ends_with("did you mean annex?\n"));
     assert!(remarks("index-state: anex HEAD", "").ends_with("did you mean annex?\n"));
@@ -167,7 +167,7 @@ fn a_state_past_the_end_of_the_index_is_said_first() {
     let (status, text, _) = machine.run("explain --constraint='kit >3'");
     assert_eq!(status, 1);
     assert!(text.lines().nth(2).unwrap().contains(dates), "{text}");
-    assert!(text.contains("`cabal update` fetches the index up to 1970-02-01"), "{text}");
+    assert!(text.contains("`cabalier fetch` gets the index up to 1970-02-01"), "{text}");
 }
 
 #[test]

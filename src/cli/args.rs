@@ -39,7 +39,7 @@ pub(super) enum Command {
     Task(Task),
     /// Show what the cache holds
     Cache {
-        /// Delete all of it; it is rebuilt when it is needed
+        /// Delete all of it; what was fetched has to be fetched again, the rest is rebuilt
         #[arg(long)]
         clear: bool,
     },

@@ -44,11 +44,21 @@ pub(super) fn update(
     let _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir(&folder).map_err(FetchError::writing(&folder))?;
     let git = Git { folder: &folder, origin: &repository.origin(root), stop };
-    let commit = git.fetch(repository)?;
+    let commit = match git.fetch(repository, "sha1") {
+        Err(FetchError::Checkout(reason)) if reason.contains("algorithms") => {
+            git.fetch(repository, "sha256")?
+        }
+        outcome => outcome?,
+    };
     let new = place.0.join(&commit);
     let is_changed = old.as_ref() != Some(&new);
     if is_changed {
         git.check_out(&commit)?;
+    }
+    repository
+        .packages_in(if is_changed { &folder } else { &new })
+        .map_err(FetchError::Checkout)?;
+    if is_changed {
         let _ = std::fs::remove_dir_all(folder.join(".git"));
         let _ = std::fs::remove_dir_all(&new);
         std::fs::rename(&folder, &new).map_err(FetchError::writing(&new))?;
@@ -81,39 +91,33 @@ struct Git<'g> {
 }
 
 impl Git<'_> {
-    /// Gets the revision, and gives its commit.
-    fn fetch(&self, repository: &SourceRepository) -> Result<String, FetchError> {
-        self.run(&["init", "--quiet", "--template="])?;
+    /// Gets the revision into a new repository with this kind of hash, and gives its commit.
+    fn fetch(&self, repository: &SourceRepository, hash: &str) -> Result<String, FetchError> {
+        let _ = std::fs::remove_dir_all(self.folder.join(".git"));
+        self.run(&["init", "--quiet", "--template=", &format!("--object-format={hash}")])?;
         // Submodules can have URLs that are relative to this one.
         self.run(&["remote", "add", "--", "origin", self.origin])?;
         let revision = repository.revision().unwrap_or("HEAD");
-        let fetched = match self.run(&[
-            "fetch",
-            "--quiet",
-            "--depth=1",
-            "--no-tags",
-            "--",
-            "origin",
-            revision,
-        ]) {
+        let fetch = |how: &[&str], what: &[&str]| {
+            self.run(&[&["fetch", "--quiet"], how, &["--", "origin"], what].concat())
+        };
+        let fetched = match fetch(&["--depth=1", "--no-tags"], &[revision]) {
             // A shortened commit cannot be asked for, and not every server gives a whole one alone.
             Err(FetchError::Checkout(_)) if repository.is_pinned() => {
-                self.run(&["fetch", "--quiet", "--tags", "--", "origin"]).map(|_| revision)?
+                fetch(&["--tags"], &[]).map(|_| revision)?
             }
             // Nor does every server give less than the whole history.
-            Err(FetchError::Checkout(reason)) if reason.contains("shallow") => self
-                .run(&["fetch", "--quiet", "--no-tags", "--", "origin", revision])
-                .map(|_| "FETCH_HEAD")?,
+            Err(FetchError::Checkout(reason)) if reason.contains("shallow") => {
+                fetch(&["--no-tags"], &[revision]).map(|_| "FETCH_HEAD")?
+            }
             outcome => outcome.map(|_| "FETCH_HEAD")?,
         };
-        self.run(&["rev-parse", "--verify", "--quiet", &format!("{fetched}^{{commit}}")]).map_err(
-            |error| match error {
-                FetchError::Checkout(_) => {
-                    FetchError::Checkout(format!("it has no commit {revision}"))
-                }
-                other => other,
-            },
-        )
+        match self.run(&["rev-parse", "--verify", "--quiet", &format!("{fetched}^{{commit}}")]) {
+            Err(FetchError::Checkout(_)) => {
+                Err(FetchError::Checkout(format!("it has no commit {revision}")))
+            }
+            outcome => outcome,
+        }
     }
 
     fn check_out(&self, commit: &str) -> Result<(), FetchError> {
@@ -147,6 +151,7 @@ impl Git<'_> {
             .args(arguments);
         OF_OTHER_REPOSITORY.iter().fold(&mut command, |command, name| command.env_remove(name));
         command
+            .env("LC_ALL", "C")
             .env("GIT_TERMINAL_PROMPT", "0")
             .env("GIT_LFS_SKIP_SMUDGE", "1")
             .stdin(Stdio::null());

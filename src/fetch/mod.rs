@@ -22,13 +22,13 @@ mod secure; // hackage-security's protocol
 mod git; // a shallow checkout
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::project::copies::{self, Remote};
 use crate::project::{Checkouts, Declared, ProjectFiles, RepositoryKind};
 use crate::repository::description_in_tarball;
-use crate::syntax::{Diagnostic, Location, Source};
+use crate::syntax::{Diagnostic, Location, ReadError, Source};
 use crate::workspace::{Indexes, Loader, Options, Warning, Workspace, WorkspaceError};
 pub use error::FetchError;
 use error::without_password;
@@ -74,7 +74,7 @@ pub enum FetchedKind {
     Checkout,
 }
 
-/// Brings up to date what `target` needs, which is as for [`Loader::load`]. Without one, that is the
+/// Brings up to date what `target` needs, which is a folder or a file. Without one, that is the
 /// current folder's project, or if there is none, just the repositories of cabal-install's config.
 ///
 /// One failure does not stop the rest. It is an error only if the project cannot be read.
@@ -122,11 +122,13 @@ impl Fetcher<'_> {
                 ..self.options.clone()
             });
             let workspace = project_of(&loader, target)?;
-            let files = workspace.as_ref().and_then(Workspace::project_files);
+            let Some(files) = workspace.as_ref().and_then(Workspace::project_files) else {
+                return Ok((loader, None));
+            };
             let known = refreshed.len();
-            for url in files.into_iter().flat_map(ProjectFiles::missing_imports) {
+            for url in files.missing_imports() {
                 if refreshed.len() < MAX_IMPORTS && refreshed.insert(url.to_owned()) {
-                    self.record(FetchedKind::Import, url, self.import(url))?;
+                    self.record(FetchedKind::Import, url, self.import(url, files))?;
                 }
             }
             if refreshed.len() == known {
@@ -135,11 +137,12 @@ impl Fetcher<'_> {
         }
     }
 
-    fn import(&self, url: &str) -> Result<bool, FetchError> {
+    fn import(&self, url: &str, files: &ProjectFiles) -> Result<bool, FetchError> {
         let bytes = self.transport.bytes(&Ask::new(url, MAX_IMPORT))?;
         let text = Source::new(without_password(url), bytes.clone());
-        ProjectFiles::check_layout(&text)
-            .map_err(|fault| FetchError::malformed(url, fault.message))?;
+        if let Some(fault) = files.fault_of_import(&text) {
+            return Err(FetchError::malformed(url, fault));
+        }
         let path = in_cache(copies::fetched_import(url))?;
         let is_changed = std::fs::read(&path).ok().as_ref() != Some(&bytes);
         // It is written in any case, as its time tells that it is newer than cabal-install's copy.
@@ -214,12 +217,14 @@ impl Fetcher<'_> {
 
 /// `None` where there is no project, and so only the config's repositories are to be fetched.
 fn project_of(loader: &Loader, target: Option<&str>) -> Result<Option<Workspace>, WorkspaceError> {
+    if let Some(path) = target.filter(|it| *it != "all").map(Path::new) {
+        // Otherwise a misspelt folder would pass for a package of the index.
+        path.metadata().map_err(ReadError::at(path))?;
+    }
     match loader.load(target.as_slice()) {
         Err(WorkspaceError::Project(error)) if target.is_none() && error.is_lack_of_project() => {
             Ok(None)
         }
-        // The target is a package of an index that is yet to come.
-        Err(WorkspaceError::NoIndex(_)) => Ok(None),
         loaded => loaded.map(Some),
     }
 }

@@ -172,8 +172,8 @@ impl Session<'_> {
         }
         let mirrors = self.described::<Mirrors>(listed(Mirrors::FILE)?, root)?;
         let packed = listed(PACKED)?;
-        let is_changed =
-            was_listed(PACKED) != Some(packed) || !self.folder.join(UNPACKED).is_file();
+        let is_changed = was_listed(PACKED) != Some(packed)
+            || !self.has_index(snapshot.content.meta.get(UNPACKED));
         if is_changed {
             let (url, infos) = (self.url(PACKED), (packed, snapshot.content.meta.get(UNPACKED)));
             index::update_signed(
@@ -186,6 +186,11 @@ impl Session<'_> {
         self.store(&mirrors)?;
         self.store(&snapshot)?;
         self.store(&timestamp).map(|()| Round::Done { is_changed })
+    }
+
+    fn has_index(&self, signed: Option<&FileInfo>) -> bool {
+        let file = self.folder.join(UNPACKED).metadata();
+        file.is_ok_and(|file| signed.is_none_or(|signed| signed.length == file.len()))
     }
 
     /// The root that a snapshot describes as `listed`, if that is news.

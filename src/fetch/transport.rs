@@ -121,7 +121,8 @@ impl<'o> Transport<'o> {
             Failure::Final(FetchError::unavailable(ask.url, reason.to_string()))
         };
         if let Some(path) = ask.url.strip_prefix("file://").or(ask.url.strip_prefix("file:")) {
-            let file = File::open(path).map_err(|error| refusal(&error))?;
+            let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
+            let file = File::open(&*path).map_err(|error| refusal(&error))?;
             let length = file.metadata().ok().map(|metadata| metadata.len());
             return Ok(Some(Answer { body: Box::new(file), start: 0, length, etag: None }));
         }

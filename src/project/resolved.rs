@@ -15,7 +15,7 @@ use super::sources::{PackageFinder, is_tarball};
 use super::{BuildSetting, Document, HACKAGE, Item, Supply};
 use crate::description::Stanza;
 use crate::edit::Files;
-use crate::repository::Timestamp;
+use crate::repository::{Timestamp, description_in_tarball};
 use crate::request::{Constraint, ConstraintScope, Origin, Property, Request};
 use crate::syntax::{Diagnostic, Location, MAX_WARNINGS};
 use crate::version::split_release;
@@ -316,17 +316,18 @@ impl Project {
     fn top_level_flags(&self, local_names: &[&str]) -> Vec<Constraint> {
         let checked_out = self.dependencies.iter().filter_map(|file| file.file_stem()?.to_str());
         let extra = self.extra_packages.iter().map(|it| split_release(it).map_or(&**it, |it| it.0));
-        let packed = self.tarballs.iter().filter_map(|(path, url)| {
-            let file = Path::new(url.as_deref().or(path.to_str())?).file_name()?.to_str()?;
-            Some(split_release(file.strip_suffix(".tar.gz")?)?.0)
-        });
+        let flags = self.last_top_level_flags();
+        // A tarball need not have the name of its package, but the description in it has.
+        let packed = self.tarballs.keys().filter(|_| !flags.is_empty());
+        let packed = Vec::from_iter(packed.filter_map(|path| description_in_tarball(path).ok()));
+        let packed = packed.iter().filter_map(|it| Path::new(it.name()).file_stem()?.to_str());
         let names: IndexSet<_> =
             local_names.iter().copied().chain(checked_out).chain(packed).chain(extra).collect();
         let for_each_package = |(flag, (value, entry))| {
             let flags = Property::Flags([(flag, value)].into_iter().collect());
             names.iter().map(move |name| top_level(entry, name, flags.clone()))
         };
-        self.last_top_level_flags().into_iter().flat_map(for_each_package).collect()
+        flags.into_iter().flat_map(for_each_package).collect()
     }
 
     /// Whether tests or benchmarks are on throughout. If not, adds to `request` where they are on and

@@ -1,5 +1,6 @@
 //! Finds the index of each repository, with the state that it is taken at, and opens them.
 
+use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -127,7 +128,10 @@ impl Opener<'_> {
             opened => Ok(opened.ok().and_then(|index| index.end())),
         };
         let is_fetched = match (&of_cabal, &fetched) {
-            (Some(theirs), Some(ours)) => end(ours)? > end(theirs)?,
+            (Some(theirs), Some(ours)) => match end(ours)?.cmp(&end(theirs)?) {
+                Ordering::Equal => has_more(repository, ours, theirs),
+                order => order.is_gt(),
+            },
             _ => fetched.is_some(),
         };
         if is_fetched && of_cabal.is_some() {
@@ -184,6 +188,18 @@ impl Opener<'_> {
             observer: Arc::new(move |event| observer(Event::Index(event))),
             ..IndexOptions::default()
         }
+    }
+}
+
+/// Decides between two indexes whose last entries have the same time.
+fn has_more(repository: &Declared, index: &Path, other: &Path) -> bool {
+    let (Ok(own), Ok(others)) = (index.metadata(), other.metadata()) else { return false };
+    match repository.kind {
+        // It only ever grows.
+        RepositoryKind::Secure => {
+            index.extension() == other.extension() && own.len() > others.len()
+        }
+        _ => own.modified().ok() > others.modified().ok(),
     }
 }
 

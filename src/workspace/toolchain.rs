@@ -196,7 +196,9 @@ pub(super) fn is_inside(program: &Path, root: &Path) -> bool {
     else {
         return false;
     };
+    // A project in a subfolder of a clone can reach the rest of the clone.
+    let root = root.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&root);
     let mut real =
         [Some(&*program), program.parent()].into_iter().flatten().flat_map(Path::canonicalize);
-    real.any(|path| path.starts_with(&root))
+    real.any(|path| path.starts_with(root))
 }

@@ -195,3 +195,12 @@ fn of_two_indexes_the_one_that_ends_later_counts() {
         assert_eq!(remarks.contains("using the fetched index"), of_cabal < planned, "{remarks}");
     }
 }
+
+#[test]
+fn an_index_that_was_damaged_is_fetched_again() {
+    let (machine, _server) = Machine::having(&Repository::at(2));
+    let folder = machine.path("cache/fetched/repositories").read_dir().unwrap().next().unwrap();
+    std::fs::write(folder.unwrap().path().join("01-index.tar"), &index(2)[..5000]).unwrap();
+    machine.succeeds("fetch");
+    machine.plans(2);
+}

@@ -25,6 +25,13 @@ fn a_remote_import_can_import_another() {
         machine.succeeds("fetch");
         machine.plans(version);
     }
+    for (junk, cause) in
+        [("Not Found", "it is no project file"), ("constraints: kit ==== 1", "b.config:1:")]
+    {
+        server.put("b.config", junk);
+        machine.refuses("fetch", cause);
+        machine.plans(1);
+    }
     server.state().files.remove("a.config");
     machine.refuses("fetch", "a.config: the server says 404");
     machine.plans(1);
@@ -46,6 +53,16 @@ fn a_tarball_is_a_package_whether_local_or_remote() {
     server.put("kit.tar.gz", "<html>");
     machine.refuses("fetch", "it is no tarball of a package");
     machine.plans(6);
+}
+
+#[test]
+fn top_level_flags_reach_a_tarball_of_any_name() {
+    let (machine, _server) = Machine::having(&Repository::at(1));
+    let text = format!("{}flag loud\n  default: False\n", library("kit", 2));
+    let packed = gzip(&tar([("kit-2/kit.cabal".to_owned(), text)]));
+    std::fs::write(machine.path("k.tar.gz"), packed).unwrap();
+    machine.write("cabal.project", "packages: . k.tar.gz\nflags: +loud\n");
+    assert_eq!(machine.kit()["flags"], json!({"loud": true}));
 }
 
 #[test]
@@ -88,6 +105,7 @@ fn what_is_missing_is_named() {
         status == 1 && (stdout + &stderr).contains("kit-core is in the folder core"),
         "{stderr}"
     );
+    machine.refuses("fetch no-such-folder", "no-such-folder");
     std::fs::remove_file(machine.path("app.cabal")).unwrap();
     std::fs::remove_file(machine.path("cabal.project")).unwrap();
     machine.write("stack.yaml", "packages: [core]\n");
@@ -157,7 +175,10 @@ fn a_branch_is_fetched_again_and_a_pinned_commit_is_not() {
         with_checkout(&format!("location: origin\n  tag: {}", commit(&machine, "kit.cabal", 2)));
     machine.write("cabal.project", &pinned);
     machine.succeeds("fetch");
-    machine.write("cabal.project", &with_checkout("location: origin\n  branch: main"));
+    machine.write("cabal.project", &with_checkout("location: origin\n  subdir: nope"));
+    machine.refuses("fetch", "there is no package in its folder nope");
+    git(&machine, "origin", "checkout -qb 20240101");
+    machine.write("cabal.project", &with_checkout("location: origin\n  branch: 20240101"));
     for version in [3, 4] {
         commit(&machine, "kit.cabal", version);
         machine.succeeds("fetch");
@@ -167,6 +188,19 @@ fn a_branch_is_fetched_again_and_a_pinned_commit_is_not() {
     machine.refuses("fetch", "the checkout of origin");
     machine.plans(4);
     machine.write("cabal.project", &pinned);
+    machine.succeeds("fetch");
+    machine.plans(2);
+}
+
+#[test]
+#[ignore = "needs git"]
+fn an_unfinished_checkout_of_cabals_is_passed_over() {
+    let (machine, _server) = Machine::having(&Repository::at(1));
+    git(&machine, "", "init -q -b main --object-format=sha256 origin");
+    let tag = commit(&machine, "kit.cabal", 2);
+    git(&machine, "", "clone -q --no-checkout origin dist-newstyle/src/origin-1");
+    machine.write("cabal.project", &with_checkout(&format!("location: origin\n  tag: {tag}")));
+    machine.refuses(PLAN, "`cabalier fetch` mends");
     machine.succeeds("fetch");
     machine.plans(2);
 }

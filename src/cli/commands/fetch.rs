@@ -14,10 +14,7 @@ pub(super) fn run(reply: &mut Reply<'_>) -> Result<(), Failure> {
     options.observer = Arc::new(observer::loading());
     how.ignore_expiry = reply.task.options().ignore_expiry;
     let all = fetch(options, reply.words.first().map(String::as_str), &how)?;
-    let errors =
-        Vec::from_iter(all.iter().filter_map(|item| {
-            Some(format!("{}: {}", subject(item), item.outcome.as_ref().err()?))
-        }));
+    let errors = Vec::from_iter(all.iter().filter_map(failure));
     if !errors.is_empty() {
         reply.answer.status = Status::Invalid;
     }
@@ -43,6 +40,12 @@ fn subject(Fetched { kind, name, .. }: &Fetched) -> String {
         FetchedKind::Checkout => format!("the checkout of {name}"),
         _ => name.clone(),
     }
+}
+
+fn failure(item: &Fetched) -> Option<String> {
+    let error = item.outcome.as_ref().err()?.to_string();
+    let is_named = error.contains(&subject(item));
+    Some(if is_named { error } else { format!("{}: {error}", subject(item)) })
 }
 
 fn line(item: &Fetched) -> Option<String> {

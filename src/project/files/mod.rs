@@ -181,10 +181,24 @@ impl ProjectFiles {
         })
     }
 
-    /// Whether a text has the layout of a project file, as a server's error page does not.
+    /// What keeps a download from serving as an import, as a server's error page cannot.
     #[cfg(feature = "fetch")]
-    pub(crate) fn check_layout(text: &Source) -> Result<(), crate::syntax::Diagnostic> {
-        layout::parse(text).map(drop)
+    pub(crate) fn fault_of_import(&self, text: &Source) -> Option<String> {
+        let copies = Copies { refreshed: Some(Default::default()), ..self.copies.clone() };
+        let (path, mut block) = (self.root().join("remote import"), Block::default());
+        let read = Reader::new(&Files::default(), &copies).add_text(
+            &path,
+            FileRole::default(),
+            text,
+            &mut block,
+        );
+        let is_unknown = |entry: &setting::Entry| matches!(&entry.setting, Setting::Warning(it) if it.starts_with("unknown"));
+        let is_prose = block.conditionals.is_empty()
+            && !block.entries.is_empty()
+            && block.entries.iter().all(is_unknown);
+        read.err()
+            .map(|error| error.to_string())
+            .or(is_prose.then(|| "it is no project file".into()))
     }
 
     /// The value of `with-compiler`: a bare name for the `PATH`, or a path that leads to it.

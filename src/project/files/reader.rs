@@ -230,19 +230,24 @@ impl<'a> File<'a, '_> {
             }
         };
         let nesting = self.deeper(field.value, nesting)?;
-        let imported = self.open(&path).map_err(|why| self.source.diagnose(field.value, why))?;
-        let is_snapshot = [".config", ".freeze"].iter().any(|end| name.ends_with(end));
+        let imported =
+            self.open(&path, url).map_err(|why| self.source.diagnose(field.value, why))?;
+        // A copy is nobody's to edit, and messages name the file that it is a copy of.
+        let imported = url.map_or(imported.clone(), |url| Source::new(url, imported.text()));
+        let is_snapshot =
+            url.is_some() || [".config", ".freeze"].iter().any(|end| name.ends_with(end));
         let kind = if is_snapshot { FileKind::Snapshot } else { FileKind::Written };
         let folder = if url.is_some() { &copies.root } else { path.parent().unwrap_or(&path) };
         self.reader.add((&path, folder), FileRole { kind, ..self.role }, &imported, nesting, block)
     }
 
     /// The text of a file to import.
-    fn open(&self, path: &Path) -> Result<Source, String> {
+    fn open(&self, path: &Path, url: Option<&str>) -> Result<Source, String> {
         let real = path.canonicalize().ok().filter(|real| real.is_file());
         let real = real.ok_or_else(|| format!("there is no file {}", path.display()))?;
         if self.reader.open.contains(&real) {
-            return Err(format!("{} imports itself by way of this line", path.display()));
+            let name = url.map_or(path, Path::new).display();
+            return Err(format!("{name} imports itself by way of this line"));
         }
         if self.reader.file_count >= MAX_FILES {
             return Err(format!("the project has more than {MAX_FILES} imports, repeats included"));

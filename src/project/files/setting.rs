@@ -36,7 +36,7 @@ pub(in crate::project) enum Setting {
     /// Something that is left out of the answer.
     Warning(String),
     /// The URL of an import of which there is no copy.
-    MissingImport(String),
+    MissingImport(#[cfg_attr(not(feature = "fetch"), expect(dead_code))] String),
 }
 
 /// The packages that a field is about.

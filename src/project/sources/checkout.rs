@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::copies::{Copies, FetchedCheckout, changed};
 use super::{file_name, package_file, tidy};
-use crate::project::Missing;
 use crate::project::files::values::{self, Commas};
+use crate::project::{Missing, ProjectError};
 use crate::syntax::layout::{RawField, Section};
 use crate::syntax::{Context, Fault, Source, did_you_mean, tokens};
 
@@ -83,6 +83,19 @@ impl SourceRepository {
             .map_or(self.location.clone(), |path| tidy(&path).display().to_string())
     }
 
+    /// Its `.cabal` files in a checkout, or what is wrong with that.
+    pub(crate) fn packages_in(&self, checkout: &Path) -> Result<Vec<PathBuf>, String> {
+        let subdirs = self.subdirs.iter().map(String::as_str);
+        let package = |subdir| {
+            package_file(&checkout.join(subdir)).map_err(|error| match (error, subdir) {
+                (error @ ProjectError::SeveralPackageFiles { .. }, _) => error.to_string(),
+                (_, ".") => "there is no package at its top, and no `subdir` names one".to_owned(),
+                _ => format!("there is no package in its folder {subdir}"),
+            })
+        };
+        subdirs.chain(self.subdirs.is_empty().then_some(".")).map(package).collect()
+    }
+
     /// The start of the names of cabal-install's checkouts. The rest is a hash that varies with cabal-install.
     fn prefix(&self) -> String {
         let name = Path::new(&self.location).file_stem().unwrap_or_default().to_string_lossy();
@@ -111,14 +124,18 @@ impl<'c> Checkouts<'c> {
         Self { copies, folders: OnceCell::new() }
     }
 
-    /// Whether there is one that needs no fetch: at the pinned commit, or of another system than Git.
+    /// Whether there is a whole one that needs no fetch: at the pinned commit, or of another system
+    /// than Git.
     #[cfg(feature = "fetch")]
     pub(crate) fn has_final(&self, repository: &SourceRepository) -> bool {
-        match self.best(repository) {
-            Some((Fit::Confirmed, _)) => repository.is_pinned(),
-            Some((Fit::Unconfirmed, _)) => repository.kind != "git",
-            _ => false,
-        }
+        let Some((fit, folder)) = self.best(repository) else { return false };
+        // A fetched checkout has the name of its commit. A branch can look like a commit too.
+        let commit = Git(folder.join(".git")).head().unwrap_or_else(|| file_name(&folder));
+        let is_at_pin = repository.is_pinned()
+            && repository.revision().is_some_and(|it| commit.starts_with(&it.to_ascii_lowercase()));
+        let is_foreign = fit == Fit::Unconfirmed && repository.kind != "git";
+        (fit == Fit::Confirmed && is_at_pin || is_foreign)
+            && repository.packages_in(&folder).is_ok()
     }
 
     /// The `.cabal` files of `repository`, in the order of its `subdirs`.
@@ -142,11 +159,13 @@ impl<'c> Checkouts<'c> {
             }
             (Err(_), Missing::Irrelevant) => return Ok(Vec::new()),
         };
-        let subdirs = repository.subdirs.iter().map(String::as_str);
-        let subdirs = subdirs.chain(repository.subdirs.is_empty().then_some("."));
-        subdirs
-            .map(|it| package_file(&folder.join(it)).map_err(|error| error.to_string()))
-            .collect()
+        let unusable = |lack| {
+            format!(
+                "cannot use {}: {lack}; `cabalier fetch` mends an unfinished checkout",
+                folder.display()
+            )
+        };
+        repository.packages_in(&folder).map_err(unusable)
     }
 
     fn folder(
@@ -196,7 +215,9 @@ fn fit(folder: &Path, repository: &SourceRepository) -> Fit {
     if !urls.any(|url| is_same_place(url, &repository.location)) {
         return Fit::OtherRepository;
     }
-    let Some(revision) = repository.revision() else { return Fit::Confirmed };
+    let Some(revision) = repository.revision() else {
+        return if git.is_off_default() { Fit::Unconfirmed } else { Fit::Confirmed };
+    };
     let Some(head) = git.head() else { return Fit::Unconfirmed };
     if head.starts_with(&revision.to_ascii_lowercase()) || git.may_name(revision, &head) {
         Fit::Confirmed
@@ -237,6 +258,14 @@ impl Git {
             // The line after an annotated tag has its commit.
             Some(lines.next().and_then(|line| line.strip_prefix('^')).unwrap_or(object).to_owned())
         })
+    }
+
+    /// Whether it has been moved to a revision that was asked for by name, and is not the default one.
+    fn is_off_default(&self) -> bool {
+        let default = self.file("refs/remotes/origin/HEAD");
+        let default = default.and_then(|it| self.reference(it.strip_prefix("ref: ")?));
+        let fetched = self.file("FETCH_HEAD").unwrap_or_default();
+        default != self.head() && !fetched.contains('\n') && fetched.contains("' of ")
     }
 
     /// Whether a tag or branch is at `head`, or is what was last fetched on its own.
@@ -296,6 +325,12 @@ mod tests {
     #[test]
     fn a_doubtful_stale_or_missing_checkout_is_reported() {
         assert!(project("tag: v3").warnings()[0].contains("may be at another revision"));
+        let of_tag = |fixture: Fixture, name| {
+            let file = format!("dist-newstyle/src/{name}/.git/FETCH_HEAD");
+            fixture.with(&file, "aaaaaaa11\t\ttag 'v1' of https://a.invalid/kit\n")
+        };
+        let moved = ["kit-1f", "other"].into_iter().fold(project(""), of_tag);
+        assert!(moved.warnings()[0].contains("may be at another revision"));
         assert!(project("tag: ccccccc").error().contains("is at another revision; run `cabalier"));
         let missing = project("location: https://b.invalid/kit").error();
         assert!(missing.starts_with("cabal.project:1:1: there is no checkout of"), "{missing}");

@@ -106,7 +106,9 @@ impl Scan {
         }
         (options.observer)(IndexEvent::Progress { done: total, total });
         if scan.scanned.end.saturating_add(BLOCK) > size {
-            return Err(archive.malformed("it is cut short; fetch it again with `cabal update`"));
+            return Err(archive.malformed(
+                "it is cut short; get it again with `cabal update` or `cabalier fetch`",
+            ));
         }
         scan.scanned.tail_checksum = tail_checksum(tar, scan.scanned.end).map_err(damaged)?;
         Ok(scan)
