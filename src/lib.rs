@@ -52,6 +52,8 @@ pub mod render;
 pub mod workspace;
 mod configurations;
 pub mod upkeep;
+pub mod matrix;
+pub mod impact;
 #[cfg(feature = "fetch")]
 pub mod fetch;
 

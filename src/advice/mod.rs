@@ -12,7 +12,9 @@ mod verdict; // the situation, and what to do first
 mod explanation; // all of that on top of a proof
 mod questions; // why, why not, and the survey of flags
 mod holders; // what keeps a package from a release
+mod lifting; // the same for bounds alone, cheap enough for a whole index
 
-pub(crate) use fixes::drafted;
+pub(crate) use fixes::{drafted, is_mended_by};
 pub use holders::Holder;
 pub(crate) use holders::holders;
+pub(crate) use lifting::bounds_to_relax;

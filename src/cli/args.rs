@@ -1,6 +1,7 @@
 //! The commands and their own options.
 
 use cabalier::Keep;
+use cabalier::matrix::CoverKind;
 use cabalier::upkeep::{FindingKind, Host};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
@@ -80,6 +81,14 @@ pub(super) enum Task {
     /// Write cabal.project.freeze, moving as few of its pins as will do
     #[command(after_help = "Example:\n  cabalier freeze --for=linux --for=windows,ghc-9.8")]
     Freeze(Freeze),
+    /// Show which compilers and platforms have a plan, and which few CI jobs test it all
+    #[command(
+        after_help = "Examples:\n  cabalier matrix --check\n  cabalier matrix --cover --format github"
+    )]
+    Matrix(Matrix),
+    /// Say which packages of the index cannot use a release, and whose bounds hold them up
+    #[command(after_help = "Example:\n  cabalier impact hashable-1.5.0.0 --format markdown")]
+    Impact(Impact),
     /// Get the indexes, Git dependencies and remote imports; no other command uses the network
     #[cfg(feature = "fetch")]
     #[command(after_help = "Example:\n  cabalier fetch && cabalier outdated --check")]
@@ -103,6 +112,8 @@ pub(super) enum Format {
     Tree,
     Dot,
     Dimacs,
+    Github,
+    Markdown,
 }
 
 fn formats<const N: usize>(names: [&'static str; N]) -> impl TypedValueParser<Value = Format> {
@@ -150,7 +161,7 @@ pub(super) struct Explain {
     #[arg(value_name = "TARGET")]
     targets: Vec<String>,
     /// The form of the result
-    #[arg(long, default_value = "text", value_parser = formats(["text", "json"]))]
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "markdown"]))]
     format: Format,
     /// Show the chain of dependencies that brings a package in
     #[arg(long, value_name = "PKG")]
@@ -259,6 +270,42 @@ pub(super) struct Freeze {
     options: Options,
 }
 
+#[derive(Args)]
+pub(super) struct Matrix {
+    /// Folders, or packages of the project or the index
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    /// The form of the result; github gives the jobs as a workflow's strategy.matrix
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "github"]))]
+    format: Format,
+    /// Add few jobs that test all of these; alone, of the first three
+    #[arg(long, value_name = "KINDS", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    #[arg(default_missing_value = "compilers,flags,bounds", value_parser = cover_kinds())]
+    pub(super) cover: Option<Vec<CoverKind>>,
+    #[command(flatten)]
+    options: Options,
+}
+
+fn cover_kinds() -> impl TypedValueParser<Value = CoverKind> {
+    PossibleValuesParser::new(["compilers", "flags", "bounds", "series"]).map(|name| match &*name {
+        "compilers" => CoverKind::Compilers,
+        "flags" => CoverKind::Flags,
+        "bounds" => CoverKind::Bounds,
+        _ => CoverKind::Series,
+    })
+}
+
+#[derive(Args)]
+pub(super) struct Impact {
+    /// A local package, or a release of the index
+    target: Option<String>,
+    /// The form of the result
+    #[arg(long, default_value = "text", value_parser = formats(["text", "json", "markdown"]))]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
 #[cfg(feature = "fetch")]
 #[derive(Args)]
 pub(super) struct Fetch {
@@ -301,12 +348,14 @@ impl Task {
             | Self::Outdated(Outdated { targets, format, options, .. })
             | Self::Audit(Audit { targets, format, options, .. })
             | Self::Freeze(Freeze { targets, format, options, .. })
+            | Self::Matrix(Matrix { targets, format, options, .. })
             | Self::Convert(Convert { targets, format, options })
             | Self::Explain(Explain { targets, format, options, .. }) => {
                 (targets, *format, options)
             }
             Self::Finalise(Finalise { target, format, options, .. })
             | Self::Flags(Flags { target, format, options, .. })
+            | Self::Impact(Impact { target, format, options })
             | Self::Lower(Lower { target, format, options }) => {
                 (target.as_slice(), *format, options)
             }
@@ -317,7 +366,14 @@ impl Task {
 
     /// Whether `--check` is about what it finds, rather than about the file of `-o`.
     pub(super) fn is_upkeep(&self) -> bool {
-        matches!(self, Self::Outdated(_) | Self::Audit(_) | Self::Freeze(_))
+        matches!(
+            self,
+            Self::Outdated(_)
+                | Self::Audit(_)
+                | Self::Freeze(_)
+                | Self::Matrix(_)
+                | Self::Impact(_)
+        )
     }
 
     pub(super) fn targets(&self) -> &[String] {

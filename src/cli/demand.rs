@@ -97,6 +97,43 @@ impl Demand {
         written.chain(self.enable_profiling_shared.then(implied))
     }
 
+    /// The options that were given, for another command to repeat.
+    pub(super) fn words(&self) -> Vec<String> {
+        let mut words = Vec::from_iter(self.flags.iter().map(|flags| format!("--flags={flags}")));
+        words.extend(self.typed_constraints().map(|(option, _)| option));
+        words.extend(
+            self.preference.iter().map(|it| format!("--preference={} {}", it.package, it.range)),
+        );
+        for (end, lists) in [("newer", &self.allow_newer), ("older", &self.allow_older)] {
+            words.extend(
+                lists.iter().flat_map(|list| &list.0).map(|it| format!("--allow-{end}={it}")),
+            );
+        }
+        for (kind, when) in [("tests", self.enable_tests), ("benchmarks", self.enable_benchmarks)] {
+            words.extend(when.map(|it| {
+                format!("--enable-{kind}{}", if it == When::Auto { "=auto" } else { "" })
+            }));
+        }
+        words.extend(
+            self.reject_unconstrained_dependencies
+                .iter()
+                .map(|it| format!("--reject-unconstrained-dependencies={it}")),
+        );
+        let switches = [
+            ("--disable-tests", self.disable_tests),
+            ("--disable-benchmarks", self.disable_benchmarks),
+            ("--prefer-oldest", self.prefer_oldest),
+            ("--no-prefer-oldest", self.no_prefer_oldest),
+            ("--strong-flags", self.strong_flags),
+            ("--no-strong-flags", self.no_strong_flags),
+            ("--allow-test-cycles", self.allow_test_cycles),
+        ];
+        words.extend(
+            switches.into_iter().filter(|(_, is_given)| *is_given).map(|(name, _)| name.to_owned()),
+        );
+        words
+    }
+
     /// The options that were given, could change cabal-install's plan, and are not followed.
     pub(super) fn not_followed(&self) -> impl Iterator<Item = &'static str> {
         let options = [

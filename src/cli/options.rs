@@ -19,7 +19,7 @@ pub(super) struct Options {
     #[arg(short, long, value_name = "FILE", help_heading = "Running")]
     pub(super) output: Option<PathBuf>,
     /// With -o, write nothing, and exit 1 with a diff if the file differs. For flags,
-    /// outdated, audit and freeze, exit 1 on what they find
+    /// outdated, audit, freeze, matrix and impact, exit 1 on what they find
     #[arg(long, help_heading = "Running")]
     pub(super) check: bool,
     /// Treat each line of a file (-: standard input) as a target of its own

@@ -26,10 +26,18 @@ impl Hosts {
     /// The current compiler and those of `tested-with`, on the current platform, the usual systems,
     /// and those that a condition names.
     pub(crate) fn of(workspace: &Workspace) -> Result<Self, WorkspaceError> {
+        Self::with(workspace, &[])
+    }
+
+    /// The same, where `further` packages name hosts too, as a target from the index does.
+    pub(crate) fn with(
+        workspace: &Workspace,
+        further: &[PackageFile],
+    ) -> Result<Self, WorkspaceError> {
         // A package that the project lists for some hosts alone can name further hosts.
         let conditional = workspace.project_files().map(ProjectFiles::conditional_packages);
         let read = |path: PathBuf| PackageFile::parse(workspace.files().read(&path).ok()?).ok();
-        let mut packages = workspace.local_packages().to_vec();
+        let mut packages = [workspace.local_packages(), further].concat();
         packages.extend(conditional.into_iter().flatten().filter_map(read));
         let mut hosts = Self::named_by(workspace, &packages)?;
         hosts.keep_readable(workspace)?;

@@ -4,6 +4,7 @@
 //! the answers their meaning, and need not look inside a search to do so.
 
 mod asking; // a problem with something supposed, or loaded again
+mod each; // many questions at once
 mod least; // the least set that keeps something true
 mod proof; // what a refutation rests on
 mod witness; // what a plan relies on
@@ -17,6 +18,7 @@ mod pins; // the most pins that can hold together
 
 pub(crate) use asking::{keeping, supposing, under, wishing, with_stanzas_of};
 pub(crate) use difference::{Difference, differences, downgrades};
+pub(crate) use each::{Progress, each};
 pub(crate) use least::{Retry, drop_and_retry};
 pub(crate) use needs::{
     Way, brought_in_by, candidate_of, named_among, requirements_of, ways_to_need,

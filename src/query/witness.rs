@@ -12,14 +12,14 @@ pub(crate) struct Witness<'p> {
     pub(crate) plan: Plan,
     /// The packages that the search came across, in the plan or not.
     considered: FxHashSet<&'p str>,
-    relaxed: Vec<RelaxedBound<'p>>,
+    pub(crate) relaxed: Vec<RelaxedBound<'p>>,
 }
 
 /// A bound that the plan lies outside of.
-struct RelaxedBound<'p> {
-    release: (&'p str, &'p Version),
-    range: VersionRange,
-    used: (&'p str, &'p Version),
+pub(crate) struct RelaxedBound<'p> {
+    pub(crate) release: (&'p str, &'p Version),
+    pub(crate) range: VersionRange,
+    pub(crate) used: (&'p str, &'p Version),
 }
 
 impl<'p> Witness<'p> {

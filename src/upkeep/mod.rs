@@ -25,9 +25,6 @@ mod write;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
 
 pub use crate::advice::Holder;
 pub use crate::configurations::Host;
@@ -98,7 +95,7 @@ type Result<T, E = UpkeepError> = std::result::Result<T, E>;
 /// The questions about a workspace that take all its supported configurations into account.
 pub struct Upkeep<'l> {
     workspace: Workspace,
-    progress: Arc<dyn Fn(usize, usize) + Send + Sync + 'l>,
+    progress: Arc<query::Progress<'l>>,
 }
 
 impl From<Workspace> for Upkeep<'_> {
@@ -162,14 +159,7 @@ impl<'l> Upkeep<'l> {
         items: &'i [I],
         work: impl Fn(&'i I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let done = AtomicUsize::new(0);
-        let step = |item| {
-            let result = work(item);
-            (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, items.len());
-            result
-        };
-        let results: Vec<_> = items.par_iter().with_max_len(1).map(step).collect();
-        results.into_iter().collect()
+        query::each(items, &*self.progress, work)
     }
 }
 

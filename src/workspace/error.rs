@@ -22,6 +22,9 @@ pub enum WorkspaceError {
     /// The project or the snapshot cannot be used.
     #[error(transparent)]
     Project(Arc<ProjectError>),
+    /// The question is about an index, and there is none.
+    #[error("this needs an index; `cabalier fetch` gets one, and --index names one")]
+    NeedsIndex,
     /// The compiler cannot be used.
     #[error(transparent)]
     Toolchain(Arc<ToolchainError>),

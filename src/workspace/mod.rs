@@ -163,6 +163,12 @@ impl Workspace {
         self.contents.found.project.as_ref().map(|project| &*project.files)
     }
 
+    /// What the config, the snapshot and the options ask for.
+    pub(crate) fn request_without_project(&self) -> Result<Request, WorkspaceError> {
+        let request = self.contents.loader.request(&Default::default(), Default::default())?;
+        Ok(Request { stop: self.request.stop.clone(), ..request })
+    }
+
     /// Whether the pins of the freeze file are set aside.
     pub(crate) fn is_thawed(&self) -> bool {
         self.contents.set_aside.constraints >= LeftOut::FreezePins

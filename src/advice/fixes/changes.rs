@@ -5,9 +5,18 @@
 
 use super::edits;
 use crate::description::Stanza;
-use crate::explain::Change;
+use crate::explain::{Change, Fix};
 use crate::problem::{Error, Problem, set_target_flag};
 use crate::request::{Bound, FlagSetting, Origin};
+
+/// Whether a fix that was found for another problem gives this one a plan too.
+pub(crate) fn is_mended_by(problem: &Problem, fix: &Fix) -> Result<bool, Error> {
+    match changed(problem, &fix.changes) {
+        Err(Error::Stopped) => Err(Error::Stopped),
+        // It may be about a package that this problem lacks.
+        trial => trial.map_or(Ok(false), |trial| trial.has_plan()),
+    }
+}
 
 pub(in crate::advice) fn changed(problem: &Problem, changes: &[Change]) -> Result<Problem, Error> {
     let mut problem = match edits::rewritten_locals(problem, changes)? {

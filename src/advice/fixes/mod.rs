@@ -15,6 +15,7 @@ mod search; // the fixes worth showing
 
 pub(super) use assembly::fix;
 pub(super) use changes::changed;
+pub(crate) use changes::is_mended_by;
 pub(super) use edits::is_removable;
 pub(crate) use in_project::drafted;
 pub(super) use search::{Found, best_relaxation, find};

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Reply;
 use super::plan::Planned;
-use crate::cli::args::Explain;
+use crate::cli::args::{Explain, Format};
 use crate::cli::prose;
 use crate::cli::status::Failure;
 
@@ -44,9 +44,17 @@ pub(super) fn run(
         reply.answer.remarks += &prose::note("there is nothing to fix, so nothing was written");
     }
     let (answer, text) = match (&arguments.why, &arguments.why_not) {
+        (Some(_), _) if reply.task.format() == Format::Markdown => {
+            return Err(Failure::Usage(
+                "--why gives no checklist; leave out --format markdown".into(),
+            ));
+        }
         (Some(package), _) => why(&problem, &plan, package)?,
         (_, Some(wish)) => {
             why_not(reply, workspace, &problem, &plan, &wish.constraint(workspace)?)?
+        }
+        _ if reply.task.format() == Format::Markdown => {
+            (Value::Null, "Nothing is in the way.\n".into())
         }
         _ => flips(&problem, &plan)?,
     };
@@ -112,7 +120,7 @@ fn why_not(
     plan: &Plan,
     wish: &Constraint,
 ) -> Result<Both, Failure> {
-    let is_verbose = reply.task.options().is_verbose();
+    let (is_verbose, format) = (reply.task.options().is_verbose(), reply.task.format());
     let mut answer = problem.why_not(plan, wish)?;
     let mut as_is = match &answer {
         WhyNot::Possible(changes) if !changes.is_empty() => problem.why_not_as_is(plan, wish)?,
@@ -120,11 +128,15 @@ fn why_not(
     };
     let mut told = |explanation: &mut Explanation| {
         reply.respell(explanation);
-        let shown = render::explanation(explanation, reply.layout(false));
-        Ok::<_, Failure>(shown + &reply.write_fix(workspace, explanation)?)
+        let written = reply.write_fix(workspace, explanation)?;
+        Ok::<_, Failure>(reply.told(explanation, false, &written))
     };
     let text = match (&mut answer, &mut as_is) {
         (WhyNot::Impossible(explanation), _) => told(explanation)?,
+        (_, Some(explanation)) if format == Format::Markdown => told(explanation)?,
+        _ if format == Format::Markdown => {
+            format!("Nothing is in the way of {}.\n", render::markdown_text(&wish.to_string()))
+        }
         (WhyNot::Possible(changes), Some(explanation)) => {
             told(explanation)?
                 + "\nWith every bound kept, a plan with it differs in this:\n"

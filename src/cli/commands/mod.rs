@@ -8,7 +8,9 @@ mod fetch;
 mod finalise;
 mod flags;
 mod freeze;
+mod impact;
 mod lower;
+mod matrix;
 mod outdated;
 mod plan;
 mod reports;
@@ -89,6 +91,8 @@ impl Reply<'_> {
             Task::Freeze(arguments) => load().and_then(|it| freeze::run(self, it, arguments)),
             Task::Explain(arguments) => load().and_then(|it| explain::run(self, &it, arguments)),
             Task::Flags(arguments) => load().and_then(|it| flags::run(self, it, arguments)),
+            Task::Matrix(arguments) => load().and_then(|it| matrix::run(self, it, arguments)),
+            Task::Impact(_) => load().and_then(|it| impact::run(self, it)),
             #[cfg(feature = "fetch")]
             Task::Fetch(_) => fetch::run(self),
             Task::Convert(_) => convert::run(self, loader),
@@ -194,13 +198,23 @@ impl Reply<'_> {
             self.json(Named { explanation: &explanation });
             return Ok(());
         }
-        let text = render::explanation(&explanation, self.layout(true)) + written;
         if matches!(self.task, Task::Explain(_)) {
+            let text = self.told(&explanation, true, written);
             self.styled(&text);
         } else {
-            self.answer.remarks += &text;
+            self.answer.remarks +=
+                &(render::explanation(&explanation, self.layout(true)) + written);
         }
         Ok(())
+    }
+
+    /// An explanation as the result of `explain`. What was `written` is no part of a checklist.
+    fn told(&mut self, explanation: &Explanation, is_error: bool, written: &str) -> String {
+        if self.task.format() != Format::Markdown {
+            return render::explanation(explanation, self.layout(is_error)) + written;
+        }
+        self.answer.remarks += written;
+        render::checklist(explanation)
     }
 
     fn layout(&self, is_error: bool) -> Layout<'_> {

@@ -1,4 +1,4 @@
-//! What `outdated`, `audit` and `freeze` share.
+//! What the commands share that ask many questions.
 
 use cabalier::Workspace;
 use cabalier::upkeep::{Report, Upkeep};
@@ -9,8 +9,13 @@ use crate::cli::{observer, prose};
 
 impl Reply<'_> {
     pub(super) fn upkeep(&self, workspace: Workspace) -> Upkeep<'static> {
-        let upkeep = Upkeep::from(workspace);
-        if self.is_bulk() { upkeep } else { upkeep.observed(observer::solving()) }
+        Upkeep::from(workspace).observed(self.progress())
+    }
+
+    /// A bar, unless this is one of many answers.
+    pub(super) fn progress(&self) -> impl Fn(usize, usize) + Send + Sync + use<> {
+        let bar = (!self.is_bulk()).then(observer::solving);
+        move |done, total| bar.iter().for_each(|bar| bar(done, total))
     }
 
     pub(super) fn note_all(&mut self, notes: impl IntoIterator<Item: ToString>) {

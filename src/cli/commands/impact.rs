@@ -1,0 +1,151 @@
+//! `cabalier impact`
+
+use cabalier::Workspace;
+use cabalier::impact::{Blocked, Blocker, Impact};
+use cabalier::listing;
+use cabalier::render::markdown_text;
+use serde_json::{Value, json};
+
+use super::Reply;
+use crate::cli::args::Format;
+use crate::cli::prose;
+use crate::cli::status::Failure;
+
+/// With the lines around them, these fit on one screen.
+const MAX_ROWS: usize = 12;
+/// GitHub takes 65,536 characters for an issue.
+const MAX_ITEMS: usize = 200;
+const CAVEAT: &str = "This is about bounds. It does not say whether any code compiles.";
+
+pub(super) fn run(reply: &mut Reply<'_>, workspace: Workspace) -> Result<(), Failure> {
+    let compiler = workspace.resolver.toolchain().compiler().to_string();
+    let Some(impact) = reply.solved(Impact::of(workspace, reply.progress())?)? else {
+        return Ok(());
+    };
+    let options = reply.task.options();
+    reply.answer.fails_check = options.check && !impact.blocked.is_empty();
+    let limit = |usual| if options.is_verbose() { usize::MAX } else { usual };
+    match reply.task.format() {
+        Format::Json => reply.json(json!({"impact": as_json(&impact)})),
+        Format::Markdown => reply.text(markdown(&impact, &compiler, limit(MAX_ITEMS))),
+        _ => reply.text(text(&impact, &compiler, limit(MAX_ROWS))),
+    }
+    Ok(())
+}
+
+fn verdict(Impact { package, version, ready, blocked, .. }: &Impact, compiler: &str) -> String {
+    let (ready, blocked) = (ready.len(), blocked.len());
+    let are = |count| if count == 1 { "is" } else { "are" };
+    match (ready + blocked, blocked) {
+        (0, _) => format!("No package has a plan with {package} on {compiler} today."),
+        (1, 0) => format!("The one user of {package} is ready for {version} on {compiler}."),
+        (1, _) => format!("The one user of {package} is blocked from {version} on {compiler}."),
+        (users, 0) => {
+            format!("All {users} users of {package} are ready for {version} on {compiler}.")
+        }
+        (users, _) => format!(
+            "Of the {users} users of {package} on {compiler}, {ready} {} ready for {version} and {blocked} {} blocked.",
+            are(ready),
+            are(blocked)
+        ),
+    }
+}
+
+/// What is left to say after the first `shown` blockers.
+fn rest(Impact { blocked, blockers, .. }: &Impact, shown: usize) -> Vec<String> {
+    let (first, others) = blockers.split_at(shown.min(blockers.len()));
+    let is_freed = |user: &&Blocked| {
+        !user.held_by.is_empty()
+            && user.holders().iter().all(|name| first.iter().any(|it| it.name == *name))
+    };
+    let more = (!others.is_empty()).then(|| {
+        let (freed, most) = (blocked.iter().filter(is_freed).count(), others[0].holds.len());
+        format!("With these bounds relaxed, {freed} more users are ready. Of {} other blockers, none holds up more than {most}; --verbose lists them.", others.len())
+    });
+    let stuck = Vec::from_iter(
+        blocked.iter().filter(|user| user.held_by.is_empty()).map(|user| &user.name),
+    );
+    let stuck = (!stuck.is_empty())
+        .then(|| format!("No relaxed bound would help {}.", listing::some_of(stuck, "more")));
+    more.into_iter().chain(stuck).collect()
+}
+
+fn text(impact: &Impact, compiler: &str, limit: usize) -> String {
+    let mut text = prose::wrapped(&verdict(impact, compiler), "", "");
+    let row = |Blocker { bound, holds, alone, contact, .. }: &Blocker| {
+        let range = match bound.dependency == impact.package {
+            true => bound.range.to_string(),
+            false => format!("{} {}", bound.dependency, bound.range),
+        };
+        let contact = contact
+            .as_deref()
+            .map(|it| prose::harmless(it.split_once("://").map_or(it, |it| it.1)).into_owned());
+        let contact = listing::shortened(&contact.unwrap_or_default(), 54);
+        vec![
+            format!("{}-{}", bound.package, bound.version),
+            range,
+            holds.len().to_string(),
+            alone.to_string(),
+            contact,
+        ]
+    };
+    if !impact.blockers.is_empty() {
+        let heading = ["ask first", "bound", "holds", "alone", "where"].map(String::from).to_vec();
+        let rows = Vec::from_iter(
+            [heading].into_iter().chain(impact.blockers.iter().take(limit).map(row)),
+        );
+        text += &format!("\n{}\n", prose::aligned(&rows));
+        text +=
+            "A package holds up that many users, and for some of them it is alone in the way.\n";
+    }
+    let caveat =
+        (!impact.ready.is_empty() || !impact.blocked.is_empty()).then(|| CAVEAT.to_owned());
+    text.extend(rest(impact, limit).iter().chain(&caveat).map(|line| prose::wrapped(line, "", "")));
+    text
+}
+
+fn markdown(impact: &Impact, compiler: &str, limit: usize) -> String {
+    let item = |Blocker { name, bound, holds, .. }: &Blocker| {
+        let waiting = holds.iter().map(|&at| &impact.blocked[at].name).filter(|user| *user != name);
+        let waiting = Vec::from_iter(waiting.map(|user| markdown_text(user)));
+        let waiting = match waiting.len() {
+            0 => String::new(),
+            count => format!(
+                "; {} {} for it",
+                listing::some_of(&waiting, "more"),
+                if count == 1 { "waits" } else { "wait" }
+            ),
+        };
+        format!(
+            "- [ ] {}-{} needs `{} {}`{waiting}\n",
+            markdown_text(name),
+            bound.version,
+            bound.dependency,
+            bound.range
+        )
+    };
+    let items = String::from_iter(impact.blockers.iter().take(limit).map(item));
+    let sentences = |lines: Vec<String>| markdown_text(&lines.join(" ")) + "\n";
+    let parts = [
+        sentences(vec![verdict(impact, compiler), CAVEAT.into()]),
+        items,
+        sentences(rest(impact, limit)),
+    ];
+    Vec::from_iter(parts.into_iter().filter(|part| part.len() > 1)).join("\n")
+}
+
+fn as_json(Impact { ready, blocked, blockers, .. }: &Impact) -> Value {
+    let user = |it: &Blocked| json!({"name": it.name, "version": it.version.to_string(), "held-by": it.holders()});
+    let blocker = |Blocker { name, bound, holds, alone, contact, .. }: &Blocker| {
+        json!({
+            "name": name, "version": bound.version.to_string(), "dependency": bound.dependency,
+            "range": bound.range.to_string(), "holds": holds.len(), "alone": alone, "contact": contact,
+        })
+    };
+    json!({
+        "users": ready.len() + blocked.len(),
+        "ready": Vec::from_iter(ready.iter().map(|(name, version)| format!("{name}-{version}"))),
+        "blocked": Vec::from_iter(blocked.iter().map(user)),
+        "blockers": Vec::from_iter(blockers.iter().map(blocker)),
+    })
+}

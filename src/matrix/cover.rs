@@ -1,0 +1,251 @@
+//! Few CI jobs whose plans between them have every compiler, flag value and bound.
+
+use super::goals::{Goal, Goals, Runner};
+use super::packing::{self, Draft};
+use super::{Attempt, Matrix};
+use crate::description::{Compiler, Platform};
+use crate::explain;
+use crate::plan::{Outcome, Plan};
+use crate::problem::Error;
+use crate::query;
+use crate::request::{Constraint, FlagSettings};
+
+/// What jobs can be asked to test. The last two leave out local packages, deprecated releases, and
+/// packages that cannot be reinstalled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CoverKind {
+    /// Each tested compiler.
+    Compilers,
+    /// Each value of each flag of a local package.
+    Flags,
+    /// The lowest and the highest major series that the bounds admit, of each library that a local
+    /// library or executable uses. If no plan has that, the nearest one that a plan has.
+    Bounds,
+    /// Every such series.
+    Series,
+}
+
+/// What to cover.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CoverOptions {
+    /// By default, all but [`CoverKind::Series`].
+    pub kinds: Vec<CoverKind>,
+    /// Whether options have to be enough for cabal-install. It cannot leave out a part of the
+    /// project, nor override a flag that the project sets.
+    pub for_cabal_install: bool,
+}
+
+impl Default for CoverOptions {
+    fn default() -> Self {
+        Self {
+            kinds: vec![CoverKind::Compilers, CoverKind::Flags, CoverKind::Bounds],
+            for_cabal_install: false,
+        }
+    }
+}
+
+/// Jobs on the current platform, and what is beyond them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cover {
+    /// The newest compiler first.
+    pub jobs: Vec<Job>,
+    /// What no plan has.
+    pub uncovered: Vec<Uncovered>,
+}
+
+/// One build.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Job {
+    /// Its compiler.
+    pub compiler: Compiler,
+    /// Without any one of these, it would not cover all that it does.
+    pub constraints: Vec<Constraint>,
+    /// The compiler, the constraints, and a platform other than this machine's, as options of `plan`.
+    pub args: Vec<String>,
+    /// The flag values and series that it is there for, such as `+gui` and `shape 1.0`.
+    pub covers: Vec<String>,
+    /// As for a [cell](super::Cell::packages).
+    pub packages: Option<Vec<String>>,
+    /// Whether it has any test suites.
+    pub has_tests: bool,
+    /// Whether it has any benchmarks.
+    pub has_benchmarks: bool,
+}
+
+/// A compiler, a flag value or a series that no plan has.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Uncovered {
+    /// It, in the form of [`Job::covers`].
+    pub subject: String,
+    /// Why, for the compiler that is likeliest to have it.
+    pub text: String,
+}
+
+impl Matrix<'_> {
+    /// As few jobs as a greedy search finds.
+    pub fn cover(&self, options: &CoverOptions) -> Result<Cover, Error> {
+        let (runners, mut uncovered) = self.runners(options)?;
+        let has = |kind| options.kinds.contains(&kind);
+        let (mut open, mut beyond) = (Goals::new(), Goals::new());
+        for runner in &runners {
+            let cell = &runner.attempt.cell;
+            open.extend(
+                (has(CoverKind::Compilers) && cell.is_tested)
+                    .then(|| Goal::Compiler(cell.compiler.clone())),
+            );
+            open.extend(runner.flag_goals().filter(|_| has(CoverKind::Flags)));
+        }
+        let series =
+            Vec::from_iter(Goals::from_iter(runners.iter().flat_map(Runner::series_goals)));
+        let libraries = Vec::from_iter(series.chunk_by(Goal::is_rival_of));
+        if has(CoverKind::Series) {
+            open.extend(series.iter().cloned());
+        } else if has(CoverKind::Bounds) {
+            open.extend(
+                query::each(&libraries, &self.progress, |all| ends(&runners, all))?
+                    .into_iter()
+                    .flatten(),
+            );
+            let admitted = libraries.iter().flat_map(|all| [all.first(), all.last()]).flatten();
+            beyond.extend(admitted.filter(|goal| !open.contains(goal)).cloned());
+        }
+        let mut drafts = packing::pack(&runners, &mut open, &self.progress)?;
+        drafts.sort_by_key(|draft| std::cmp::Reverse(&runners[draft.runner].attempt.cell.compiler));
+        let jobs =
+            query::each(&drafts, &self.progress, |draft| self.job(&runners[draft.runner], draft))?;
+        let beyond = Vec::from_iter(beyond.union(&open));
+        uncovered
+            .extend(query::each(&beyond, &self.progress, |goal| self.uncovered(&runners, goal))?);
+        Ok(Cover { jobs, uncovered })
+    }
+
+    /// The compilers that have a plan, tested and new ones first, and the tested ones that have none.
+    fn runners(&self, options: &CoverOptions) -> Result<(Vec<Runner<'_>>, Vec<Uncovered>), Error> {
+        let (mut runners, mut uncovered) = (Vec::new(), Vec::new());
+        for attempt in self.attempts.iter().filter(|it| it.cell.platform == *self.platform()) {
+            let runner = Runner::new(
+                attempt,
+                self.packages_in(&attempt.reading),
+                options.for_cabal_install,
+            )?;
+            let is_barred = options.for_cabal_install && attempt.cell.packages.is_some();
+            if !is_barred
+                && (attempt.plan.is_some() || runner.plan(runner.problem(), &[])?.is_some())
+            {
+                runners.push(runner);
+            } else if attempt.cell.is_tested && options.kinds.contains(&CoverKind::Compilers) {
+                uncovered.push(Uncovered {
+                    subject: attempt.cell.compiler.to_string(),
+                    text: lack_of_plan(attempt)?,
+                });
+            }
+        }
+        runners.reverse();
+        runners.sort_by_key(|runner| !runner.attempt.cell.is_tested);
+        Ok((runners, uncovered))
+    }
+
+    fn job(&self, runner: &Runner<'_>, draft: &Draft) -> Result<Job, Error> {
+        let (cell, constraints) =
+            (&runner.attempt.cell, packing::needed_constraints(runner, draft)?);
+        let mut args = if cell.platform == Platform::host() {
+            Vec::from_iter(cell.compiler_option())
+        } else {
+            cell.args()
+        };
+        args.extend(constraints.iter().map(|constraint| format!("--constraint={constraint}")));
+        let goals = Goals::from_iter(
+            draft.goals.iter().filter(|it| !matches!(it, Goal::Compiler(_))).cloned(),
+        );
+        Ok(Job {
+            compiler: cell.compiler.clone(),
+            covers: goals.iter().map(|goal| self.name(goal)).collect(),
+            packages: cell.packages.clone(),
+            has_tests: draft.plan.entries.iter().any(|entry| entry.tests),
+            has_benchmarks: draft.plan.entries.iter().any(|entry| entry.benchmarks),
+            constraints,
+            args,
+        })
+    }
+
+    fn name(&self, goal: &Goal) -> String {
+        let is_alone = self.workspace.local_packages().len() + self.published.len() == 1;
+        match goal {
+            Goal::Compiler(compiler) => compiler.to_string(),
+            Goal::Flag { flag, value, .. } if is_alone => {
+                FlagSettings::word(flag, *value).to_string()
+            }
+            Goal::Flag { package, flag, value } => {
+                format!("{package} {}", FlagSettings::word(flag, *value))
+            }
+            Goal::Series { library, series } => format!("{library} {series}"),
+        }
+    }
+
+    fn uncovered(&self, runners: &[Runner<'_>], goal: &Goal) -> Result<Uncovered, Error> {
+        let candidates = runners.iter().filter(|runner| runner.knows(goal));
+        let compiler = |runner: &&Runner<'_>| runner.attempt.cell.compiler.clone();
+        let newest = candidates.clone().max_by_key(compiler);
+        let is_old =
+            newest.and_then(|it| it.attempt.plan.as_ref()).is_some_and(|plan| is_older(goal, plan));
+        let runner = if is_old { candidates.min_by_key(compiler) } else { newest };
+        let text = runner.map(|runner| reason(runner, goal)).transpose()?.unwrap_or_default();
+        Ok(Uncovered { subject: self.name(goal), text })
+    }
+}
+
+/// The lowest and the highest of a library's series that some plan has.
+fn ends(runners: &[Runner<'_>], all: &[Goal]) -> Result<Vec<Goal>, Error> {
+    let is_planned = |goal: &Goal| {
+        runners.iter().any(|it| it.attempt.plan.as_ref().is_some_and(|plan| it.has(plan, goal)))
+    };
+    let mut found = Goals::from_iter(all.iter().filter(|goal| is_planned(goal)).cloned());
+    // Old compilers are the likeliest to have a plan with an old series.
+    for runner in runners.iter().rev() {
+        loop {
+            let is_further = |goal: &&Goal| {
+                found.first().is_none_or(|it| *goal < it)
+                    || found.last().is_none_or(|it| *goal > it)
+            };
+            let further = Vec::from_iter(
+                all.iter().filter(is_further).filter(|it| runner.knows(it)).cloned(),
+            );
+            let Some((_, goal)) = runner.plan_for(runner.problem(), &[], &further)? else { break };
+            found.insert(goal);
+        }
+    }
+    Ok([found.first(), found.last()].into_iter().flatten().cloned().collect())
+}
+
+fn is_older(goal: &Goal, plan: &Plan) -> bool {
+    matches!(goal, Goal::Series { library, series } if plan.top_level(library).is_none_or(|it| *series < it.version))
+}
+
+fn lack_of_plan(attempt: &Attempt) -> Result<String, Error> {
+    Ok(match attempt.problem.answer()? {
+        Outcome::Unsatisfiable(conflict) => conflict.causes()?.headline,
+        Outcome::Solved(_) => {
+            "Only a part of the project has a plan, and cabal-install solves all of it.".into()
+        }
+    })
+}
+
+fn reason(runner: &Runner<'_>, goal: &Goal) -> Result<String, Error> {
+    let route = runner.routes(std::slice::from_ref(goal)).into_iter().next().unwrap_or_default();
+    if route.iter().any(|wish| runner.is_barred(wish)) {
+        return Ok("That goes against a flag which is set, and cabal-install lets no constraint override it.".into());
+    }
+    let package = route.last().map_or("", |wish| &wish.package);
+    let sentences =
+        explain::reason(&query::wishing(runner.problem(), route.iter().cloned()), package)?
+            .sentences;
+    Ok(match &sentences[..] {
+        [] => "No plan uses it.".into(),
+        _ => format!("On {}: {}", runner.attempt.cell.compiler, sentences.join(" ")),
+    })
+}
