@@ -188,3 +188,34 @@ fn cabal_reads_what_audit_and_explain_have_edited() {
     project.run(cabalier(project.0.path()), "explain --write");
     assert!(project.agreed_plan().contains("app 1 lib"));
 }
+
+#[test]
+#[ignore = "needs ghc and cabal"]
+fn with_the_options_of_each_job_cabal_plans_what_it_covers() {
+    let project = Project::new("package app\n  flags: +fixed\n");
+    let flags = "flag slow\n manual: True\n default: False\nflag fixed\n default: False\n";
+    let body =
+        APP.replace("os(windows)\n    build-depends: win", "flag(slow)\n    build-depends: log");
+    project.write("app.cabal", &description("app", "1", &format!("{flags}{body}")));
+    let workflow: Value =
+        serde_json::from_str(&project.ours("matrix --cover=flags,series --format=github")).unwrap();
+    let mut planned = BTreeSet::new();
+    for job in workflow["include"].as_array().unwrap() {
+        let _ = std::fs::remove_dir_all(project.0.path().join("dist-newstyle"));
+        let mut cabal = Command::new(real_cabal::cabal());
+        cabal.arg("build").args(shlex::split(job["options"].as_str().unwrap()).unwrap());
+        let (status, _, stderr) = project.run(cabal, "all --dry-run");
+        assert_eq!(status, 0, "{job}: {stderr}");
+        planned.extend(units(&project.read("dist-newstyle/cache/plan.json")));
+    }
+    planned.retain(|unit| !unit.starts_with("draw") && !unit.starts_with("gen"));
+    let expected = [
+        "app 1 lib fixed",
+        "app 1 lib fixed slow",
+        "log 1 lib",
+        "log 2 lib",
+        "shape 1 lib",
+        "shape 2 lib",
+    ];
+    assert_eq!(Vec::from_iter(planned), expected);
+}

@@ -4,13 +4,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Matrix;
 use crate::configurations::{Reading, Supported};
-use crate::description::{Block, PackageFile, Stanza};
+use crate::description::{Block, PackageFile, Stanza, table};
 use crate::plan::Plan;
 use crate::problem::{Error, Problem, Supposition};
 use crate::query;
 use crate::request::{Constraint, FlagSettings};
 use crate::syntax::{Condition, Location};
 use crate::toolchain::Toolchain;
+use crate::version::Intervals;
 use crate::workspace::WorkspaceError;
 
 /// All combinations of the flags in a branch's conditions are tried, if there are no more.
@@ -86,7 +87,7 @@ fn add_branches<'f>(block: &'f Block<'f>, outer: &Branch<'f>, all: &mut Branches
                 ((package, conditional.span.bytes().start, outcome), outer.clone());
             branch.steps.push((&conditional.condition, outcome));
             // An `elif` is an `else` with nothing but a conditional, and is no branch of its own.
-            if !body.fields.is_empty() || (outcome && !body.is_empty()) {
+            if (!body.fields.is_empty() || (outcome && !body.is_empty())) && !is_guard(body) {
                 let (condition, location) =
                     (conditional.condition.to_string(), source.locate(conditional.span));
                 let unreached =
@@ -97,6 +98,14 @@ fn add_branches<'f>(block: &'f Block<'f>, outer: &Branch<'f>, all: &mut Branches
             add_branches(body, &branch, all);
         }
     }
+}
+
+/// Whether a branch is there to leave no plan, as with `base <0`.
+fn is_guard(body: &Block<'_>) -> bool {
+    body.fields
+        .dependencies(table::BUILD_DEPENDS)
+        .iter()
+        .any(|it| Intervals::of(&it.range).is_empty())
 }
 
 fn strike_off(left: &mut Branches<'_>, plan: &Plan) {

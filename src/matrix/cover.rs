@@ -3,7 +3,7 @@
 use super::goals::{Goal, Goals, Runner};
 use super::packing::{self, Draft};
 use super::{Attempt, Matrix};
-use crate::description::{Compiler, Platform};
+use crate::description::{Compiler, Platform, Stanza};
 use crate::explain;
 use crate::plan::{Outcome, Plan};
 use crate::problem::Error;
@@ -22,7 +22,7 @@ pub enum CoverKind {
     /// The lowest and the highest major series that the bounds admit, of each library that a local
     /// library or executable uses. If no plan has that, the nearest one that a plan has.
     Bounds,
-    /// Every such series.
+    /// Every such series. A deprecated release only stands for one where no other has a plan.
     Series,
 }
 
@@ -84,47 +84,70 @@ pub struct Uncovered {
     pub subject: String,
     /// Why, for the compiler that is likeliest to have it.
     pub text: String,
+    /// For a series, the nearest one that a job has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nearest: Option<String>,
+    /// The package that rules it out, or that it needs and cannot have.
+    #[serde(rename = "in-the-way", skip_serializing_if = "Option::is_none")]
+    pub in_the_way: Option<String>,
 }
 
 impl Matrix<'_> {
     /// As few jobs as a greedy search finds.
     pub fn cover(&self, options: &CoverOptions) -> Result<Cover, Error> {
-        let (runners, mut uncovered) = self.runners(options)?;
-        let has = |kind| options.kinds.contains(&kind);
-        let (mut open, mut beyond) = (Goals::new(), Goals::new());
-        for runner in &runners {
-            let cell = &runner.attempt.cell;
-            open.extend(
-                (has(CoverKind::Compilers) && cell.is_tested)
-                    .then(|| Goal::Compiler(cell.compiler.clone())),
-            );
-            open.extend(runner.flag_goals().filter(|_| has(CoverKind::Flags)));
+        let (mut runners, mut uncovered) = self.runners(options)?;
+        let (all, mut open) = self.goals(&runners, &options.kinds)?;
+        let mut covered = open.clone();
+        let mut jobs = self.jobs(&runners, &mut open)?;
+        if options.kinds.contains(&CoverKind::Series) {
+            // A user who needs such a series gets the deprecated release, so that is the one to test.
+            runners.iter_mut().for_each(Runner::admit_deprecated);
+            jobs.extend(self.jobs(&runners, &mut open)?);
         }
-        let series =
-            Vec::from_iter(Goals::from_iter(runners.iter().flat_map(Runner::series_goals)));
-        let libraries = Vec::from_iter(series.chunk_by(Goal::is_rival_of));
-        if has(CoverKind::Series) {
-            open.extend(series.iter().cloned());
-        } else if has(CoverKind::Bounds) {
-            open.extend(
-                query::each(&libraries, &self.progress, |all| ends(&runners, all))?
-                    .into_iter()
-                    .flatten(),
-            );
-            let admitted = libraries.iter().flat_map(|all| [all.first(), all.last()]).flatten();
-            beyond.extend(admitted.filter(|goal| !open.contains(goal)).cloned());
-        }
-        let mut drafts = packing::pack(&runners, &mut open, &self.progress)?;
-        drafts.sort_by_key(|draft| std::cmp::Reverse(&runners[draft.runner].attempt.cell.compiler));
-        let jobs =
-            query::each(&drafts, &self.progress, |draft| self.job(&runners[draft.runner], draft))?;
-        let beyond = Vec::from_iter(beyond.union(&open));
-        uncovered
-            .extend(query::each(&beyond, &self.progress, |goal| self.uncovered(&runners, goal))?);
+        jobs.sort_by(|a, b| b.compiler.cmp(&a.compiler));
+        covered.retain(|goal| !open.contains(goal));
+        let beyond = Vec::from_iter(all.difference(&covered));
+        uncovered.extend(query::each(&beyond, &self.progress, |goal| {
+            self.uncovered(&runners, &covered, goal)
+        })?);
         Ok(Cover { jobs, uncovered })
     }
 
-    /// The compilers that have a plan, tested and new ones first, and the tested ones that have none.
+    /// All that is asked for, and those of them that are not known to have no plan.
+    fn goals(&self, runners: &[Runner<'_>], kinds: &[CoverKind]) -> Result<(Goals, Goals), Error> {
+        let (has, mut open, mut claimed) =
+            (|kind| kinds.contains(&kind), Goals::new(), Goals::new());
+        let tested = runners.iter().map(|it| &it.attempt.cell).filter(|cell| cell.is_tested);
+        open.extend(
+            tested
+                .map(|cell| Goal::Compiler(cell.compiler.clone()))
+                .filter(|_| has(CoverKind::Compilers)),
+        );
+        open.extend(runners.iter().flat_map(Runner::flag_goals).filter(|_| has(CoverKind::Flags)));
+        let series =
+            Vec::from_iter(Goals::from_iter(runners.iter().flat_map(Runner::series_goals)));
+        if has(CoverKind::Series) {
+            open.extend(series);
+        } else if has(CoverKind::Bounds) {
+            let libraries = Vec::from_iter(series.chunk_by(Goal::is_rival_of));
+            open.extend(
+                query::each(&libraries, &self.progress, |all| ends(runners, all))?.concat(),
+            );
+            claimed.extend(
+                libraries.iter().flat_map(|all| [all.first(), all.last()]).flatten().cloned(),
+            );
+        }
+        Ok((&claimed | &open, open))
+    }
+
+    /// Takes from `open` what it can.
+    fn jobs(&self, runners: &[Runner<'_>], open: &mut Goals) -> Result<Vec<Job>, Error> {
+        let drafts = packing::pack(runners, open, &self.progress)?;
+        query::each(&drafts, &self.progress, |draft| self.job(&runners[draft.runner], draft))
+    }
+
+    /// The compilers that have a plan, and the tested ones that have none. Those for the whole project
+    /// come first, then tested ones, then new ones.
     fn runners(&self, options: &CoverOptions) -> Result<(Vec<Runner<'_>>, Vec<Uncovered>), Error> {
         let (mut runners, mut uncovered) = (Vec::new(), Vec::new());
         for attempt in self.attempts.iter().filter(|it| it.cell.platform == *self.platform()) {
@@ -142,11 +165,13 @@ impl Matrix<'_> {
                 uncovered.push(Uncovered {
                     subject: attempt.cell.compiler.to_string(),
                     text: lack_of_plan(attempt)?,
+                    nearest: None,
+                    in_the_way: None,
                 });
             }
         }
         runners.reverse();
-        runners.sort_by_key(|runner| !runner.attempt.cell.is_tested);
+        runners.sort_by_key(|it| (it.attempt.cell.packages.is_some(), !it.attempt.cell.is_tested));
         Ok((runners, uncovered))
     }
 
@@ -166,8 +191,8 @@ impl Matrix<'_> {
             compiler: cell.compiler.clone(),
             covers: goals.iter().map(|goal| self.name(goal)).collect(),
             packages: cell.packages.clone(),
-            has_tests: draft.plan.entries.iter().any(|entry| entry.tests),
-            has_benchmarks: draft.plan.entries.iter().any(|entry| entry.benchmarks),
+            has_tests: runner.builds(&draft.plan, Stanza::Tests),
+            has_benchmarks: runner.builds(&draft.plan, Stanza::Benchmarks),
             constraints,
             args,
         })
@@ -187,15 +212,27 @@ impl Matrix<'_> {
         }
     }
 
-    fn uncovered(&self, runners: &[Runner<'_>], goal: &Goal) -> Result<Uncovered, Error> {
+    fn uncovered(
+        &self,
+        runners: &[Runner<'_>],
+        covered: &Goals,
+        goal: &Goal,
+    ) -> Result<Uncovered, Error> {
         let candidates = runners.iter().filter(|runner| runner.knows(goal));
         let compiler = |runner: &&Runner<'_>| runner.attempt.cell.compiler.clone();
         let newest = candidates.clone().max_by_key(compiler);
         let is_old =
             newest.and_then(|it| it.attempt.plan.as_ref()).is_some_and(|plan| is_older(goal, plan));
         let runner = if is_old { candidates.min_by_key(compiler) } else { newest };
-        let text = runner.map(|runner| reason(runner, goal)).transpose()?.unwrap_or_default();
-        Ok(Uncovered { subject: self.name(goal), text })
+        let (text, in_the_way) =
+            runner.map(|runner| reason(runner, goal)).transpose()?.unwrap_or_default();
+        let (mut above, mut below) = (covered.range(goal..), covered.range(..goal));
+        let neighbours = [above.next(), below.next_back()].into_iter().flatten();
+        let nearest = neighbours.filter(|it| it.is_rival_of(goal)).find_map(|it| match it {
+            Goal::Series { series, .. } => Some(series.to_string()),
+            _ => None,
+        });
+        Ok(Uncovered { subject: self.name(goal), text, nearest, in_the_way })
     }
 }
 
@@ -235,17 +272,19 @@ fn lack_of_plan(attempt: &Attempt) -> Result<String, Error> {
     })
 }
 
-fn reason(runner: &Runner<'_>, goal: &Goal) -> Result<String, Error> {
+/// As sentences, and as the package that is in the way.
+fn reason(runner: &Runner<'_>, goal: &Goal) -> Result<(String, Option<String>), Error> {
+    const BARRED: &str =
+        "A flag is set against it, and cabal-install lets no constraint override that.";
     let route = runner.routes(std::slice::from_ref(goal)).into_iter().next().unwrap_or_default();
     if route.iter().any(|wish| runner.is_barred(wish)) {
-        return Ok("That goes against a flag which is set, and cabal-install lets no constraint override it.".into());
+        return Ok((BARRED.into(), None));
     }
-    let package = route.last().map_or("", |wish| &wish.package);
-    let sentences =
-        explain::reason(&query::wishing(runner.problem(), route.iter().cloned()), package)?
-            .sentences;
-    Ok(match &sentences[..] {
+    let question = query::wishing(runner.problem(), route.iter().cloned());
+    let reason = explain::reason(&question, route.last().map_or("", |wish| &wish.package))?;
+    let text = match &reason.sentences[..] {
         [] => "No plan uses it.".into(),
-        _ => format!("On {}: {}", runner.attempt.cell.compiler, sentences.join(" ")),
-    })
+        sentences => format!("On {}: {}", runner.attempt.cell.compiler, sentences.join(" ")),
+    };
+    Ok((text, reason.in_the_way))
 }

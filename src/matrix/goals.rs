@@ -4,12 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Attempt;
 use crate::description::{Compiler, PackageFile, Stanza};
+use crate::lower::catalog::Candidate;
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use crate::query::{self, Way};
 use crate::request::{Constraint, Origin, Scope};
 use crate::toolchain::Toolchain;
 use crate::version::{Operator, Range, Version, VersionRange};
+
+/// How many flags may leave the value that the project gives them, to make way for a goal.
+const MAX_FLIPS: usize = 4;
 
 /// Something that a plan can have.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +42,8 @@ impl Goal {
 struct Library<'m> {
     /// Those that the bounds admit and that are not deprecated, by series.
     versions: BTreeMap<Version, Vec<Version>>,
+    /// The deprecated ones among the others.
+    deprecated: Vec<Version>,
     ways: Vec<Way<'m>>,
 }
 
@@ -80,6 +86,15 @@ impl<'m> Runner<'m> {
             libraries: libraries.collect::<Result<_, Error>>()?,
             keeps_set_flags,
         })
+    }
+
+    /// From now on, a deprecated release can stand for a series that has others.
+    pub(super) fn admit_deprecated(&mut self) {
+        for Library { versions, deprecated, .. } in self.libraries.values_mut() {
+            for version in deprecated.drain(..) {
+                versions.entry(series_of(&version)).and_modify(|all| all.push(version));
+            }
+        }
     }
 
     pub(super) fn problem(&self) -> &'m Problem {
@@ -146,6 +161,14 @@ impl<'m> Runner<'m> {
         }
     }
 
+    /// Whether `plan` has any test suites, or any benchmarks.
+    pub(super) fn builds(&self, plan: &Plan, stanza: Stanza) -> bool {
+        self.packages.iter().map(|file| file.description()).any(|package| {
+            package.components.iter().any(|component| component.kind.stanza() == stanza)
+                && plan.top_level(package.name).is_some_and(|it| it.stanzas().includes(stanza))
+        })
+    }
+
     /// The constraint that asks for a goal, as a person would write it.
     pub(super) fn constraint(&self, goal: &Goal) -> Option<Constraint> {
         match goal {
@@ -187,13 +210,17 @@ impl<'m> Runner<'m> {
         routes
     }
 
-    /// A plan of `base` with these constraints, and if need be with one more flag at its other value.
+    /// A plan of `base` with these constraints, and if need be with more flags at their other value.
     pub(super) fn plan(
         &self,
         base: &Problem,
         constraints: &[Constraint],
     ) -> Result<Option<Plan>, Error> {
-        let plan = query::plan_within_one_flip(&query::wishing(base, constraints.iter().cloned()))?;
+        let plan = query::plan_within_flips(
+            &query::wishing(base, constraints.iter().cloned()),
+            MAX_FLIPS,
+            &|flip| !self.is_barred(flip),
+        )?;
         Ok(plan.filter(|plan| !self.flags_in(plan).iter().any(|flag| self.is_barred(flag))))
     }
 
@@ -246,14 +273,20 @@ impl<'m> Library<'m> {
             ways.iter().filter(is_implied).all(|other| other.range.contains(version))
         };
         let (package, mut versions) = (problem.catalog.named(name)?, BTreeMap::<_, Vec<_>>::new());
-        for (value, candidate) in package.candidates.iter().enumerate() {
-            let version = &candidate.version;
-            if package.preferred.contains(value) && ways.iter().any(|way| admits(way, version)) {
-                let series = Version::new(version.parts().iter().copied().chain([0]).take(2));
-                versions.entry(series).or_default().push(version.clone());
+        let mut deprecated = Vec::new();
+        for (value, Candidate { version, .. }) in package.candidates.iter().enumerate() {
+            match ways.iter().any(|way| admits(way, version)) {
+                true if package.preferred.contains(value) => {
+                    versions.entry(series_of(version)).or_default().push(version.clone())
+                }
+                true => deprecated.push(version.clone()),
+                false => {}
             }
         }
-        versions.values_mut().for_each(Vec::dedup);
-        Ok(Self { versions, ways })
+        Ok(Self { versions, deprecated, ways })
     }
+}
+
+fn series_of(version: &Version) -> Version {
+    Version::new(version.parts().iter().copied().chain([0]).take(2))
 }

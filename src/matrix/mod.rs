@@ -136,9 +136,7 @@ impl<'p> Matrix<'p> {
         let alike = Vec::from_iter(alike.into_values());
         let failures =
             query::each(&alike, &self.progress, |cells| self.failures_among(cells.clone()))?;
-        let mut failures = Vec::from_iter(failures.into_iter().flatten());
-        failures.sort_by_key(|failure| failure.cells[0]);
-        Ok(failures)
+        Ok(merged(failures.concat()))
     }
 
     /// Cells with one cause may still need different fixes, as more can be in the way behind it.
@@ -197,6 +195,25 @@ impl Cell {
             .contains(&self.compiler)
             .then(|| format!("--compiler={}", self.compiler))
     }
+}
+
+/// Proofs can differ in a detail that their explanations do not show.
+fn merged(mut failures: Vec<Failure>) -> Vec<Failure> {
+    failures.sort_by_key(|failure| failure.cells[0]);
+    let mut distinct = Vec::<Failure>::new();
+    for failure in failures {
+        let Explanation { headline, gist, suggestions, fixes, .. } = &failure.explanation;
+        let reads_alike = |Failure { explanation: it, .. }: &&mut Failure| {
+            (&it.headline, &it.gist, &it.suggestions) == (headline, gist, suggestions)
+                && it.fixes.first().map(|fix| &fix.changes) == fixes.first().map(|fix| &fix.changes)
+        };
+        match distinct.iter_mut().find(reads_alike) {
+            Some(twin) => twin.cells.extend(failure.cells),
+            None => distinct.push(failure),
+        }
+    }
+    distinct.iter_mut().for_each(|failure| failure.cells.sort());
+    distinct
 }
 
 /// The facts that leave a problem without a plan, as sentences.

@@ -9,7 +9,7 @@ use super::goals::{Goal, Goals, Runner};
 use crate::plan::Plan;
 use crate::problem::Error;
 use crate::query::{self, Progress, Retry};
-use crate::request::{Constraint, Preference};
+use crate::request::{Constraint, Preference, Property};
 use crate::version::Range;
 
 /// A plan, and the goals that it is there for.
@@ -183,8 +183,20 @@ pub(super) fn needed_constraints(
             Ok(Retry::needless_if(missed(others)?.is_empty()))
         })?;
         if constraints.len() == count {
-            constraints.sort_by(|a, b| a.package.cmp(&b.package));
-            return Ok(constraints);
+            return Ok(tidied(constraints));
         }
     }
+}
+
+/// By package, with all the flags of one in one constraint.
+fn tidied(mut constraints: Vec<Constraint>) -> Vec<Constraint> {
+    constraints.sort_by(|a, b| a.package.cmp(&b.package));
+    constraints.dedup_by(|later, first| match (&later.property, &mut first.property) {
+        (Property::Flags(more), Property::Flags(flags)) if later.package == first.package => {
+            more.iter().for_each(|(flag, value)| flags.set(flag, value));
+            true
+        }
+        _ => false,
+    });
+    constraints
 }

@@ -26,7 +26,8 @@ pub(crate) use needs::{
 pub(crate) use paths::Paths;
 pub(crate) use pins::{Pin, keeping_most, pinned, thawed};
 pub(crate) use proof::{
-    FixedFlag, constraints_against, core, facts, fixed_flags, plan_within_one_flip,
+    FixedFlag, constraints_against, core, facts, fixed_flags, plan_within_flips,
+    plan_within_one_flip,
 };
 pub(crate) use versions::{Planned, lowest, main_entry};
 pub(crate) use witness::Witness;

@@ -74,19 +74,32 @@ pub(crate) fn fixed_flags<'c>(
 }
 
 /// A plan of `question`, or else of it with one flag of a local package at its other value.
+pub(crate) fn plan_within_one_flip(question: &Problem) -> Result<Option<Plan>, Error> {
+    plan_within_flips(question, 1, &|_| true)
+}
+
+/// The same with up to this many `flips`, each of which `is_allowed`.
 ///
 /// A proof holds whatever the flags are that it does not rest on, so only the others are tried.
-pub(crate) fn plan_within_one_flip(question: &Problem) -> Result<Option<Plan>, Error> {
+pub(crate) fn plan_within_flips(
+    question: &Problem,
+    flips: usize,
+    is_allowed: &impl Fn(&Constraint) -> bool,
+) -> Result<Option<Plan>, Error> {
     let conflict = match question.answer()? {
         Outcome::Solved(plan) => return Ok(Some(plan)),
+        Outcome::Unsatisfiable(_) if flips == 0 => return Ok(None),
         Outcome::Unsatisfiable(conflict) => conflict,
     };
     let can_vary = |(fixed, origin): &(FixedFlag<'_>, Option<&Origin>)| {
         question.own_file(fixed.package).is_some() && *origin != Some(&Origin::Question)
     };
     let varying = fixed_flags(&conflict, facts(&conflict.search)).filter(can_vary);
-    for FixedFlag { package, flag, value } in IndexSet::<_>::from_iter(varying.map(|it| it.0)) {
-        if let Some(plan) = wishing(question, [Constraint::flag(package, flag, !value)]).plan()? {
+    let flipped = |FixedFlag { package, flag, value }| Constraint::flag(package, flag, !value);
+    for flip in
+        IndexSet::<_>::from_iter(varying.map(|it| it.0)).into_iter().map(flipped).filter(is_allowed)
+    {
+        if let Some(plan) = plan_within_flips(&wishing(question, [flip]), flips - 1, is_allowed)? {
             return Ok(Some(plan));
         }
     }

@@ -1,4 +1,5 @@
-//! What `outdated`, `audit`, `freeze`, `explain` and `flags` say and write, on random projects.
+//! What `outdated`, `audit`, `freeze`, `explain`, `flags`, `matrix` and `impact` say and write, on
+//! random projects.
 //!
 //! `cases` makes a project as text. `oracle` reads such text, before and after a write, and answers
 //! by brute force. `harness` runs and shrinks the cases. `rules` has what every write must respect,

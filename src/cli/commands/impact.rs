@@ -72,36 +72,28 @@ fn rest(Impact { blocked, blockers, .. }: &Impact, shown: usize) -> Vec<String> 
 
 fn text(impact: &Impact, compiler: &str, limit: usize) -> String {
     let mut text = prose::wrapped(&verdict(impact, compiler), "", "");
-    let row = |Blocker { bound, holds, alone, contact, .. }: &Blocker| {
-        let range = match bound.dependency == impact.package {
-            true => bound.range.to_string(),
-            false => format!("{} {}", bound.dependency, bound.range),
-        };
-        let contact = contact
-            .as_deref()
-            .map(|it| prose::harmless(it.split_once("://").map_or(it, |it| it.1)).into_owned());
-        let contact = listing::shortened(&contact.unwrap_or_default(), 54);
-        vec![
+    let row = |Blocker { bound, holds, alone, .. }: &Blocker| {
+        let (release, bound) = (
             format!("{}-{}", bound.package, bound.version),
-            range,
-            holds.len().to_string(),
-            alone.to_string(),
-            contact,
-        ]
+            format!("{} {}", bound.dependency, bound.range),
+        );
+        vec![release, holds.len().to_string(), alone.to_string(), bound]
     };
     if !impact.blockers.is_empty() {
-        let heading = ["ask first", "bound", "holds", "alone", "where"].map(String::from).to_vec();
-        let rows = Vec::from_iter(
-            [heading].into_iter().chain(impact.blockers.iter().take(limit).map(row)),
-        );
-        text += &format!("\n{}\n", prose::aligned(&rows));
-        text +=
-            "A package holds up that many users, and for some of them it is alone in the way.\n";
+        let titles = ["blocker", "holds up", "all alone", "its bound"].map(String::from).to_vec();
+        let rows = [titles].into_iter().chain(impact.blockers.iter().take(limit).map(row));
+        text += &format!("\n{}\n", prose::aligned(&Vec::from_iter(rows)));
     }
+    let first = impact.blockers.first().map(|Blocker { name, contact, .. }| match contact {
+        Some(contact) => {
+            format!("Ask the maintainers of {name} first: {}", listing::shortened(contact, 150))
+        }
+        None => format!("Ask the maintainers of {name} first."),
+    });
     let caveat =
         (!impact.ready.is_empty() || !impact.blocked.is_empty()).then(|| CAVEAT.to_owned());
-    text.extend(rest(impact, limit).iter().chain(&caveat).map(|line| prose::wrapped(line, "", "")));
-    text
+    let lines = first.into_iter().chain(rest(impact, limit)).chain(caveat);
+    text + &String::from_iter(lines.map(|line| prose::wrapped(&line, "", "")))
 }
 
 fn markdown(impact: &Impact, compiler: &str, limit: usize) -> String {

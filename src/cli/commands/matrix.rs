@@ -1,6 +1,6 @@
 //! `cabalier matrix`
 
-use cabalier::matrix::{self, Cell, Cover, CoverOptions, Job, Matrix, Unreached};
+use cabalier::matrix::{self, Cell, Cover, CoverOptions, Job, Matrix, Uncovered, Unreached};
 use cabalier::{Platform, Workspace, listing, render};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
@@ -98,7 +98,10 @@ impl Answer<'_> {
             parts.push(heading + &render::explanation(&failure.explanation, layout));
         }
         parts.extend((!self.unreached.is_empty()).then(|| branches(&self.unreached)));
-        parts.extend(self.cover.iter().flat_map(|cover| jobs(cover, layout.is_verbose)));
+        if let Some(Cover { jobs: all, uncovered, .. }) = &self.cover {
+            parts.push(jobs(all, layout.is_verbose));
+            parts.extend((!uncovered.is_empty()).then(|| beyond(uncovered, layout.is_verbose)));
+        }
         parts.join("\n")
     }
 
@@ -206,39 +209,51 @@ fn branches(unreached: &[Unreached]) -> String {
         + &prose::aligned(&Vec::from_iter(unreached.iter().map(row)))
 }
 
-fn jobs(Cover { jobs, uncovered, .. }: &Cover, is_verbose: bool) -> Vec<String> {
-    let job = |Job { compiler, constraints, covers, packages, .. }: &Job| {
-        // A line is not to break inside a constraint.
-        let listed = |items: Vec<String>| {
-            Vec::from_iter(items.iter().map(|it| it.replace(' ', "\u{a0}"))).join(", ")
-        };
-        let mut line = compiler.to_string() + if packages.is_some() { ", in part" } else { "" };
-        line.extend((!constraints.is_empty()).then(|| {
-            format!(" with {}", listed(constraints.iter().map(ToString::to_string).collect()))
-        }));
-        let covers = (is_verbose && !covers.is_empty()).then(|| {
-            prose::wrapped(&format!("covers {}", listed(covers.clone())), "    ", "      ")
-        });
-        (prose::wrapped(&line, "  ", "      ") + &covers.unwrap_or_default()).replace('\u{a0}', " ")
+fn jobs(jobs: &[Job], is_verbose: bool) -> String {
+    // A line is not to break inside a short item.
+    let whole =
+        |item: &String| if item.len() < 60 { item.replace(' ', "\u{a0}") } else { item.clone() };
+    let listed = |start: String, items: &[String], margin| {
+        let line = start + &Vec::from_iter(items.iter().map(whole)).join(", ");
+        prose::wrapped(&line, margin, "      ").replace('\u{a0}', " ")
     };
-    let title = match jobs.len() {
+    let mut text = heading(&match jobs.len() {
         0 => "There is no job to run.".to_owned(),
         1 => "One job tests all that a plan can have:".to_owned(),
         count => format!("{count} jobs test all that a plan can have:"),
+    });
+    for Job { compiler, constraints, covers, packages, .. } in jobs {
+        let part = if packages.is_some() { " in part" } else { "" };
+        let with = if constraints.is_empty() { "" } else { " with " };
+        text += &listed(
+            format!("{compiler}{part}{with}"),
+            &Vec::from_iter(constraints.iter().map(ToString::to_string)),
+            "  ",
+        );
+        text.extend(
+            (is_verbose && !covers.is_empty()).then(|| listed("covers ".into(), covers, "    ")),
+        );
+    }
+    text
+}
+
+/// There can be many series, so each of them has just a row.
+fn beyond(uncovered: &[Uncovered], is_verbose: bool) -> String {
+    let (brief, told): (Vec<_>, Vec<_>) =
+        uncovered.iter().partition(|it| it.nearest.is_some() && !is_verbose);
+    let paragraph =
+        |it: &Uncovered| prose::wrapped(&format!("{}. {}", it.subject, it.text), "  ", "      ");
+    let row = |it: &Uncovered| {
+        let [nearest, in_the_way] =
+            [&it.nearest, &it.in_the_way].map(|it| it.clone().unwrap_or_default());
+        vec![format!("  {}", it.subject), nearest, in_the_way]
     };
-    let line = |it: &matrix::Uncovered| match is_verbose {
-        true => prose::wrapped(&format!("{}. {}", it.subject, it.text), "  ", "      "),
-        false => format!(
-            "  {}\n",
-            prose::harmless(&listing::shortened(
-                &format!("{}: {}", it.subject, it.text),
-                prose::width() - 3
-            ))
-        ),
-    };
-    let beyond = (!uncovered.is_empty())
-        .then(|| heading("No plan has these:") + &String::from_iter(uncovered.iter().map(line)));
-    [heading(&title) + &String::from_iter(jobs.iter().map(job))].into_iter().chain(beyond).collect()
+    let titles = (!brief.is_empty())
+        .then(|| ["  series", "nearest tested", "in the way"].map(String::from).to_vec());
+    let rows = Vec::from_iter(titles.into_iter().chain(brief.into_iter().map(row)));
+    heading("No plan has these:")
+        + &String::from_iter(told.into_iter().map(paragraph))
+        + &prose::aligned(&rows)
 }
 
 /// One line, as a step's output has to be.

@@ -51,6 +51,8 @@ pub(crate) enum Limits {
 pub(crate) enum Flags {
     All,
     OfLocals,
+    /// Those of the index's packages. Even a manual flag of a local package may have either value.
+    OfIndexed,
     /// None, and even a manual flag may have either value.
     Free,
 }

@@ -89,7 +89,7 @@ impl Need {
     }
 
     /// The field of a project file that turns its component on, unless that is the library.
-    pub(super) fn switch(&self) -> Option<&'static str> {
+    pub(crate) fn switch(&self) -> Option<&'static str> {
         match self.entry.place[0].split(' ').next() {
             Some("test-suite") => Some("tests"),
             Some("benchmark") => Some("benchmarks"),

@@ -62,7 +62,12 @@ impl Project {
 
     /// The same, if `user` had no upper bound on `used`.
     pub(crate) fn widened(&self, user: &str, used: &str) -> Self {
-        let line = Document::read(&format!("allow-newer: {user}:{used}")).unwrap();
+        self.relaxed(&format!("allow-newer: {user}:{used}"))
+    }
+
+    /// The same with these further lines in `cabal.project`.
+    pub(crate) fn relaxed(&self, lines: &str) -> Self {
+        let line = Document::read(lines).unwrap();
         let mut project = self.clone();
         project.settings.extend(Entry::all_of(PROJECT, &line).unwrap());
         project

@@ -206,6 +206,7 @@ impl<'s> Search<'s> {
                 Some(*value)
             }
             (_, Flags::Free) => None,
+            (_, Flags::OfIndexed) if package.is_local => None,
             (_, Flags::OfLocals) if !package.is_local => manual,
             _ => self.value_of(package, &flag.name).or(manual),
         }

@@ -8,6 +8,8 @@ mod audit_write;
 mod explain_write;
 mod freeze;
 mod compilers;
+mod matrix;
+mod impact;
 
 use serde_json::Value;
 
