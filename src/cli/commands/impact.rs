@@ -60,7 +60,7 @@ fn rest(Impact { blocked, blockers, .. }: &Impact, shown: usize) -> Vec<String> 
     };
     let more = (!others.is_empty()).then(|| {
         let (freed, most) = (blocked.iter().filter(is_freed).count(), others[0].holds.len());
-        format!("With these bounds relaxed, {freed} more users are ready. Of {} other blockers, none holds up more than {most}; --verbose lists them.", others.len())
+        format!("If all of these relax their bounds, {freed} more users are ready. Of {} other blockers, none holds up more than {most}; --verbose lists them.", others.len())
     });
     let stuck = Vec::from_iter(
         blocked.iter().filter(|user| user.held_by.is_empty()).map(|user| &user.name),
