@@ -68,8 +68,10 @@ pub struct Blocked {
 pub struct Blocker {
     /// The package.
     pub name: String,
-    /// The bound of its that is in the way of most users.
-    pub bound: BrokenBound,
+    /// Its release that is in the way most often.
+    pub version: Version,
+    /// The bounds of that release which are in the way, those on the package itself first.
+    pub bounds: Vec<BrokenBound>,
     /// The positions in [`Impact::blocked`] of the users that it holds up.
     pub holds: Vec<usize>,
     /// How many of those nothing else holds up.
@@ -117,7 +119,7 @@ impl Impact {
             package,
             version,
             ready,
-            blockers: blockers(&alone, &blocked),
+            blockers: blockers(&alone, release.name, &blocked),
             blocked,
         }))
     }
@@ -243,27 +245,30 @@ fn with_siblings<'f>(file: &'f PackageFile, local: &'f [PackageFile]) -> Vec<&'f
     all.into_values().collect()
 }
 
-fn blockers(problem: &Problem, blocked: &[Blocked]) -> Vec<Blocker> {
+fn blockers(problem: &Problem, package: &str, blocked: &[Blocked]) -> Vec<Blocker> {
     let mut by_name = BTreeMap::<&str, Vec<usize>>::new();
     for (at, user) in blocked.iter().enumerate() {
         user.holders().into_iter().for_each(|name| by_name.entry(name).or_default().push(at));
     }
     let blocker = |(name, holds): (&str, Vec<usize>)| {
-        let mut counts = BTreeMap::<_, (usize, &BrokenBound)>::new();
+        let mut by_version = BTreeMap::<_, Vec<_>>::new();
         for bound in
             holds.iter().flat_map(|&at| &blocked[at].held_by).filter(|it| it.package == name)
         {
-            counts
-                .entry((&bound.version, &bound.dependency, bound.range.to_string()))
-                .or_insert((0, bound))
-                .0 += 1;
+            by_version.entry(bound.version.clone()).or_default().push(bound.clone());
         }
-        let (_, bound) = counts.into_values().max_by_key(|(count, _)| *count)?;
+        let (version, mut bounds) =
+            by_version.into_iter().max_by_key(|(_, bounds)| bounds.len())?;
+        bounds.sort_by_cached_key(|it| {
+            (it.dependency != package, it.dependency.clone(), it.range.to_string())
+        });
+        bounds.dedup_by(|a, b| (&a.dependency, &a.range) == (&b.dependency, &b.range));
         let alone = holds.iter().filter(|&&at| blocked[at].holders().len() == 1).count();
         Some(Blocker {
             name: name.to_owned(),
-            contact: contact(problem, bound),
-            bound: bound.clone(),
+            contact: contact(problem, name),
+            version,
+            bounds,
             holds,
             alone,
         })
@@ -274,9 +279,9 @@ fn blockers(problem: &Problem, blocked: &[Blocked]) -> Vec<Blocker> {
 }
 
 /// An old release may name someone who has long handed the package on.
-fn contact(problem: &Problem, bound: &BrokenBound) -> Option<String> {
-    let newest = problem.catalog.repository.versions(&bound.package).ok()?.pop()?;
-    let file = problem.package_file(&bound.package, &newest).ok()?;
+fn contact(problem: &Problem, package: &str) -> Option<String> {
+    let newest = problem.catalog.repository.versions(package).ok()?.pop()?;
+    let file = problem.package_file(package, &newest).ok()?;
     let texts = ["bug-reports", "maintainer"]
         .into_iter()
         .filter_map(|name| file.description().fields.get(name)?.as_text());

@@ -76,7 +76,7 @@ pub struct Job {
     pub has_benchmarks: bool,
 }
 
-/// A compiler, a flag value or a series that no plan has.
+/// A compiler, a flag value or a series that no plan has, or a compiler that cannot be checked.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Uncovered {
@@ -97,6 +97,10 @@ impl Matrix<'_> {
     pub fn cover(&self, options: &CoverOptions) -> Result<Cover, Error> {
         let (mut runners, mut uncovered) = self.runners(options)?;
         let (all, mut open) = self.goals(&runners, &options.kinds)?;
+        if options.for_cabal_install && open.is_empty() {
+            // A workflow needs a job.
+            open.extend(runners.first().map(|it| Goal::Compiler(it.attempt.cell.compiler.clone())));
+        }
         let mut covered = open.clone();
         let mut jobs = self.jobs(&runners, &mut open)?;
         if options.kinds.contains(&CoverKind::Series) {
@@ -149,27 +153,34 @@ impl Matrix<'_> {
     /// The compilers that have a plan, and the tested ones that have none. Those for the whole project
     /// come first, then tested ones, then new ones.
     fn runners(&self, options: &CoverOptions) -> Result<(Vec<Runner<'_>>, Vec<Uncovered>), Error> {
-        let (mut runners, mut uncovered) = (Vec::new(), Vec::new());
+        let (mut runners, mut idle) = (Vec::new(), Vec::new());
+        let is_barred = |it: &Attempt| options.for_cabal_install && it.cell.packages.is_some();
         for attempt in self.attempts.iter().filter(|it| it.cell.platform == *self.platform()) {
             let runner = Runner::new(
                 attempt,
                 self.packages_in(&attempt.reading),
                 options.for_cabal_install,
             )?;
-            let is_barred = options.for_cabal_install && attempt.cell.packages.is_some();
-            if !is_barred
+            if !is_barred(attempt)
                 && (attempt.plan.is_some() || runner.plan(runner.problem(), &[])?.is_some())
             {
                 runners.push(runner);
-            } else if attempt.cell.is_tested && options.kinds.contains(&CoverKind::Compilers) {
-                uncovered.push(Uncovered {
-                    subject: attempt.cell.compiler.to_string(),
-                    text: lack_of_plan(attempt)?,
-                    nearest: None,
-                    in_the_way: None,
-                });
+            } else {
+                idle.push(attempt);
             }
         }
+        let wants_compilers = options.kinds.contains(&CoverKind::Compilers);
+        // The others are told where their absence costs other goals their jobs.
+        idle.retain(|it| {
+            (wants_compilers && it.cell.is_tested) || is_barred(it) || runners.is_empty()
+        });
+        let entry = |subject, text| Uncovered { subject, text, nearest: None, in_the_way: None };
+        let told = |it: &Attempt| Ok(entry(it.cell.compiler.to_string(), lack_of_plan(it)?));
+        let mut uncovered = idle.into_iter().map(told).collect::<Result<Vec<_>, Error>>()?;
+        let unchecked = self.unchecked().iter().filter(|_| wants_compilers);
+        uncovered.extend(unchecked.map(|it| {
+            entry(it.clone(), "It cannot be checked; add a job for it yourself.".into())
+        }));
         runners.reverse();
         runners.sort_by_key(|it| (it.attempt.cell.packages.is_some(), !it.attempt.cell.is_tested));
         Ok((runners, uncovered))
@@ -274,8 +285,7 @@ fn lack_of_plan(attempt: &Attempt) -> Result<String, Error> {
 
 /// As sentences, and as the package that is in the way.
 fn reason(runner: &Runner<'_>, goal: &Goal) -> Result<(String, Option<String>), Error> {
-    const BARRED: &str =
-        "A flag is set against it, and cabal-install lets no constraint override that.";
+    const BARRED: &str = "A flag is set against it, which the options of a job cannot override.";
     let route = runner.routes(std::slice::from_ref(goal)).into_iter().next().unwrap_or_default();
     if route.iter().any(|wish| runner.is_barred(wish)) {
         return Ok((BARRED.into(), None));
@@ -286,5 +296,6 @@ fn reason(runner: &Runner<'_>, goal: &Goal) -> Result<(String, Option<String>), 
         [] => "No plan uses it.".into(),
         sentences => format!("On {}: {}", runner.attempt.cell.compiler, sentences.join(" ")),
     };
-    Ok((text, reason.in_the_way))
+    // A local package admits the series, and is only named for lack of another.
+    Ok((text, reason.in_the_way.filter(|it| !question.settled.roots.contains_key(it))))
 }

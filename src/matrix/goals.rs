@@ -252,13 +252,15 @@ impl<'m> Runner<'m> {
         .collect()
     }
 
-    /// Whether a flag's value goes against a project file that has to be kept to.
+    /// Whether a flag's value goes against an option, or against a project file that has to be kept to.
     pub(super) fn is_barred(&self, wish: &Constraint) -> bool {
-        let Some((flag, value)) = wish.only_flag().filter(|_| self.keeps_set_flags) else {
-            return false;
-        };
+        let Some((flag, value)) = wish.only_flag() else { return false };
         let setting = self.problem().settled.of(&wish.package).flag(Scope::TopLevel, flag);
-        setting.is_some_and(|it| it.value != value && it.origin != Origin::Question)
+        setting.filter(|it| it.value != value).is_some_and(|it| match it.origin {
+            Origin::Option | Origin::TargetOption => true,
+            Origin::Question => false,
+            _ => self.keeps_set_flags,
+        })
     }
 }
 

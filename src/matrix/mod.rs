@@ -92,7 +92,7 @@ impl<'p> Matrix<'p> {
         let packages = workspace.local_packages().iter().chain(&published);
         let named =
             BTreeSet::from_iter(packages.flat_map(|it| TestedWith::of(it.description()).builtin));
-        let is_own_tested = named.is_empty() || named.contains(own);
+        let is_own_tested = named.contains(own) || (named.is_empty() && hosts.unchecked.is_empty());
         let attempt = |host: &Resolver| -> Result<_, WorkspaceError> {
             let is_tested = is_own_tested || host.toolchain().compiler() != own;
             let reading = Reading::of(&workspace, &Variation::on(host))?;

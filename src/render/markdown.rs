@@ -25,20 +25,22 @@ pub fn checklist(explanation: &Explanation) -> String {
 fn line(obstacles: &[&Obstacle]) -> String {
     let Obstacle { package, version, path, .. } = obstacles[0];
     let needs = Vec::from_iter(IndexSet::<_>::from_iter(obstacles.iter().map(|it| need(&it.need))));
-    let waiting = Vec::from_iter(path.iter().rev().skip(1).map(|name| markdown_text(name)));
-    let waiting = match waiting.len() {
-        0 => String::new(),
-        count => format!(
-            "; {} {} for it",
-            listing::list(&waiting, "and"),
-            if count == 1 { "waits" } else { "wait" }
-        ),
+    checklist_item(&format!("{package}-{version}"), &needs, path.iter().rev().skip(1))
+}
+
+/// One line: a release, what it `needs`, which is Markdown already, and the packages that wait for it.
+pub fn checklist_item(
+    release: &str,
+    needs: &[String],
+    waiting: impl IntoIterator<Item: AsRef<str>>,
+) -> String {
+    let waiting = Vec::from_iter(waiting.into_iter().map(|name| markdown_text(name.as_ref())));
+    let waiting = match &waiting[..] {
+        [] => String::new(),
+        [one] => format!("; {one} waits for it"),
+        several => format!("; {} wait for it", listing::some_of(several, "more")),
     };
-    format!(
-        "- [ ] {} needs {}{waiting}\n",
-        markdown_text(&format!("{package}-{version}")),
-        listing::list(&needs, "and")
-    )
+    format!("- [ ] {} needs {}{waiting}\n", markdown_text(release), listing::list(needs, "and"))
 }
 
 fn need(need: &Need) -> String {

@@ -20,7 +20,7 @@ pub use dot::dot;
 pub use explanation::{Layout, explanation};
 pub use freeze::freeze;
 pub(crate) use freeze::freeze_constraints;
-pub use markdown::{checklist, markdown_text};
+pub use markdown::{checklist, checklist_item, markdown_text};
 pub use plan_json::plan_json;
 pub use setup_args::setup_args;
 pub use text::{constraints, plan};

@@ -3,7 +3,7 @@
 use cabalier::Workspace;
 use cabalier::impact::{Blocked, Blocker, Impact};
 use cabalier::listing;
-use cabalier::render::markdown_text;
+use cabalier::render::{checklist_item, markdown_text};
 use serde_json::{Value, json};
 
 use super::Reply;
@@ -66,21 +66,22 @@ fn rest(Impact { blocked, blockers, .. }: &Impact, shown: usize) -> Vec<String> 
         blocked.iter().filter(|user| user.held_by.is_empty()).map(|user| &user.name),
     );
     let stuck = (!stuck.is_empty())
-        .then(|| format!("No relaxed bound would help {}.", listing::some_of(stuck, "more")));
+        .then(|| format!("No relaxed bound would help {}; `explain` with the release as a --constraint says why.", listing::some_of(stuck, "more")));
     more.into_iter().chain(stuck).collect()
+}
+
+fn bounds(blocker: &Blocker) -> impl Iterator<Item = String> {
+    blocker.bounds.iter().map(|bound| format!("{} {}", bound.dependency, bound.range))
 }
 
 fn text(impact: &Impact, compiler: &str, limit: usize) -> String {
     let mut text = prose::wrapped(&verdict(impact, compiler), "", "");
-    let row = |Blocker { bound, holds, alone, .. }: &Blocker| {
-        let (release, bound) = (
-            format!("{}-{}", bound.package, bound.version),
-            format!("{} {}", bound.dependency, bound.range),
-        );
-        vec![release, holds.len().to_string(), alone.to_string(), bound]
+    let row = |blocker @ Blocker { name, version, holds, alone, .. }: &Blocker| {
+        let bounds = Vec::from_iter(bounds(blocker)).join(", ");
+        vec![format!("{name}-{version}"), holds.len().to_string(), alone.to_string(), bounds]
     };
     if !impact.blockers.is_empty() {
-        let titles = ["blocker", "holds up", "all alone", "its bound"].map(String::from).to_vec();
+        let titles = ["blocker", "holds up", "all alone", "its bounds"].map(String::from).to_vec();
         let rows = [titles].into_iter().chain(impact.blockers.iter().take(limit).map(row));
         text += &format!("\n{}\n", prose::aligned(&Vec::from_iter(rows)));
     }
@@ -97,24 +98,10 @@ fn text(impact: &Impact, compiler: &str, limit: usize) -> String {
 }
 
 fn markdown(impact: &Impact, compiler: &str, limit: usize) -> String {
-    let item = |Blocker { name, bound, holds, .. }: &Blocker| {
+    let item = |blocker @ Blocker { name, version, holds, .. }: &Blocker| {
         let waiting = holds.iter().map(|&at| &impact.blocked[at].name).filter(|user| *user != name);
-        let waiting = Vec::from_iter(waiting.map(|user| markdown_text(user)));
-        let waiting = match waiting.len() {
-            0 => String::new(),
-            count => format!(
-                "; {} {} for it",
-                listing::some_of(&waiting, "more"),
-                if count == 1 { "waits" } else { "wait" }
-            ),
-        };
-        format!(
-            "- [ ] {}-{} needs `{} {}`{waiting}\n",
-            markdown_text(name),
-            bound.version,
-            bound.dependency,
-            bound.range
-        )
+        let needs = Vec::from_iter(bounds(blocker).map(|bound| format!("`{bound}`")));
+        checklist_item(&format!("{name}-{version}"), &needs, waiting)
     };
     let items = String::from_iter(impact.blockers.iter().take(limit).map(item));
     let sentences = |lines: Vec<String>| markdown_text(&lines.join(" ")) + "\n";
@@ -128,10 +115,12 @@ fn markdown(impact: &Impact, compiler: &str, limit: usize) -> String {
 
 fn as_json(Impact { ready, blocked, blockers, .. }: &Impact) -> Value {
     let user = |it: &Blocked| json!({"name": it.name, "version": it.version.to_string(), "held-by": it.holders()});
-    let blocker = |Blocker { name, bound, holds, alone, contact, .. }: &Blocker| {
+    let blocker = |blocker @ Blocker { name, version, holds, alone, contact, .. }: &Blocker| {
+        let first = blocker.bounds.first();
         json!({
-            "name": name, "version": bound.version.to_string(), "dependency": bound.dependency,
-            "range": bound.range.to_string(), "holds": holds.len(), "alone": alone, "contact": contact,
+            "name": name, "version": version.to_string(), "holds": holds.len(), "alone": alone,
+            "dependency": first.map(|it| &it.dependency), "range": first.map(|it| it.range.to_string()),
+            "bounds": Vec::from_iter(bounds(blocker)), "contact": contact,
         })
     };
     json!({

@@ -19,7 +19,7 @@ pub(super) fn run(
     arguments: &args::Matrix,
 ) -> Result<(), Failure> {
     let matrix = Matrix::of(workspace, reply.progress())?;
-    if !matrix.unchecked().is_empty() {
+    if !matrix.unchecked().is_empty() && reply.task.format() != Format::Github {
         let unchecked = listing::some_of(matrix.unchecked(), "more");
         reply.answer.remarks += &prose::long_note(&format!(
             "{unchecked} cannot be checked, so no branch is called unreached"
@@ -39,6 +39,7 @@ pub(super) fn run(
         reply.note_all(
             cover.uncovered.iter().map(|it| format!("no job has {}. {}", it.subject, it.text)),
         );
+        reply.answer.fails_check |= cover.jobs.is_empty();
         reply.text(github(&cover.jobs, &given));
         return Ok(());
     }
@@ -205,7 +206,7 @@ fn branches(unreached: &[Unreached]) -> String {
             .map(|it| prose::harmless(&it).into_owned())
             .to_vec()
     };
-    heading("No supported configuration reaches these branches:")
+    heading("No plan takes these branches, with one flag changed at a time:")
         + &prose::aligned(&Vec::from_iter(unreached.iter().map(row)))
 }
 
@@ -239,8 +240,9 @@ fn jobs(jobs: &[Job], is_verbose: bool) -> String {
 
 /// There can be many series, so each of them has just a row.
 fn beyond(uncovered: &[Uncovered], is_verbose: bool) -> String {
-    let (brief, told): (Vec<_>, Vec<_>) =
-        uncovered.iter().partition(|it| it.nearest.is_some() && !is_verbose);
+    let (brief, told): (Vec<_>, Vec<_>) = uncovered
+        .iter()
+        .partition(|it| it.nearest.is_some() && it.in_the_way.is_some() && !is_verbose);
     let paragraph =
         |it: &Uncovered| prose::wrapped(&format!("{}. {}", it.subject, it.text), "  ", "      ");
     let row = |it: &Uncovered| {
@@ -251,7 +253,7 @@ fn beyond(uncovered: &[Uncovered], is_verbose: bool) -> String {
     let titles = (!brief.is_empty())
         .then(|| ["  series", "nearest tested", "in the way"].map(String::from).to_vec());
     let rows = Vec::from_iter(titles.into_iter().chain(brief.into_iter().map(row)));
-    heading("No plan has these:")
+    heading("No job has these:")
         + &String::from_iter(told.into_iter().map(paragraph))
         + &prose::aligned(&rows)
 }
